@@ -1,0 +1,94 @@
+/* Differences between SUNDIALS versions. No other file tests a version: code
+ * is written with the names of 7.x. Tests and examples include this too. */
+
+#ifndef ARKAMF_BASE_COMPAT_H
+#define ARKAMF_BASE_COMPAT_H
+
+#include <arkode/arkode_arkstep.h>
+#include <sundials/sundials_config.h>
+#include <sunmatrix/sunmatrix_sparse.h>
+
+#define ARKAMF_SUNDIALS_AT_LEAST(major, minor)                                 \
+  (SUNDIALS_VERSION_MAJOR * 100 + SUNDIALS_VERSION_MINOR >=                    \
+   (major)*100 + (minor))
+
+/* Whether SUNLogger takes error messages, and prints them unless told not to.
+ */
+#if ARKAMF_SUNDIALS_AT_LEAST(7, 0) && SUNDIALS_LOGGING_LEVEL >= 2
+#define ARKAMF_HAS_LOGGER 1
+#else
+#define ARKAMF_HAS_LOGGER 0
+#endif
+
+#if !ARKAMF_SUNDIALS_AT_LEAST(7, 0)
+#define SUN_COMM_NULL NULL
+#endif
+
+#ifndef SUN_CSR_MAT
+#define SUN_CSC_MAT CSC_MAT
+#define SUN_CSR_MAT CSR_MAT
+#endif
+
+#if !ARKAMF_SUNDIALS_AT_LEAST(7, 1)
+#define ARKodeEvolve ARKStepEvolve
+#define ARKodeFree ARKStepFree
+#define ARKodeGetCurrentGamma ARKStepGetCurrentGamma
+#define ARKodeGetCurrentState ARKStepGetCurrentState
+#define ARKodeGetCurrentStep ARKStepGetCurrentStep
+#define ARKodeGetCurrentTime ARKStepGetCurrentTime
+#define ARKodeGetDky ARKStepGetDky
+#define ARKodeGetEstLocalErrors ARKStepGetEstLocalErrors
+#define ARKodeGetLastStep ARKStepGetLastStep
+#define ARKodeGetNonlinearSystemData ARKStepGetNonlinearSystemData
+#define ARKodeGetNumErrTestFails ARKStepGetNumErrTestFails
+#define ARKodeGetNumJacEvals ARKStepGetNumJacEvals
+#define ARKodeGetNumLinConvFails ARKStepGetNumLinConvFails
+#define ARKodeGetNumLinIters ARKStepGetNumLinIters
+#define ARKodeGetNumLinSolvSetups ARKStepGetNumLinSolvSetups
+#define ARKodeGetNumNonlinSolvConvFails ARKStepGetNumNonlinSolvConvFails
+#define ARKodeGetNumNonlinSolvIters ARKStepGetNumNonlinSolvIters
+#define ARKodeGetNumStepAttempts ARKStepGetNumStepAttempts
+#define ARKodeGetNumStepSolveFails ARKStepGetNumStepSolveFails
+#define ARKodeGetNumSteps ARKStepGetNumSteps
+#define ARKodeGetRootInfo ARKStepGetRootInfo
+#define ARKodeGetUserData ARKStepGetUserData
+#define ARKodeResStolerance ARKStepResStolerance
+#define ARKodeReset ARKStepReset
+#define ARKodeResize ARKStepResize
+#define ARKodeRootInit ARKStepRootInit
+#define ARKodeSStolerances ARKStepSStolerances
+#define ARKodeSVtolerances ARKStepSVtolerances
+#define ARKodeSetDeduceImplicitRhs ARKStepSetDeduceImplicitRhs
+#define ARKodeSetDefaults ARKStepSetDefaults
+#define ARKodeSetDeltaGammaMax ARKStepSetDeltaGammaMax
+#define ARKodeSetEpsLin ARKStepSetEpsLin
+#define ARKodeSetFixedStep ARKStepSetFixedStep
+#define ARKodeSetInitStep ARKStepSetInitStep
+#define ARKodeSetInterpolantDegree ARKStepSetInterpolantDegree
+#define ARKodeSetInterpolantType ARKStepSetInterpolantType
+#define ARKodeSetJacEvalFrequency ARKStepSetJacEvalFrequency
+#define ARKodeSetJacFn ARKStepSetJacFn
+#define ARKodeSetJacTimes ARKStepSetJacTimes
+#define ARKodeSetLSetupFrequency ARKStepSetLSetupFrequency
+#define ARKodeSetLinSysFn ARKStepSetLinSysFn
+#define ARKodeSetLinear ARKStepSetLinear
+#define ARKodeSetLinearSolutionScaling ARKStepSetLinearSolutionScaling
+#define ARKodeSetLinearSolver ARKStepSetLinearSolver
+#define ARKodeSetMassFn ARKStepSetMassFn
+#define ARKodeSetMassLinearSolver ARKStepSetMassLinearSolver
+#define ARKodeSetMaxNonlinIters ARKStepSetMaxNonlinIters
+#define ARKodeSetMaxNumSteps ARKStepSetMaxNumSteps
+#define ARKodeSetMaxStep ARKStepSetMaxStep
+#define ARKodeSetNonlinear ARKStepSetNonlinear
+#define ARKodeSetNonlinearSolver ARKStepSetNonlinearSolver
+#define ARKodeSetOrder ARKStepSetOrder
+#define ARKodeSetPostprocessStepFn ARKStepSetPostprocessStepFn
+#define ARKodeSetPreconditioner ARKStepSetPreconditioner
+#define ARKodeSetPredictorMethod ARKStepSetPredictorMethod
+#define ARKodeSetStagePredictFn ARKStepSetStagePredictFn
+#define ARKodeSetStopTime ARKStepSetStopTime
+#define ARKodeSetUserData ARKStepSetUserData
+#define ARKodeWriteParameters ARKStepWriteParameters
+#endif
+
+#endif

@@ -1,0 +1,40 @@
+/* All of the library's own allocations. Release them with free. */
+
+#ifndef ARKAMF_BASE_MEMORY_H
+#define ARKAMF_BASE_MEMORY_H
+
+#include <stdlib.h>
+
+#include "base/log.h"
+
+/* count zeroed items on a cache line. On overflow or failure: NULL, reported.
+ */
+void* arkamf_allocate(ArkamfLog* log, size_t count, size_t size);
+
+/* Reports that SUNDIALS or the C library could not allocate something. */
+#define ARKAMF_OUT_OF_MEMORY(log, what)                                        \
+  ARKAMF_FAIL(log, ARKAMF_MEM_FAIL,                                            \
+              "Out of memory for %s. Free some, or use a smaller grid.", what)
+
+/* Memory that is kept from use to use, and only grows. */
+typedef struct {
+  void* data;
+  size_t bytes;
+} ArkamfBuffer;
+
+/* Makes room for count items. Growing drops the contents; failing keeps them.
+ */
+int arkamf_reserve(ArkamfLog* log, ArkamfBuffer* buffer, size_t count,
+                   size_t size);
+
+void arkamf_release(ArkamfBuffer* buffer);
+
+static inline size_t arkamf_min(size_t a, size_t b) {
+  return a < b ? a : b;
+}
+
+static inline size_t arkamf_max(size_t a, size_t b) {
+  return a > b ? a : b;
+}
+
+#endif

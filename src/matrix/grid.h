@@ -1,0 +1,33 @@
+/* Where each unknown of a structured grid sits in the vector. */
+
+#ifndef ARKAMF_MATRIX_GRID_H
+#define ARKAMF_MATRIX_GRID_H
+
+#include "parts/lines.h"
+
+enum { ARKAMF_MAX_AXES = 3 };
+
+/* Unknown = sum of index[a] * stride[a], plus its species * species_stride. */
+typedef struct {
+  int axes; /* 0: no grid */
+  size_t points[ARKAMF_MAX_AXES], stride[ARKAMF_MAX_AXES];
+  size_t species, species_stride;
+} ArkamfGrid;
+
+/* Checks the user's description against the size of the vector. */
+int arkamf_grid_make(ArkamfLog* log, size_t size, int axes,
+                     const sunindextype* points, int species,
+                     ARKAMFLayout layout, ArkamfGrid* grid);
+
+bool arkamf_grid_equal(const ArkamfGrid* a, const ArkamfGrid* b);
+
+/* The lines along an axis, with the shape filled in and the rest zero. */
+ArkamfLinesInput arkamf_grid_lines(const ArkamfGrid* grid, int axis);
+
+/* Writes "point (i, j), species s" for an unknown. */
+void arkamf_grid_locate(const ArkamfGrid* grid, size_t unknown, char* text,
+                        size_t capacity);
+
+void arkamf_grid_describe(const ArkamfGrid* grid, FILE* file);
+
+#endif

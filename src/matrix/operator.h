@@ -1,0 +1,70 @@
+/* L = L_0 + L_1 + ... + rest: what a split matrix and its clones share. */
+
+#ifndef ARKAMF_MATRIX_OPERATOR_H
+#define ARKAMF_MATRIX_OPERATOR_H
+
+#include "base/memory.h"
+#include "matrix/grid.h"
+
+typedef struct ArkamfOperator ArkamfOperator;
+
+/* Where a Jacobian is asked for, with vectors that may be overwritten. */
+typedef struct {
+  sunrealtype t;
+  N_Vector y, fy;
+  void* user_data;
+  N_Vector scratch[3];
+} ArkamfJacobianPoint;
+
+/* Sets the parts anew whenever the integrator asks for the Jacobian. */
+typedef struct {
+  int (*fill)(void* data, ArkamfOperator* op, const ArkamfJacobianPoint* at);
+  void (*destroy)(void* data);
+  void* data;
+} ArkamfFiller;
+
+struct ArkamfOperator {
+  int references;
+  ArkamfSpace space;
+  ArkamfGrid grid;
+  bool grid_is_given; /* by the user, not found */
+  int part_count;
+  ArkamfPart** parts;
+  ArkamfPart* rest; /* applied, never factored; or NULL */
+  ArkamfFiller filler;
+  bool nonlinear; /* the filler found fi not to be affine */
+};
+
+/* An operator with no parts, for vectors like y. Failures go to log. */
+int arkamf_operator_create(ArkamfLog* log, N_Vector y, ArkamfOperator** op);
+
+/* Drops one reference. Accepts NULL. */
+void arkamf_operator_release(ArkamfOperator* op);
+
+/* Makes *part, which arkamf_KIND_set filled, the operator's next part; on
+ * failure it is destroyed. A part in use is refilled through &op->parts[i]. */
+int arkamf_operator_append(ArkamfOperator* op, ArkamfPart* part);
+
+/* Destroys the parts from number count on. */
+void arkamf_operator_truncate(ArkamfOperator* op, int count);
+
+/* Sets or adds part number index <= part_count. */
+int arkamf_operator_set_lines(ArkamfOperator* op, int index,
+                              const ArkamfLinesInput* input);
+int arkamf_operator_set_blocks(ArkamfOperator* op, int index,
+                               const double* blocks);
+
+/* Whether one factored solve is the exact one. */
+static inline bool arkamf_operator_is_exact(const ArkamfOperator* op) {
+  return op->part_count <= 1 && !op->rest;
+}
+
+/* y = sum.base + sum.identity x + sum.scale L x. y may be sum.base, not x. */
+int arkamf_operator_apply(ArkamfOperator* op, ArkamfSum sum, const double* x,
+                          double* y);
+
+size_t arkamf_operator_bytes(const ArkamfOperator* op);
+
+void arkamf_operator_describe(const ArkamfOperator* op, FILE* file);
+
+#endif

@@ -1,0 +1,26 @@
+/* The split matrix as a SUNMatrix: alpha I + beta L. */
+
+#ifndef ARKAMF_MATRIX_SPLIT_H
+#define ARKAMF_MATRIX_SPLIT_H
+
+#include "matrix/operator.h"
+
+typedef struct {
+  double alpha, beta;
+  bool zeroed; /* and not filled since */
+  ArkamfOperator* op;
+} ArkamfSplit;
+
+/* The content of A, or NULL if A is NULL or another kind of matrix. */
+ArkamfSplit* arkamf_split(SUNMatrix A);
+
+/* The same, but reports that the public function `caller` needs one. */
+int arkamf_split_require(SUNMatrix A, const char* caller, ArkamfSplit** split);
+
+/* Lets a zeroed matrix stand for L again. */
+void arkamf_split_mark_filled(ArkamfSplit* split);
+
+/* Runs the filler, if there is one, and makes the matrix L. */
+int arkamf_split_fill(ArkamfSplit* split, const ArkamfJacobianPoint* at);
+
+#endif

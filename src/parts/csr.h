@@ -1,0 +1,42 @@
+/* A square sparse matrix in the one form that the library works on: by rows,
+ * columns ascending, no entry repeated, every diagonal entry present. */
+
+#ifndef ARKAMF_PARTS_CSR_H
+#define ARKAMF_PARTS_CSR_H
+
+#include <stdbool.h>
+
+#include "base/memory.h"
+
+/* Starts zeroed. Its buffers are reused from fill to fill. */
+typedef struct {
+  size_t rows;
+  sunindextype* start; /* rows + 1 */
+  sunindextype* column;
+  double* value;
+  ArkamfBuffer start_buffer, column_buffer, value_buffer;
+} ArkamfCsr;
+
+/* Sets rows, and points the three arrays at enough room; contents are lost. */
+int arkamf_csr_reserve(ArkamfLog* log, ArkamfCsr* csr, size_t rows,
+                       size_t entries);
+
+/* Fills csr from a CSC or CSR SUNMatrix of the given size, whose indices it
+ * checks. Repeated entries add up, and explicit zeros stay. */
+int arkamf_csr_from_sparse(ArkamfLog* log, ArkamfCsr* csr, SUNMatrix A,
+                           size_t rows);
+
+/* ARKAMF_NOT_FINITE, with the entry named, if there is a NaN or Inf. */
+int arkamf_csr_check_finite(ArkamfLog* log, const ArkamfCsr* csr);
+
+bool arkamf_csr_same_pattern(const ArkamfCsr* a, const ArkamfCsr* b);
+
+size_t arkamf_csr_bytes(const ArkamfCsr* csr);
+
+void arkamf_csr_release(ArkamfCsr* csr);
+
+static inline size_t arkamf_csr_entries(const ArkamfCsr* csr) {
+  return csr->rows ? (size_t)csr->start[csr->rows] : 0;
+}
+
+#endif

@@ -1,0 +1,82 @@
+/* One term L_r of the split: apply it, factor I - gamma L_r, solve with it. */
+
+#ifndef ARKAMF_PARTS_PART_H
+#define ARKAMF_PARTS_PART_H
+
+#include "base/log.h"
+#include "kernels/kernels.h"
+
+/* What all parts of one operator share. */
+typedef struct {
+  size_t size; /* unknowns in this process */
+  int threads;
+  const ArkamfKernels* kernels;
+  ArkamfLog log;
+} ArkamfSpace;
+
+/* The unknowns begin ... end - 1. Where threads split a solve by columns, this
+ * call does share number `share` of `shares`. */
+typedef struct {
+  size_t begin, end;
+  int thread, share, shares;
+} ArkamfRange;
+
+typedef struct ArkamfPart ArkamfPart;
+
+typedef struct {
+  /* y = sum.base + sum.identity x + sum.scale L x on the range; reads all x. */
+  int (*apply)(ArkamfPart* part, ArkamfSum sum, const double* x, double* y,
+               ArkamfRange range);
+  /* Also allocates all that solve needs. */
+  int (*factor)(ArkamfPart* part, int slot, double gamma);
+  int (*solve)(ArkamfPart* part, int slot, double* x, ArkamfRange range);
+  /* Where solve_by_halves is set: the solve as an ascending and a descending
+   * pass, each over multiples of apply_granule. The second adds its result to
+   * update, and returns a sum that is finite if that result is. */
+  void (*forward)(ArkamfPart* part, int slot, double* x, ArkamfRange range);
+  double (*backward)(ArkamfPart* part, int slot, double* x, ArkamfUpdate update,
+                     ArkamfRange range);
+  /* One line, with no newline. */
+  void (*describe)(const ArkamfPart* part, FILE* file);
+  size_t (*bytes)(const ArkamfPart* part);
+  void (*destroy)(ArkamfPart* part);
+} ArkamfPartOps;
+
+/* The first member of each kind of part. */
+struct ArkamfPart {
+  const ArkamfPartOps* ops;
+  ArkamfSpace* space;
+  /* Ranges start at multiples of these. 0: the operation may fail, takes only
+   * the whole vector, and runs on the calling thread. */
+  size_t apply_granule, solve_granule;
+  bool shares_columns; /* threads can share one range of a solve */
+  bool solve_by_halves;
+  bool pointwise; /* couples no two points, and so is solved first */
+  double norm;    /* bounds the absolute row sums; negative while unknown */
+  double growth;  /* of a pointwise part: its largest diagonal entry */
+  double gamma[ARKAMF_MAX_SLOTS]; /* what each slot is factored at, or NaN */
+};
+
+/* Each kind has a function arkamf_KIND_set(space, &part, ...). It refills *part
+ * if that is of its kind, and else replaces it; *part may be NULL. A failure
+ * leaves *part as it was. */
+
+/* For those functions: *part if it has these ops, else a new zeroed part. */
+ArkamfPart* arkamf_part_reuse(ArkamfSpace* space, ArkamfPart* part,
+                              const ArkamfPartOps* ops, size_t bytes);
+
+/* Ends such a function: on success puts filled in place of *part and drops its
+ * factors, else destroys filled if it is new. Returns status. */
+int arkamf_part_commit(ArkamfPart** part, ArkamfPart* filled, int status);
+
+/* Accepts NULL. */
+void arkamf_part_destroy(ArkamfPart* part);
+
+/* Factors the slot at gamma, unless it is so already. */
+int arkamf_part_prepare(ArkamfPart* part, int slot, double gamma);
+
+static inline ArkamfRange arkamf_whole(const ArkamfSpace* space) {
+  return (ArkamfRange){.end = space->size, .shares = 1};
+}
+
+#endif
