@@ -1,0 +1,141 @@
+#include "vector/team.h"
+
+#include <string.h>
+
+#include "base/memory.h"
+
+enum {
+  MAX_PIECES = 128,
+  MIN_PIECE = 4096, /* less work does not pay for waking a thread */
+  CACHE_LINE = 8,
+  TILE = 2048 /* stays in the first-level cache while others stream past */
+};
+
+/* Each thread gets one piece. */
+static int piece_count(ArkamfVectorTeam team) {
+  const size_t most = arkamf_min(team.shape.size / MIN_PIECE, MAX_PIECES);
+  return (int)arkamf_max(arkamf_min((size_t)team.shape.threads, most), 1);
+}
+
+static size_t piece_start(size_t size, int piece, int pieces) {
+  if (piece == pieces) return size;
+  return size / CACHE_LINE * (size_t)piece / (size_t)pieces * CACHE_LINE;
+}
+
+/* The operands of any of the operations. */
+typedef struct {
+  ArkamfVectorTeam team;
+  const ArkamfTerms* terms;
+  const ArkamfMap* map;
+  const double *x, *y;
+  double* const* z;
+  double* results; /* of each piece */
+} Job;
+
+typedef void (*Work)(const Job* job, int piece, size_t first, size_t end);
+
+/* Returns the number of pieces. */
+static int share(Work work, const Job* job) {
+  const size_t size = job->team.shape.size;
+  const int pieces = piece_count(job->team);
+  if (pieces == 1) {
+    work(job, 0, 0, size);
+    return 1;
+  }
+#ifdef _OPENMP
+#pragma omp parallel for num_threads(job->team.shape.threads) schedule(static)
+#endif
+  for (int piece = 0; piece < pieces; piece++)
+    work(job, piece, piece_start(size, piece, pieces),
+         piece_start(size, piece + 1, pieces));
+  return pieces;
+}
+
+static void combine_piece(const Job* job, int piece, size_t first, size_t end) {
+  (void)piece;
+  const ArkamfTerms* terms = job->terms;
+  double* z = *job->z;
+  if (terms->count > 1 || terms->c[0] != 1)
+    job->team.kernels->combine(terms, z, first, end);
+  else if (terms->x[0] != z)
+    memmove(z + first, terms->x[0] + first, (end - first) * sizeof *z);
+}
+
+void arkamf_team_combine(ArkamfVectorTeam team, const ArkamfTerms* terms,
+                         double* z) {
+  share(combine_piece, &(Job){team, .terms = terms, .z = &z});
+}
+
+static void map_piece(const Job* job, int piece, size_t first, size_t end) {
+  (void)piece;
+  job->team.kernels->map(job->map, *job->z, first, end);
+}
+
+void arkamf_team_map(ArkamfVectorTeam team, ArkamfMap map, double* z) {
+  share(map_piece, &(Job){team, .map = &map, .z = &z});
+}
+
+static void squares_piece(const Job* job, int piece, size_t first, size_t end) {
+  job->results[piece] = job->team.kernels->squares(job->x, job->y, first, end);
+}
+
+double arkamf_team_squares(ArkamfVectorTeam team, const double* x,
+                           const double* y) {
+  double sums[MAX_PIECES];
+  const int pieces =
+      share(squares_piece, &(Job){team, .x = x, .y = y, .results = sums});
+  double sum = 0;
+  for (int piece = 0; piece < pieces; piece++) sum += sums[piece];
+  return sum;
+}
+
+static void least_piece(const Job* job, int piece, size_t first, size_t end) {
+  job->results[piece] = job->team.kernels->least(job->x, first, end);
+}
+
+double arkamf_team_least(ArkamfVectorTeam team, const double* x) {
+  double lowest[MAX_PIECES];
+  const int pieces =
+      share(least_piece, &(Job){team, .x = x, .results = lowest});
+  return team.kernels->least(lowest, 0, (size_t)pieces);
+}
+
+static void spread_piece(const Job* job, int piece, size_t first, size_t end) {
+  ArkamfTerms pair = {.c = {1}, .x = {NULL, job->x}};
+  Job one = {job->team, .terms = &pair};
+  for (size_t i = first; i < end; i += TILE)
+    for (int k = 0; k < job->terms->count; k++) {
+      pair.x[0] = job->terms->x[k];
+      pair.c[1] = job->terms->c[k];
+      pair.count = pair.c[1] == 0 ? 1 : 2;
+      one.z = job->z + k;
+      combine_piece(&one, piece, i, arkamf_min(i + TILE, end));
+    }
+}
+
+void arkamf_team_spread(ArkamfVectorTeam team, const double* common,
+                        const ArkamfTerms* terms, double* const* z) {
+  share(spread_piece, &(Job){team, .terms = terms, .x = common, .z = z});
+}
+
+static void dots_piece(const Job* job, int piece, size_t first, size_t end) {
+  const ArkamfTerms* terms = job->terms;
+  double dots[ARKAMF_MAX_TERMS] = {0};
+  for (size_t i = first; i < end; i += TILE)
+    for (int k = 0; k < terms->count; k++)
+      dots[k] += job->team.kernels->dot(job->x, terms->x[k], i,
+                                        arkamf_min(i + TILE, end));
+  memcpy(job->results + (size_t)piece * ARKAMF_MAX_TERMS, dots, sizeof dots);
+}
+
+void arkamf_team_dots(ArkamfVectorTeam team, const double* common,
+                      const ArkamfTerms* terms, double* dots) {
+  double sums[MAX_PIECES * ARKAMF_MAX_TERMS];
+  const int pieces = share(
+      dots_piece, &(Job){team, .terms = terms, .x = common, .results = sums});
+  for (int k = 0; k < terms->count; k++) {
+    dots[k] = 0;
+    for (int piece = 0; piece < pieces; piece++)
+      dots[k] += sums[piece * ARKAMF_MAX_TERMS + k];
+  }
+}
