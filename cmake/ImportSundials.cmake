@@ -1,0 +1,40 @@
+# Loads SUNDIALS' package. The build and the installed package both use this.
+
+# Sets SUNDIALS_FOUND. Where SUNDIALS was built with OpenMP its package insists
+# on a compiler that has it. Its libraries do not, so an empty target stands in.
+macro(arkamf_import_sundials)
+  find_package(OpenMP QUIET COMPONENTS C)
+  if(NOT TARGET OpenMP::OpenMP_C)
+    add_library(OpenMP::OpenMP_C INTERFACE IMPORTED)
+  endif()
+  find_package(SUNDIALS CONFIG QUIET)
+endmacro()
+
+# Reads sundials_config.h into PREFIX_version, PREFIX_precision (DOUBLE, SINGLE
+# or EXTENDED) and PREFIX_index_bits. PREFIX_kind says all three in words: two
+# SUNDIALS of different kinds cannot share a program.
+function(arkamf_describe_sundials prefix)
+  foreach(target SUNDIALS::arkode_shared SUNDIALS::arkode_static)
+    if(TARGET ${target})
+      get_target_property(folders ${target} INTERFACE_INCLUDE_DIRECTORIES)
+    endif()
+  endforeach()
+  set(config "")
+  foreach(folder IN LISTS folders)
+    if(NOT config AND EXISTS "${folder}/sundials/sundials_config.h")
+      file(STRINGS "${folder}/sundials/sundials_config.h" config
+           REGEX "^#define")
+    endif()
+  endforeach()
+  string(REGEX MATCH "SUNDIALS_VERSION \"([0-9]+\\.[0-9]+)" _ "${config}")
+  set(version "${CMAKE_MATCH_1}")
+  string(REGEX MATCH "SUNDIALS_([A-Z]+)_PRECISION 1" _ "${config}")
+  set(precision "${CMAKE_MATCH_1}")
+  string(REGEX MATCH "SUNDIALS_INT([0-9]+)_T 1" _ "${config}")
+  set(index_bits "${CMAKE_MATCH_1}")
+  string(TOLOWER "${version} (${precision} precision, ${index_bits}-bit indices)"
+         kind)
+  foreach(fact version precision index_bits kind)
+    set(${prefix}_${fact} "${${fact}}" PARENT_SCOPE)
+  endforeach()
+endfunction()
