@@ -45,6 +45,9 @@ set(CMAKE_INSTALL_RPATH "${arkamf_origin}/${bin_to_lib}"
     ${arkamf_library_rpath})
 
 add_subdirectory(src)
+if(ARKAMF_ENABLE_FORTRAN)
+  add_subdirectory(src/fortran)
+endif()
 if(ARKAMF_INSTALL)
   include(cmake/Install.cmake)
 endif()

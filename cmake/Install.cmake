@@ -44,10 +44,12 @@ if(ARKAMF_ENABLE_FORTRAN)
   install(FILES "${arkamf_module_folder}/farkamf_mod.mod"
           DESTINATION "${CMAKE_INSTALL_INCLUDEDIR}/arkamf/fortran")
   arkamf_link_flags(libs ${arkamf_fortran_dependencies})
+  list(TRANSFORM arkamf_fortran_definitions PREPEND -D)
   arkamf_install_pkg_config(farkamf_mod
     DESCRIPTION "The Fortran module of arkamf"
     REQUIRES "arkamf = ${PROJECT_VERSION}"
     CFLAGS "-I\${includedir}/arkamf/fortran" "-I${ARKAMF_SUNDIALS_MODULE_DIR}"
+           ${arkamf_fortran_definitions}
     LIBS ${libs})
 endif()
 
