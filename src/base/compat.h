@@ -52,6 +52,7 @@
 #define ARKodeGetNumSteps ARKStepGetNumSteps
 #define ARKodeGetRootInfo ARKStepGetRootInfo
 #define ARKodeGetUserData ARKStepGetUserData
+#define ARKodePrintAllStats ARKStepPrintAllStats
 #define ARKodeResStolerance ARKStepResStolerance
 #define ARKodeReset ARKStepReset
 #define ARKodeResize ARKStepResize
@@ -63,6 +64,8 @@
 #define ARKodeSetDeltaGammaMax ARKStepSetDeltaGammaMax
 #define ARKodeSetEpsLin ARKStepSetEpsLin
 #define ARKodeSetFixedStep ARKStepSetFixedStep
+#define ARKodeSetFixedStepBounds ARKStepSetFixedStepBounds
+#define ARKodeSetSafetyFactor ARKStepSetSafetyFactor
 #define ARKodeSetInitStep ARKStepSetInitStep
 #define ARKodeSetInterpolantDegree ARKStepSetInterpolantDegree
 #define ARKodeSetInterpolantType ARKStepSetInterpolantType
@@ -90,5 +93,15 @@
 #define ARKodeSetUserData ARKStepSetUserData
 #define ARKodeWriteParameters ARKStepWriteParameters
 #endif
+
+/* An integrator's context, or NULL where ARKODE gives no safe way to it. */
+static inline SUNContext arkamf_context_of(void* arkode_mem) {
+  N_Vector y = NULL;
+#if ARKAMF_SUNDIALS_AT_LEAST(7, 9)
+  if (arkode_mem) ARKodeGetLastState(arkode_mem, &y);
+#endif
+  (void)arkode_mem;
+  return y ? y->sunctx : NULL;
+}
 
 #endif

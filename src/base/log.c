@@ -46,3 +46,13 @@ void arkamf_warn(ArkamfLog* log, const char* format, ...) {
   va_end(arguments);
   emit(log, false);
 }
+
+int arkamf_callback_status(ArkamfLog* log, const char* name, int returned) {
+  if (returned == 0) return ARKAMF_SUCCESS;
+  const int status = returned > 0 ? ARKAMF_TRY_AGAIN : ARKAMF_CALLBACK_FAIL;
+  return ARKAMF_FAIL(
+      log, status,
+      "%s callback returned %d. See that function for the cause; "
+      "it must return 0 to go on.",
+      name, returned);
+}

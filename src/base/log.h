@@ -50,6 +50,9 @@ void arkamf_report(ArkamfLog* log, int status, const char* format, ...)
     if (status_ != ARKAMF_SUCCESS) return status_;                             \
   } while (0)
 
+/* The status for what the user's function `name` returned, reported. */
+int arkamf_callback_status(ArkamfLog* log, const char* name, int returned);
+
 /* Keeps a message, and logs it as a warning. */
 void arkamf_warn(ArkamfLog* log, const char* format, ...) ARKAMF_PRINTF(2);
 

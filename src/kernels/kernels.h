@@ -39,9 +39,16 @@ typedef struct {
   size_t units_per_outer;
   const uint32_t* pattern; /* of each unit */
   size_t patterns;
-  const double* weights; /* with ARKAMF_PACK zeros before them */
+  const double* weights;
   size_t diagonal_stride, point_stride, pattern_stride;
 } ArkamfLines;
+
+/* p * pattern_stride + l for the line at an outer and an inner index. */
+static inline size_t arkamf_line_offset(const ArkamfLines* lines, size_t outer,
+                                        size_t column) {
+  const size_t unit = outer * lines->units_per_outer + column / ARKAMF_PACK;
+  return lines->pattern[unit] * lines->pattern_stride + column % ARKAMF_PACK;
+}
 
 /* Rows (index outer * points + point) and packs of strided lines. */
 typedef struct {
@@ -72,8 +79,18 @@ static inline size_t arkamf_band_point(const ArkamfBand* band, size_t row) {
   return row % 2 ? band->points - 1 - row / 2 : row / 2;
 }
 
-/* Dense blocks over an array [outer][species][inner]; point p has the row-major
- * block at entries + p * stride. */
+/* Entry (i, j) of line number pattern * ARKAMF_PACK + lane. */
+static inline double* arkamf_band_entry(const ArkamfBand* band, size_t line,
+                                        size_t i, size_t j) {
+  const size_t row = i * band->patterns + line / ARKAMF_PACK;
+  const size_t k = j + band->reach - i;
+  return band->entries + (row * (2 * band->reach + 1) + k) * ARKAMF_PACK +
+         line % ARKAMF_PACK;
+}
+
+/* Dense blocks over an array [points][species] (inner is 1) or
+ * [species][inner]. Point p has the row-major block at entries + p * stride;
+ * stride may be 0. */
 typedef struct {
   size_t species, inner, stride;
   const double* entries;
@@ -87,56 +104,95 @@ typedef struct {
 /* Factorizations return the point of a refused pivot, or this. */
 #define ARKAMF_FACTORED SIZE_MAX
 
+/* The point that weight k at a point reaches; if it lies past an end, where the
+ * weight is zero, the point itself. */
+static inline size_t arkamf_neighbour(const ArkamfLines* lines, size_t point,
+                                      size_t k) {
+  const size_t n = lines->points;
+  const size_t plain = point + k - lines->reach;
+  if (plain < n) return plain;
+  return lines->periodic ? (plain + lines->reach * n) % n : point;
+}
+
+/* Contiguous lines, for the outer indices first ... end - 1. tile holds
+ * ARKAMF_PACK * (points * inner + ARKAMF_PACK) doubles. */
+typedef void ArkamfContiguousApply(const ArkamfLines* lines, ArkamfSum sum,
+                                   const double* x, double* y, size_t first,
+                                   size_t end);
+typedef void ArkamfContiguousSolve(const ArkamfTridiagonal* factors, double* x,
+                                   size_t first, size_t end, double* tile);
+typedef size_t ArkamfTridiagonalFactor(const ArkamfTridiagonal* factors);
+
+/* Strided lines. Backward returns a sum that is finite if its results are. */
+typedef void ArkamfStridedApply(const ArkamfLines* lines, ArkamfSum sum,
+                                const double* x, double* y,
+                                ArkamfWindow window);
+typedef void ArkamfStridedForward(const ArkamfTridiagonal* factors, double* x,
+                                  ArkamfWindow window);
+typedef double ArkamfStridedBackward(const ArkamfTridiagonal* factors,
+                                     double* x, ArkamfUpdate update,
+                                     ArkamfWindow window);
+
+/* The solve is of the first `columns` lines of x[points][stride], where pack j
+ * of them has the factors pattern[j]. */
+typedef size_t ArkamfBandFactor(const ArkamfBand* band);
+typedef void ArkamfBandSolve(const ArkamfBand* band, const uint32_t* pattern,
+                             double* x, size_t stride, size_t columns);
+
+/* to[j * to_stride + i] = from[i * from_stride + j] */
+typedef void ArkamfTranspose(const double* from, size_t from_stride,
+                             size_t rows, size_t columns, double* to,
+                             size_t to_stride);
+
+/* Blocks, for the points first ... end - 1. Invert writes (I - gamma B)^-1 for
+ * count blocks; multiply overwrites x with B x. scratch holds
+ * 2 species^2 doubles. */
+typedef void ArkamfBlocksApply(const ArkamfBlocks* blocks, ArkamfSum sum,
+                               const double* x, double* y, size_t first,
+                               size_t end);
+typedef size_t ArkamfBlocksInvert(const ArkamfBlocks* blocks, double gamma,
+                                  size_t count, double* inverses,
+                                  double* scratch);
+typedef void ArkamfBlocksMultiply(const ArkamfBlocks* blocks, double* x,
+                                  size_t first, size_t end, double* scratch);
+
+/* z = a x + b y, where z may be x or y. Returns the sum of z. */
+typedef double ArkamfCombine(size_t count, double a, const double* x, double b,
+                             const double* y, double* z);
+
+/* The sum of (w x)(w y); a NULL w is all ones. */
+typedef double ArkamfDot(size_t count, const double* w, const double* x,
+                         const double* y);
+
 typedef struct {
   ArkamfIsa isa;
-
-  /* Contiguous lines, for the outer indices first ... end - 1. tile holds
-   * ARKAMF_PACK * (points * inner + ARKAMF_PACK) doubles. */
-  void (*contiguous_apply)(const ArkamfLines* lines, ArkamfSum sum,
-                           const double* x, double* y, size_t first,
-                           size_t end);
-  size_t (*contiguous_factor)(const ArkamfTridiagonal* factors);
-  void (*contiguous_solve)(const ArkamfTridiagonal* factors, double* x,
-                           size_t first, size_t end, double* tile);
-
-  /* Strided lines. backward returns a sum that is finite if its results are. */
-  void (*strided_apply)(const ArkamfLines* lines, ArkamfSum sum,
-                        const double* x, double* y, ArkamfWindow window);
-  size_t (*strided_factor)(const ArkamfTridiagonal* factors);
-  void (*strided_forward)(const ArkamfTridiagonal* factors, double* x,
-                          ArkamfWindow window);
-  double (*strided_backward)(const ArkamfTridiagonal* factors, double* x,
-                             ArkamfUpdate update, ArkamfWindow window);
-
-  /* Solves the first `columns` lines of x[points][stride]; pack j of them has
-   * the factors pattern[j]. */
-  size_t (*band_factor)(const ArkamfBand* band);
-  void (*band_solve)(const ArkamfBand* band, const uint32_t* pattern, double* x,
-                     size_t stride, size_t columns);
-
-  /* to[j * to_stride + i] = from[i * from_stride + j] */
-  void (*transpose)(const double* from, size_t from_stride, size_t rows,
-                    size_t columns, double* to, size_t to_stride);
-
-  /* Blocks, for the points first ... end - 1. invert writes (I - gamma B)^-1
-   * for count blocks; multiply overwrites x with B x. scratch holds species
-   * (species + 1) doubles. */
-  void (*blocks_apply)(const ArkamfBlocks* blocks, ArkamfSum sum,
-                       const double* x, double* y, size_t first, size_t end);
-  size_t (*blocks_invert)(const ArkamfBlocks* blocks, double gamma,
-                          size_t count, double* inverses, double* scratch);
-  void (*blocks_multiply)(const ArkamfBlocks* blocks, double* x, size_t first,
-                          size_t end, double* scratch);
-
-  /* z = a x + b y, where z may be x or y; returns the sum of z. */
-  double (*combine)(size_t count, double a, const double* x, double b,
-                    const double* y, double* z);
-  /* The sum of (w x)(w y); a NULL w is all ones. */
-  double (*dot)(size_t count, const double* w, const double* x,
-                const double* y);
+  ArkamfContiguousApply* contiguous_apply;
+  ArkamfTridiagonalFactor* contiguous_factor;
+  ArkamfContiguousSolve* contiguous_solve;
+  ArkamfStridedApply* strided_apply;
+  ArkamfTridiagonalFactor* strided_factor;
+  ArkamfStridedForward* strided_forward;
+  ArkamfStridedBackward* strided_backward;
+  ArkamfBandFactor* band_factor;
+  ArkamfBandSolve* band_solve;
+  ArkamfTranspose* transpose;
+  ArkamfBlocksApply* blocks_apply;
+  ArkamfBlocksInvert* blocks_invert;
+  ArkamfBlocksMultiply* blocks_multiply;
+  ArkamfCombine* combine;
+  ArkamfDot* dot;
 } ArkamfKernels;
+
+extern const ArkamfKernels arkamf_kernels_reference, arkamf_kernels_portable,
+    arkamf_kernels_avx2, arkamf_kernels_avx512;
 
 /* isa is at most arkamf_isa_best(). */
 const ArkamfKernels* arkamf_kernels(ArkamfIsa isa);
+
+/* The tails of line solves decay into subnormal numbers, which many processors
+ * are slow with. The first has this thread flush them to zero, where it can,
+ * and returns the mode that the second restores. */
+unsigned arkamf_flush_subnormals(void);
+void arkamf_restore_subnormals(unsigned mode);
 
 #endif

@@ -7,13 +7,8 @@
 #include <stdbool.h>
 #include <stddef.h>
 
-#if defined(__GNUC__)
 #define LANES_INLINE static inline __attribute__((always_inline))
 #define LANES_UNROLL _Pragma("GCC unroll 8")
-#else
-#define LANES_INLINE static inline
-#define LANES_UNROLL
-#endif
 
 enum { LANES = 8 };
 

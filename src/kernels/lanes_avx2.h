@@ -40,12 +40,8 @@ LANES_INLINE Lanes lanes_load_first(const double* p, size_t count) {
                            : _mm256_setzero_pd()};
 }
 LANES_INLINE void lanes_store_first(double* p, size_t count, Lanes a) {
-  /* Masked stores are slow on some processors that have AVX2 alone. */
-  double v[LANES];
-  lanes_store(v, a);
-  LANES_UNROLL
-  for (size_t k = 0; k < LANES; k++)
-    if (k < count) p[k] = v[k];
+  _mm256_maskstore_pd(p, lanes_mask(count), a.low);
+  if (count > 4) _mm256_maskstore_pd(p + 4, lanes_mask(count - 4), a.high);
 }
 LANES_INLINE Lanes lanes_abs(Lanes a) {
   return lanes_clear_bits(lanes_all(-0.0), a);

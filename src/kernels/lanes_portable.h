@@ -1,60 +1,104 @@
-/* Lanes in plain C, for the compiler to vectorize as it can. */
+/* Lanes in four pairs, which the compiler maps to any processor's vectors. */
 
 #ifndef ARKAMF_KERNELS_LANES_PORTABLE_H
 #define ARKAMF_KERNELS_LANES_PORTABLE_H
 
 #include <math.h>
+#include <string.h>
+
+typedef double LanePair __attribute__((vector_size(2 * sizeof(double))));
 
 typedef struct {
-  double v[LANES];
+  LanePair a, b, c, d;
 } Lanes;
 
-/* Defines a function whose lane k is value. */
-#define LANES_EACH(signature, value)                                           \
-  LANES_INLINE Lanes signature {                                               \
-    Lanes result;                                                              \
-    LANES_UNROLL                                                               \
-    for (size_t k = 0; k < LANES; k++) result.v[k] = (value);                  \
-    return result;                                                             \
-  }
-LANES_EACH(lanes_all(double a), a)
-LANES_EACH(lanes_load(const double* p), p[k])
-LANES_EACH(lanes_load_first(const double* p, size_t count),
-           k < count ? p[k] : 0)
-LANES_EACH(lanes_add(Lanes a, Lanes b), a.v[k] + b.v[k])
-LANES_EACH(lanes_sub(Lanes a, Lanes b), a.v[k] - b.v[k])
-LANES_EACH(lanes_mul(Lanes a, Lanes b), a.v[k] * b.v[k])
-LANES_EACH(lanes_div(Lanes a, Lanes b), a.v[k] / b.v[k])
-LANES_EACH(lanes_min(Lanes a, Lanes b), a.v[k] < b.v[k] ? a.v[k] : b.v[k])
-LANES_EACH(lanes_abs(Lanes a), fabs(a.v[k]))
-LANES_EACH(lanes_fma(Lanes a, Lanes b, Lanes c), c.v[k] + a.v[k] * b.v[k])
-LANES_EACH(lanes_fnma(Lanes a, Lanes b, Lanes c), c.v[k] - a.v[k] * b.v[k])
-
-LANES_INLINE void lanes_store_first(double* p, size_t count, Lanes a) {
-  LANES_UNROLL
-  for (size_t k = 0; k < LANES; k++)
-    if (k < count) p[k] = a.v[k];
+LANES_INLINE LanePair pair_load(const double* p) {
+  LanePair pair;
+  memcpy(&pair, p, sizeof pair);
+  return pair;
+}
+LANES_INLINE LanePair pair_abs(LanePair x) {
+  return (LanePair){fabs(x[0]), fabs(x[1])};
+}
+LANES_INLINE LanePair pair_min(LanePair x, LanePair y) {
+  return (LanePair){x[0] < y[0] ? x[0] : y[0], x[1] < y[1] ? x[1] : y[1]};
+}
+LANES_INLINE bool pair_greater(LanePair x, LanePair y) {
+  return x[0] > y[0] && x[1] > y[1];
 }
 
-LANES_INLINE void lanes_store(double* p, Lanes a) {
-  lanes_store_first(p, LANES, a);
+LANES_INLINE Lanes lanes_all(double x) {
+  const LanePair pair = {x, x};
+  return (Lanes){pair, pair, pair, pair};
+}
+LANES_INLINE Lanes lanes_load(const double* p) {
+  return (Lanes){pair_load(p), pair_load(p + 2), pair_load(p + 4),
+                 pair_load(p + 6)};
+}
+LANES_INLINE void lanes_store(double* p, Lanes x) {
+  memcpy(p, &x.a, sizeof x.a);
+  memcpy(p + 2, &x.b, sizeof x.b);
+  memcpy(p + 4, &x.c, sizeof x.c);
+  memcpy(p + 6, &x.d, sizeof x.d);
+}
+
+/* The first count < LANES lanes; a load makes the others zero. */
+LANES_INLINE Lanes lanes_load_first(const double* p, size_t count) {
+  double v[LANES] = {0};
+  memcpy(v, p, count * sizeof(double));
+  return lanes_load(v);
+}
+LANES_INLINE void lanes_store_first(double* p, size_t count, Lanes x) {
+  double v[LANES];
+  lanes_store(v, x);
+  memcpy(p, v, count * sizeof(double));
+}
+
+LANES_INLINE Lanes lanes_add(Lanes x, Lanes y) {
+  return (Lanes){x.a + y.a, x.b + y.b, x.c + y.c, x.d + y.d};
+}
+LANES_INLINE Lanes lanes_sub(Lanes x, Lanes y) {
+  return (Lanes){x.a - y.a, x.b - y.b, x.c - y.c, x.d - y.d};
+}
+LANES_INLINE Lanes lanes_mul(Lanes x, Lanes y) {
+  return (Lanes){x.a * y.a, x.b * y.b, x.c * y.c, x.d * y.d};
+}
+LANES_INLINE Lanes lanes_div(Lanes x, Lanes y) {
+  return (Lanes){x.a / y.a, x.b / y.b, x.c / y.c, x.d / y.d};
+}
+LANES_INLINE Lanes lanes_min(Lanes x, Lanes y) {
+  return (Lanes){pair_min(x.a, y.a), pair_min(x.b, y.b), pair_min(x.c, y.c),
+                 pair_min(x.d, y.d)};
+}
+LANES_INLINE Lanes lanes_abs(Lanes x) {
+  return (Lanes){pair_abs(x.a), pair_abs(x.b), pair_abs(x.c), pair_abs(x.d)};
+}
+
+/* z + x y, and z - x y */
+LANES_INLINE Lanes lanes_fma(Lanes x, Lanes y, Lanes z) {
+  return lanes_add(z, lanes_mul(x, y));
+}
+LANES_INLINE Lanes lanes_fnma(Lanes x, Lanes y, Lanes z) {
+  return lanes_sub(z, lanes_mul(x, y));
 }
 
 /* False where a lane holds a NaN. */
-LANES_INLINE bool lanes_all_greater(Lanes a, Lanes b) {
-  for (size_t k = 0; k < LANES; k++)
-    if (!(a.v[k] > b.v[k])) return false;
-  return true;
+LANES_INLINE bool lanes_all_greater(Lanes x, Lanes y) {
+  return pair_greater(x.a, y.a) && pair_greater(x.b, y.b) &&
+         pair_greater(x.c, y.c) && pair_greater(x.d, y.d);
 }
 
 /* Lane j of v[k] and lane k of v[j] change places. */
-LANES_INLINE void lanes_transpose(Lanes v[LANES]) {
-  for (size_t k = 1; k < LANES; k++)
-    for (size_t j = 0; j < k; j++) {
-      const double kept = v[k].v[j];
-      v[k].v[j] = v[j].v[k];
-      v[j].v[k] = kept;
-    }
+static inline void lanes_transpose(Lanes v[LANES]) {
+  double square[LANES * LANES];
+  memcpy(square, v, sizeof square);
+  for (size_t k = 0; k < LANES; k++) {
+    const double* column = square + k;
+    v[k] = (Lanes){{column[0], column[8]},
+                   {column[16], column[24]},
+                   {column[32], column[40]},
+                   {column[48], column[56]}};
+  }
 }
 
 #endif

@@ -1,0 +1,232 @@
+/* The kernels in plain loops, one line or one point at a time. */
+
+#include "kernels/blocks.h"
+
+static bool is_strided(const ArkamfLines* lines) {
+  return lines->inner >= ARKAMF_PACK;
+}
+
+static bool pivot_is_safe(double pivot, double terms) {
+  return fabs(pivot) > fmin(ARKAMF_TINY_PIVOT * terms, ARKAMF_SAFE_PIVOT);
+}
+
+static void apply_at(const ArkamfLines* lines, ArkamfSum sum, const double* x,
+                     double* y, size_t row, size_t column) {
+  const size_t point = row % lines->points;
+  const size_t at = arkamf_line_offset(lines, row / lines->points, column) +
+                    point * lines->point_stride;
+  double Lx = 0;
+  for (size_t k = 0; k <= 2 * lines->reach; k++) {
+    const size_t other = row - point + arkamf_neighbour(lines, point, k);
+    Lx += lines->weights[k * lines->diagonal_stride + at] *
+          x[other * lines->inner + column];
+  }
+  const size_t u = row * lines->inner + column;
+  y[u] = (sum.base ? sum.base[u] : 0) + sum.identity * x[u] + sum.scale * Lx;
+}
+
+static size_t end_column(const ArkamfLines* lines, ArkamfWindow window) {
+  const size_t end = window.end_pack * ARKAMF_PACK;
+  return end < lines->inner ? end : lines->inner;
+}
+
+static void strided_apply(const ArkamfLines* lines, ArkamfSum sum,
+                          const double* x, double* y, ArkamfWindow window) {
+  for (size_t row = window.first_row; row < window.end_row; row++)
+    for (size_t column = window.first_pack * ARKAMF_PACK;
+         column < end_column(lines, window); column++)
+      apply_at(lines, sum, x, y, row, column);
+}
+
+static size_t tridiagonal_factor(const ArkamfTridiagonal* factors) {
+  const ArkamfLines* lines = factors->lines;
+  const double* a = lines->weights;
+  const double* b = a + lines->diagonal_stride;
+  const double* c = b + lines->diagonal_stride;
+  const double gamma = factors->gamma;
+  const size_t lanes = is_strided(lines) ? ARKAMF_PACK : lines->inner;
+  for (size_t line = 0; line < lines->patterns * lanes; line++) {
+    size_t at = line / lanes * lines->pattern_stride + line % lanes;
+    double carried = 0; /* gamma c d of the point before */
+    for (size_t i = 0; i < lines->points; i++, at += lines->point_stride) {
+      const double coupling = gamma * a[at] * carried;
+      const double pivot = 1 - gamma * b[at] - coupling;
+      if (!pivot_is_safe(pivot, 1 + fabs(gamma * b[at]) + fabs(coupling)))
+        return i;
+      factors->pivots[at] = 1 / pivot;
+      carried = gamma * c[at] / pivot;
+    }
+  }
+  return ARKAMF_FACTORED;
+}
+
+/* One step of the pass that uses weight k: 0 forward, 2 backward. */
+static void substitute_at(const ArkamfTridiagonal* factors, size_t k, double* x,
+                          size_t row, size_t column) {
+  const ArkamfLines* lines = factors->lines;
+  const size_t point = row % lines->points;
+  const size_t at = arkamf_line_offset(lines, row / lines->points, column) +
+                    point * lines->point_stride;
+  const size_t other = row - point + arkamf_neighbour(lines, point, k);
+  const double term = factors->gamma *
+                      lines->weights[k * lines->diagonal_stride + at] *
+                      x[other * lines->inner + column];
+  double* own = x + row * lines->inner + column;
+  const double d = factors->pivots[at];
+  *own = k == 0 ? d * (*own + term) : *own + d * term;
+}
+
+static void strided_forward(const ArkamfTridiagonal* factors, double* x,
+                            ArkamfWindow window) {
+  for (size_t row = window.first_row; row < window.end_row; row++)
+    for (size_t column = window.first_pack * ARKAMF_PACK;
+         column < end_column(factors->lines, window); column++)
+      substitute_at(factors, 0, x, row, column);
+}
+
+static double strided_backward(const ArkamfTridiagonal* factors, double* x,
+                               ArkamfUpdate update, ArkamfWindow window) {
+  double total = 0;
+  for (size_t row = window.end_row; row-- > window.first_row;)
+    for (size_t column = window.first_pack * ARKAMF_PACK;
+         column < end_column(factors->lines, window); column++) {
+      const size_t u = row * factors->lines->inner + column;
+      substitute_at(factors, 2, x, row, column);
+      if (update.target) update.target[u] += update.weight * x[u];
+      total += update.target ? update.target[u] : x[u];
+    }
+  return total;
+}
+
+static ArkamfWindow rows_of(const ArkamfLines* lines, size_t first,
+                            size_t end) {
+  return (ArkamfWindow){first * lines->points, end * lines->points, 0, 1};
+}
+
+static void contiguous_apply(const ArkamfLines* lines, ArkamfSum sum,
+                             const double* x, double* y, size_t first,
+                             size_t end) {
+  strided_apply(lines, sum, x, y, rows_of(lines, first, end));
+}
+
+static void contiguous_solve(const ArkamfTridiagonal* factors, double* x,
+                             size_t first, size_t end, double* tile) {
+  (void)tile;
+  const ArkamfWindow window = rows_of(factors->lines, first, end);
+  strided_forward(factors, x, window);
+  strided_backward(factors, x, (ArkamfUpdate){0}, window);
+}
+
+static size_t band_factor(const ArkamfBand* band) {
+  const size_t n = band->points;
+  for (size_t line = 0; line < band->patterns * ARKAMF_PACK; line++)
+    for (size_t i = 0; i < n; i++) {
+      double* pivot = arkamf_band_entry(band, line, i, i);
+      double terms = 1 + fabs(*pivot);
+      for (size_t k = i > band->reach ? i - band->reach : 0; k < i; k++) {
+        double* multiplier = arkamf_band_entry(band, line, i, k);
+        *multiplier *= *arkamf_band_entry(band, line, k, k);
+        terms += fabs(*multiplier * *arkamf_band_entry(band, line, k, i));
+        for (size_t j = k + 1; j <= k + band->reach && j < n; j++)
+          *arkamf_band_entry(band, line, i, j) -=
+              *multiplier * *arkamf_band_entry(band, line, k, j);
+      }
+      if (!pivot_is_safe(*pivot, terms)) return arkamf_band_point(band, i);
+      *pivot = 1 / *pivot;
+    }
+  return ARKAMF_FACTORED;
+}
+
+static void band_solve_line(const ArkamfBand* band, size_t line, double* x,
+                            size_t stride) {
+  const size_t n = band->points;
+  for (size_t i = 0; i < n; i++)
+    for (size_t k = i > band->reach ? i - band->reach : 0; k < i; k++)
+      x[arkamf_band_point(band, i) * stride] -=
+          *arkamf_band_entry(band, line, i, k) *
+          x[arkamf_band_point(band, k) * stride];
+  for (size_t i = n; i-- > 0;) {
+    double* own = x + arkamf_band_point(band, i) * stride;
+    for (size_t j = i + 1; j <= i + band->reach && j < n; j++)
+      *own -= *arkamf_band_entry(band, line, i, j) *
+              x[arkamf_band_point(band, j) * stride];
+    *own *= *arkamf_band_entry(band, line, i, i);
+  }
+}
+
+static void band_solve(const ArkamfBand* band, const uint32_t* pattern,
+                       double* x, size_t stride, size_t columns) {
+  for (size_t column = 0; column < columns; column++) {
+    const size_t pack = pattern[column / ARKAMF_PACK];
+    band_solve_line(band, pack * ARKAMF_PACK + column % ARKAMF_PACK, x + column,
+                    stride);
+  }
+}
+
+static void transpose(const double* from, size_t from_stride, size_t rows,
+                      size_t columns, double* to, size_t to_stride) {
+  for (size_t i = 0; i < rows; i++)
+    for (size_t j = 0; j < columns; j++)
+      to[j * to_stride + i] = from[i * from_stride + j];
+}
+
+static void blocks_apply(const ArkamfBlocks* blocks, ArkamfSum sum,
+                         const double* x, double* y, size_t first, size_t end) {
+  for (size_t p = first; p < end; p++)
+    block_apply(blocks->entries + p * blocks->stride, blocks->species, sum, x,
+                y, block_start(blocks, p), blocks->inner);
+}
+
+static size_t blocks_invert(const ArkamfBlocks* blocks, double gamma,
+                            size_t count, double* inverses, double* scratch) {
+  const size_t n = blocks->species;
+  for (size_t p = 0; p < count; p++)
+    if (!block_invert(blocks->entries + p * n * n, n, gamma,
+                      inverses + p * n * n, scratch))
+      return p;
+  return ARKAMF_FACTORED;
+}
+
+static void blocks_multiply(const ArkamfBlocks* blocks, double* x, size_t first,
+                            size_t end, double* scratch) {
+  for (size_t p = first; p < end; p++)
+    block_multiply(blocks->entries + p * blocks->stride, blocks->species,
+                   x + block_start(blocks, p), blocks->inner, scratch);
+}
+
+static double combine(size_t count, double a, const double* x, double b,
+                      const double* y, double* z) {
+  double total = 0;
+  for (size_t u = 0; u < count; u++) {
+    z[u] = a * x[u] + b * y[u];
+    total += z[u];
+  }
+  return total;
+}
+
+static double dot(size_t count, const double* w, const double* x,
+                  const double* y) {
+  double total = 0;
+  for (size_t u = 0; u < count; u++)
+    total += w ? (w[u] * x[u]) * (w[u] * y[u]) : x[u] * y[u];
+  return total;
+}
+
+const ArkamfKernels arkamf_kernels_reference = {
+    .isa = ARKAMF_ISA_REFERENCE,
+    .contiguous_apply = contiguous_apply,
+    .contiguous_factor = tridiagonal_factor,
+    .contiguous_solve = contiguous_solve,
+    .strided_apply = strided_apply,
+    .strided_factor = tridiagonal_factor,
+    .strided_forward = strided_forward,
+    .strided_backward = strided_backward,
+    .band_factor = band_factor,
+    .band_solve = band_solve,
+    .transpose = transpose,
+    .blocks_apply = blocks_apply,
+    .blocks_invert = blocks_invert,
+    .blocks_multiply = blocks_multiply,
+    .combine = combine,
+    .dot = dot,
+};

@@ -1,0 +1,206 @@
+/* Thomas' algorithm (see strided.c) on contiguous lines. Eight rows of the
+ * array are transposed in registers, a square at a time, so that each has a
+ * lane. A row interleaves `lag` lines, so its recurrence looks that far back.
+ */
+
+#include "kernels/simd/simd.h"
+
+/* A constant lag lets the recurrence stay in registers, where there are enough.
+ */
+#if defined(ARKAMF_COMPILE_AVX512) || defined(ARKAMF_COMPILE_AVX2)
+#define WITH_CONSTANT_LAG(lag, call)                                           \
+  switch (lag) {                                                               \
+  case 1: call(1); break;                                                      \
+  case 2: call(2); break;                                                      \
+  case 3: call(3); break;                                                      \
+  default: call(lag);                                                          \
+  }
+#else
+#define WITH_CONSTANT_LAG(lag, call) call(lag);
+#endif
+
+/* Where the rows of a group start. A short group repeats its last row. */
+typedef struct {
+  size_t x[LANES], weights[LANES];
+} Group;
+
+LANES_INLINE size_t member(size_t first, size_t k, size_t end) {
+  return first + k < end ? first + k : end - 1;
+}
+
+LANES_INLINE bool factor_square(const ArkamfTridiagonal* factors, size_t lag,
+                                const size_t row[LANES], size_t u, size_t count,
+                                Lanes d[LANES], size_t* refused) {
+  const double* a = factors->lines->weights + u;
+  const double* b = a + factors->lines->diagonal_stride;
+  const double* c = b + factors->lines->diagonal_stride - lag;
+  const Lanes gamma = lanes_all(factors->gamma);
+  Lanes diagonal[LANES];
+  Lanes product[LANES];
+  LANES_UNROLL
+  for (size_t k = 0; k < LANES; k++) {
+    diagonal[k] = lanes_mul(gamma, lanes_get(b + row[k], count));
+    product[k] = lanes_mul(lanes_mul(gamma, lanes_get(a + row[k], count)),
+                           lanes_mul(gamma, lanes_get(c + row[k], count)));
+  }
+  lanes_transpose(diagonal);
+  lanes_transpose(product);
+  Lanes square[LANES];
+  LANES_UNROLL
+  for (size_t k = 0; k < LANES; k++) {
+    const Lanes coupling = lanes_mul(product[k], d[(k + LANES - lag) % LANES]);
+    if (!next_pivots(diagonal[k], coupling, &d[k])) {
+      *refused = (u + k) / lag;
+      return false;
+    }
+    square[k] = d[k];
+  }
+  lanes_transpose(square);
+  LANES_UNROLL
+  for (size_t k = 0; k < LANES; k++)
+    lanes_put(factors->pivots + row[k] + u, count, square[k]);
+  return true;
+}
+
+LANES_INLINE size_t factor_rows(const ArkamfTridiagonal* factors, size_t lag) {
+  const ArkamfLines* lines = factors->lines;
+  const size_t length = lines->points * lag;
+  size_t refused = ARKAMF_FACTORED;
+  for (size_t first = 0; first < lines->patterns; first += LANES) {
+    size_t row[LANES];
+    Lanes d[LANES];
+    for (size_t k = 0; k < LANES; k++) {
+      row[k] = member(first, k, lines->patterns) * lines->pattern_stride;
+      d[k] = lanes_all(0);
+    }
+    for (size_t u = 0; u < length; u += LANES)
+      if (!factor_square(factors, lag, row, u, length - u, d, &refused))
+        return refused;
+  }
+  return refused;
+}
+
+size_t KERNEL(contiguous_factor)(const ArkamfTridiagonal* factors) {
+  size_t refused = ARKAMF_FACTORED;
+#define FACTOR(lag) refused = factor_rows(factors, lag)
+  WITH_CONSTANT_LAG(factors->lines->inner, FACTOR)
+  return refused;
+}
+
+/* What a pass reads: weights a for the ascending one, c for the descending. */
+typedef struct {
+  const double *weights, *pivots;
+  double gamma;
+} Pass;
+
+/* gamma * weight * pivot for a square, with one point in each of factor[k]. */
+LANES_INLINE void multipliers(Pass pass, bool uniform, const Group* group,
+                              size_t u, size_t count, Lanes factor[LANES]) {
+  const size_t rows = uniform ? 1 : LANES;
+  LANES_UNROLL
+  for (size_t k = 0; k < rows; k++) {
+    const size_t at = group->weights[k] + u;
+    factor[k] = lanes_mul(
+        lanes_mul(lanes_all(pass.gamma), lanes_get(pass.weights + at, count)),
+        lanes_get(pass.pivots + at, count));
+  }
+  if (uniform) {
+    double values[LANES];
+    lanes_store(values, factor[0]);
+    LANES_UNROLL
+    for (size_t k = 0; k < LANES; k++) factor[k] = lanes_all(values[k]);
+  } else {
+    lanes_transpose(factor);
+  }
+}
+
+/* t holds the square before on entry, and this one on return. */
+LANES_INLINE void forward_square(Pass pass, size_t lag, bool uniform,
+                                 const Group* group, const double* x, size_t u,
+                                 size_t count, Lanes t[LANES], double* tile) {
+  Lanes square[LANES];
+  Lanes factor[LANES];
+  LANES_UNROLL
+  for (size_t k = 0; k < LANES; k++) {
+    const double* d = pass.pivots + group->weights[uniform ? 0 : k] + u;
+    square[k] =
+        lanes_mul(lanes_get(x + group->x[k] + u, count), lanes_get(d, count));
+  }
+  lanes_transpose(square);
+  multipliers(pass, uniform, group, u, count, factor);
+  LANES_UNROLL
+  for (size_t k = 0; k < LANES; k++)
+    t[k] = lanes_fma(factor[k], t[(k + LANES - lag) % LANES], square[k]);
+  LANES_UNROLL
+  for (size_t k = 0; k < LANES; k++) lanes_store(tile + (u + k) * LANES, t[k]);
+}
+
+LANES_INLINE void backward_square(Pass pass, size_t lag, bool uniform,
+                                  const Group* group, double* x, size_t u,
+                                  size_t count, Lanes t[LANES],
+                                  const double* tile) {
+  Lanes square[LANES];
+  Lanes factor[LANES];
+  multipliers(pass, uniform, group, u, count, factor);
+  LANES_UNROLL
+  for (size_t j = 0; j < LANES; j++) {
+    const size_t k = LANES - 1 - j;
+    t[k] = lanes_fma(factor[k], t[(k + lag) % LANES],
+                     lanes_load(tile + (u + k) * LANES));
+    square[k] = t[k];
+  }
+  lanes_transpose(square);
+  LANES_UNROLL
+  for (size_t k = 0; k < LANES; k++)
+    lanes_put(x + group->x[k] + u, count, square[k]);
+}
+
+/* Where uniform, all rows of the group have one pattern. */
+LANES_INLINE void solve_group(const ArkamfTridiagonal* factors, size_t lag,
+                              bool uniform, const Group* group, double* x,
+                              double* tile) {
+  const ArkamfLines* lines = factors->lines;
+  const size_t tail = lines->points * lag % LANES;
+  const size_t whole = lines->points * lag - tail;
+  Pass pass = {lines->weights, factors->pivots, factors->gamma};
+  Lanes t[LANES];
+  LANES_UNROLL
+  for (size_t k = 0; k < LANES; k++) t[k] = lanes_all(0);
+  for (size_t u = 0; u < whole; u += LANES)
+    forward_square(pass, lag, uniform, group, x, u, LANES, t, tile);
+  if (tail) forward_square(pass, lag, uniform, group, x, whole, tail, t, tile);
+
+  /* What t still holds meets only the zero weights at the lines' ends. */
+  pass.weights += 2 * lines->diagonal_stride;
+  if (tail) backward_square(pass, lag, uniform, group, x, whole, tail, t, tile);
+  for (size_t u = whole; u > 0; u -= LANES)
+    backward_square(pass, lag, uniform, group, x, u - LANES, LANES, t, tile);
+}
+
+static void solve_uniform(const ArkamfTridiagonal* factors, Group group,
+                          double* x, double* tile) {
+#define SOLVE_UNIFORM(lag) solve_group(factors, lag, true, &group, x, tile)
+  WITH_CONSTANT_LAG(factors->lines->inner, SOLVE_UNIFORM)
+}
+
+static void solve_mixed(const ArkamfTridiagonal* factors, Group group,
+                        double* x, double* tile) {
+#define SOLVE_MIXED(lag) solve_group(factors, lag, false, &group, x, tile)
+  WITH_CONSTANT_LAG(factors->lines->inner, SOLVE_MIXED)
+}
+
+void KERNEL(contiguous_solve)(const ArkamfTridiagonal* factors, double* x,
+                              size_t first, size_t end, double* tile) {
+  const ArkamfLines* lines = factors->lines;
+  for (; first < end; first += LANES) {
+    Group group;
+    bool uniform = true;
+    for (size_t k = 0; k < LANES; k++) {
+      const size_t outer = member(first, k, end);
+      group.x[k] = outer * lines->points * lines->inner;
+      group.weights[k] = lines->pattern[outer] * lines->pattern_stride;
+      uniform = uniform && group.weights[k] == group.weights[0];
+    }
+    (uniform ? solve_uniform : solve_mixed)(factors, group, x, tile);
+  }
+}

@@ -1,0 +1,26 @@
+#include "kernels/simd/simd.h"
+
+const ArkamfKernels KERNEL(kernels) = {
+#if defined(ARKAMF_COMPILE_AVX512)
+    .isa = ARKAMF_ISA_AVX512,
+#elif defined(ARKAMF_COMPILE_AVX2)
+    .isa = ARKAMF_ISA_AVX2,
+#else
+    .isa = ARKAMF_ISA_PORTABLE,
+#endif
+    .contiguous_apply = KERNEL(contiguous_apply),
+    .contiguous_factor = KERNEL(contiguous_factor),
+    .contiguous_solve = KERNEL(contiguous_solve),
+    .strided_apply = KERNEL(strided_apply),
+    .strided_factor = KERNEL(strided_factor),
+    .strided_forward = KERNEL(strided_forward),
+    .strided_backward = KERNEL(strided_backward),
+    .band_factor = KERNEL(band_factor),
+    .band_solve = KERNEL(band_solve),
+    .transpose = KERNEL(transpose),
+    .blocks_apply = KERNEL(blocks_apply),
+    .blocks_invert = KERNEL(blocks_invert),
+    .blocks_multiply = KERNEL(blocks_multiply),
+    .combine = KERNEL(combine),
+    .dot = KERNEL(dot),
+};
