@@ -6,7 +6,7 @@
 #include "parts/part.h"
 
 /* Finite blocks[(point * species + row) * species + column]. The vector is an
- * array [outer][species][inner], and point = outer * inner + its inner index.
+ * array [points][species], where inner is 1, or [species][inner].
  */
 int arkamf_blocks_set(ArkamfSpace* space, ArkamfPart** part, size_t species,
                       size_t inner, const double* blocks);

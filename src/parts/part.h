@@ -3,16 +3,7 @@
 #ifndef ARKAMF_PARTS_PART_H
 #define ARKAMF_PARTS_PART_H
 
-#include "base/log.h"
-#include "kernels/kernels.h"
-
-/* What all parts of one operator share. */
-typedef struct {
-  size_t size; /* unknowns in this process */
-  int threads;
-  const ArkamfKernels* kernels;
-  ArkamfLog log;
-} ArkamfSpace;
+#include "parts/space.h"
 
 /* The unknowns begin ... end - 1. Where threads split a solve by columns, this
  * call does share number `share` of `shares`. */
@@ -39,6 +30,7 @@ typedef struct {
   /* One line, with no newline. */
   void (*describe)(const ArkamfPart* part, FILE* file);
   size_t (*bytes)(const ArkamfPart* part);
+  /* Frees what the part holds, not the part. May be NULL. */
   void (*destroy)(ArkamfPart* part);
 } ArkamfPartOps;
 
@@ -72,7 +64,7 @@ int arkamf_part_commit(ArkamfPart** part, ArkamfPart* filled, int status);
 /* Accepts NULL. */
 void arkamf_part_destroy(ArkamfPart* part);
 
-/* Factors the slot at gamma, unless it is so already. */
+/* Factors the slot at gamma, unless it is so already. All ranks call it. */
 int arkamf_part_prepare(ArkamfPart* part, int slot, double gamma);
 
 static inline ArkamfRange arkamf_whole(const ArkamfSpace* space) {

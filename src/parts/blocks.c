@@ -1,0 +1,144 @@
+#include "parts/blocks.h"
+
+#include <math.h>
+#include <string.h>
+
+#include "base/memory.h"
+
+typedef struct {
+  ArkamfPart part;
+  ArkamfBlocks blocks;
+  size_t count; /* of stored blocks: 1 where all are equal */
+  ArkamfBuffer entries, scratch;
+  ArkamfBuffer inverses[ARKAMF_MAX_SLOTS];
+} BlocksPart;
+
+/* Ranges hold whole points only where the species are interleaved. */
+static void points_of(const BlocksPart* self, ArkamfRange range, size_t* first,
+                      size_t* end) {
+  const size_t begin = range.begin / self->blocks.species;
+  const size_t count = range.end / self->blocks.species - begin;
+  *first = begin + count * (size_t)range.share / (size_t)range.shares;
+  *end = begin + count * (size_t)(range.share + 1) / (size_t)range.shares;
+}
+
+/* Padded, so that no two threads write to one cache line. */
+static size_t scratch_size(size_t species) {
+  return 2 * species * species + ARKAMF_PACK;
+}
+
+static int apply(ArkamfPart* part, ArkamfSum sum, const double* x, double* y,
+                 ArkamfRange range) {
+  const BlocksPart* self = (BlocksPart*)part;
+  size_t first = 0;
+  size_t end = 0;
+  points_of(self, range, &first, &end);
+  part->space->kernels->blocks_apply(&self->blocks, sum, x, y, first, end);
+  return ARKAMF_SUCCESS;
+}
+
+static int factor(ArkamfPart* part, int slot, double gamma) {
+  BlocksPart* self = (BlocksPart*)part;
+  ArkamfSpace* space = part->space;
+  const size_t n = self->blocks.species;
+  ARKAMF_TRY(arkamf_reserve(&space->log, &self->scratch, scratch_size(n),
+                            (size_t)space->threads * sizeof(double)));
+  ARKAMF_TRY(arkamf_reserve(&space->log, &self->inverses[slot], self->count,
+                            n * n * sizeof(double)));
+  const size_t refused = space->kernels->blocks_invert(
+      &self->blocks, gamma, self->count, self->inverses[slot].data,
+      self->scratch.data);
+  if (refused == ARKAMF_FACTORED) return ARKAMF_SUCCESS;
+  return ARKAMF_FAIL(
+      &space->log, ARKAMF_SINGULAR,
+      "The block I - gamma B at point %zu is singular, with gamma "
+      "= %g. Take a smaller step, or check the reaction's "
+      "Jacobian there.",
+      refused, gamma);
+}
+
+static int solve(ArkamfPart* part, int slot, double* x, ArkamfRange range) {
+  const BlocksPart* self = (BlocksPart*)part;
+  ArkamfBlocks inverses = self->blocks;
+  inverses.entries = self->inverses[slot].data;
+  double* scratch = (double*)self->scratch.data +
+                    (size_t)range.thread * scratch_size(inverses.species);
+  size_t first = 0;
+  size_t end = 0;
+  points_of(self, range, &first, &end);
+  part->space->kernels->blocks_multiply(&inverses, x, first, end, scratch);
+  return ARKAMF_SUCCESS;
+}
+
+static void describe(const ArkamfPart* part, FILE* file) {
+  const ArkamfBlocks* blocks = &((const BlocksPart*)part)->blocks;
+  (void)fprintf(file, "%zu x %zu blocks at the points, %s", blocks->species,
+                blocks->species,
+                blocks->stride ? "each its own" : "one shared by all");
+}
+
+static size_t bytes(const ArkamfPart* part) {
+  const BlocksPart* self = (const BlocksPart*)part;
+  size_t total = sizeof *self + self->entries.bytes + self->scratch.bytes;
+  for (int slot = 0; slot < ARKAMF_MAX_SLOTS; slot++)
+    total += self->inverses[slot].bytes;
+  return total;
+}
+
+static void destroy(ArkamfPart* part) {
+  BlocksPart* self = (BlocksPart*)part;
+  arkamf_release(&self->entries);
+  arkamf_release(&self->scratch);
+  for (int slot = 0; slot < ARKAMF_MAX_SLOTS; slot++)
+    arkamf_release(&self->inverses[slot]);
+}
+
+static const ArkamfPartOps blocks_ops = {.apply = apply,
+                                         .factor = factor,
+                                         .solve = solve,
+                                         .describe = describe,
+                                         .bytes = bytes,
+                                         .destroy = destroy};
+
+static void measure(BlocksPart* self) {
+  const size_t n = self->blocks.species;
+  double norm = 0;
+  double growth = -INFINITY;
+  const double* row = self->blocks.entries;
+  for (size_t p = 0; p < self->count; p++)
+    for (size_t i = 0; i < n; i++, row += n) {
+      double size = 0;
+      for (size_t j = 0; j < n; j++) size += fabs(row[j]);
+      norm = size > norm ? size : norm;
+      growth = row[i] > growth ? row[i] : growth;
+    }
+  self->part.norm = norm;
+  self->part.growth = growth;
+}
+
+int arkamf_blocks_set(ArkamfSpace* space, ArkamfPart** part, size_t species,
+                      size_t inner, const double* blocks) {
+  BlocksPart* self =
+      (BlocksPart*)arkamf_part_reuse(space, *part, &blocks_ops, sizeof *self);
+  if (!self) return ARKAMF_MEM_FAIL;
+  const size_t points = space->size / species;
+  const size_t area = species * species;
+  const bool equal =
+      memcmp(blocks, blocks + area, (points - 1) * area * sizeof(double)) == 0;
+  const size_t count = equal ? 1 : points;
+  const int status =
+      arkamf_reserve(&space->log, &self->entries, count, area * sizeof(double));
+  if (status == ARKAMF_SUCCESS) {
+    memcpy(self->entries.data, blocks, count * area * sizeof(double));
+    if (species == 1) inner = 1;
+    self->blocks =
+        (ArkamfBlocks){species, inner, equal ? 0 : area, self->entries.data};
+    self->count = count;
+    self->part.apply_granule = inner == 1 ? species : space->size;
+    self->part.solve_granule = self->part.apply_granule;
+    self->part.shares_columns = true;
+    self->part.pointwise = true;
+    measure(self);
+  }
+  return arkamf_part_commit(part, &self->part, status);
+}

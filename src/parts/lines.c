@@ -1,0 +1,185 @@
+#include "parts/lines.h"
+
+#include "parts/banded.h"
+
+typedef struct {
+  ArkamfPart part;
+  int axis;
+  ArkamfPatterns patterns;
+  bool tridiagonal; /* else banded */
+  ArkamfBanded banded;
+  ArkamfBuffer factors[ARKAMF_MAX_SLOTS];
+  ArkamfBuffer tiles; /* one for each thread, where lines are contiguous */
+  size_t tile_size;
+} LinesPart;
+
+static ArkamfWindow window_of(const ArkamfLines* lines, ArkamfRange range) {
+  const size_t packs = lines->units_per_outer;
+  const size_t share = (size_t)range.share;
+  const size_t shares = (size_t)range.shares;
+  return (ArkamfWindow){range.begin / lines->inner, range.end / lines->inner,
+                        packs * share / shares, packs * (share + 1) / shares};
+}
+
+static ArkamfTridiagonal tridiagonal_of(const LinesPart* self, int slot) {
+  return (ArkamfTridiagonal){&self->patterns.lines, self->part.gamma[slot],
+                             self->factors[slot].data};
+}
+
+static int apply(ArkamfPart* part, ArkamfSum sum, const double* x, double* y,
+                 ArkamfRange range) {
+  const ArkamfLines* lines = &((LinesPart*)part)->patterns.lines;
+  const ArkamfKernels* kernels = part->space->kernels;
+  if (arkamf_lines_are_strided(lines))
+    kernels->strided_apply(lines, sum, x, y, window_of(lines, range));
+  else
+    kernels->contiguous_apply(lines, sum, x, y,
+                              range.begin / part->apply_granule,
+                              range.end / part->apply_granule);
+  return ARKAMF_SUCCESS;
+}
+
+static int reserve_factors(LinesPart* self, int slot) {
+  ArkamfSpace* space = self->part.space;
+  const ArkamfLines* lines = &self->patterns.lines;
+  size_t size = lines->diagonal_stride;
+  if (!self->tridiagonal) {
+    ARKAMF_TRY(arkamf_banded_plan(&space->log, &self->banded, lines));
+    size = arkamf_banded_size(&self->banded);
+  }
+  ARKAMF_TRY(arkamf_reserve(&space->log, &self->tiles, self->tile_size,
+                            (size_t)space->threads * sizeof(double)));
+  return arkamf_reserve(&space->log, &self->factors[slot], size,
+                        sizeof(double));
+}
+
+static size_t factor_all(const LinesPart* self, int slot, double gamma) {
+  const ArkamfKernels* kernels = self->part.space->kernels;
+  const ArkamfTridiagonal factors = {&self->patterns.lines, gamma,
+                                     self->factors[slot].data};
+  if (!self->tridiagonal)
+    return arkamf_banded_factor(kernels, &self->banded, factors.lines, gamma,
+                                factors.pivots);
+  return arkamf_lines_are_strided(factors.lines)
+             ? kernels->strided_factor(&factors)
+             : kernels->contiguous_factor(&factors);
+}
+
+static int factor(ArkamfPart* part, int slot, double gamma) {
+  LinesPart* self = (LinesPart*)part;
+  ARKAMF_TRY(reserve_factors(self, slot));
+  const unsigned mode = arkamf_flush_subnormals();
+  const size_t refused = factor_all(self, slot, gamma);
+  arkamf_restore_subnormals(mode);
+  if (refused == ARKAMF_FACTORED) return ARKAMF_SUCCESS;
+  return ARKAMF_FAIL(
+      &part->space->log, ARKAMF_SINGULAR,
+      "A line along axis %d is singular or has a tiny pivot at "
+      "its point %zu, with gamma = %g. Take a smaller step, check "
+      "the signs of its weights, or use a sparse part, which "
+      "pivots.",
+      self->axis, refused, gamma);
+}
+
+static void forward(ArkamfPart* part, int slot, double* x, ArkamfRange range) {
+  const ArkamfTridiagonal factors = tridiagonal_of((LinesPart*)part, slot);
+  part->space->kernels->strided_forward(&factors, x,
+                                        window_of(factors.lines, range));
+}
+
+static double backward(ArkamfPart* part, int slot, double* x,
+                       ArkamfUpdate update, ArkamfRange range) {
+  const ArkamfTridiagonal factors = tridiagonal_of((LinesPart*)part, slot);
+  return part->space->kernels->strided_backward(
+      &factors, x, update, window_of(factors.lines, range));
+}
+
+static int solve(ArkamfPart* part, int slot, double* x, ArkamfRange range) {
+  const LinesPart* self = (LinesPart*)part;
+  const ArkamfKernels* kernels = part->space->kernels;
+  const ArkamfTridiagonal factors = tridiagonal_of(self, slot);
+  const ArkamfLines* lines = factors.lines;
+  double* tile =
+      (double*)self->tiles.data + (size_t)range.thread * self->tile_size;
+  if (!self->tridiagonal) {
+    arkamf_banded_solve(kernels, &self->banded, lines, factors.pivots, x,
+                        window_of(lines, range), tile);
+  } else if (arkamf_lines_are_strided(lines)) {
+    forward(part, slot, x, range);
+    backward(part, slot, x, (ArkamfUpdate){0}, range);
+  } else {
+    kernels->contiguous_solve(&factors, x, range.begin / part->apply_granule,
+                              range.end / part->apply_granule, tile);
+  }
+  return ARKAMF_SUCCESS;
+}
+
+static void describe(const ArkamfPart* part, FILE* file) {
+  const LinesPart* self = (const LinesPart*)part;
+  const ArkamfLines* lines = &self->patterns.lines;
+  const size_t count = lines->outer * lines->inner;
+  const size_t stored = lines->patterns * arkamf_min(lines->inner, ARKAMF_PACK);
+  const bool shared = lines->patterns < lines->outer * lines->units_per_outer;
+  (void)fprintf(file, "%zu-point%s lines along axis %d, ", 2 * lines->reach + 1,
+                lines->periodic ? " periodic" : "", self->axis);
+  if (shared)
+    (void)fprintf(file, "shared coefficients (%zu stored for %zu lines)",
+                  stored, count);
+  else
+    (void)fprintf(file, "own coefficients for each of %zu lines", count);
+}
+
+static size_t bytes(const ArkamfPart* part) {
+  const LinesPart* self = (const LinesPart*)part;
+  size_t total = sizeof *self + arkamf_patterns_bytes(&self->patterns) +
+                 self->banded.pack_pattern.bytes + self->tiles.bytes;
+  for (int slot = 0; slot < ARKAMF_MAX_SLOTS; slot++)
+    total += self->factors[slot].bytes;
+  return total;
+}
+
+static void destroy(ArkamfPart* part) {
+  LinesPart* self = (LinesPart*)part;
+  arkamf_patterns_release(&self->patterns);
+  arkamf_release(&self->banded.pack_pattern);
+  arkamf_release(&self->tiles);
+  for (int slot = 0; slot < ARKAMF_MAX_SLOTS; slot++)
+    arkamf_release(&self->factors[slot]);
+}
+
+static const ArkamfPartOps lines_ops = {.apply = apply,
+                                        .factor = factor,
+                                        .solve = solve,
+                                        .forward = forward,
+                                        .backward = backward,
+                                        .describe = describe,
+                                        .bytes = bytes,
+                                        .destroy = destroy};
+
+static void choose_kernels(LinesPart* self) {
+  const ArkamfLines* lines = &self->patterns.lines;
+  const bool strided = arkamf_lines_are_strided(lines);
+  const size_t length = lines->points * lines->inner;
+  self->tridiagonal = lines->reach == 1 && !lines->periodic;
+  const size_t rows = self->tridiagonal ? ARKAMF_PACK : ARKAMF_BANDED_ROWS;
+  self->tile_size = strided ? 0 : rows * (length + ARKAMF_PACK);
+  self->part.apply_granule = strided ? lines->inner : length;
+  self->part.solve_granule = strided ? length : rows * length;
+  self->part.shares_columns =
+      lines->units_per_outer >= (size_t)self->part.space->threads && strided;
+  self->part.solve_by_halves = strided && self->tridiagonal;
+}
+
+int arkamf_lines_set(ArkamfSpace* space, ArkamfPart** part,
+                     const ArkamfLinesInput* input) {
+  LinesPart* self =
+      (LinesPart*)arkamf_part_reuse(space, *part, &lines_ops, sizeof *self);
+  if (!self) return ARKAMF_MEM_FAIL;
+  const int status = arkamf_patterns_fill(&space->log, &self->patterns, input);
+  if (status == ARKAMF_SUCCESS) {
+    self->axis = input->axis;
+    self->part.norm = self->patterns.norm;
+    choose_kernels(self);
+  }
+  return arkamf_part_commit(part, &self->part, status);
+}

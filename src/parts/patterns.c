@@ -1,0 +1,208 @@
+#include "parts/patterns.h"
+
+#include <math.h>
+#include <string.h>
+
+/* A unit is compared with this many of the newest patterns. */
+enum { PATTERNS_TRIED = 32 };
+
+/* The stencils of one unit, in the input. */
+typedef struct {
+  size_t lanes, point_step;
+  const double* line[ARKAMF_PACK];
+} Unit;
+
+static Unit unit_at(const ArkamfLinesInput* input, size_t units_per_outer,
+                    size_t index) {
+  const size_t width = 2 * (size_t)input->reach + 1;
+  const size_t column = index % units_per_outer * ARKAMF_PACK;
+  const size_t first =
+      index / units_per_outer * input->points * input->inner + column;
+  Unit unit = {.lanes = arkamf_min(ARKAMF_PACK, input->inner - column),
+               .point_step = input->species ? 0 : input->inner * width};
+  for (size_t lane = 0; lane < unit.lanes; lane++) {
+    const size_t u = first + lane;
+    const size_t stencil =
+        input->species ? u / input->species_stride % input->species : u;
+    unit.line[lane] = input->weights + stencil * width;
+  }
+  return unit;
+}
+
+static bool stencils_match(const ArkamfLinesInput* input, const double* a,
+                           const double* b) {
+  double size = 0;
+  double difference = 0;
+  for (int k = 0; k <= 2 * input->reach; k++) {
+    const double gap = fabs(a[k] - b[k]);
+    size += fabs(a[k]);
+    difference = gap > difference ? gap : difference;
+  }
+  return difference <= input->tolerance * size + input->slack;
+}
+
+/* Whether a can use b's pattern. The middle comes first, since ends are often
+ * alike in lines that are not. */
+static bool unit_matches(const ArkamfLinesInput* input, const Unit* a,
+                         const Unit* b) {
+  if (a->lanes > b->lanes) return false;
+  const size_t points = a->point_step ? input->points : 1;
+  size_t point = points / 2;
+  for (size_t done = 0; done < points; done++) {
+    const size_t at = point * a->point_step;
+    for (size_t lane = 0; lane < a->lanes; lane++)
+      if (!stencils_match(input, a->line[lane] + at, b->line[lane] + at))
+        return false;
+    if (++point == points) point = 0;
+  }
+  return true;
+}
+
+/* Gives each unit a pattern, and returns how many there are. */
+static size_t classify(const ArkamfLinesInput* input, size_t units_per_outer,
+                       uint32_t* pattern, uint32_t* first_unit) {
+  Unit recent[PATTERNS_TRIED];
+  size_t count = 0;
+  for (size_t index = 0; index < input->outer * units_per_outer; index++) {
+    const Unit unit = unit_at(input, units_per_outer, index);
+    const size_t oldest = count > PATTERNS_TRIED ? count - PATTERNS_TRIED : 0;
+    size_t found = count;
+    /* Coefficients that do not vary along the outer axis repeat from there. */
+    if (index >= units_per_outer) {
+      const uint32_t before = pattern[index - units_per_outer];
+      const Unit other = unit_at(input, units_per_outer, first_unit[before]);
+      if (unit_matches(input, &unit, &other)) found = before;
+    }
+    for (size_t p = count; found == count && p > oldest; p--)
+      if (unit_matches(input, &unit, &recent[(p - 1) % PATTERNS_TRIED]))
+        found = p - 1;
+    if (found == count) {
+      recent[count % PATTERNS_TRIED] = unit;
+      first_unit[count++] = (uint32_t)index;
+    }
+    pattern[index] = (uint32_t)found;
+  }
+  return count;
+}
+
+/* The point whose value stands at j, which may lie past an end; -1 for none. */
+static ptrdiff_t reflect(const ArkamfLinesInput* input, ptrdiff_t j) {
+  const ptrdiff_t last = (ptrdiff_t)input->points - 1;
+  while (j < 0 || j > last) {
+    const ARKAMFBoundary boundary = j < 0 ? input->lower : input->upper;
+    if (boundary == ARKAMF_DIRICHLET) return -1;
+    if (last == 0) return 0;
+    const ptrdiff_t gap = boundary == ARKAMF_NEUMANN;
+    j = j < 0 ? -j - gap : 2 * last - j + gap;
+  }
+  return j;
+}
+
+/* Stores the stencil of a point at to[k * stride]. Returns its absolute sum. */
+static double store_stencil(const ArkamfLinesInput* input, size_t point,
+                            const double* stencil, double* to, size_t stride) {
+  const size_t reach = (size_t)input->reach;
+  const bool plain = input->lower == ARKAMF_PERIODIC ||
+                     (point >= reach && point + reach < input->points);
+  double size = 0;
+  for (size_t k = 0; k <= 2 * reach; k++) {
+    to[k * stride] = plain ? stencil[k] : 0;
+    size += fabs(stencil[k]);
+  }
+  for (size_t k = 0; !plain && k <= 2 * reach; k++) {
+    const ptrdiff_t j = reflect(input, (ptrdiff_t)(point + k) - input->reach);
+    if (j >= 0) to[((size_t)j + reach - point) * stride] += stencil[k];
+  }
+  return size;
+}
+
+/* Stores the points first ... end - 1 of pattern p. Returns their norm. */
+static double store_points(const ArkamfLinesInput* input,
+                           const ArkamfLines* lines, const Unit* unit, size_t p,
+                           size_t first, size_t end, double* weights) {
+  const size_t lanes = arkamf_min(ARKAMF_PACK, lines->inner);
+  double norm = 0;
+  for (size_t point = first; point < end; point++) {
+    double* to =
+        weights + point * lines->point_stride + p * lines->pattern_stride;
+    for (size_t lane = 0; lane < lanes; lane++) {
+      /* Spare lanes repeat a real line, so that they factor if it does. */
+      const double* line = unit->line[lane < unit->lanes ? lane : 0];
+      const double size =
+          store_stencil(input, point, line + point * unit->point_step,
+                        to + lane, lines->diagonal_stride);
+      norm = size > norm ? size : norm;
+    }
+  }
+  return norm;
+}
+
+static double store_patterns(const ArkamfLinesInput* input,
+                             const ArkamfLines* lines,
+                             const uint32_t* first_unit, double* weights) {
+  /* Strided patterns interleave in memory: a few points of each at a time. */
+  const size_t batch = arkamf_lines_are_strided(lines) ? 8 : lines->points;
+  double norm = 0;
+  for (size_t first = 0; first < lines->points; first += batch)
+    for (size_t p = 0; p < lines->patterns; p++) {
+      const Unit unit = unit_at(input, lines->units_per_outer, first_unit[p]);
+      const size_t end = arkamf_min(first + batch, lines->points);
+      norm =
+          fmax(norm, store_points(input, lines, &unit, p, first, end, weights));
+    }
+  return norm;
+}
+
+int arkamf_patterns_fill(ArkamfLog* log, ArkamfPatterns* patterns,
+                         const ArkamfLinesInput* input) {
+  ArkamfLines lines = {.outer = input->outer,
+                       .points = input->points,
+                       .inner = input->inner,
+                       .reach = (size_t)input->reach,
+                       .periodic = input->lower == ARKAMF_PERIODIC,
+                       .units_per_outer =
+                           (input->inner + ARKAMF_PACK - 1) / ARKAMF_PACK};
+  const size_t units = lines.outer * lines.units_per_outer;
+  if (units > UINT32_MAX)
+    return ARKAMF_FAIL(log, ARKAMF_UNSUPPORTED,
+                       "Axis %d has %zu packs of lines, and at most 2^32 are "
+                       "supported. Spread the grid over MPI ranks.",
+                       input->axis, units);
+  ARKAMF_TRY(
+      arkamf_reserve(log, &patterns->next_pattern, units, sizeof(uint32_t)));
+  ARKAMF_TRY(
+      arkamf_reserve(log, &patterns->first_unit, units, sizeof(uint32_t)));
+  lines.pattern = patterns->next_pattern.data;
+  lines.patterns =
+      classify(input, lines.units_per_outer, patterns->next_pattern.data,
+               patterns->first_unit.data);
+
+  const bool strided = arkamf_lines_are_strided(&lines);
+  lines.pattern_stride = strided ? ARKAMF_PACK : lines.points * lines.inner;
+  lines.point_stride = strided ? lines.patterns * ARKAMF_PACK : lines.inner;
+  lines.diagonal_stride = strided ? lines.points * lines.point_stride
+                                  : lines.patterns * lines.pattern_stride;
+  ARKAMF_TRY(arkamf_reserve(log, &patterns->weights, lines.diagonal_stride,
+                            (2 * lines.reach + 1) * sizeof(double)));
+  lines.weights = patterns->weights.data;
+
+  const ArkamfBuffer old_pattern = patterns->pattern;
+  patterns->pattern = patterns->next_pattern;
+  patterns->next_pattern = old_pattern;
+  patterns->lines = lines;
+  patterns->norm = store_patterns(input, &lines, patterns->first_unit.data,
+                                  patterns->weights.data);
+  return ARKAMF_SUCCESS;
+}
+
+size_t arkamf_patterns_bytes(const ArkamfPatterns* patterns) {
+  return patterns->pattern.bytes + patterns->weights.bytes +
+         patterns->next_pattern.bytes + patterns->first_unit.bytes;
+}
+
+void arkamf_patterns_release(ArkamfPatterns* patterns) {
+  arkamf_release(&patterns->pattern);
+  arkamf_release(&patterns->weights);
+  arkamf_release(&patterns->next_pattern);
+  arkamf_release(&patterns->first_unit);
+}

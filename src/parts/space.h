@@ -1,0 +1,68 @@
+/* The vectors that an operator acts on: their size, the threads and ranks that
+ * share them, and sums over them. */
+
+#ifndef ARKAMF_PARTS_SPACE_H
+#define ARKAMF_PARTS_SPACE_H
+
+#include "base/memory.h"
+#include "kernels/kernels.h"
+
+enum { ARKAMF_MAX_THREADS = 256 };
+
+typedef enum { ARKAMF_REDUCE_SUM, ARKAMF_REDUCE_MAX } ArkamfReduction;
+
+/* How processes that each hold a block of the vector act as one. */
+typedef struct {
+  double (*reduce)(void* data, ArkamfReduction how, double value);
+  /* The gravest status of any rank, whose message it puts in log. */
+  int (*agree)(void* data, ArkamfLog* log, int status);
+  void (*destroy)(void* data);
+  void* data;
+} ArkamfRanks;
+
+typedef struct {
+  size_t size;        /* unknowns in this process */
+  double global_size; /* in all processes */
+  int threads;
+  const ArkamfKernels* kernels;
+  ArkamfRanks ranks; /* zero in a serial run */
+  ArkamfLog log;
+} ArkamfSpace;
+
+/* All ranks call the functions below together. */
+
+static inline double arkamf_reduce(const ArkamfSpace* space,
+                                   ArkamfReduction how, double value) {
+  const ArkamfRanks* ranks = &space->ranks;
+  return ranks->reduce ? ranks->reduce(ranks->data, how, value) : value;
+}
+
+static inline int arkamf_agree(ArkamfSpace* space, int status) {
+  const ArkamfRanks* ranks = &space->ranks;
+  return ranks->agree ? ranks->agree(ranks->data, &space->log, status) : status;
+}
+
+/* Allocates *vector unless it is there already. */
+int arkamf_space_vector(ArkamfSpace* space, double** vector);
+
+/* z = a x + b y, where z may be x or y. */
+void arkamf_combine(const ArkamfSpace* space, double a, const double* x,
+                    double b, const double* y, double* z);
+
+/* The sum of (w x)(w y); a NULL w is all ones. */
+double arkamf_dot(const ArkamfSpace* space, const double* w, const double* x,
+                  const double* y);
+
+/* Runs task(data, 0) ... task(data, count - 1) on as many threads, with
+ * subnormal results flushed to zero, and adds up what they return, in order. */
+typedef double ArkamfTask(const void* data, int index, int count);
+double arkamf_run_tasks(int count, ArkamfTask* task, const void* data);
+
+/* Where piece number index of count starts, in a multiple of unit. */
+static inline size_t arkamf_piece_start(size_t size, size_t unit, int index,
+                                        int count) {
+  const size_t units = (size + unit - 1) / unit;
+  return arkamf_min(size, units * (size_t)index / (size_t)count * unit);
+}
+
+#endif

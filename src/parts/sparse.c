@@ -1,0 +1,190 @@
+/* KLU reads columns, so it factors the transpose of these rows, and solves are
+ * transposed solves. All slots share one analysis. */
+
+#include "parts/sparse.h"
+
+#include <float.h>
+#include <math.h>
+#include <string.h>
+#include <sunlinsol/sunlinsol_klu.h>
+
+#ifdef SUNDIALS_INT64_T
+#define KLU(name) klu_l_##name
+#else
+#define KLU(name) klu_##name
+#endif
+
+/* Old pivots are kept unless entries grow this much more than they first did.
+ */
+#define EXTRA_GROWTH 100.0
+
+typedef struct {
+  ArkamfPart part;
+  ArkamfCsr matrix;
+  double shift, scale;
+  ArkamfBuffer values; /* of I - gamma L */
+  KLU(common) common;
+  KLU(symbolic) * symbolic;
+  KLU(numeric) * numeric[ARKAMF_MAX_SLOTS];
+  double first_rgrowth[ARKAMF_MAX_SLOTS];
+} SparsePart;
+
+static int apply(ArkamfPart* part, ArkamfSum sum, const double* x, double* y,
+                 ArkamfRange range) {
+  const SparsePart* self = (SparsePart*)part;
+  const ArkamfCsr* matrix = &self->matrix;
+  const double identity = sum.identity + sum.scale * self->shift;
+  const double scale = sum.scale * self->scale;
+  for (size_t row = range.begin; row < range.end; row++) {
+    double product = 0;
+    for (sunindextype k = matrix->start[row]; k < matrix->start[row + 1]; k++)
+      product += matrix->value[k] * x[matrix->column[k]];
+    y[row] =
+        (sum.base ? sum.base[row] : 0) + identity * x[row] + scale * product;
+  }
+  return ARKAMF_SUCCESS;
+}
+
+static void form_values(SparsePart* self, double gamma) {
+  const ArkamfCsr* matrix = &self->matrix;
+  double* values = self->values.data;
+  const double identity = 1 - gamma * self->shift;
+  for (size_t row = 0; row < matrix->rows; row++)
+    for (sunindextype k = matrix->start[row]; k < matrix->start[row + 1]; k++)
+      values[k] = ((size_t)matrix->column[k] == row ? identity : 0) -
+                  gamma * self->scale * matrix->value[k];
+}
+
+/* The reciprocal of the growth of entries in a slot's factors. */
+static double rgrowth(SparsePart* self, int slot) {
+  KLU(rgrowth)
+  (self->matrix.start, self->matrix.column, self->values.data, self->symbolic,
+   self->numeric[slot], &self->common);
+  return self->common.rgrowth;
+}
+
+/* Whether the smallest pivot stands clear of the rounding in the largest. */
+static bool pivots_are_clear(SparsePart* self, int slot, double margin) {
+  KLU(rcond)(self->symbolic, self->numeric[slot], &self->common);
+  return self->common.rcond > margin * DBL_EPSILON;
+}
+
+static bool refactor(SparsePart* self, int slot) {
+  return self->numeric[slot] &&
+         KLU(refactor)(self->matrix.start, self->matrix.column,
+                       self->values.data, self->symbolic, self->numeric[slot],
+                       &self->common) &&
+         pivots_are_clear(self, slot, 1e5) &&
+         rgrowth(self, slot) * EXTRA_GROWTH > self->first_rgrowth[slot];
+}
+
+static int factor(ArkamfPart* part, int slot, double gamma) {
+  SparsePart* self = (SparsePart*)part;
+  ArkamfLog* log = &part->space->log;
+  const ArkamfCsr* matrix = &self->matrix;
+  ARKAMF_TRY(arkamf_reserve(log, &self->values, arkamf_csr_entries(matrix),
+                            sizeof(double)));
+  form_values(self, gamma);
+  if (refactor(self, slot)) return ARKAMF_SUCCESS;
+
+  KLU(free_numeric)(&self->numeric[slot], &self->common);
+  if (!self->symbolic)
+    self->symbolic = KLU(analyze)((sunindextype)matrix->rows, matrix->start,
+                                  matrix->column, &self->common);
+  if (self->symbolic)
+    self->numeric[slot] =
+        KLU(factor)(matrix->start, matrix->column, self->values.data,
+                    self->symbolic, &self->common);
+  if (self->common.status == KLU_SINGULAR)
+    return ARKAMF_FAIL(log, ARKAMF_SINGULAR,
+                       "KLU finds the matrix singular in row %lld. Take a "
+                       "smaller step, or check the Jacobian there.",
+                       (long long)self->common.singular_col);
+  if (!self->numeric[slot]) return ARKAMF_OUT_OF_MEMORY(log, "KLU's factors");
+  self->first_rgrowth[slot] = rgrowth(self, slot);
+  return ARKAMF_SUCCESS;
+}
+
+static int solve(ArkamfPart* part, int slot, double* x, ArkamfRange range) {
+  SparsePart* self = (SparsePart*)part;
+  KLU(tsolve)
+  (self->symbolic, self->numeric[slot], (sunindextype)range.end, 1, x,
+   &self->common);
+  return ARKAMF_SUCCESS;
+}
+
+static void describe(const ArkamfPart* part, FILE* file) {
+  (void)fprintf(file, "a sparse matrix of %zu entries",
+                arkamf_csr_entries(&((const SparsePart*)part)->matrix));
+  if (((const SparsePart*)part)->symbolic)
+    (void)fputs(", factored by KLU", file);
+}
+
+static size_t bytes(const ArkamfPart* part) {
+  const SparsePart* self = (const SparsePart*)part;
+  return sizeof *self + arkamf_csr_bytes(&self->matrix) + self->values.bytes +
+         self->common.memusage;
+}
+
+static void forget_analysis(SparsePart* self) {
+  for (int slot = 0; slot < ARKAMF_MAX_SLOTS; slot++)
+    KLU(free_numeric)(&self->numeric[slot], &self->common);
+  KLU(free_symbolic)(&self->symbolic, &self->common);
+}
+
+static void destroy(ArkamfPart* part) {
+  SparsePart* self = (SparsePart*)part;
+  forget_analysis(self);
+  arkamf_csr_release(&self->matrix);
+  arkamf_release(&self->values);
+}
+
+static const ArkamfPartOps sparse_ops = {.apply = apply,
+                                         .factor = factor,
+                                         .solve = solve,
+                                         .describe = describe,
+                                         .bytes = bytes,
+                                         .destroy = destroy};
+
+static int copy_pattern(SparsePart* self, const ArkamfCsr* from) {
+  ArkamfCsr* to = &self->matrix;
+  if (arkamf_csr_same_pattern(to, from)) return ARKAMF_SUCCESS;
+  const size_t entries = arkamf_csr_entries(from);
+  ARKAMF_TRY(
+      arkamf_csr_reserve(&self->part.space->log, to, from->rows, entries));
+  memcpy(to->start, from->start, (from->rows + 1) * sizeof *to->start);
+  memcpy(to->column, from->column, entries * sizeof *to->column);
+  forget_analysis(self);
+  KLU(defaults)(&self->common);
+  return ARKAMF_SUCCESS;
+}
+
+static double largest_row_sum(const SparsePart* self) {
+  const ArkamfCsr* matrix = &self->matrix;
+  double largest = 0;
+  for (size_t row = 0; row < matrix->rows; row++) {
+    double sum = 0;
+    for (sunindextype k = matrix->start[row]; k < matrix->start[row + 1]; k++)
+      sum += fabs(self->scale * matrix->value[k] +
+                  ((size_t)matrix->column[k] == row ? self->shift : 0));
+    largest = sum > largest ? sum : largest;
+  }
+  return largest;
+}
+
+int arkamf_sparse_set(ArkamfSpace* space, ArkamfPart** part,
+                      const ArkamfCsr* matrix, double shift, double scale) {
+  SparsePart* self =
+      (SparsePart*)arkamf_part_reuse(space, *part, &sparse_ops, sizeof *self);
+  if (!self) return ARKAMF_MEM_FAIL;
+  const int status = copy_pattern(self, matrix);
+  if (status == ARKAMF_SUCCESS) {
+    memcpy(self->matrix.value, matrix->value,
+           arkamf_csr_entries(matrix) * sizeof(double));
+    self->shift = shift;
+    self->scale = scale;
+    self->part.apply_granule = 1;
+    self->part.norm = largest_row_sum(self);
+  }
+  return arkamf_part_commit(part, &self->part, status);
+}
