@@ -41,8 +41,14 @@ int arkamf_operator_create(ArkamfLog* log, N_Vector y, ArkamfOperator** op);
 /* Drops one reference. Accepts NULL. */
 void arkamf_operator_release(ArkamfOperator* op);
 
-/* Makes *part, which arkamf_KIND_set filled, the operator's next part; on
- * failure it is destroyed. A part in use is refilled through &op->parts[i]. */
+/* What arkamf_KIND_set should fill for part number index <= part_count: that
+ * part if it exists, else added, which is then passed to the next function. */
+static inline ArkamfPart** arkamf_operator_place(ArkamfOperator* op, int index,
+                                                 ArkamfPart** added) {
+  return index < op->part_count ? &op->parts[index] : added;
+}
+
+/* Makes part, unless it is NULL, the next part. On failure it is destroyed. */
 int arkamf_operator_append(ArkamfOperator* op, ArkamfPart* part);
 
 /* Destroys the parts from number count on. */

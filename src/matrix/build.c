@@ -1,0 +1,193 @@
+/* The public functions that set the grid and the parts of a split matrix. */
+
+#include "matrix/build.h"
+
+#include <math.h>
+
+#include "parts/callbacks.h"
+#include "parts/sparse.h"
+
+int SUNMatrix_AMFSetGrid(SUNMatrix A, int axes, const sunindextype* points,
+                         int species, ARKAMFLayout layout) {
+  ArkamfSplit* split = NULL;
+  ARKAMF_TRY(arkamf_split_require(A, __func__, &split));
+  ArkamfOperator* op = split->op;
+  ArkamfGrid grid;
+  ARKAMF_TRY(arkamf_grid_make(&op->space.log, op->space.size, axes, points,
+                              species, layout, &grid));
+  if (op->grid.axes && op->part_count && !arkamf_grid_equal(&grid, &op->grid))
+    return ARKAMF_FAIL(&op->space.log, ARKAMF_ILL_INPUT,
+                       "The matrix has %d parts on another grid. Set the grid "
+                       "first, or create a new matrix.",
+                       op->part_count);
+  op->grid = grid;
+  op->grid_is_given = true;
+  return ARKAMF_SUCCESS;
+}
+
+static int require_hand_built(ArkamfOperator* op, const char* caller) {
+  if (!op->filler.fill) return ARKAMF_SUCCESS;
+  return ARKAMF_FAIL(
+      &op->space.log, ARKAMF_ILL_INPUT,
+      "%s: a matrix from SUNMatrix_AMFFromRhs sets its own parts. "
+      "Use SUNMatrix_AMF to set them by hand.",
+      caller);
+}
+
+int arkamf_begin_part(SUNMatrix A, int part, bool needs_grid,
+                      const char* caller, ArkamfSplit** split) {
+  ARKAMF_TRY(arkamf_split_require(A, caller, split));
+  ArkamfOperator* op = (*split)->op;
+  ARKAMF_TRY(require_hand_built(op, caller));
+  if (part < 0 || part > op->part_count)
+    return ARKAMF_FAIL(&op->space.log, ARKAMF_ILL_INPUT,
+                       "%s: part %d is out of range. Number the parts from 0 "
+                       "without gaps; the next is %d.",
+                       caller, part, op->part_count);
+  if (needs_grid && op->grid.axes == 0)
+    return ARKAMF_FAIL(
+        &op->space.log, ARKAMF_ILL_INPUT,
+        "%s: the matrix has no grid. Call SUNMatrix_AMFSetGrid first.", caller);
+  return ARKAMF_SUCCESS;
+}
+
+static int finish(ArkamfSplit* split, int status) {
+  if (status == ARKAMF_SUCCESS) arkamf_split_mark_filled(split);
+  return status;
+}
+
+static int check_finite(ArkamfLog* log, const char* name, const double* values,
+                        size_t count) {
+  if (!values)
+    return ARKAMF_FAIL(log, ARKAMF_ILL_INPUT,
+                       "The array %s is NULL. Pass %zu values.", name, count);
+  for (size_t i = 0; i < count; i++)
+    if (!isfinite(values[i]))
+      return ARKAMF_FAIL(log, ARKAMF_ILL_INPUT,
+                         "%s[%zu] is %g, a NaN or Inf. Pass finite values.",
+                         name, i, values[i]);
+  return ARKAMF_SUCCESS;
+}
+
+static int check_stencil(ArkamfOperator* op, int axis, int width,
+                         ARKAMFBoundary lower, ARKAMFBoundary upper) {
+  ArkamfLog* log = &op->space.log;
+  if (axis < 0 || axis >= op->grid.axes)
+    return ARKAMF_FAIL(
+        log, ARKAMF_ILL_INPUT,
+        "Axis %d is out of range. This grid has the axes 0 to %d.", axis,
+        op->grid.axes - 1);
+  if (width < 1 || width % 2 == 0)
+    return ARKAMF_FAIL(log, ARKAMF_ILL_INPUT,
+                       "A stencil of width %d has no centre. Use an odd width, "
+                       "and pad a one-sided stencil with zeros.",
+                       width);
+  if ((unsigned)lower > ARKAMF_PERIODIC || (unsigned)upper > ARKAMF_PERIODIC ||
+      (lower == ARKAMF_PERIODIC) != (upper == ARKAMF_PERIODIC))
+    return ARKAMF_FAIL(
+        log, ARKAMF_ILL_INPUT,
+        "The boundaries (%d, %d) of axis %d are not valid. Use "
+        "ARKAMF_DIRICHLET, ARKAMF_NEUMANN or ARKAMF_MIRROR at each "
+        "end, or ARKAMF_PERIODIC at both.",
+        (int)lower, (int)upper, axis);
+  return ARKAMF_SUCCESS;
+}
+
+static int set_lines(ArkamfSplit* split, int part, int axis, int width,
+                     const double* weights, bool constant, ARKAMFBoundary lower,
+                     ARKAMFBoundary upper) {
+  ArkamfOperator* op = split->op;
+  ARKAMF_TRY(check_stencil(op, axis, width, lower, upper));
+  const size_t stencils = constant ? op->grid.species : op->space.size;
+  ARKAMF_TRY(check_finite(&op->space.log, "weights", weights,
+                          stencils * (size_t)width));
+  ArkamfLinesInput input = arkamf_grid_lines(&op->grid, axis);
+  input.reach = width / 2;
+  input.lower = lower;
+  input.upper = upper;
+  input.weights = weights;
+  input.species = constant ? op->grid.species : 0;
+  input.species_stride = op->grid.species_stride;
+  return finish(split, arkamf_operator_set_lines(op, part, &input));
+}
+
+int SUNMatrix_AMFSetStencil(SUNMatrix A, int part, int axis, int width,
+                            const sunrealtype* weights, ARKAMFBoundary lower,
+                            ARKAMFBoundary upper) {
+  ArkamfSplit* split = NULL;
+  ARKAMF_TRY(arkamf_begin_part(A, part, true, __func__, &split));
+  return set_lines(split, part, axis, width, weights, true, lower, upper);
+}
+
+int SUNMatrix_AMFSetLines(SUNMatrix A, int part, int axis, int width,
+                          const sunrealtype* weights, ARKAMFBoundary lower,
+                          ARKAMFBoundary upper) {
+  ArkamfSplit* split = NULL;
+  ARKAMF_TRY(arkamf_begin_part(A, part, true, __func__, &split));
+  return set_lines(split, part, axis, width, weights, false, lower, upper);
+}
+
+int SUNMatrix_AMFSetBlocks(SUNMatrix A, int part, const sunrealtype* blocks) {
+  ArkamfSplit* split = NULL;
+  ARKAMF_TRY(arkamf_begin_part(A, part, true, __func__, &split));
+  ArkamfOperator* op = split->op;
+  ARKAMF_TRY(check_finite(&op->space.log, "blocks", blocks,
+                          op->space.size * op->grid.species));
+  return finish(split, arkamf_operator_set_blocks(op, part, blocks));
+}
+
+static int set_sparse(ArkamfSpace* space, ArkamfPart** part, SUNMatrix L) {
+  ArkamfCsr csr = {0};
+  int status = arkamf_csr_from_sparse(&space->log, &csr, L, space->size);
+  if (status == ARKAMF_SUCCESS &&
+      arkamf_csr_check_finite(&space->log, &csr) != ARKAMF_SUCCESS) {
+    arkamf_emit_error(&space->log);
+    status = ARKAMF_ILL_INPUT;
+  }
+  if (status == ARKAMF_SUCCESS)
+    status = arkamf_sparse_set(space, part, &csr, 0, 1);
+  arkamf_csr_release(&csr);
+  return status;
+}
+
+int SUNMatrix_AMFSetSparse(SUNMatrix A, int part, SUNMatrix L) {
+  ArkamfSplit* split = NULL;
+  ARKAMF_TRY(arkamf_begin_part(A, part, false, __func__, &split));
+  ArkamfOperator* op = split->op;
+  ArkamfPart* added = NULL;
+  ARKAMF_TRY(
+      set_sparse(&op->space, arkamf_operator_place(op, part, &added), L));
+  return finish(split, arkamf_operator_append(op, added));
+}
+
+int SUNMatrix_AMFSetRest(SUNMatrix A, SUNMatrix L) {
+  ArkamfSplit* split = NULL;
+  ARKAMF_TRY(arkamf_split_require(A, __func__, &split));
+  ArkamfOperator* op = split->op;
+  ARKAMF_TRY(require_hand_built(op, __func__));
+  if (L) return finish(split, set_sparse(&op->space, &op->rest, L));
+  arkamf_part_destroy(op->rest);
+  op->rest = NULL;
+  return finish(split, ARKAMF_SUCCESS);
+}
+
+int SUNMatrix_AMFSetCallbacks(SUNMatrix A, int part, ARKAMFApplyFn apply,
+                              ARKAMFFactorFn factor, ARKAMFSolveFn solve,
+                              sunrealtype norm, void* data) {
+  ArkamfSplit* split = NULL;
+  ARKAMF_TRY(arkamf_begin_part(A, part, false, __func__, &split));
+  ArkamfOperator* op = split->op;
+  ARKAMF_REQUIRE(&op->space.log, apply);
+  ARKAMF_REQUIRE(&op->space.log, factor);
+  ARKAMF_REQUIRE(&op->space.log, solve);
+  if (!isfinite(norm) || norm < 0)
+    return ARKAMF_FAIL(&op->space.log, ARKAMF_ILL_INPUT,
+                       "The norm %g of part %d is not valid. Pass a positive "
+                       "bound, or 0 to have it estimated.",
+                       norm, part);
+  const ArkamfCallbacks callbacks = {apply, factor, solve, norm, data};
+  ArkamfPart* added = NULL;
+  ARKAMF_TRY(arkamf_callbacks_set(
+      &op->space, arkamf_operator_place(op, part, &added), &callbacks));
+  return finish(split, arkamf_operator_append(op, added));
+}

@@ -1,0 +1,176 @@
+/* The SUNMatrix operations. None of them touches the parts. */
+
+#include "matrix/split.h"
+
+#include "base/nvector.h"
+
+static SUNMatrix_ID split_id(SUNMatrix A) {
+  (void)A;
+  return SUNMATRIX_CUSTOM;
+}
+
+ArkamfSplit* arkamf_split(SUNMatrix A) {
+  return A && A->ops && A->ops->getid == split_id ? A->content : NULL;
+}
+
+int arkamf_split_require(SUNMatrix A, const char* caller, ArkamfSplit** split) {
+  *split = arkamf_split(A);
+  if (*split) return ARKAMF_SUCCESS;
+  ArkamfLog log = {.sunctx = A ? A->sunctx : NULL};
+  return ARKAMF_FAIL(&log, ARKAMF_ILL_INPUT,
+                     "%s: the matrix is %s. Pass one from SUNMatrix_AMF or "
+                     "SUNMatrix_AMFFromRhs.",
+                     caller, A ? "not a split matrix" : "NULL");
+}
+
+static void split_destroy(SUNMatrix A) {
+  if (!A) return;
+  ArkamfSplit* split = A->content;
+  arkamf_operator_release(split->op);
+  free(split);
+  SUNMatFreeEmpty(A);
+}
+
+static int split_zero(SUNMatrix A) {
+  ArkamfSplit* split = A->content;
+  *split = (ArkamfSplit){.zeroed = true, .op = split->op};
+  return ARKAMF_SUCCESS;
+}
+
+/* B must be a split matrix of A's size. */
+static int check_partner(SUNMatrix A, SUNMatrix B, const char* operation) {
+  ArkamfSpace* space = &arkamf_split(A)->op->space;
+  if (arkamf_split(B) && arkamf_split(B)->op->space.size == space->size)
+    return ARKAMF_SUCCESS;
+  return ARKAMF_FAIL(&space->log, ARKAMF_ILL_INPUT,
+                     "%s needs two split matrices of %zu rows. Make the other "
+                     "with SUNMatClone.",
+                     operation, space->size);
+}
+
+static int split_copy(SUNMatrix A, SUNMatrix B) {
+  ARKAMF_TRY(check_partner(A, B, "SUNMatCopy"));
+  const ArkamfSplit* from = A->content;
+  ArkamfSplit* to = B->content;
+  from->op->references++;
+  ArkamfOperator* dropped = to->op;
+  *to = *from;
+  arkamf_operator_release(dropped);
+  return ARKAMF_SUCCESS;
+}
+
+static int split_scale_add_identity(sunrealtype c, SUNMatrix A) {
+  ArkamfSplit* split = A->content;
+  split->alpha = c * split->alpha + 1;
+  split->beta *= c;
+  return ARKAMF_SUCCESS;
+}
+
+static int split_scale_add(sunrealtype c, SUNMatrix A, SUNMatrix B) {
+  ARKAMF_TRY(check_partner(A, B, "SUNMatScaleAdd"));
+  ArkamfSplit* split = A->content;
+  const ArkamfSplit added = *arkamf_split(B);
+  if (added.op != split->op)
+    return ARKAMF_FAIL(
+        &split->op->space.log, ARKAMF_UNSUPPORTED,
+        "Split matrices with different parts cannot be added, as "
+        "a mass matrix would need. Use band or sparse matrices.");
+  split->alpha = c * split->alpha + added.alpha;
+  split->beta = c * split->beta + added.beta;
+  split->zeroed = split->zeroed && added.zeroed;
+  return ARKAMF_SUCCESS;
+}
+
+static int split_matvec(SUNMatrix A, N_Vector x, N_Vector y) {
+  const ArkamfSplit* split = A->content;
+  ArkamfSpace* space = &split->op->space;
+  double* from = NULL;
+  double* to = NULL;
+  ARKAMF_TRY(arkamf_vector_array(&space->log, x, "x", space->size, &from));
+  ARKAMF_TRY(arkamf_vector_array(&space->log, y, "y", space->size, &to));
+  if (from == to)
+    return ARKAMF_FAIL(&space->log, ARKAMF_ILL_INPUT,
+                       "SUNMatMatvec got one vector as x and as y. Pass two.");
+  return arkamf_operator_apply(
+      split->op, (ArkamfSum){NULL, split->alpha, split->beta}, from, to);
+}
+
+static int split_space(SUNMatrix A, long int* reals, long int* integers) {
+  *reals = (long)(arkamf_operator_bytes(arkamf_split(A)->op) / sizeof(double));
+  *integers = 0;
+  return ARKAMF_SUCCESS;
+}
+
+static SUNMatrix split_clone(SUNMatrix A);
+
+/* A matrix with one more reference to the content's operator. */
+static SUNMatrix wrap(ArkamfSplit content, SUNContext sunctx) {
+  ArkamfLog* log = &content.op->space.log;
+  ArkamfSplit* split = arkamf_allocate(log, 1, sizeof *split);
+  if (!split) return NULL;
+  SUNMatrix A = SUNMatNewEmpty(sunctx);
+  if (!A) {
+    (void)ARKAMF_OUT_OF_MEMORY(log, "a SUNMatrix");
+    free(split);
+    return NULL;
+  }
+  *split = content;
+  split->op->references++;
+  A->content = split;
+  A->ops->getid = split_id;
+  A->ops->clone = split_clone;
+  A->ops->destroy = split_destroy;
+  A->ops->zero = split_zero;
+  A->ops->copy = split_copy;
+  A->ops->scaleadd = split_scale_add;
+  A->ops->scaleaddi = split_scale_add_identity;
+  A->ops->matvec = split_matvec;
+  A->ops->space = split_space;
+  return A;
+}
+
+static SUNMatrix split_clone(SUNMatrix A) {
+  return wrap((ArkamfSplit){.zeroed = true, .op = arkamf_split(A)->op},
+              A->sunctx);
+}
+
+SUNMatrix SUNMatrix_AMF(N_Vector y, SUNContext sunctx) {
+  ArkamfLog log = {.sunctx = sunctx};
+  ArkamfOperator* op = NULL;
+  if (!sunctx)
+    arkamf_report(
+        &log, ARKAMF_ILL_INPUT,
+        "The matrix's SUNContext is NULL. Pass the vector's context.");
+  if (!sunctx || arkamf_operator_create(&log, y, &op) != ARKAMF_SUCCESS)
+    return NULL;
+  SUNMatrix A = wrap((ArkamfSplit){.beta = 1, .op = op}, sunctx);
+  arkamf_operator_release(op);
+  return A;
+}
+
+void arkamf_split_mark_filled(ArkamfSplit* split) {
+  if (split->zeroed) *split = (ArkamfSplit){.beta = 1, .op = split->op};
+}
+
+int arkamf_split_fill(ArkamfSplit* split, const ArkamfJacobianPoint* at) {
+  ArkamfOperator* op = split->op;
+  if (op->filler.fill) ARKAMF_TRY(op->filler.fill(op->filler.data, op, at));
+  *split = (ArkamfSplit){.beta = 1, .op = op};
+  return ARKAMF_SUCCESS;
+}
+
+int SUNMatrix_AMFJacFn(sunrealtype t, N_Vector y, N_Vector fy, SUNMatrix J,
+                       void* user_data, N_Vector tmp1, N_Vector tmp2,
+                       N_Vector tmp3) {
+  ArkamfSplit* split = NULL;
+  ARKAMF_TRY(arkamf_split_require(J, __func__, &split));
+  const ArkamfJacobianPoint at = {t, y, fy, user_data, {tmp1, tmp2, tmp3}};
+  const int status = arkamf_split_fill(split, &at);
+  /* The solver is not called after this, so it cannot pass the message on. */
+  if (status > 0) arkamf_emit_warning(&split->op->space.log);
+  return status;
+}
+
+const char* SUNMatrix_AMFGetLastMessage(SUNMatrix A) {
+  return arkamf_split(A) ? arkamf_split(A)->op->space.log.last : "";
+}
