@@ -1,0 +1,116 @@
+/* The linearly implicit Runge-Kutta pairs of Calvo, de Frutos and Novo. */
+
+#include <string.h>
+
+#include "base/memory.h"
+#include "tables/lirk.h"
+
+enum { MOST_STAGES = 6 };
+
+/* Both tables share c, b and d, and b is the last row of the implicit one. */
+typedef struct {
+  int stages, order;
+  double c[MOST_STAGES];
+  double implicit[MOST_STAGES][MOST_STAGES];
+  double explicit[MOST_STAGES][MOST_STAGES];
+  /* The embedding is b + blend (d - b). blend sets the size of the error
+   * estimate, and is calibrated so that errors follow the tolerance. */
+  double d[MOST_STAGES];
+  double blend;
+} Pair;
+
+static Pair lirk3(long double a32) {
+  /* The root of 6 g^3 - 18 g^2 + 9 g - 1 that makes the method L-stable. */
+  const long double g = 0.43586652150845899942L;
+  const long double c3 = (1 + g) / 2;
+  const long double b2 = -1.5L * g * g + 4 * g - 0.25L;
+  const long double b3 = 1.5L * g * g - 5 * g + 1.25L;
+  /* From the condition b A c = 1/6 on the explicit table. */
+  const long double a43 =
+      (1.0L / 3 - 2 * g * g - 2 * b3 * a32 * g) / (g * (1 - g));
+  /* From sum d = 1 and sum d c = 1/2, with d4 = 0. */
+  const long double d3 = (0.5L - g) / (c3 - g);
+  return (Pair){.stages = 4,
+                .order = 3,
+                .c = {0, (double)g, (double)c3, 1},
+                .implicit = {{0},
+                             {0, (double)g},
+                             {0, (double)(c3 - g), (double)g},
+                             {0, (double)b2, (double)b3, (double)g}},
+                .explicit = {{0},
+                             {(double)g},
+                             {(double)(c3 - a32), (double)a32},
+                             {0, (double)(1 - a43), (double)a43}},
+                .d = {0, (double)(1 - d3), (double)d3, 0},
+                .blend = 1};
+}
+
+static Pair lirk4(void) {
+  return (Pair){
+      .stages = 6,
+      .order = 4,
+      .c = {0, 1.0 / 4, 3.0 / 4, 11.0 / 20, 1.0 / 2, 1},
+      .implicit = {{0},
+                   {0, 1.0 / 4},
+                   {0, 1.0 / 2, 1.0 / 4},
+                   {0, 17.0 / 50, -1.0 / 25, 1.0 / 4},
+                   {0, 371.0 / 1360, -137.0 / 2720, 15.0 / 544, 1.0 / 4},
+                   {0, 25.0 / 24, -49.0 / 48, 125.0 / 16, -85.0 / 12, 1.0 / 4}},
+      .explicit = {{0},
+                   {1.0 / 4},
+                   {-1.0 / 4, 1},
+                   {-13.0 / 100, 43.0 / 75, 8.0 / 75},
+                   {-6.0 / 85, 42.0 / 85, 179.0 / 1360, -15.0 / 272},
+                   {0, 79.0 / 24, -5.0 / 8, 25.0 / 2, -85.0 / 6}},
+      .d = {0, 59.0 / 48, -17.0 / 96, 225.0 / 32, -85.0 / 12, 0},
+      .blend = 1};
+}
+
+static ARKodeButcherTable make_table(const Pair* pair,
+                                     const double (*A)[MOST_STAGES]) {
+  ARKodeButcherTable table = ARKodeButcherTable_Alloc(pair->stages, SUNTRUE);
+  if (!table) return NULL;
+  const double* b = pair->implicit[pair->stages - 1];
+  table->q = pair->order;
+  table->p = pair->order - 1;
+  for (int i = 0; i < pair->stages; i++) {
+    table->c[i] = pair->c[i];
+    table->b[i] = b[i];
+    table->d[i] = b[i] + pair->blend * (pair->d[i] - b[i]);
+    for (int j = 0; j < pair->stages; j++) table->A[i][j] = A[i][j];
+  }
+  return table;
+}
+
+static int make_tables(ArkamfLog* log, const Pair pair, ARKodeButcherTable* Bi,
+                       ARKodeButcherTable* Be) {
+  ARKodeButcherTable implicit = make_table(&pair, pair.implicit);
+  ARKodeButcherTable explicit = make_table(&pair, pair.explicit);
+  if (!implicit || !explicit) {
+    ARKodeButcherTable_Free(implicit);
+    ARKodeButcherTable_Free(explicit);
+    return ARKAMF_OUT_OF_MEMORY(log, "the Butcher tables");
+  }
+  *Bi = implicit;
+  *Be = explicit;
+  return ARKAMF_SUCCESS;
+}
+
+int arkamf_load_tables(ArkamfLog* log, const char* method,
+                       ARKodeButcherTable* Bi, ARKodeButcherTable* Be) {
+  const char* name = method ? method : "(NULL)";
+  if (strcmp(name, "LIRK3") == 0) return make_tables(log, lirk3(0.35L), Bi, Be);
+  if (strcmp(name, "LIRK3-CALVO") == 0)
+    return make_tables(log, lirk3(-0.35L), Bi, Be);
+  if (strcmp(name, "LIRK4") == 0) return make_tables(log, lirk4(), Bi, Be);
+  return ARKAMF_FAIL(
+      log, ARKAMF_ILL_INPUT,
+      "The method \"%s\" is unknown. Use LIRK3, LIRK4 or LIRK3-CALVO.", name);
+}
+
+int ARKAMFLoadTables(const char* method, ARKodeButcherTable* Bi,
+                     ARKodeButcherTable* Be) {
+  ARKAMF_REQUIRE(NULL, Bi);
+  ARKAMF_REQUIRE(NULL, Be);
+  return arkamf_load_tables(NULL, method, Bi, Be);
+}
