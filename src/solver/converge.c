@@ -1,0 +1,140 @@
+#include "solver/converge.h"
+
+#include <float.h>
+#include <math.h>
+
+#include "base/noise.h"
+#include "solver/cycle.h"
+
+/* Ratios of the residual after a sweep or a cycle to the one before. */
+#define FAST_SWEEP 0.1
+#define FAST_CYCLE 0.3
+#define STALLED_CYCLE 0.99
+
+/* The guard gives up after this many stalled cycles in a row. */
+enum { MOST_STALLS = 2 * ARKAMF_GUARD_DEPTH };
+
+typedef struct {
+  ArkamfIteration* iteration;
+  ArkamfSystem* system;
+  double target;
+  int most_sweeps;
+  double norm; /* of the residual, which work holds until the solve is done */
+} Progress;
+
+static bool goes_on(const Progress* progress) {
+  return progress->norm > progress->target &&
+         progress->system->sweeps < progress->most_sweeps;
+}
+
+/* No x in floating point has a residual much below A times its own rounding.
+ * Raises the target to that level, and computes the residual anew. */
+static int respect_rounding(Progress* progress) {
+  ArkamfSystem* system = progress->system;
+  ArkamfSpace* space = &system->op->space;
+  ARKAMF_TRY(arkamf_space_vector(space, &progress->iteration->rounding));
+  double* rounding = progress->iteration->rounding;
+  for (size_t u = 0; u < space->size; u++)
+    rounding[u] = system->x[u] * arkamf_noise(u, 0);
+  const ArkamfSum product = {NULL, system->alpha,
+                             -system->alpha * system->gamma};
+  ARKAMF_TRY(
+      arkamf_operator_apply(system->op, product, rounding, system->work));
+  const double size =
+      sqrt(arkamf_dot(space, system->weights, system->work, system->work)) +
+      sqrt(arkamf_dot(space, system->weights, system->b, system->b));
+  ARKAMF_TRY(arkamf_residual(system, &progress->norm));
+  /* Only a level that is reached counts: a diverged x has a high one. */
+  if (progress->norm <= 4 * DBL_EPSILON * size)
+    progress->target = fmax(progress->target, progress->norm);
+  return ARKAMF_SUCCESS;
+}
+
+static int correct_plainly(Progress* progress) {
+  ArkamfSystem* system = progress->system;
+  double before = INFINITY;
+  ARKAMF_TRY(arkamf_factored_solve(system));
+  if (progress->most_sweeps > 1)
+    ARKAMF_TRY(arkamf_correct_above(system, ARKAMF_PLAIN, -1, &before));
+  ARKAMF_TRY(arkamf_residual(system, &progress->norm));
+  while (goes_on(progress)) {
+    const double ratio = progress->norm / before;
+    if (ratio > FAST_SWEEP && ratio * progress->norm > progress->target) break;
+    before = progress->norm;
+    ARKAMF_TRY(arkamf_correct_from_work(system, ARKAMF_PLAIN));
+    ARKAMF_TRY(arkamf_residual(system, &progress->norm));
+  }
+  return ARKAMF_SUCCESS;
+}
+
+/* The plain correction comes last, since one came just before the first cycle.
+ * Leaves as soon as the target is met. */
+static int run_cycle(Progress* progress, const ArkamfCycle* cycle) {
+  ArkamfSystem* system = progress->system;
+  system->cycles++;
+  ARKAMF_TRY(
+      arkamf_correct_from_work(system, cycle->shifts[1 % cycle->length]));
+  for (int j = 2; j <= cycle->length && system->sweeps < progress->most_sweeps;
+       j++) {
+    ARKAMF_TRY(arkamf_correct_above(system, cycle->shifts[j % cycle->length],
+                                    progress->target, &progress->norm));
+    if (progress->norm <= progress->target) return ARKAMF_SUCCESS;
+  }
+  return arkamf_residual(system, &progress->norm);
+}
+
+static int run_guarded_cycle(Progress* progress, const ArkamfCycle* cycle) {
+  ArkamfGuard* guard = &progress->iteration->guard;
+  ARKAMF_TRY(arkamf_guard_begin(guard, progress->system));
+  ARKAMF_TRY(run_cycle(progress, cycle));
+  if (progress->norm <= progress->target) return ARKAMF_SUCCESS;
+  arkamf_guard_end(guard, progress->system, &progress->norm);
+  /* Success is only ever declared on a residual computed from x. */
+  if (progress->norm > progress->target) return ARKAMF_SUCCESS;
+  return arkamf_residual(progress->system, &progress->norm);
+}
+
+static int run_cycles(Progress* progress) {
+  const ArkamfCycle cycle = arkamf_cycle(progress->system);
+  bool guarded = false;
+  progress->iteration->guard.taken = 0;
+  for (int stalls = 0; goes_on(progress) && stalls < MOST_STALLS;) {
+    const double before = progress->norm;
+    ARKAMF_TRY(guarded ? run_guarded_cycle(progress, &cycle)
+                       : run_cycle(progress, &cycle));
+    if (progress->norm <= fmax(progress->target, FAST_CYCLE * before)) {
+      stalls = 0;
+      continue;
+    }
+    ARKAMF_TRY(respect_rounding(progress));
+    guarded = true;
+    stalls = progress->norm > STALLED_CYCLE * before ? stalls + 1 : 0;
+  }
+  return ARKAMF_SUCCESS;
+}
+
+int arkamf_converge(ArkamfIteration* iteration, ArkamfSystem* system,
+                    double target, int most_sweeps, double* norm) {
+  Progress progress = {iteration, system, target, most_sweeps, INFINITY};
+  ARKAMF_TRY(correct_plainly(&progress));
+  if (goes_on(&progress)) ARKAMF_TRY(run_cycles(&progress));
+  *norm = progress.norm;
+  if (progress.norm <= progress.target) return ARKAMF_SUCCESS;
+  return ARKAMF_FAIL(
+      &system->op->space.log, ARKAMF_NOT_CONVERGED,
+      "The solve did not converge: after %d sweeps (of at most %d) "
+      "with gamma = %g, the residual is %.3g and its tolerance "
+      "%.3g. Take a smaller step, allow more sweeps with "
+      "SUNLinSol_AMFSetMaxSweeps, or use KLU.",
+      system->sweeps, most_sweeps, system->gamma, progress.norm, target);
+}
+
+size_t arkamf_iteration_vectors(const ArkamfIteration* iteration) {
+  return arkamf_guard_vectors(&iteration->guard) +
+         (iteration->rounding != NULL);
+}
+
+void arkamf_iteration_release(ArkamfIteration* iteration) {
+  arkamf_guard_release(&iteration->guard);
+  free(iteration->rounding);
+}

@@ -1,0 +1,116 @@
+#include "solver/system.h"
+
+#include <math.h>
+
+#include "matrix/pass.h"
+
+int arkamf_prepare(const ArkamfSystem* system, ArkamfShift shift) {
+  const ArkamfOperator* op = system->op;
+  for (int index = 0; index < op->part_count; index++)
+    ARKAMF_TRY(arkamf_part_prepare(op->parts[index], shift.slot,
+                                   shift.theta * system->gamma));
+  return ARKAMF_SUCCESS;
+}
+
+/* Names the first NaN or Inf of b, if that is where one in the results is from.
+ */
+static int not_finite(const ArkamfSystem* system) {
+  ArkamfSpace* space = &system->op->space;
+  for (size_t u = 0; u < space->size; u++)
+    if (!isfinite(system->b[u])) {
+      char place[128];
+      arkamf_grid_locate(&system->op->grid, u, place, sizeof place);
+      return ARKAMF_FAIL(
+          &space->log, ARKAMF_NOT_FINITE,
+          "The right-hand side holds %g, a NaN or Inf, in row %zu "
+          "(%s). Check fe, fi and the state there, or take a "
+          "smaller step.",
+          system->b[u], u, place);
+    }
+  return ARKAMF_FAIL(
+      &space->log, ARKAMF_NOT_FINITE,
+      "Sweep %d gave a NaN or Inf, with gamma = %g. The solution "
+      "or the corrections have blown up: take a smaller step.",
+      system->sweeps, system->gamma);
+}
+
+static int require_finite(const ArkamfSystem* system, double sum) {
+  return arkamf_agree(&system->op->space,
+                      isfinite(sum) ? ARKAMF_SUCCESS : not_finite(system));
+}
+
+static ArkamfPass solving_pass(const ArkamfSystem* system, ArkamfShift shift) {
+  return (ArkamfPass){.op = system->op,
+                      .work = system->work,
+                      .weights = system->weights,
+                      .solve = true,
+                      .reverse = shift.reverse,
+                      .slot = shift.slot};
+}
+
+static ArkamfPass correcting_pass(const ArkamfSystem* system,
+                                  ArkamfShift shift) {
+  ArkamfPass pass = solving_pass(system, shift);
+  pass.sum =
+      (ArkamfSum){system->b, -system->alpha, system->alpha * system->gamma};
+  pass.x = system->x;
+  return pass;
+}
+
+static int ascend(const ArkamfSystem* system, const ArkamfPass* pass,
+                  ArkamfShift shift, double* norm) {
+  double squares = 0;
+  if (pass->solve) ARKAMF_TRY(arkamf_prepare(system, shift));
+  ARKAMF_TRY(arkamf_pass_ascend(pass, &squares));
+  if (!pass->measure) return ARKAMF_SUCCESS;
+  *norm = sqrt(squares);
+  return isfinite(squares) ? ARKAMF_SUCCESS : require_finite(system, squares);
+}
+
+static int descend(ArkamfSystem* system, const ArkamfPass* pass,
+                   ArkamfShift shift) {
+  const ArkamfUpdate update = {pass->work == system->x ? NULL : system->x,
+                               shift.theta * (2 - shift.theta) / system->alpha};
+  system->sweeps++;
+  system->shifted_sweeps += shift.slot != 0;
+  return require_finite(system, arkamf_pass_descend(pass, update));
+}
+
+static int sweep(ArkamfSystem* system, const ArkamfPass* pass,
+                 ArkamfShift shift) {
+  double unused = 0;
+  ARKAMF_TRY(ascend(system, pass, shift, &unused));
+  return descend(system, pass, shift);
+}
+
+int arkamf_factored_solve(ArkamfSystem* system) {
+  ArkamfPass pass = solving_pass(system, ARKAMF_PLAIN);
+  pass.work = system->x;
+  pass.sum = (ArkamfSum){.base = system->b, .scale = 1 / system->alpha};
+  return sweep(system, &pass, ARKAMF_PLAIN);
+}
+
+int arkamf_correct(ArkamfSystem* system, ArkamfShift shift) {
+  const ArkamfPass pass = correcting_pass(system, shift);
+  return sweep(system, &pass, shift);
+}
+
+int arkamf_correct_above(ArkamfSystem* system, ArkamfShift shift, double target,
+                         double* norm) {
+  ArkamfPass pass = correcting_pass(system, shift);
+  pass.measure = true;
+  ARKAMF_TRY(ascend(system, &pass, shift, norm));
+  return *norm <= target ? ARKAMF_SUCCESS : descend(system, &pass, shift);
+}
+
+int arkamf_residual(ArkamfSystem* system, double* norm) {
+  ArkamfPass pass = correcting_pass(system, ARKAMF_PLAIN);
+  pass.measure = true;
+  pass.solve = false;
+  return ascend(system, &pass, ARKAMF_PLAIN, norm);
+}
+
+int arkamf_correct_from_work(ArkamfSystem* system, ArkamfShift shift) {
+  const ArkamfPass pass = solving_pass(system, shift);
+  return sweep(system, &pass, shift);
+}

@@ -1,0 +1,49 @@
+/* The system alpha (I - gamma L) x = b, and sweeps on it. With
+ * P(gamma) = (I - gamma L_0)(I - gamma L_1)..., a sweep with the shift theta is
+ *   x <- x + theta (2 - theta) P(theta gamma)^-1 r / alpha,
+ * and theta = 1 is the paper's correction. */
+
+#ifndef ARKAMF_SOLVER_SYSTEM_H
+#define ARKAMF_SOLVER_SYSTEM_H
+
+#include "matrix/operator.h"
+
+typedef struct {
+  ArkamfOperator* op;
+  double alpha, gamma;
+  const double* b;
+  double* x;
+  const double* weights; /* of residual norms, which are 2-norms; may be NULL */
+  double* work;
+  int sweeps, shifted_sweeps, cycles, guarded_cycles; /* so far */
+} ArkamfSystem;
+
+typedef struct {
+  int slot;
+  double theta;
+  bool reverse; /* the factors in the opposite order: the transposed sweep */
+} ArkamfShift;
+
+#define ARKAMF_PLAIN ((ArkamfShift){.theta = 1})
+
+/* Factors all parts for a shift, where that is still to do. */
+int arkamf_prepare(const ArkamfSystem* system, ArkamfShift shift);
+
+/* x = P^-1 b / alpha. */
+int arkamf_factored_solve(ArkamfSystem* system);
+
+/* One sweep. */
+int arkamf_correct(ArkamfSystem* system, ArkamfShift shift);
+
+/* One sweep, unless *norm, that of the residual before it, is at most target.
+ */
+int arkamf_correct_above(ArkamfSystem* system, ArkamfShift shift, double target,
+                         double* norm);
+
+/* work = b - A x, and its norm. */
+int arkamf_residual(ArkamfSystem* system, double* norm);
+
+/* One sweep, from the residual that is in work. */
+int arkamf_correct_from_work(ArkamfSystem* system, ArkamfShift shift);
+
+#endif
