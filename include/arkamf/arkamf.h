@@ -150,14 +150,6 @@ ARKAMF_EXPORT int SUNLinSol_AMFSetToleranceFactor(SUNLinearSolver S,
 /* The most sweeps of one solve to a tolerance; 0 restores the default. */
 ARKAMF_EXPORT int SUNLinSol_AMFSetMaxSweeps(SUNLinearSolver S, int sweeps);
 
-typedef enum {
-  ARKAMF_FORM_INCREMENT, /* first guess y_n, deduced slopes: the default */
-  ARKAMF_FORM_PAPER      /* first guess 0, slopes evaluated again */
-} ARKAMFForm;
-
-/* The form of the stages under ARKAMFSetLinearSolver. */
-ARKAMF_EXPORT int SUNLinSol_AMFSetForm(SUNLinearSolver S, ARKAMFForm form);
-
 /* Turns off (0) or on the comparison of the matrix with fi, for a matrix that
  * is meant as an approximate Jacobian under full Newton iterations. */
 ARKAMF_EXPORT int SUNLinSol_AMFSetMatrixCheck(SUNLinearSolver S, int on);
@@ -196,6 +188,15 @@ ARKAMF_EXPORT const char* SUNLinSol_AMFGetLastMessage(SUNLinearSolver S);
  * gamma changes, and the fill of a split matrix. */
 ARKAMF_EXPORT int ARKAMFSetLinearSolver(void* arkode_mem, SUNLinearSolver S,
                                         SUNMatrix A);
+
+typedef enum {
+  ARKAMF_FORM_INCREMENT, /* first guess y_n, deduced slopes: the default */
+  ARKAMF_FORM_PAPER      /* first guess 0, slopes evaluated again */
+} ARKAMFForm;
+
+/* Chooses the form of the stages, after ARKAMFSetLinearSolver. */
+ARKAMF_EXPORT int ARKAMFSetForm(void* arkode_mem, SUNLinearSolver S,
+                                ARKAMFForm form);
 
 /* Attaches one of SUNDIALS' Krylov solvers, preconditioned by the AMF solver S
  * of the split matrix A. PCG gets the symmetric variant. */
