@@ -1,14 +1,17 @@
 #include "discover/discover.h"
 
+#include <float.h>
+
 #include <sunmatrix/sunmatrix_band.h>
 #include <sunmatrix/sunmatrix_dense.h>
 #include <sunmatrix/sunmatrix_sparse.h>
 
+#include "discover/decompose.h"
 #include "discover/read.h"
-#include "parts/sparse.h"
 
 struct ArkamfDiscovery {
   ArkamfCsr matrix;
+  ArkamfDecomposition decomposition;
 };
 
 static int check_shape(ArkamfLog* log, const char* kind, sunindextype rows,
@@ -62,20 +65,22 @@ int arkamf_discover_matrix(ArkamfDiscovery** discovery, SUNMatrix A,
   ArkamfCsr* matrix = &(*discovery)->matrix;
   ARKAMF_TRY(arkamf_read_matrix(log, A, op->space.size, matrix));
   ARKAMF_TRY(arkamf_csr_check_finite(log, matrix));
-  if (op->part_count)
-    return arkamf_sparse_set(&op->space, &op->parts[0], matrix, 1, -1);
-  ArkamfPart* part = NULL;
-  ARKAMF_TRY(arkamf_sparse_set(&op->space, &part, matrix, 1, -1));
-  return arkamf_operator_append(op, part);
+  /* The diagonal of I - A has the rounding error of 1, however small gamma. */
+  const ArkamfEntries entries = {matrix, .shift = 1, .scale = -1,
+                                 .tolerance = 4 * DBL_EPSILON,
+                                 .slack = 2 * DBL_EPSILON};
+  return arkamf_decompose(&(*discovery)->decomposition, &entries, op);
 }
 
 size_t arkamf_discovery_bytes(const ArkamfDiscovery* discovery) {
   if (!discovery) return 0;
-  return sizeof *discovery + arkamf_csr_bytes(&discovery->matrix);
+  return sizeof *discovery + arkamf_csr_bytes(&discovery->matrix) +
+         arkamf_pieces_bytes(&discovery->decomposition.pieces);
 }
 
 void arkamf_discovery_free(ArkamfDiscovery* discovery) {
   if (!discovery) return;
   arkamf_csr_release(&discovery->matrix);
+  arkamf_pieces_release(&discovery->decomposition.pieces);
   free(discovery);
 }

@@ -1,0 +1,56 @@
+#include "discover/census.h"
+
+enum { HASH_BITS = 11, SLOTS = 1 << HASH_BITS };
+
+/* The diagonal with this offset, new if there is room, or NULL. A slot holds
+ * one more than the number of its diagonal. */
+static ArkamfDiagonal* look_up(ArkamfCensus* census, size_t capacity,
+                               uint16_t* slots, ptrdiff_t offset) {
+  size_t at =
+      (size_t)((uint64_t)offset * 0x9E3779B97F4A7C15U >> (64 - HASH_BITS));
+  for (; slots[at]; at = (at + 1) % SLOTS) {
+    ArkamfDiagonal* diagonal = &census->diagonal[slots[at] - 1];
+    if (diagonal->offset == offset) return diagonal;
+  }
+  if (census->count == capacity) return NULL;
+  ArkamfDiagonal* diagonal = &census->diagonal[census->count++];
+  slots[at] = (uint16_t)census->count;
+  diagonal->offset = offset;
+  return diagonal;
+}
+
+/* Reservoir sampling, which skips ahead by gaps of mean count / samples. */
+static void sample(ArkamfDiagonal* diagonal, size_t row) {
+  const size_t seen = diagonal->count;
+  const size_t samples = ARKAMF_CENSUS_SAMPLES;
+  diagonal->next_sample = seen + 1;
+  if (seen < samples) {
+    diagonal->row[seen] = (sunindextype)row;
+    return;
+  }
+  diagonal->row[arkamf_draw(row, 0, samples)] = (sunindextype)row;
+  diagonal->next_sample += arkamf_draw(row, 1, 2 * seen / samples);
+}
+
+int arkamf_census_take(ArkamfLog* log, const ArkamfCsr* matrix, double scale,
+                       ArkamfCensus* census) {
+  const size_t capacity = arkamf_min(ARKAMF_CENSUS_DIAGONALS, 2 * matrix->rows);
+  *census = (ArkamfCensus){0};
+  census->diagonal = arkamf_allocate(log, capacity, sizeof *census->diagonal);
+  if (!census->diagonal) return ARKAMF_MEM_FAIL;
+  uint16_t slots[SLOTS] = {0};
+  for (size_t row = 0; row < matrix->rows; row++)
+    for (sunindextype e = matrix->start[row]; e < matrix->start[row + 1]; e++) {
+      const ptrdiff_t offset = (ptrdiff_t)matrix->column[e] - (ptrdiff_t)row;
+      const double value = scale * matrix->value[e];
+      if (offset == 0 || value == 0) continue;
+      census->entries++;
+      ArkamfDiagonal* diagonal = look_up(census, capacity, slots, offset);
+      if (!diagonal) continue;
+      if (diagonal->count == diagonal->next_sample) sample(diagonal, row);
+      diagonal->count++;
+      diagonal->negatives += value < 0;
+      diagonal->weight += fabs(value);
+    }
+  return ARKAMF_SUCCESS;
+}

@@ -1,0 +1,110 @@
+#include "discover/colouring.h"
+
+/* The response to one colour without its zeros, which are most of it where
+ * periodic ends or many species make the diagonals sparse. */
+typedef struct {
+  unsigned char* responds; /* one bit for each row */
+  double* values;
+  size_t count, taken;
+} Response;
+
+static size_t residue(ptrdiff_t offset, size_t colours) {
+  const ptrdiff_t p = (ptrdiff_t)colours;
+  return (size_t)((offset % p + p) % p);
+}
+
+size_t arkamf_colouring_count(const ArkamfStencil* stencil, size_t size) {
+  uint16_t used_with[ARKAMF_MAX_COLOURS] = {0};
+  for (size_t p = arkamf_min(stencil->count, size); p <= ARKAMF_MAX_COLOURS;
+       p++) {
+    size_t k = 0;
+    for (; k < stencil->count; k++) {
+      uint16_t* used = &used_with[residue(stencil->offset[k], p)];
+      if (*used == p) break;
+      *used = (uint16_t)p;
+    }
+    if (k == stencil->count || p == size) return p;
+  }
+  return 0;
+}
+
+static int record(const ArkamfProbe* probe, Response* response) {
+  for (size_t i = 0; i < probe->size; i++)
+    response->count += probe->response[i] != 0;
+  response->responds = arkamf_allocate(probe->log, probe->size / 8 + 1, 1);
+  if (!response->responds) return ARKAMF_MEM_FAIL;
+  response->values =
+      arkamf_allocate(probe->log, response->count, sizeof(double));
+  if (!response->values) return ARKAMF_MEM_FAIL;
+  double* next = response->values;
+  for (size_t i = 0; i < probe->size; i++) {
+    if (probe->response[i] == 0) continue;
+    response->responds[i / 8] |= (unsigned char)(1U << i % 8);
+    *next++ = probe->response[i];
+  }
+  return ARKAMF_SUCCESS;
+}
+
+static bool responds(const Response* response, size_t row) {
+  return response->responds[row / 8] >> row % 8 & 1;
+}
+
+/* A response that no diagonal explains is passed over: the caller's check finds
+ * that row. */
+static void assemble(const ArkamfProbe* probe, const ArkamfStencil* stencil,
+                     Response* response, size_t colours, ArkamfCsr* jacobian) {
+  uint16_t shift[sizeof stencil->offset / sizeof *stencil->offset];
+  for (size_t k = 0; k < stencil->count; k++)
+    shift[k] = (uint16_t)residue(stencil->offset[k], colours);
+  sunindextype next = 0;
+  size_t own_colour = 0;
+  for (size_t row = 0; row < probe->size; row++) {
+    jacobian->start[row] = next;
+    for (size_t k = 0; k < stencil->count; k++) {
+      const size_t column = row + (size_t)stencil->offset[k];
+      if (column >= probe->size) continue;
+      const size_t colour = own_colour + shift[k];
+      const Response* from =
+          &response[colour < colours ? colour : colour - colours];
+      const bool present = responds(from, row);
+      if (!present && column != row) continue;
+      jacobian->column[next] = (sunindextype)column;
+      jacobian->value[next++] =
+          present ? from->values[from->taken] / probe->step[column] : 0;
+    }
+    for (size_t c = 0; c < colours; c++)
+      response[c].taken += responds(&response[c], row);
+    if (++own_colour == colours) own_colour = 0;
+  }
+  jacobian->start[probe->size] = next;
+}
+
+static int collect(const ArkamfProbe* probe, Response* response, size_t colours,
+                   ArkamfCsr* jacobian) {
+  size_t entries = probe->size;
+  for (size_t c = 0; c < colours; c++) {
+    arkamf_probe_reset(probe);
+    for (size_t j = c; j < probe->size; j += colours)
+      arkamf_probe_displace(probe, j);
+    ARKAMF_TRY(arkamf_probe_respond(probe));
+    ARKAMF_TRY(record(probe, &response[c]));
+    entries += response[c].count;
+  }
+  return arkamf_csr_reserve(probe->log, jacobian, probe->size, entries);
+}
+
+int arkamf_colouring_fill(const ArkamfProbe* probe,
+                          const ArkamfStencil* stencil, size_t colours,
+                          ArkamfCsr* jacobian) {
+  Response* response = arkamf_allocate(probe->log, colours, sizeof *response);
+  if (!response) return ARKAMF_MEM_FAIL;
+  const int status = collect(probe, response, colours, jacobian);
+  if (status == ARKAMF_SUCCESS)
+    assemble(probe, stencil, response, colours, jacobian);
+  for (size_t c = 0; c < colours; c++) {
+    free(response[c].responds);
+    free(response[c].values);
+  }
+  free(response);
+  return status;
+}

@@ -1,0 +1,30 @@
+/* The values on known diagonals of a Jacobian, from one probe for each colour.
+ */
+
+#ifndef ARKAMF_DISCOVER_COLOURING_H
+#define ARKAMF_DISCOVER_COLOURING_H
+
+#include "discover/probe.h"
+#include "parts/csr.h"
+
+/* The most calls of fi that one fill may take. */
+enum { ARKAMF_MAX_COLOURS = 2048 };
+
+/* Row i depends on no columns but i + offset[k]. Offsets ascend, and include 0.
+ */
+typedef struct {
+  size_t count;
+  ptrdiff_t offset[2 * ARKAMF_MAX_COLOURS];
+} ArkamfStencil;
+
+/* Column j has the colour j mod p. This is the least p that gives the columns
+ * of each row different colours, or 0 if that is above ARKAMF_MAX_COLOURS. */
+size_t arkamf_colouring_count(const ArkamfStencil* stencil, size_t size);
+
+/* Sets jacobian to the quotients response / step that are not zero. colours
+ * must tell the columns of each row apart. */
+int arkamf_colouring_fill(const ArkamfProbe* probe,
+                          const ArkamfStencil* stencil, size_t colours,
+                          ArkamfCsr* jacobian);
+
+#endif

@@ -1,0 +1,122 @@
+#include "discover/decompose.h"
+
+#include "discover/census.h"
+#include "discover/layout.h"
+#include "discover/leftover.h"
+#include "parts/blocks.h"
+#include "parts/sparse.h"
+
+static uint64_t hash_pattern(const ArkamfCsr* matrix) {
+  uint64_t hash = 0;
+  for (size_t row = 0; row < matrix->rows; row++) {
+    uint64_t sum = 0;
+    for (sunindextype e = matrix->start[row]; e < matrix->start[row + 1]; e++) {
+      const uint64_t column = (uint64_t)matrix->column[e] + 1;
+      sum += matrix->value[e] != 0 ? column * column : 0;
+    }
+    hash = (hash ^ hash >> 32 ^ sum) * 0x9E3779B97F4A7C15U;
+  }
+  return hash;
+}
+
+/* Any grid gives a true split, so a hash may stand for the pattern. */
+static int update_grid(ArkamfDecomposition* decomposition,
+                       const ArkamfEntries* entries, ArkamfOperator* op) {
+  if (op->grid_is_given) return ARKAMF_SUCCESS;
+  const uint64_t pattern = hash_pattern(entries->matrix);
+  if (decomposition->has_grid && pattern == decomposition->pattern)
+    return ARKAMF_SUCCESS;
+  ARKAMF_TRY(arkamf_layout_find(&op->space.log, entries->matrix, entries->scale,
+                                &op->grid));
+  decomposition->has_grid = true;
+  decomposition->pattern = pattern;
+  return ARKAMF_SUCCESS;
+}
+
+static void drop_rest(ArkamfOperator* op) {
+  arkamf_part_destroy(op->rest);
+  op->rest = NULL;
+}
+
+static int set_exact(const ArkamfEntries* entries, ArkamfOperator* op) {
+  ArkamfPart* added = NULL;
+  ARKAMF_TRY(arkamf_sparse_set(&op->space, arkamf_operator_place(op, 0, &added),
+                               entries->matrix, entries->shift,
+                               entries->scale));
+  ARKAMF_TRY(arkamf_operator_append(op, added));
+  arkamf_operator_truncate(op, 1);
+  drop_rest(op);
+  return ARKAMF_SUCCESS;
+}
+
+static int set_point_part(const ArkamfPieces* pieces, ArkamfOperator* op) {
+  if (pieces->coupled) {
+    for (size_t row = 0; row < pieces->size; row++)
+      arkamf_piece_block_row(pieces,
+                             row)[arkamf_species_of(&pieces->grid, row)] =
+          pieces->diagonal[row];
+    return arkamf_operator_set_blocks(op, 0, pieces->blocks);
+  }
+  ArkamfPart* added = NULL;
+  ARKAMF_TRY(arkamf_blocks_set(&op->space, arkamf_operator_place(op, 0, &added),
+                               1, 1, pieces->diagonal));
+  return arkamf_operator_append(op, added);
+}
+
+static int set_parts(const ArkamfPieces* pieces, const ArkamfEntries* entries,
+                     bool reacts, ArkamfOperator* op) {
+  if (reacts) ARKAMF_TRY(set_point_part(pieces, op));
+  int count = reacts;
+  for (int a = 0; a < pieces->grid.axes; a++) {
+    const ArkamfAxisPiece* axis = &pieces->axis[a];
+    if (!axis->reach) continue;
+    ArkamfLinesInput lines = arkamf_grid_lines(&pieces->grid, a);
+    lines.reach = axis->reach;
+    lines.lower = lines.upper =
+        axis->periodic ? ARKAMF_PERIODIC : ARKAMF_DIRICHLET;
+    lines.weights = axis->weights;
+    lines.species = 0;
+    lines.tolerance = entries->tolerance;
+    /* A weak axis has the noise of the whole row. */
+    lines.slack = entries->slack + entries->tolerance * pieces->lightest_row;
+    ARKAMF_TRY(arkamf_operator_set_lines(op, count++, &lines));
+  }
+  arkamf_operator_truncate(op, count);
+  if (pieces->rest_entries)
+    return arkamf_sparse_set(&op->space, &op->rest, &pieces->rest, 0, 1);
+  drop_rest(op);
+  return ARKAMF_SUCCESS;
+}
+
+/* Factoring I - L presumes that the identity outweighs whatever grows. Where
+ * most rows say otherwise, as under a mass matrix, the factors may be singular
+ * though the matrix is not. */
+static bool outgrows_identity(const ArkamfPieces* pieces) {
+  enum { SAMPLES = 255 };
+  int growing = 0;
+  for (size_t i = 0; i < SAMPLES; i++) {
+    const size_t row = arkamf_draw(i, 0, pieces->size);
+    bool grows = pieces->diagonal[row] > 0.5;
+    for (int a = 0; a < pieces->grid.axes; a++)
+      if (pieces->axis[a].reach)
+        grows |= *arkamf_piece_stencil(&pieces->axis[a], row) > 0.25;
+    growing += grows;
+  }
+  return 3 * growing > 2 * SAMPLES;
+}
+
+int arkamf_decompose(ArkamfDecomposition* decomposition,
+                     const ArkamfEntries* entries, ArkamfOperator* op) {
+  ArkamfPieces* pieces = &decomposition->pieces;
+  ARKAMF_TRY(update_grid(decomposition, entries, op));
+  arkamf_pieces_survey(pieces, entries, &op->grid);
+  int axes = 0;
+  for (int a = 0; a < ARKAMF_MAX_AXES; a++) axes += pieces->axis[a].reach > 0;
+  if (axes < 2 || pieces->unfit) return set_exact(entries, op);
+  bool reacts = false;
+  ARKAMF_TRY(arkamf_pieces_fill(&op->space.log, pieces, entries));
+  ARKAMF_TRY(arkamf_leftover_share(&op->space.log, pieces, entries, &reacts));
+  if (entries->shift != 0 && outgrows_identity(pieces))
+    return set_exact(entries, op);
+  return set_parts(pieces, entries, reacts, op);
+}

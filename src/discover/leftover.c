@@ -1,0 +1,291 @@
+/* A row next to an eliminated boundary lacks a neighbour, and has a multiple of
+ * that neighbour's weight left on its diagonal: 1 for Dirichlet data, 2 for
+ * Dirichlet data on a cell face, 0 for Neumann data. The multiple of each kind
+ * of gap is learned from the rows that lack along one axis only. It then tells
+ * the boundary from the reaction, and at corners one axis from another. */
+
+#include "discover/leftover.h"
+
+#include "discover/census.h"
+#include "discover/layout.h"
+
+enum { WIDTH = 2 * ARKAMF_FOUND_REACH + 1, SAMPLED_ROWS = 2048 };
+enum { COMPLETE, LACKING, ISOLATED };
+
+/* A leftover below this share of its row is not worth a factor of its own. It
+ * covers the error of an integrator's difference quotients. */
+#define NEGLIGIBLE 1e-6
+
+/* What rows of one species have at one place of the stencil along one axis. */
+typedef struct {
+  double weight; /* the commonest; 0 if most rows have none */
+  int votes, seen;
+  double left[2], lack[2]; /* sums over gaps at the grid's edge, and inside */
+} Neighbour;
+
+typedef struct {
+  Neighbour neighbour[ARKAMF_MAX_AXES][WIDTH];
+  bool has_complete_rows;
+  double lowest, highest; /* of the reaction's diagonal, and 0 */
+  double last;            /* the diagonal that was stored last */
+} Species;
+
+typedef struct {
+  ArkamfPieces* pieces;
+  const ArkamfEntries* entries;
+  Species* species;
+  unsigned char* kind; /* of each row */
+  bool reacts;
+} Sharing;
+
+/* What a row lacks along one axis; step is its nearest missing neighbour. */
+typedef struct {
+  double weight;
+  int step;
+  bool inside;
+} Gap;
+
+static Species* species_of(const Sharing* sharing, size_t row) {
+  return &sharing->species[arkamf_species_of(&sharing->pieces->grid, row)];
+}
+
+/* Boyer and Moore's majority vote. */
+static void vote(Neighbour* neighbour, double weight) {
+  if (weight == 0) return;
+  neighbour->seen++;
+  if (neighbour->votes == 0) neighbour->weight = weight;
+  const bool agrees =
+      fabs(weight - neighbour->weight) <= NEGLIGIBLE * fabs(weight);
+  neighbour->votes += agrees ? 1 : -1;
+}
+
+static void forget_rare(Neighbour* stencil) {
+  int most = 0;
+  for (int k = 0; k < WIDTH; k++)
+    if (stencil[k].seen > most) most = stencil[k].seen;
+  for (int k = 0; k < WIDTH; k++)
+    if (3 * stencil[k].seen < most) stencil[k].weight = 0;
+}
+
+static void find_usual_stencils(const Sharing* sharing) {
+  const ArkamfPieces* pieces = sharing->pieces;
+  const size_t samples =
+      arkamf_min(pieces->size, SAMPLED_ROWS * pieces->grid.species);
+  for (int a = 0; a < pieces->grid.axes; a++) {
+    const ArkamfAxisPiece* axis = &pieces->axis[a];
+    for (size_t i = 0; axis->reach && i < samples; i++) {
+      const size_t row =
+          samples == pieces->size ? i : arkamf_draw(i, 0, pieces->size);
+      Neighbour* usual =
+          species_of(sharing, row)->neighbour[a] + ARKAMF_FOUND_REACH;
+      for (int k = -axis->reach; k <= axis->reach; k++)
+        if (k) vote(&usual[k], arkamf_piece_stencil(axis, row)[k]);
+    }
+    for (size_t s = 0; s < pieces->grid.species; s++)
+      forget_rare(sharing->species[s].neighbour[a]);
+  }
+}
+
+/* The unknown that is step points along an axis, or SIZE_MAX for none. */
+static size_t moved(const ArkamfPieces* pieces, size_t row, int a, int step) {
+  const size_t stride = pieces->grid.stride[a];
+  const ptrdiff_t points = (ptrdiff_t)pieces->grid.points[a];
+  const ptrdiff_t index = (ptrdiff_t)(row / stride) % points;
+  ptrdiff_t target = index + step;
+  if (pieces->axis[a].periodic) target = (target + points) % points;
+  if (target < 0 || target >= points) return SIZE_MAX;
+  return row + (size_t)(target - index) * stride;
+}
+
+static Gap gap_along(const ArkamfPieces* pieces, const Species* species,
+                     size_t row, int a) {
+  const ArkamfAxisPiece* axis = &pieces->axis[a];
+  Gap gap = {0};
+  for (int k = -axis->reach; k <= axis->reach; k++) {
+    const double usual = species->neighbour[a][ARKAMF_FOUND_REACH + k].weight;
+    if (usual == 0 || arkamf_piece_stencil(axis, row)[k] != 0) continue;
+    const size_t other = moved(pieces, row, a, k);
+    const bool inside = other != SIZE_MAX;
+    /* A link that runs one way is upwinding, not a boundary. */
+    if (inside && arkamf_piece_stencil(axis, other)[-k] != 0) continue;
+    gap.weight += usual;
+    if (!gap.step || abs(k) < abs(gap.step)) gap = (Gap){gap.weight, k, inside};
+  }
+  return gap;
+}
+
+/* Returns along how many axes the row has a gap. */
+static int find_gaps(const ArkamfPieces* pieces, const Species* species,
+                     size_t row, Gap* gap) {
+  int count = 0;
+  for (int a = 0; a < pieces->grid.axes; a++) {
+    gap[a] = gap_along(pieces, species, row, a);
+    count += gap[a].step != 0;
+  }
+  return count;
+}
+
+/* The absolute sum of a row's stencils; *whole says that no weight is zero. */
+static double lines_size(const ArkamfPieces* pieces, size_t row, bool* whole) {
+  double size = 0;
+  *whole = true;
+  for (int a = 0; a < pieces->grid.axes; a++) {
+    const ArkamfAxisPiece* axis = &pieces->axis[a];
+    for (int k = -axis->reach; axis->reach && k <= axis->reach; k++) {
+      const double weight = arkamf_piece_stencil(axis, row)[k];
+      size += fabs(weight);
+      *whole &= weight != 0;
+    }
+  }
+  return size;
+}
+
+static double noise_of(const ArkamfEntries* entries, double size, double left) {
+  return entries->tolerance * (size + fabs(left)) + entries->slack;
+}
+
+/* Finds the kind of each row, and from the complete ones the reaction's range.
+ * Leftovers that are only noise become zero. */
+static void classify_rows(Sharing* sharing) {
+  const ArkamfPieces* pieces = sharing->pieces;
+  for (size_t row = 0; row < pieces->size; row++) {
+    Species* species = species_of(sharing, row);
+    Gap gap[ARKAMF_MAX_AXES];
+    bool whole = true;
+    const double size = lines_size(pieces, row, &whole);
+    const double left = pieces->diagonal[row];
+    const double noise = noise_of(sharing->entries, size, left);
+    if (fabs(left) <= noise) pieces->diagonal[row] = 0;
+    if (size == 0) {
+      sharing->kind[row] = ISOLATED;
+    } else if (!whole && find_gaps(pieces, species, row, gap)) {
+      sharing->kind[row] = LACKING;
+    } else {
+      species->has_complete_rows = true;
+      if (fabs(left) <= noise + NEGLIGIBLE * size) continue;
+      if (left < species->lowest) species->lowest = left;
+      if (left > species->highest) species->highest = left;
+      sharing->reacts = true;
+    }
+  }
+}
+
+/* A complete row further in stands for the reaction at a row with one gap. */
+static void learn_multiple(const Sharing* sharing, size_t row) {
+  const ArkamfPieces* pieces = sharing->pieces;
+  Species* species = species_of(sharing, row);
+  Gap gap[ARKAMF_MAX_AXES] = {{0}};
+  if (find_gaps(pieces, species, row, gap) != 1) return;
+  int a = 0;
+  while (a < ARKAMF_MAX_AXES - 1 && !gap[a].step) a++;
+  double left = pieces->diagonal[row];
+  if (species->lowest < species->highest) {
+    const int reach = pieces->axis[a].reach;
+    const size_t inner =
+        moved(pieces, row, a, gap[a].step < 0 ? reach : -reach);
+    if (inner == SIZE_MAX || sharing->kind[inner] != COMPLETE) return;
+    left -= pieces->diagonal[inner];
+  }
+  Neighbour* missing = &species->neighbour[a][ARKAMF_FOUND_REACH + gap[a].step];
+  missing->left[gap[a].inside] += left;
+  missing->lack[gap[a].inside] += gap[a].weight;
+}
+
+static double boundary_term(const Species* species, int a, Gap gap) {
+  const Neighbour* missing =
+      &species->neighbour[a][ARKAMF_FOUND_REACH + gap.step];
+  if (missing->lack[gap.inside] == 0) return -gap.weight;
+  const double multiple =
+      -missing->left[gap.inside] / missing->lack[gap.inside];
+  const double whole = round(multiple);
+  return -gap.weight * (fabs(multiple - whole) < 0.25 ? whole : multiple);
+}
+
+/* Adds amount to the diagonals of the row's lines, in these proportions; where
+ * all are zero, to the first axis with lines. */
+static void spread(const ArkamfPieces* pieces, size_t row, double amount,
+                   const double* proportion) {
+  double total = 0;
+  for (int a = 0; a < pieces->grid.axes; a++) total += fabs(proportion[a]);
+  for (int a = 0; a < pieces->grid.axes; a++) {
+    if (!pieces->axis[a].reach) continue;
+    double* diagonal = arkamf_piece_stencil(&pieces->axis[a], row);
+    *diagonal += total > 0 ? amount * (fabs(proportion[a]) / total) : amount;
+    if (!(total > 0)) return;
+  }
+}
+
+/* Returns the reaction's share of a lacking row. It stays near the range of the
+ * complete rows: a point part that grew where the lines decay would be fatal.
+ */
+static double share_lacking(const Sharing* sharing, size_t row) {
+  const ArkamfPieces* pieces = sharing->pieces;
+  const Species* species = species_of(sharing, row);
+  double left = pieces->diagonal[row];
+  if (pieces->coupled && !species->has_complete_rows) return left;
+  Gap gap[ARKAMF_MAX_AXES] = {{0}};
+  double proportion[ARKAMF_MAX_AXES] = {0};
+  double term[ARKAMF_MAX_AXES] = {0};
+  bool whole = true;
+  const double size = lines_size(pieces, row, &whole);
+  const double noise = noise_of(sharing->entries, size, left);
+  find_gaps(pieces, species, row, gap);
+  for (int a = 0; a < pieces->grid.axes; a++) {
+    if (gap[a].step) term[a] = boundary_term(species, a, gap[a]);
+    /* A term far above the row's own entries would drown them in rounding. */
+    if (!(fabs(term[a]) <= 4 * (size + fabs(pieces->diagonal[row]))))
+      term[a] = 0;
+    /* The weights decide where no axis has a term. */
+    proportion[a] = fabs(term[a]) + 1e-20 * fabs(gap[a].weight);
+    left -= term[a];
+  }
+  const double reaction =
+      fmax(2 * species->lowest, fmin(left, 2 * species->highest));
+  const double excess = fabs(left - reaction) > noise ? left - reaction : 0;
+  for (int a = 0; a < pieces->grid.axes; a++)
+    if (gap[a].step) *arkamf_piece_stencil(&pieces->axis[a], row) += term[a];
+  spread(pieces, row, excess, proportion);
+  return reaction;
+}
+
+static void share_row(const Sharing* sharing, size_t row) {
+  const ArkamfPieces* pieces = sharing->pieces;
+  double* left = &pieces->diagonal[row];
+  if (sharing->kind[row] == LACKING) *left = share_lacking(sharing, row);
+  if (*left == 0) return;
+  if (sharing->reacts) {
+    /* A constant reaction stays so to the bit, and is stored once. */
+    Species* species = species_of(sharing, row);
+    bool whole = true;
+    const double size = lines_size(pieces, row, &whole);
+    if (fabs(*left - species->last) <= noise_of(sharing->entries, size, *left))
+      *left = species->last;
+    species->last = *left;
+    return;
+  }
+  double proportion[ARKAMF_MAX_AXES] = {0};
+  for (int a = 0; a < pieces->grid.axes; a++)
+    if (pieces->axis[a].reach)
+      proportion[a] = *arkamf_piece_stencil(&pieces->axis[a], row);
+  spread(pieces, row, *left, proportion);
+  *left = 0;
+}
+
+int arkamf_leftover_share(ArkamfLog* log, ArkamfPieces* pieces,
+                          const ArkamfEntries* entries, bool* reacts) {
+  Sharing sharing = {pieces, entries, .reacts = pieces->coupled};
+  sharing.species = arkamf_allocate(log, pieces->grid.species, sizeof(Species));
+  if (sharing.species) sharing.kind = arkamf_allocate(log, pieces->size, 1);
+  const int status = sharing.kind ? ARKAMF_SUCCESS : ARKAMF_MEM_FAIL;
+  if (sharing.kind) {
+    find_usual_stencils(&sharing);
+    classify_rows(&sharing);
+    for (size_t row = 0; row < pieces->size; row++)
+      if (sharing.kind[row] == LACKING) learn_multiple(&sharing, row);
+    for (size_t row = 0; row < pieces->size; row++) share_row(&sharing, row);
+  }
+  *reacts = sharing.reacts;
+  free(sharing.species);
+  free(sharing.kind);
+  return status;
+}

@@ -1,0 +1,75 @@
+/* The entries of an operator, sorted by where they lie on a grid. */
+
+#ifndef ARKAMF_DISCOVER_PIECES_H
+#define ARKAMF_DISCOVER_PIECES_H
+
+#include "matrix/grid.h"
+#include "parts/csr.h"
+
+/* L = shift I + scale matrix. An entry is uncertain by tolerance times the
+ * absolute sum of its row, and a diagonal one by slack more. */
+typedef struct {
+  const ArkamfCsr* matrix;
+  double shift, scale;
+  double tolerance, slack;
+} ArkamfEntries;
+
+/* The lines along one axis: unknown u has the weights[u * (2 reach + 1) + k].
+ */
+typedef struct {
+  int reach; /* 0: no entry lies along this axis */
+  bool periodic;
+  double* weights;
+  ArkamfBuffer buffer;
+} ArkamfAxisPiece;
+
+/* Starts zeroed. Its buffers are reused from fill to fill. */
+typedef struct {
+  ArkamfGrid grid;
+  size_t size;
+  ArkamfAxisPiece axis[ARKAMF_MAX_AXES];
+  size_t point_entries, rest_entries; /* off the diagonal */
+  bool unfit;       /* for corrections: the rest is too heavy */
+  bool coupled;     /* the blocks are more than diagonal */
+  double* diagonal; /* what no other piece has taken */
+  double* blocks;   /* with zeros on their diagonals */
+  ArkamfCsr rest;
+  double lightest_row; /* the least absolute sum of a row on some line */
+  ArkamfBuffer diagonal_buffer, blocks_buffer, sums_buffer;
+} ArkamfPieces;
+
+/* Sets the grid, and finds the reaches and the counts. */
+void arkamf_pieces_survey(ArkamfPieces* pieces, const ArkamfEntries* entries,
+                          const ArkamfGrid* grid);
+
+/* After the survey: sorts the entries. Each row of the lines and of the rest
+ * sums to zero, as a derivative's does. */
+int arkamf_pieces_fill(ArkamfLog* log, ArkamfPieces* pieces,
+                       const ArkamfEntries* entries);
+
+size_t arkamf_pieces_bytes(const ArkamfPieces* pieces);
+void arkamf_pieces_release(ArkamfPieces* pieces);
+
+/* The stencil of an unknown, indexed from -reach to reach. */
+static inline double* arkamf_piece_stencil(const ArkamfAxisPiece* axis,
+                                           size_t unknown) {
+  const size_t reach = (size_t)axis->reach;
+  return axis->weights + unknown * (2 * reach + 1) + reach;
+}
+
+static inline size_t arkamf_species_of(const ArkamfGrid* grid, size_t unknown) {
+  return grid->species > 1 ? unknown / grid->species_stride % grid->species : 0;
+}
+
+/* The row of an unknown in its point's block. */
+static inline double* arkamf_piece_block_row(const ArkamfPieces* pieces,
+                                             size_t unknown) {
+  const size_t species = pieces->grid.species;
+  const size_t inner = pieces->grid.species_stride;
+  const size_t point = unknown / (inner * species) * inner + unknown % inner;
+  return pieces->blocks +
+         (point * species + arkamf_species_of(&pieces->grid, unknown)) *
+             species;
+}
+
+#endif

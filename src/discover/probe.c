@@ -1,0 +1,64 @@
+#include "discover/probe.h"
+
+#include <math.h>
+#include <string.h>
+
+#include "base/nvector.h"
+
+enum { STATE, RESPONSE, BASE };
+
+/* fi need not write the entries that are frozen. */
+static int call(const ArkamfProbe* probe, int result, double* values,
+                const char* where) {
+  const ArkamfJacobianPoint* at = probe->at;
+  memset(values, 0, probe->size * sizeof *values);
+  const int flag =
+      probe->fi(at->t, at->scratch[STATE], at->scratch[result], at->user_data);
+  if (flag == 0) return ARKAMF_SUCCESS;
+  const int status =
+      flag < 0 && !probe->bold ? ARKAMF_CALLBACK_FAIL : ARKAMF_TRY_AGAIN;
+  return ARKAMF_FAIL(probe->log, status,
+                     "fi returned %d at t = %g, %s. Let it succeed there, or "
+                     "give the program a matrix of its own.",
+                     flag, at->t, where);
+}
+
+static int check_finite(const ArkamfProbe* probe, const double* values,
+                        const char* where) {
+  for (size_t i = 0; i < probe->size; i++)
+    if (!isfinite(values[i]))
+      return ARKAMF_FAIL(probe->log, ARKAMF_NOT_FINITE,
+                         "fi gave %g for unknown %zu at t = %g, %s. Check the "
+                         "model and the initial values.",
+                         values[i], i, probe->at->t, where);
+  return ARKAMF_SUCCESS;
+}
+
+int arkamf_probe_start(ArkamfProbe* probe) {
+  const char* where = "at the integrator's state";
+  const ArkamfJacobianPoint* at = probe->at;
+  double* y = NULL;
+  double** arrays[] = {&probe->state, &probe->response, &probe->base};
+  const char* names[] = {"tmp1", "tmp2", "tmp3"};
+  ARKAMF_TRY(arkamf_vector_array(probe->log, at->y, "y", probe->size, &y));
+  for (int i = STATE; i <= BASE; i++)
+    ARKAMF_TRY(arkamf_vector_array(probe->log, at->scratch[i], names[i],
+                                   probe->size, arrays[i]));
+  probe->y = y;
+  probe->bold = false;
+  arkamf_probe_reset(probe);
+  ARKAMF_TRY(call(probe, BASE, probe->base, where));
+  return check_finite(probe, probe->base, where);
+}
+
+void arkamf_probe_reset(const ArkamfProbe* probe) {
+  memcpy(probe->state, probe->y, probe->size * sizeof *probe->y);
+}
+
+int arkamf_probe_respond(const ArkamfProbe* probe) {
+  const char* where = "next to the integrator's state, where it was probed";
+  double* response = probe->response;
+  ARKAMF_TRY(call(probe, RESPONSE, response, where));
+  for (size_t i = 0; i < probe->size; i++) response[i] -= probe->base[i];
+  return check_finite(probe, response, where);
+}

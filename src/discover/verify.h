@@ -1,0 +1,22 @@
+/* Compares the parts of an operator with fi, in a fresh direction. */
+
+#ifndef ARKAMF_DISCOVER_VERIFY_H
+#define ARKAMF_DISCOVER_VERIFY_H
+
+#include "discover/probe.h"
+
+enum { ARKAMF_SUSPECTS = 8 };
+
+/* The row that disagrees most, from each eighth of the vector that has one. */
+typedef struct {
+  size_t count;
+  size_t row[ARKAMF_SUSPECTS];
+} ArkamfSuspects;
+
+/* Row i may be off by tolerance * weight[i] and the rounding of its forcing,
+ * where weight[i] is the sum of |L_ij step_j|. stream picks the direction. */
+int arkamf_verify(const ArkamfProbe* probe, ArkamfOperator* op,
+                  const double* weight, double tolerance, unsigned stream,
+                  ArkamfSuspects* suspects);
+
+#endif

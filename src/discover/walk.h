@@ -1,0 +1,74 @@
+/* A walk over the unknowns of a grid that says where each entry lies. */
+
+#ifndef ARKAMF_DISCOVER_WALK_H
+#define ARKAMF_DISCOVER_WALK_H
+
+#include "discover/layout.h"
+
+/* Where an entry lies, if not along axis 0, 1 or 2. */
+enum { ARKAMF_AT_POINT = ARKAMF_MAX_AXES, ARKAMF_IN_REST };
+
+/* The dimensions of more than one point, by ascending stride. */
+typedef struct {
+  int count;
+  struct {
+    ptrdiff_t stride, points, index;
+    int piece;
+  } dimension[ARKAMF_MAX_AXES + 1];
+} ArkamfWalk;
+
+typedef struct {
+  int piece;
+  int step; /* along an axis: the neighbour; at the point: its species */
+  bool wraps;
+} ArkamfPlace;
+
+static inline void arkamf_walk_add(ArkamfWalk* walk, size_t stride,
+                                   size_t points, int piece) {
+  if (points < 2) return;
+  int d = walk->count++;
+  for (; d > 0 && walk->dimension[d - 1].stride > (ptrdiff_t)stride; d--)
+    walk->dimension[d] = walk->dimension[d - 1];
+  walk->dimension[d].stride = (ptrdiff_t)stride;
+  walk->dimension[d].points = (ptrdiff_t)points;
+  walk->dimension[d].piece = piece;
+}
+
+/* A walk that stands at unknown 0. */
+static inline ArkamfWalk arkamf_walk_start(const ArkamfGrid* grid) {
+  ArkamfWalk walk = {0};
+  for (int a = 0; a < grid->axes; a++)
+    arkamf_walk_add(&walk, grid->stride[a], grid->points[a], a);
+  arkamf_walk_add(&walk, grid->species_stride, grid->species, ARKAMF_AT_POINT);
+  return walk;
+}
+
+static inline void arkamf_walk_advance(ArkamfWalk* walk) {
+  for (int d = 0; d < walk->count; d++) {
+    if (++walk->dimension[d].index < walk->dimension[d].points) return;
+    walk->dimension[d].index = 0;
+  }
+}
+
+/* The place of the entry in column row + offset, where offset is not 0. */
+static inline ArkamfPlace arkamf_walk_place(const ArkamfWalk* walk,
+                                            ptrdiff_t offset) {
+  const ArkamfPlace rest = {.piece = ARKAMF_IN_REST};
+  const ptrdiff_t span = offset < 0 ? -offset : offset;
+  int d = walk->count - 1;
+  while (d > 0 && walk->dimension[d].stride > span) d--;
+  const ptrdiff_t stride = walk->dimension[d].stride;
+  const ptrdiff_t points = walk->dimension[d].points;
+  const int piece = walk->dimension[d].piece;
+  ptrdiff_t step = offset < 0 ? -1 : 1;
+  if (span != stride) step = offset / stride;
+  const ptrdiff_t target = walk->dimension[d].index + step;
+  if (step * stride != offset || target < 0 || target >= points) return rest;
+  if (piece == ARKAMF_AT_POINT) return (ArkamfPlace){piece, (int)target, false};
+  const bool wraps = 2 * step > points || 2 * step < -points;
+  if (wraps) step += step < 0 ? points : -points;
+  if (step > ARKAMF_FOUND_REACH || step < -ARKAMF_FOUND_REACH) return rest;
+  return (ArkamfPlace){piece, (int)step, wraps};
+}
+
+#endif
