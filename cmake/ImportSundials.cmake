@@ -8,7 +8,24 @@ macro(arkamf_import_sundials)
     add_library(OpenMP::OpenMP_C INTERFACE IMPORTED)
   endif()
   find_package(SUNDIALS CONFIG QUIET)
+  arkamf_prefer_bundled_openmp()
+  find_package(OpenMP QUIET COMPONENTS C)
 endmacro()
+
+# An OpenMP library in SUNDIALS' folder, as conda has it, hides the compiler's
+# at run time. So we link with the one that will be loaded.
+function(arkamf_prefer_bundled_openmp)
+  if(TARGET SUNDIALS::arkode_shared)
+    get_target_property(arkode SUNDIALS::arkode_shared LOCATION)
+    get_filename_component(folder "${arkode}" DIRECTORY)
+    foreach(name IN LISTS OpenMP_C_LIB_NAMES)
+      set(library "${folder}/lib${name}${CMAKE_SHARED_LIBRARY_SUFFIX}")
+      if(name MATCHES "omp" AND EXISTS "${library}")
+        set(OpenMP_${name}_LIBRARY "${library}" PARENT_SCOPE)
+      endif()
+    endforeach()
+  endif()
+endfunction()
 
 # Reads sundials_config.h into PREFIX_version, PREFIX_precision (DOUBLE, SINGLE
 # or EXTENDED) and PREFIX_index_bits. PREFIX_kind says all three in words: two

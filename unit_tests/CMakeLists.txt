@@ -31,6 +31,13 @@ function(arkamf_add_test name)
   add_test(NAME ${name} COMMAND test_${name})
 endfunction()
 
+# A test that passes if the target, which is not part of `all`, builds.
+function(arkamf_add_build_test target)
+  add_test(NAME ${target} COMMAND "${CMAKE_COMMAND}" --build
+           "${PROJECT_BINARY_DIR}" --target ${target} --config $<CONFIG>)
+  set_tests_properties(${target} PROPERTIES RESOURCE_LOCK build_folder)
+endfunction()
+
 # Stands in for tests that this build cannot run, so that ctest lists them as
 # skipped. CI fails on a name that all of its builds skip.
 function(arkamf_skip_test name reason)

@@ -1,0 +1,26 @@
+# A user's project in the one language LANGUAGE, with a program for each source
+# beside this file. It fetches arkamf from GIT_URL, or else finds it installed.
+cmake_minimum_required(VERSION 3.18)
+project(user LANGUAGES ${LANGUAGE})
+
+if(GIT_URL)
+  include(FetchContent)
+  FetchContent_Declare(arkamf GIT_REPOSITORY "${GIT_URL}" GIT_TAG release)
+  FetchContent_MakeAvailable(arkamf)
+else()
+  if(SUNDIALS_FIRST)
+    find_package(SUNDIALS REQUIRED)
+  endif()
+  find_package(arkamf 1.0 REQUIRED ${COMPONENTS})
+endif()
+
+set(library arkamf::arkamf)
+if(LANGUAGE STREQUAL "Fortran")
+  set(library arkamf::farkamf_mod)
+endif()
+file(GLOB sources *.c *.cpp *.F90)
+foreach(source IN LISTS sources)
+  get_filename_component(name "${source}" NAME_WE)
+  add_executable(${name} "${source}")
+  target_link_libraries(${name} PRIVATE ${library})
+endforeach()
