@@ -1,0 +1,42 @@
+# Writes the ```c blocks of the Markdown file PAGE into the C file OUTPUT. Each
+# is the body of a function, unless its first line is /* At file scope. */.
+# The page mpi.md, and blocks that speak of MPI, need a build that has it.
+cmake_minimum_required(VERSION 3.18)
+
+file(READ "${PAGE}" rest)
+set(rest "\n${rest}")
+set(code "#include \"snippet.h\"\n")
+set(line 0)
+
+# Moves the text up to the end of `mark` from rest to taken, and counts lines.
+function(take_through mark)
+  string(FIND "${rest}" "${mark}" at)
+  if(at LESS 0)
+    message(FATAL_ERROR "${PAGE}:${line}: the block is not closed.")
+  endif()
+  string(LENGTH "${mark}" length)
+  math(EXPR end "${at} + ${length}")
+  string(SUBSTRING "${rest}" 0 ${at} taken)
+  string(SUBSTRING "${rest}" ${end} -1 rest)
+  string(REGEX REPLACE "[^\n]" "" newlines "${taken}${mark}")
+  string(LENGTH "${newlines}" count)
+  math(EXPR line "${line} + ${count}")
+  foreach(variable taken rest line)
+    set(${variable} "${${variable}}" PARENT_SCOPE)
+  endforeach()
+endfunction()
+
+while(rest MATCHES "\n *```c *\n")
+  take_through("${CMAKE_MATCH_0}")
+  set(start ${line})
+  take_through("```")
+  set(block "#line ${start} \"${PAGE}\"\n${taken}")
+  if(NOT taken MATCHES "^ */\\* At file scope\\. \\*/")
+    set(block "int line_${start}(SNIPPET_SCOPE) {{\n${block}} return 0; }\n")
+  endif()
+  if(PAGE MATCHES "/mpi\\.md$" OR taken MATCHES "MPI")
+    set(block "#ifdef ARKAMF_HAVE_MPI\n${block}#endif\n")
+  endif()
+  string(APPEND code "${block}")
+endwhile()
+file(WRITE "${OUTPUT}" "${code}")
