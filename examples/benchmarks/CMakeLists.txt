@@ -1,0 +1,41 @@
+# The programs behind bench.sh. A peer that this SUNDIALS lacks is left out.
+if(NOT TARGET SUNDIALS::cvode)
+  return()
+endif()
+
+add_library(bench_common STATIC harness.c model.c varying.c)
+target_link_libraries(bench_common PUBLIC arkamf_problems)
+if(TARGET SUNDIALS::nvecopenmp)
+  target_link_libraries(bench_common PRIVATE SUNDIALS::nvecopenmp)
+  target_compile_definitions(bench_common PRIVATE BENCH_HAVE_OPENMP)
+endif()
+
+add_executable(bench_correction correction.c)
+target_link_libraries(bench_correction PRIVATE bench_common)
+
+add_executable(bench_integrate integrate.c integrator.c jacobi.c)
+target_link_libraries(bench_integrate PRIVATE bench_common SUNDIALS::cvode)
+
+include(CheckFunctionExists)
+set(CMAKE_REQUIRED_LIBRARIES SUNDIALS::arkode m)
+set(CMAKE_REQUIRED_QUIET ON)
+check_function_exists(LSRKStepCreateSTS ARKAMF_HAVE_LSRKSTEP)
+if(ARKAMF_HAVE_LSRKSTEP)
+  target_compile_definitions(bench_integrate PRIVATE BENCH_HAVE_LSRKSTEP)
+endif()
+
+if(TARGET SUNDIALS::nvecparhyp)
+  find_package(MPI QUIET COMPONENTS C)
+  find_path(ARKAMF_HYPRE_INCLUDE HYPRE_struct_ls.h PATH_SUFFIXES hypre)
+  find_library(ARKAMF_HYPRE_LIBRARY HYPRE)
+  if(MPI_C_FOUND AND ARKAMF_HYPRE_INCLUDE AND ARKAMF_HYPRE_LIBRARY)
+    target_sources(bench_integrate PRIVATE pfmg.c)
+    target_include_directories(bench_integrate SYSTEM PRIVATE
+                               ${ARKAMF_HYPRE_INCLUDE})
+    target_link_libraries(bench_integrate PRIVATE ${ARKAMF_HYPRE_LIBRARY}
+                          MPI::MPI_C)
+    target_compile_definitions(bench_integrate PRIVATE BENCH_HAVE_HYPRE)
+  endif()
+endif()
+
+add_custom_target(benchmarks DEPENDS bench_correction bench_integrate)

@@ -1,0 +1,194 @@
+#!/usr/bin/env bash
+# Runs the benchmarks of docs/performance.md. ./dev bench builds them and sets
+# ARKAMF_BUILD, and ARKAMF_DEBIAN_BUILD where there is a build with hypre.
+
+set -euo pipefail
+shopt -s inherit_errexit
+export LC_ALL=C
+
+here=$(cd "$(dirname "$0")" && pwd)
+# shellcheck source=examples/benchmarks/measure.sh
+source "$here/measure.sh"
+
+mapfile -t cases < <(awk '$2 == "all" { print $1 }' "$here/cases.txt")
+studies=(correction threads subnormal kernels growth memory precision mpi)
+
+usage() {
+  cat <<END
+Usage: ./dev bench [--only SOLVER] [ROW...] [KEY=VALUE...]
+
+Rows, all by default: ${cases[*]}
+                      ${studies[*]}
+--only SOLVER  times one solver of each case, with the tuned vector alone
+KEY=VALUE      overrides a setting of every run: clock=cpu, matrix=split, ...
+               (bench_integrate help and bench_correction help list them)
+END
+}
+
+# settings_of CASE SOLVER
+settings_of() {
+  awk -v name="$1" -v solver="$2" '$1 == name && ($2 == "all" || $2 == solver) {
+      for (i = 3; i <= NF; i++) print $i
+    } END { print "solver=" solver }' "$here/cases.txt"
+}
+
+solvers_of() {
+  awk -v name="$1" -v only="$only" \
+    '$1 == name && $2 != "all" && (only == "" || $2 == only) { print $2 }' \
+    "$here/cases.txt"
+}
+
+# measure CASE SOLVER [SETTINGS]: fixed steps are timed as they are, and
+# adaptive ones to the target error.
+measure() {
+  local settings
+  mapfile -t settings < <(settings_of "$1" "$2")
+  settings=(vector=plain "${settings[@]}" "${@:3}" "${overrides[@]}")
+  if [[ ${settings[*]} == *steps=* ]]; then
+    timed "${settings[@]}"
+  else
+    to_error "${settings[@]}"
+  fi
+}
+
+show() {
+  printf '%-13s %-18s %s\n' "$@"
+}
+
+# Each solver with the tuned vector and without. ratio is a time over that of
+# AMF with the tuned vector.
+compare() {
+  local solver result amf=''
+  for solver in $(solvers_of "$1"); do
+    result=$(measure "$1" "$solver" vector=tuned)
+    [[ $solver != amf ]] || amf=$(field seconds "$result")
+    show "$1" "$solver tuned" "$(with_ratio "$result" "$amf")"
+    [[ -z $only ]] || continue
+    result=$(measure "$1" "$solver")
+    show "$1" "$solver" "$(with_ratio "$result" "$amf")"
+  done
+}
+
+with_ratio() {
+  echo "${2:+ratio=$(calc "$(field seconds "$1") / $2") }$1"
+}
+
+correction() {
+  "$programs/bench_correction" "$@" "${overrides[@]}"
+}
+
+study_correction() {
+  show correction constant "$(correction problem=heat2d)"
+  show correction varying "$(correction problem=varying2d)"
+}
+
+study_threads() {
+  local problem one two
+  for problem in heat2d varying2d; do
+    one=$(correction problem=$problem size=512)
+    two=$(OMP_PROC_BIND=true correction problem=$problem size=512 threads=2)
+    show threads "$problem 1" "$one"
+    show threads "$problem 2" \
+      "ratio=$(calc "$(field correction_ns "$one") / $(field correction_ns "$two")") $two"
+  done
+}
+
+study_subnormal() {
+  local data
+  for data in smooth point; do
+    show subnormal $data "$(correction data=$data stiffness=24)"
+  done
+}
+
+study_kernels() {
+  local -x ARKAMF_KERNELS
+  local result
+  for ARKAMF_KERNELS in reference portable avx2 avx512; do
+    result=$(correction size=512 seconds=1 2>/dev/null) || continue
+    show kernels $ARKAMF_KERNELS "$result"
+    show kernels "$ARKAMF_KERNELS fixed2" "$(measure fixed2 amf vector=tuned)"
+  done
+}
+
+# The time of a step leaves out the first, which holds the set-up.
+study_growth() {
+  local problem size result
+  for problem in heat2d varying2d; do
+    for size in 316 562 1000 1778 3162; do
+      result=$(timed problem=$problem size=$size k=1 steps=4 until=1e-3 "${overrides[@]}")
+      show growth $problem "step_ns=$(calc "($(field seconds "$result") - \
+        $(field first_step "$result")) / 3 / $(field unknowns "$result") * 1e9") $result"
+    done
+  done
+}
+
+# The default mode, as the same problem is made stiffer by longer steps.
+study_memory() {
+  local until
+  for until in 1e-6 1e-4 1e-2 1; do
+    show memory "until=$until" "$(ARKAMF_BENCH_RUNS=1 timed problem=moving2d \
+      size=511 steps=4 until=$until "${overrides[@]}")"
+  done
+}
+
+# precision CASE SOLVER [SETTINGS]: tolerances about the recorded one.
+precision() {
+  local settings tol factor
+  mapfile -t settings < <(settings_of "$1" "$2")
+  tol=$(field tol "${settings[*]}")
+  for factor in 100 10 1 0.1 0.01; do
+    show precision "$1 $2" "$(ARKAMF_BENCH_RUNS=2 timed "${settings[@]}" "${@:3}" \
+      vector=tuned "tol=$(calc "$tol * $factor")" "${overrides[@]}")"
+  done
+}
+
+study_precision() {
+  local solver
+  for solver in $(solvers_of brusselator2); do
+    [[ $solver == klu ]] || precision brusselator2 "$solver"
+  done
+  for solver in $(solvers_of moving); do precision moving "$solver" size=255; done
+}
+
+study_mpi() {
+  "$here/../mpi_heat/bench.sh"
+}
+
+run_row() {
+  programs=$ARKAMF_BUILD/examples/benchmarks
+  if [[ $1 == hypre || $1 == mpi ]]; then
+    if [[ -z ${ARKAMF_DEBIAN_BUILD:-} ]]; then
+      show "$1" skipped "it needs Debian's SUNDIALS, with MPI and hypre"
+      return
+    fi
+    programs=$ARKAMF_DEBIAN_BUILD/examples/benchmarks
+  fi
+  if [[ " ${cases[*]} " == *" $1 "* ]]; then compare "$1"; else "study_$1"; fi
+}
+
+only='' rows=() overrides=()
+while (($#)); do
+  if [[ $1 == --only && $# -gt 1 ]]; then
+    only=$2
+    shift
+  elif [[ $1 == *=* ]]; then
+    overrides+=("$1")
+  elif [[ " ${cases[*]} ${studies[*]} " == *" $1 "* ]]; then
+    rows+=("$1")
+  elif [[ $1 == --help ]]; then
+    usage
+    exit
+  else
+    echo "There is no row or option $1." >&2
+    usage >&2
+    exit 2
+  fi
+  shift
+done
+((${#rows[@]})) || rows=("${cases[@]}" "${studies[@]}")
+
+results=${ARKAMF_BUILD:?Run this as ./dev bench.}/bench
+mkdir -p "$results"
+# One process needs no network.
+export OMPI_MCA_btl=self,vader OMPI_MCA_ess_singleton_isolated=1
+for row in "${rows[@]}"; do run_row "$row" | tee "$results/$row.txt"; done
