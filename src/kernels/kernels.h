@@ -164,6 +164,19 @@ typedef double ArkamfCombine(size_t count, double a, const double* x, double b,
 typedef double ArkamfDot(size_t count, const double* w, const double* x,
                          const double* y);
 
+/* The number of vectors in a basis of the next two. */
+enum { ARKAMF_BASIS = 4 };
+
+/* On the unknowns first ... end - 1, adds to gram[i][j], for j >= i, the dot
+ * product of basis[i] with basis[j], or with b in the last column. */
+typedef void ArkamfGram(size_t first, size_t end, const double* w,
+                        const double* const* basis, const double* b,
+                        double (*gram)[ARKAMF_BASIS + 1]);
+
+/* z = sum of c[j] basis[j], on the unknowns first ... end - 1. */
+typedef void ArkamfMix(size_t first, size_t end, const double* c,
+                       const double* const* basis, double* z);
+
 typedef struct {
   ArkamfIsa isa;
   ArkamfContiguousApply* contiguous_apply;
@@ -181,6 +194,8 @@ typedef struct {
   ArkamfBlocksMultiply* blocks_multiply;
   ArkamfCombine* combine;
   ArkamfDot* dot;
+  ArkamfGram* gram;
+  ArkamfMix* mix;
 } ArkamfKernels;
 
 extern const ArkamfKernels arkamf_kernels_reference, arkamf_kernels_portable,

@@ -212,6 +212,23 @@ static double dot(size_t count, const double* w, const double* x,
   return total;
 }
 
+static void gram_of(size_t first, size_t end, const double* w,
+                    const double* const* basis, const double* b,
+                    double (*gram)[ARKAMF_BASIS + 1]) {
+  for (int i = 0; i < ARKAMF_BASIS; i++)
+    for (int j = i; j <= ARKAMF_BASIS; j++)
+      gram[i][j] += dot(end - first, w ? w + first : NULL, basis[i] + first,
+                        (j < ARKAMF_BASIS ? basis[j] : b) + first);
+}
+
+static void mix(size_t first, size_t end, const double* c,
+                const double* const* basis, double* z) {
+  for (size_t u = first; u < end; u++) {
+    z[u] = 0;
+    for (int j = 0; j < ARKAMF_BASIS; j++) z[u] += c[j] * basis[j][u];
+  }
+}
+
 const ArkamfKernels arkamf_kernels_reference = {
     .isa = ARKAMF_ISA_REFERENCE,
     .contiguous_apply = contiguous_apply,
@@ -229,4 +246,6 @@ const ArkamfKernels arkamf_kernels_reference = {
     .blocks_multiply = blocks_multiply,
     .combine = combine,
     .dot = dot,
+    .gram = gram_of,
+    .mix = mix,
 };

@@ -1,5 +1,7 @@
 #include "parts/space.h"
 
+#include <string.h>
+
 int arkamf_space_vector(ArkamfSpace* space, double** vector) {
   if (*vector) return ARKAMF_SUCCESS;
   double* made = arkamf_allocate(&space->log, space->size, sizeof(double));
@@ -65,4 +67,53 @@ double arkamf_dot(const ArkamfSpace* space, const double* w, const double* x,
   const VectorTask task = {.space = space, .w = w, .x = x, .y = y};
   return arkamf_reduce(space, ARKAMF_REDUCE_SUM,
                        arkamf_run_tasks(space->threads, vector_task, &task));
+}
+
+enum { GRAM_SIZE = ARKAMF_BASIS * (ARKAMF_BASIS + 1) };
+
+typedef struct {
+  const ArkamfSpace* space;
+  const double* const* basis;
+  const double *w, *b, *c;
+  double* z; /* NULL for Gram matrices, of which each thread has one */
+  double (*grams)[ARKAMF_BASIS][ARKAMF_BASIS + 1];
+} BasisTask;
+
+static double basis_task(const void* data, int index, int count) {
+  const BasisTask* task = data;
+  const ArkamfSpace* space = task->space;
+  const size_t first =
+      arkamf_piece_start(space->size, ARKAMF_PACK, index, count);
+  const size_t end =
+      arkamf_piece_start(space->size, ARKAMF_PACK, index + 1, count);
+  if (task->z)
+    space->kernels->mix(first, end, task->c, task->basis, task->z);
+  else
+    space->kernels->gram(first, end, task->w, task->basis, task->b,
+                         task->grams[index]);
+  return 0;
+}
+
+void arkamf_gram(const ArkamfSpace* space, const double* w,
+                 const double* const* basis, const double* b,
+                 double (*gram)[ARKAMF_BASIS + 1]) {
+  double grams[ARKAMF_MAX_THREADS][ARKAMF_BASIS][ARKAMF_BASIS + 1];
+  memset(grams, 0, (size_t)space->threads * sizeof grams[0]);
+  const BasisTask task = {
+      .space = space, .basis = basis, .w = w, .b = b, .grams = grams};
+  arkamf_run_tasks(space->threads, basis_task, &task);
+  double total[GRAM_SIZE] = {0};
+  for (int thread = 0; thread < space->threads; thread++)
+    for (int k = 0; k < GRAM_SIZE; k++)
+      total[k] += grams[thread][k / (ARKAMF_BASIS + 1)][k % (ARKAMF_BASIS + 1)];
+  if (space->ranks.reduce)
+    space->ranks.reduce(space->ranks.data, ARKAMF_REDUCE_SUM, total, GRAM_SIZE);
+  memcpy(gram, total, sizeof total);
+}
+
+void arkamf_mix(const ArkamfSpace* space, const double* c,
+                const double* const* basis, double* z) {
+  BasisTask task = {.space = space, .basis = basis, .c = c};
+  task.z = z;
+  arkamf_run_tasks(space->threads, basis_task, &task);
 }

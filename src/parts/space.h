@@ -13,7 +13,7 @@ typedef enum { ARKAMF_REDUCE_SUM, ARKAMF_REDUCE_MAX } ArkamfReduction;
 
 /* How processes that each hold a block of the vector act as one. */
 typedef struct {
-  double (*reduce)(void* data, ArkamfReduction how, double value);
+  void (*reduce)(void* data, ArkamfReduction how, double* values, int count);
   /* The gravest status of any rank, whose message it puts in log. */
   int (*agree)(void* data, ArkamfLog* log, int status);
   void (*destroy)(void* data);
@@ -34,7 +34,8 @@ typedef struct {
 static inline double arkamf_reduce(const ArkamfSpace* space,
                                    ArkamfReduction how, double value) {
   const ArkamfRanks* ranks = &space->ranks;
-  return ranks->reduce ? ranks->reduce(ranks->data, how, value) : value;
+  if (ranks->reduce) ranks->reduce(ranks->data, how, &value, 1);
+  return value;
 }
 
 static inline int arkamf_agree(ArkamfSpace* space, int status) {
@@ -45,6 +46,13 @@ static inline int arkamf_agree(ArkamfSpace* space, int status) {
 /* Allocates *vector unless it is there already. */
 int arkamf_space_vector(ArkamfSpace* space, double** vector);
 
+/* How many of them are allocated. */
+static inline size_t arkamf_count_vectors(double* const* vectors, int count) {
+  size_t allocated = 0;
+  for (int i = 0; i < count; i++) allocated += vectors[i] != NULL;
+  return allocated;
+}
+
 /* z = a x + b y, where z may be x or y. */
 void arkamf_combine(const ArkamfSpace* space, double a, const double* x,
                     double b, const double* y, double* z);
@@ -52,6 +60,13 @@ void arkamf_combine(const ArkamfSpace* space, double a, const double* x,
 /* The sum of (w x)(w y); a NULL w is all ones. */
 double arkamf_dot(const ArkamfSpace* space, const double* w, const double* x,
                   const double* y);
+
+/* The kernels of these names, on whole vectors; gram is set, not added to. */
+void arkamf_gram(const ArkamfSpace* space, const double* w,
+                 const double* const* basis, const double* b,
+                 double (*gram)[ARKAMF_BASIS + 1]);
+void arkamf_mix(const ArkamfSpace* space, const double* c,
+                const double* const* basis, double* z);
 
 /* Runs task(data, 0) ... task(data, count - 1) on as many threads, with
  * subnormal results flushed to zero, and adds up what they return, in order. */

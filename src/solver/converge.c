@@ -50,11 +50,11 @@ static int respect_rounding(Progress* progress) {
   return ARKAMF_SUCCESS;
 }
 
-static int correct_plainly(Progress* progress) {
+static int correct_plainly(Progress* progress, bool guessed) {
   ArkamfSystem* system = progress->system;
   double before = INFINITY;
-  ARKAMF_TRY(arkamf_factored_solve(system));
-  if (progress->most_sweeps > 1)
+  if (!guessed) ARKAMF_TRY(arkamf_factored_solve(system));
+  if (system->sweeps < progress->most_sweeps)
     ARKAMF_TRY(arkamf_correct_above(system, ARKAMF_PLAIN, -1, &before));
   ARKAMF_TRY(arkamf_residual(system, &progress->norm));
   while (goes_on(progress)) {
@@ -114,9 +114,10 @@ static int run_cycles(Progress* progress) {
 }
 
 int arkamf_converge(ArkamfIteration* iteration, ArkamfSystem* system,
-                    double target, int most_sweeps, double* norm) {
+                    bool guessed, double target, int most_sweeps,
+                    double* norm) {
   Progress progress = {iteration, system, target, most_sweeps, INFINITY};
-  ARKAMF_TRY(correct_plainly(&progress));
+  ARKAMF_TRY(correct_plainly(&progress, guessed));
   if (goes_on(&progress)) ARKAMF_TRY(run_cycles(&progress));
   *norm = progress.norm;
   if (progress.norm <= progress.target) return ARKAMF_SUCCESS;

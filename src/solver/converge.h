@@ -12,9 +12,10 @@ typedef struct {
   double* rounding; /* for the estimate of the rounding level */
 } ArkamfIteration;
 
-/* Solves to a residual norm of target, or to rounding level if that is more. */
+/* Solves to a residual norm of target, or to rounding level if that is more. If
+ * guessed, x is where to start. */
 int arkamf_converge(ArkamfIteration* iteration, ArkamfSystem* system,
-                    double target, int most_sweeps, double* norm);
+                    bool guessed, double target, int most_sweeps, double* norm);
 
 size_t arkamf_iteration_vectors(const ArkamfIteration* iteration);
 

@@ -2,6 +2,11 @@
 
 #include <math.h>
 
+/* Each rung has its own factors, so the limit bounds the memory. Beyond it, at
+ * a stiffness of about 10^7, the rungs move further apart. */
+#define RUNG_RATIO 6.0
+#define MOST_RUNGS 9.0
+
 /* A mode is removed if one of its factors' eigenvalues is met, so the ladder
  * need not reach beyond the second stiffest part. */
 static double stiffness(const ArkamfSystem* system) {
@@ -20,12 +25,17 @@ static double stiffness(const ArkamfSystem* system) {
   return fabs(system->gamma) * second;
 }
 
+/* With theta = 2 / (1 + s), two factors multiply a mode's error by the product
+ * of (1 + 2 z_r - s) / (1 + 2 z_r + s), as in Peaceman and Rachford's
+ * iteration. Three factors do best with half the theta, so their ladder is
+ * twice as long. */
 ArkamfCycle arkamf_cycle(const ArkamfSystem* system) {
-  const double range = 1 + 2 * stiffness(system);
-  const double steps = ceil(log(range) / log(5));
-  ArkamfCycle cycle = {.length = (int)fmin(steps + 1, ARKAMF_MAX_SLOTS)};
-  for (int j = 0; j < cycle.length; j++)
-    cycle.shifts[j] = (ArkamfShift){
-        .slot = j, .theta = 2 / (1 + pow(range, j / (cycle.length - 0.5)))};
+  const double top =
+      1 + (system->op->part_count > 2 ? 4 : 2) * stiffness(system);
+  const double rungs = fmin(ceil(log(top) / log(RUNG_RATIO)), MOST_RUNGS);
+  ArkamfCycle cycle = {.length = (int)rungs + 1, .shifts = {ARKAMF_PLAIN}};
+  for (int j = 1; j < cycle.length; j++)
+    cycle.shifts[j] =
+        (ArkamfShift){.slot = j, .theta = 2 / (1 + pow(top, j / rungs))};
   return cycle;
 }

@@ -45,10 +45,8 @@ void arkamf_guard_end(ArkamfGuard* guard, ArkamfSystem* system, double* norm) {
 }
 
 size_t arkamf_guard_vectors(const ArkamfGuard* guard) {
-  size_t count = 0;
-  for (int j = 0; j < ARKAMF_GUARD_DEPTH; j++)
-    count += (guard->step[j] ? 1U : 0U) + (guard->image[j] ? 1U : 0U);
-  return count;
+  return arkamf_count_vectors(guard->step, ARKAMF_GUARD_DEPTH) +
+         arkamf_count_vectors(guard->image, ARKAMF_GUARD_DEPTH);
 }
 
 void arkamf_guard_release(ArkamfGuard* guard) {

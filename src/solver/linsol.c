@@ -70,6 +70,7 @@ static int amf_initialize(SUNLinearSolver S) {
   content(S)->starting = true;
   content(S)->mismatched = false;
   content(S)->last_flag = 0;
+  arkamf_history_forget(&content(S)->history);
   return 0;
 }
 
@@ -99,6 +100,7 @@ static sunindextype amf_flag(SUNLinearSolver S) {
 static int amf_space(SUNLinearSolver S, long int* reals, long int* integers) {
   const ArkamfSolver* solver = content(S);
   const size_t vectors = arkamf_iteration_vectors(&solver->iteration) +
+                         arkamf_history_vectors(&solver->history) +
                          (solver->work != NULL) + (solver->b_copy != NULL) +
                          (solver->audit.direction != NULL);
   size_t bytes = sizeof *solver + arkamf_discovery_bytes(solver->discovery);
@@ -111,6 +113,7 @@ static int amf_space(SUNLinearSolver S, long int* reals, long int* integers) {
 static void free_content(ArkamfSolver* solver) {
   arkamf_solver_set_hook(solver, (ArkamfHook){0});
   arkamf_iteration_release(&solver->iteration);
+  arkamf_history_release(&solver->history);
   if (solver->audit.direction) N_VDestroy(solver->audit.direction);
   arkamf_discovery_free(solver->discovery);
   arkamf_operator_release(solver->op);

@@ -86,6 +86,7 @@ static int set_up(ArkamfSolver* solver, SUNMatrix A) {
 int arkamf_solver_setup(ArkamfSolver* solver, SUNMatrix A) {
   const int status = set_up(solver, A);
   solver->is_set_up = status == ARKAMF_SUCCESS;
+  arkamf_history_age(&solver->history);
   solver->statistics.counts[ARKAMF_COUNT_SETUPS]++;
   return conclude(solver, status, !solver->audit.product && !solver->hook.data);
 }
@@ -197,10 +198,11 @@ static int solve_with_corrections(ArkamfSystem* system, int corrections,
   return ARKAMF_SUCCESS;
 }
 
-static int solve_to(ArkamfSolver* solver, ArkamfSystem* system, double target) {
+static int solve_to(ArkamfSolver* solver, ArkamfSystem* system, bool guessed,
+                    double target) {
   const int most =
       solver->most_sweeps ? solver->most_sweeps : DEFAULT_MOST_SWEEPS;
-  return arkamf_converge(&solver->iteration, system, target, most,
+  return arkamf_converge(&solver->iteration, system, guessed, target, most,
                          &solver->last_norm);
 }
 
@@ -225,7 +227,10 @@ static int solve_stage(ArkamfSolver* solver, ArkamfSystem* system, N_Vector x,
   if (exact) return arkamf_factored_solve(system);
   if (fixed && !stage->must_converge)
     return solve_with_corrections(system, solver->corrections, stage->state);
-  return solve_to(solver, system, stage_target(solver, system, stage));
+  ARKAMF_TRY(arkamf_history_guess(&solver->history, system));
+  ARKAMF_TRY(solve_to(solver, system, solver->history.guessed,
+                      stage_target(solver, system, stage)));
+  return arkamf_history_add(&solver->history, system);
 }
 
 static int solve_alone(ArkamfSolver* solver, ArkamfSystem* system, double tol) {
@@ -237,7 +242,7 @@ static int solve_alone(ArkamfSolver* solver, ArkamfSystem* system, double tol) {
         tol);
   if (solver->corrections != ARKAMF_TO_TOLERANCE)
     return solve_with_corrections(system, solver->corrections, NULL);
-  return solve_to(solver, system, tol);
+  return solve_to(solver, system, false, tol);
 }
 
 static int record(ArkamfSolver* solver, ArkamfSystem* system, int status,

@@ -6,6 +6,7 @@
 #include "discover/discover.h"
 #include "solver/audit.h"
 #include "solver/converge.h"
+#include "solver/history.h"
 #include "solver/statistics.h"
 
 typedef struct ArkamfSolver ArkamfSolver;
@@ -56,6 +57,7 @@ struct ArkamfSolver {
   double* work;
   double* b_copy; /* for solves in place */
   ArkamfIteration iteration;
+  ArkamfHistory history;
 
   ArkamfStatistics statistics;
   int last_sweeps, last_flag;

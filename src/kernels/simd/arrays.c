@@ -66,3 +66,52 @@ double KERNEL(dot)(size_t count, const double* w, const double* x,
   if (u < count) total = lanes_add(total, dot_some(count - u, w, x, y, u));
   return lanes_sum(total);
 }
+
+LANES_INLINE void gram_some(size_t count, size_t u, const double* w,
+                            const double* const* vectors,
+                            Lanes sums[ARKAMF_BASIS][ARKAMF_BASIS + 1]) {
+  const Lanes weight = w ? lanes_get(w + u, count) : lanes_all(1);
+  Lanes v[ARKAMF_BASIS + 1];
+  LANES_UNROLL
+  for (int j = 0; j <= ARKAMF_BASIS; j++)
+    v[j] = lanes_mul(weight, lanes_get(vectors[j] + u, count));
+  LANES_UNROLL
+  for (int i = 0; i < ARKAMF_BASIS; i++) {
+    LANES_UNROLL
+    for (int j = i; j <= ARKAMF_BASIS; j++)
+      sums[i][j] = lanes_fma(v[i], v[j], sums[i][j]);
+  }
+}
+
+void KERNEL(gram)(size_t first, size_t end, const double* w,
+                  const double* const* basis, const double* b,
+                  double (*gram)[ARKAMF_BASIS + 1]) {
+  const double* vectors[ARKAMF_BASIS + 1];
+  Lanes sums[ARKAMF_BASIS][ARKAMF_BASIS + 1];
+  for (int j = 0; j <= ARKAMF_BASIS; j++) {
+    vectors[j] = j < ARKAMF_BASIS ? basis[j] : b;
+    for (int i = 0; i < ARKAMF_BASIS; i++) sums[i][j] = lanes_all(0);
+  }
+  size_t u = first;
+  for (; u + LANES <= end; u += LANES) gram_some(LANES, u, w, vectors, sums);
+  if (u < end) gram_some(end - u, u, w, vectors, sums);
+  for (int i = 0; i < ARKAMF_BASIS; i++)
+    for (int j = i; j <= ARKAMF_BASIS; j++) gram[i][j] += lanes_sum(sums[i][j]);
+}
+
+void KERNEL(mix)(size_t first, size_t end, const double* c,
+                 const double* const* basis, double* z) {
+  Lanes factor[ARKAMF_BASIS];
+  const double* vectors[ARKAMF_BASIS];
+  for (int j = 0; j < ARKAMF_BASIS; j++) {
+    factor[j] = lanes_all(c[j]);
+    vectors[j] = basis[j];
+  }
+  for (size_t u = first; u < end; u += LANES) {
+    Lanes sum = lanes_all(0);
+    LANES_UNROLL
+    for (int j = 0; j < ARKAMF_BASIS; j++)
+      sum = lanes_fma(factor[j], lanes_get(vectors[j] + u, end - u), sum);
+    lanes_put(z + u, end - u, sum);
+  }
+}

@@ -25,6 +25,8 @@ ArkamfBlocksInvert KERNEL(blocks_invert);
 ArkamfBlocksMultiply KERNEL(blocks_multiply);
 ArkamfCombine KERNEL(combine);
 ArkamfDot KERNEL(dot);
+ArkamfGram KERNEL(gram);
+ArkamfMix KERNEL(mix);
 
 /* Whether no lane holds a pivot to refuse; terms is their absolute sum. */
 LANES_INLINE bool pivots_are_safe(Lanes pivots, Lanes terms) {

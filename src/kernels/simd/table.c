@@ -23,4 +23,6 @@ const ArkamfKernels KERNEL(kernels) = {
     .blocks_multiply = KERNEL(blocks_multiply),
     .combine = KERNEL(combine),
     .dot = KERNEL(dot),
+    .gram = KERNEL(gram),
+    .mix = KERNEL(mix),
 };

@@ -1,0 +1,34 @@
+/* A first guess from earlier solves. The right-hand sides of nearby stages lie
+ * close to a space of few dimensions, so the best combination of a few earlier
+ * solutions leaves a residual that is smaller by orders of magnitude. */
+
+#ifndef ARKAMF_SOLVER_HISTORY_H
+#define ARKAMF_SOLVER_HISTORY_H
+
+#include "solver/system.h"
+
+/* Starts zeroed; vectors are allocated as they are first needed. */
+typedef struct {
+  double* solution[ARKAMF_BASIS];
+  double* image[ARKAMF_BASIS]; /* A solution, unless stale */
+  bool stale[ARKAMF_BASIS];
+  int count, newest;
+  int easy_solves; /* in a row */
+  bool guessed;    /* in this solve */
+} ArkamfHistory;
+
+/* Sets history->guessed, and if that is true, x. */
+int arkamf_history_guess(ArkamfHistory* history, const ArkamfSystem* system);
+
+/* After a solve that has converged: keeps x, if solves are hard enough. */
+int arkamf_history_add(ArkamfHistory* history, const ArkamfSystem* system);
+
+/* For a new matrix, and for a new run. */
+void arkamf_history_age(ArkamfHistory* history);
+void arkamf_history_forget(ArkamfHistory* history);
+
+size_t arkamf_history_vectors(const ArkamfHistory* history);
+
+void arkamf_history_release(ArkamfHistory* history);
+
+#endif
