@@ -37,6 +37,7 @@
 #define ARKodeGetCurrentStep ARKStepGetCurrentStep
 #define ARKodeGetCurrentTime ARKStepGetCurrentTime
 #define ARKodeGetDky ARKStepGetDky
+#define ARKodeGetErrWeights ARKStepGetErrWeights
 #define ARKodeGetEstLocalErrors ARKStepGetEstLocalErrors
 #define ARKodeGetLastStep ARKStepGetLastStep
 #define ARKodeGetNonlinearSystemData ARKStepGetNonlinearSystemData
