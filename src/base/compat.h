@@ -24,6 +24,14 @@
 #define SUN_COMM_NULL NULL
 #endif
 
+/* Before 7.3, ARKODE's default controller aims further below the tolerance. An
+ * error estimate that is scaled by this makes up for that. */
+#if ARKAMF_SUNDIALS_AT_LEAST(7, 3)
+#define ARKAMF_ESTIMATE_SCALE 1.0
+#else
+#define ARKAMF_ESTIMATE_SCALE 0.55
+#endif
+
 #ifndef SUN_CSR_MAT
 #define SUN_CSC_MAT CSC_MAT
 #define SUN_CSR_MAT CSR_MAT

@@ -1,22 +1,24 @@
 /* The linearly implicit Runge-Kutta pairs of Calvo, de Frutos and Novo. */
 
+#include "tables/lirk.h"
+
 #include <string.h>
 
+#include "base/compat.h"
 #include "base/memory.h"
-#include "tables/lirk.h"
 
 enum { MOST_STAGES = 6 };
 
-/* Both tables share c, b and d, and b is the last row of the implicit one. */
+/* Both tables share c and b, and b is the last row of the implicit one. */
 typedef struct {
   int stages, order;
   double c[MOST_STAGES];
   double implicit[MOST_STAGES][MOST_STAGES];
   double explicit[MOST_STAGES][MOST_STAGES];
-  /* The embedding is b + blend (d - b). blend sets the size of the error
-   * estimate, and is calibrated so that errors follow the tolerance. */
+  /* For any blend, b + blend (d - b) is an embedding of a table. The blends set
+   * the size of the error estimate, so that errors follow the tolerance. */
   double d[MOST_STAGES];
-  double blend;
+  double implicit_blend, explicit_blend;
 } Pair;
 
 static Pair lirk3(long double a32) {
@@ -42,7 +44,8 @@ static Pair lirk3(long double a32) {
                              {(double)(c3 - a32), (double)a32},
                              {0, (double)(1 - a43), (double)a43}},
                 .d = {0, (double)(1 - d3), (double)d3, 0},
-                .blend = 1};
+                .implicit_blend = 0.25,
+                .explicit_blend = 0.25};
 }
 
 static Pair lirk4(void) {
@@ -63,11 +66,12 @@ static Pair lirk4(void) {
                    {-6.0 / 85, 42.0 / 85, 179.0 / 1360, -15.0 / 272},
                    {0, 79.0 / 24, -5.0 / 8, 25.0 / 2, -85.0 / 6}},
       .d = {0, 59.0 / 48, -17.0 / 96, 225.0 / 32, -85.0 / 12, 0},
-      .blend = 1};
+      .implicit_blend = 0.25,
+      .explicit_blend = 0.8};
 }
 
-static ARKodeButcherTable make_table(const Pair* pair,
-                                     const double (*A)[MOST_STAGES]) {
+static ARKodeButcherTable
+make_table(const Pair* pair, const double (*A)[MOST_STAGES], double blend) {
   ARKodeButcherTable table = ARKodeButcherTable_Alloc(pair->stages, SUNTRUE);
   if (!table) return NULL;
   const double* b = pair->implicit[pair->stages - 1];
@@ -76,7 +80,7 @@ static ARKodeButcherTable make_table(const Pair* pair,
   for (int i = 0; i < pair->stages; i++) {
     table->c[i] = pair->c[i];
     table->b[i] = b[i];
-    table->d[i] = b[i] + pair->blend * (pair->d[i] - b[i]);
+    table->d[i] = b[i] + ARKAMF_ESTIMATE_SCALE * blend * (pair->d[i] - b[i]);
     for (int j = 0; j < pair->stages; j++) table->A[i][j] = A[i][j];
   }
   return table;
@@ -84,8 +88,10 @@ static ARKodeButcherTable make_table(const Pair* pair,
 
 static int make_tables(ArkamfLog* log, const Pair pair, ARKodeButcherTable* Bi,
                        ARKodeButcherTable* Be) {
-  ARKodeButcherTable implicit = make_table(&pair, pair.implicit);
-  ARKodeButcherTable explicit = make_table(&pair, pair.explicit);
+  ARKodeButcherTable implicit =
+      make_table(&pair, pair.implicit, pair.implicit_blend);
+  ARKodeButcherTable explicit =
+      make_table(&pair, pair.explicit, pair.explicit_blend);
   if (!implicit || !explicit) {
     ARKodeButcherTable_Free(implicit);
     ARKodeButcherTable_Free(explicit);
