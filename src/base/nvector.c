@@ -4,12 +4,28 @@
 #include <nvector/nvector_openmp.h>
 #endif
 
+#ifdef ARKAMF_HAVE_MPI
+#include <nvector/nvector_mpiplusx.h>
+#include <nvector/nvector_parallel.h>
+#define SUPPORTED                                                              \
+  "serial, OpenMP, Pthreads or Parallel vector, or MPIPlusX around one of "    \
+  "the first three"
+#else
+#define SUPPORTED                                                              \
+  "serial, OpenMP or Pthreads vector; Parallel and MPIPlusX vectors need "     \
+  "arkamf built with ARKAMF_ENABLE_MPI"
+#endif
+
 _Static_assert(sizeof(sunrealtype) == sizeof(double),
                "arkamf needs SUNDIALS in double precision");
 
+static N_Vector_ID id_of(N_Vector y) {
+  return y->ops->nvgetvectorid ? N_VGetVectorID(y) : SUNDIALS_NVEC_CUSTOM;
+}
+
 /* The name of a kind of vector that is not one array on the host, else NULL. */
 static const char* unsupported_kind(N_Vector y) {
-  switch (y->ops->nvgetvectorid ? N_VGetVectorID(y) : SUNDIALS_NVEC_CUSTOM) {
+  switch (id_of(y)) {
   case SUNDIALS_NVEC_SERIAL:
   case SUNDIALS_NVEC_OPENMP:
   case SUNDIALS_NVEC_PTHREADS: return NULL;
@@ -36,31 +52,44 @@ static const char* unsupported_kind(N_Vector y) {
 
 static int thread_count(N_Vector y) {
 #ifdef ARKAMF_HAVE_OPENMP_VECTOR
-  if (y->ops->nvgetvectorid && N_VGetVectorID(y) == SUNDIALS_NVEC_OPENMP &&
-      NV_NUM_THREADS_OMP(y) > 1)
+  if (id_of(y) == SUNDIALS_NVEC_OPENMP && NV_NUM_THREADS_OMP(y) > 1)
     return NV_NUM_THREADS_OMP(y);
 #endif
   (void)y;
   return 1;
 }
 
+const char* arkamf_vector_parallel_kind(N_Vector y) {
+  if (id_of(y) == SUNDIALS_NVEC_PARALLEL) return "Parallel";
+  return id_of(y) == SUNDIALS_NVEC_MPIPLUSX ? "MPIPlusX" : NULL;
+}
+
+static int set_shape(ArkamfLog* log, sunindextype length, int threads,
+                     ArkamfVectorShape* shape) {
+  if (length < 1)
+    return ARKAMF_FAIL(log, ARKAMF_ILL_INPUT,
+                       "The vector has length %lld in this process. It needs "
+                       "at least 1.",
+                       (long long)length);
+  *shape = (ArkamfVectorShape){(size_t)length, threads};
+  return ARKAMF_SUCCESS;
+}
+
 int arkamf_vector_shape(ArkamfLog* log, N_Vector y, ArkamfVectorShape* shape) {
   if (!y || !y->ops)
     return ARKAMF_FAIL(log, ARKAMF_ILL_INPUT,
                        "The vector is NULL. Pass a valid N_Vector.");
+#ifdef ARKAMF_HAVE_MPI
+  if (id_of(y) == SUNDIALS_NVEC_PARALLEL)
+    return set_shape(log, N_VGetLocalLength_Parallel(y), 1, shape);
+  if (id_of(y) == SUNDIALS_NVEC_MPIPLUSX) y = N_VGetLocalVector_MPIPlusX(y);
+#endif
   const char* kind = unsupported_kind(y);
   if (kind)
     return ARKAMF_FAIL(log, ARKAMF_UNSUPPORTED,
-                       "A %s vector is not supported. Use a serial, OpenMP or "
-                       "Pthreads vector.",
+                       "A %s vector is not supported. Use a " SUPPORTED ".",
                        kind);
-  const sunindextype length = N_VGetLength(y);
-  if (length < 1)
-    return ARKAMF_FAIL(log, ARKAMF_ILL_INPUT,
-                       "The vector has length %lld. It needs at least 1.",
-                       (long long)length);
-  *shape = (ArkamfVectorShape){(size_t)length, thread_count(y)};
-  return ARKAMF_SUCCESS;
+  return set_shape(log, N_VGetLength(y), thread_count(y), shape);
 }
 
 int arkamf_vector_array(ArkamfLog* log, N_Vector v, const char* name,

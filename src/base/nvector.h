@@ -10,6 +10,9 @@ typedef struct {
   int threads;
 } ArkamfVectorShape;
 
+/* The name of y's kind if it is spread over ranks, else NULL. */
+const char* arkamf_vector_parallel_kind(N_Vector y);
+
 /* Describes y, or refuses its kind by name. */
 int arkamf_vector_shape(ArkamfLog* log, N_Vector y, ArkamfVectorShape* shape);
 

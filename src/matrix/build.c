@@ -12,6 +12,7 @@ int SUNMatrix_AMFSetGrid(SUNMatrix A, int axes, const sunindextype* points,
   ArkamfSplit* split = NULL;
   ARKAMF_TRY(arkamf_split_require(A, __func__, &split));
   ArkamfOperator* op = split->op;
+  ARKAMF_TRY(arkamf_operator_require_serial(op, &op->space.log, __func__));
   ArkamfGrid grid;
   ARKAMF_TRY(arkamf_grid_make(&op->space.log, op->space.size, axes, points,
                               species, layout, &grid));
@@ -38,6 +39,8 @@ int arkamf_begin_part(SUNMatrix A, int part, bool needs_grid,
                       const char* caller, ArkamfSplit** split) {
   ARKAMF_TRY(arkamf_split_require(A, caller, split));
   ArkamfOperator* op = (*split)->op;
+  ARKAMF_TRY(arkamf_operator_require_blocks(op));
+  ARKAMF_TRY(arkamf_require_same(&op->space, "number of the part", part));
   ARKAMF_TRY(require_hand_built(op, caller));
   if (part < 0 || part > op->part_count)
     return ARKAMF_FAIL(&op->space.log, ARKAMF_ILL_INPUT,
@@ -97,10 +100,15 @@ static int set_lines(ArkamfSplit* split, int part, int axis, int width,
                      const double* weights, bool constant, ARKAMFBoundary lower,
                      ARKAMFBoundary upper) {
   ArkamfOperator* op = split->op;
+  ArkamfSpace* space = &op->space;
+  ARKAMF_TRY(arkamf_require_same(space, "axis", axis));
+  ARKAMF_TRY(arkamf_require_same(space, "width", width));
+  ARKAMF_TRY(arkamf_require_same(space, "lower boundary", (int)lower));
+  ARKAMF_TRY(arkamf_require_same(space, "upper boundary", (int)upper));
   ARKAMF_TRY(check_stencil(op, axis, width, lower, upper));
   const size_t stencils = constant ? op->grid.species : op->space.size;
-  ARKAMF_TRY(check_finite(&op->space.log, "weights", weights,
-                          stencils * (size_t)width));
+  ARKAMF_TRY(arkamf_agree(space, check_finite(&space->log, "weights", weights,
+                                              stencils * (size_t)width)));
   ArkamfLinesInput input = arkamf_grid_lines(&op->grid, axis);
   input.reach = width / 2;
   input.lower = lower;
@@ -131,8 +139,9 @@ int SUNMatrix_AMFSetBlocks(SUNMatrix A, int part, const sunrealtype* blocks) {
   ArkamfSplit* split = NULL;
   ARKAMF_TRY(arkamf_begin_part(A, part, true, __func__, &split));
   ArkamfOperator* op = split->op;
-  ARKAMF_TRY(check_finite(&op->space.log, "blocks", blocks,
-                          op->space.size * op->grid.species));
+  ARKAMF_TRY(arkamf_agree(&op->space,
+                          check_finite(&op->space.log, "blocks", blocks,
+                                       op->space.size * op->grid.species)));
   return finish(split, arkamf_operator_set_blocks(op, part, blocks));
 }
 
@@ -154,6 +163,8 @@ int SUNMatrix_AMFSetSparse(SUNMatrix A, int part, SUNMatrix L) {
   ArkamfSplit* split = NULL;
   ARKAMF_TRY(arkamf_begin_part(A, part, false, __func__, &split));
   ArkamfOperator* op = split->op;
+  ARKAMF_TRY(
+      arkamf_operator_require_serial(op, &op->space.log, "A sparse part"));
   ArkamfPart* added = NULL;
   ARKAMF_TRY(
       set_sparse(&op->space, arkamf_operator_place(op, part, &added), L));
@@ -165,10 +176,30 @@ int SUNMatrix_AMFSetRest(SUNMatrix A, SUNMatrix L) {
   ARKAMF_TRY(arkamf_split_require(A, __func__, &split));
   ArkamfOperator* op = split->op;
   ARKAMF_TRY(require_hand_built(op, __func__));
-  if (L) return finish(split, set_sparse(&op->space, &op->rest, L));
+  if (L) {
+    ARKAMF_TRY(arkamf_operator_require_serial(op, &op->space.log, "A rest"));
+    return finish(split, set_sparse(&op->space, &op->rest, L));
+  }
   arkamf_part_destroy(op->rest);
   op->rest = NULL;
   return finish(split, ARKAMF_SUCCESS);
+}
+
+static int check_callbacks(ArkamfLog* log, int part,
+                           const ArkamfCallbacks* user) {
+  if (!user->apply || !user->factor || !user->solve)
+    return ARKAMF_FAIL(log, ARKAMF_ILL_INPUT,
+                       "SUNMatrix_AMFSetCallbacks: %s is NULL. Pass all three "
+                       "functions.",
+                       !user->apply    ? "apply"
+                       : !user->factor ? "factor"
+                                       : "solve");
+  if (!isfinite(user->norm) || user->norm < 0)
+    return ARKAMF_FAIL(log, ARKAMF_ILL_INPUT,
+                       "The norm %g of part %d is not valid. Pass a positive "
+                       "bound, or 0 to have it estimated.",
+                       user->norm, part);
+  return ARKAMF_SUCCESS;
 }
 
 int SUNMatrix_AMFSetCallbacks(SUNMatrix A, int part, ARKAMFApplyFn apply,
@@ -177,17 +208,15 @@ int SUNMatrix_AMFSetCallbacks(SUNMatrix A, int part, ARKAMFApplyFn apply,
   ArkamfSplit* split = NULL;
   ARKAMF_TRY(arkamf_begin_part(A, part, false, __func__, &split));
   ArkamfOperator* op = split->op;
-  ARKAMF_REQUIRE(&op->space.log, apply);
-  ARKAMF_REQUIRE(&op->space.log, factor);
-  ARKAMF_REQUIRE(&op->space.log, solve);
-  if (!isfinite(norm) || norm < 0)
-    return ARKAMF_FAIL(&op->space.log, ARKAMF_ILL_INPUT,
-                       "The norm %g of part %d is not valid. Pass a positive "
-                       "bound, or 0 to have it estimated.",
-                       norm, part);
-  const ArkamfCallbacks callbacks = {apply, factor, solve, norm, data};
+  ArkamfSpace* space = &op->space;
+  ArkamfCallbacks callbacks = {apply, factor, solve, norm, data};
+  ARKAMF_TRY(
+      arkamf_agree(space, check_callbacks(&space->log, part, &callbacks)));
+  /* An estimate calls apply, so all ranks make one or none does. */
+  if (arkamf_reduce(space, ARKAMF_REDUCE_MAX, norm == 0) > 0)
+    callbacks.norm = 0;
   ArkamfPart* added = NULL;
-  ARKAMF_TRY(arkamf_callbacks_set(
-      &op->space, arkamf_operator_place(op, part, &added), &callbacks));
-  return finish(split, arkamf_operator_append(op, added));
+  const int status = arkamf_callbacks_set(
+      space, arkamf_operator_place(op, part, &added), &callbacks);
+  return finish(split, arkamf_operator_commit(op, part, added, status));
 }

@@ -6,7 +6,7 @@
 #include "matrix/split.h"
 
 /* Checks that the function `caller` may set this part of A, and gives A's
- * content. */
+ * content. All ranks call it. */
 int arkamf_begin_part(SUNMatrix A, int part, bool needs_grid,
                       const char* caller, ArkamfSplit** split);
 

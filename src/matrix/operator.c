@@ -1,10 +1,25 @@
 #include "matrix/operator.h"
 
+#include <math.h>
+
 #include "base/nvector.h"
 #include "parts/blocks.h"
 
 /* Below this many unknowns each, threads cost more than they save. */
 enum { UNKNOWNS_PER_THREAD = 2048 };
+
+/* How ranks agree while their blocks are unknown. Every setup and solve comes
+ * here, so none can take a block for the whole grid. */
+static int refuse_unknown_blocks(void* data, ArkamfLog* log, int status) {
+  (void)status;
+  const ArkamfOperator* op = data;
+  return ARKAMF_FAIL(log, ARKAMF_UNSUPPORTED,
+                     "A %s vector needs a split matrix that knows each rank's "
+                     "block. Make one with SUNMatrix_AMF or "
+                     "SUNMatrix_AMFFromRhs, and call SUNMatrix_AMFSetGridMPI "
+                     "first.",
+                     op->parallel_kind);
+}
 
 int arkamf_operator_create(ArkamfLog* log, N_Vector y, ArkamfOperator** op) {
   ArkamfVectorShape shape;
@@ -27,7 +42,38 @@ int arkamf_operator_create(ArkamfLog* log, N_Vector y, ArkamfOperator** op) {
                     .threads = (int)arkamf_min((size_t)shape.threads, useful),
                     .kernels = arkamf_kernels(isa),
                     .log.sunctx = log ? log->sunctx : NULL};
+  (*op)->set_lines = arkamf_lines_set;
+  (*op)->parallel_kind = arkamf_vector_parallel_kind(y);
+  if ((*op)->parallel_kind)
+    (*op)->space.ranks =
+        (ArkamfRanks){.agree = refuse_unknown_blocks, .data = *op};
   return ARKAMF_SUCCESS;
+}
+
+int arkamf_operator_require_serial(const ArkamfOperator* op, ArkamfLog* log,
+                                   const char* what) {
+  if (!op->parallel_kind) return ARKAMF_SUCCESS;
+  return ARKAMF_FAIL(log, ARKAMF_UNSUPPORTED,
+                     "%s is not supported on a %s vector. Across ranks, use a "
+                     "split matrix with SUNMatrix_AMFSetGridMPI, and parts "
+                     "that are lines, blocks or callbacks.",
+                     what, op->parallel_kind);
+}
+
+int arkamf_operator_require_blocks(ArkamfOperator* op) {
+  if (op->space.ranks.agree != refuse_unknown_blocks) return ARKAMF_SUCCESS;
+  return arkamf_agree(&op->space, ARKAMF_SUCCESS);
+}
+
+int arkamf_require_same(ArkamfSpace* space, const char* name, int value) {
+  double range[2] = {-(double)value, value};
+  const ArkamfRanks* ranks = &space->ranks;
+  if (ranks->reduce) ranks->reduce(ranks->data, ARKAMF_REDUCE_MAX, range, 2);
+  if (-range[0] == range[1]) return ARKAMF_SUCCESS;
+  return ARKAMF_FAIL(&space->log, ARKAMF_ILL_INPUT,
+                     "The %s differs between the ranks, from %.0f to %.0f. "
+                     "Pass the same on all: it describes the whole grid.",
+                     name, -range[0], range[1]);
 }
 
 void arkamf_operator_release(ArkamfOperator* op) {
@@ -62,21 +108,52 @@ void arkamf_operator_truncate(ArkamfOperator* op, int count) {
     arkamf_part_destroy(op->parts[--op->part_count]);
 }
 
+int arkamf_operator_commit(ArkamfOperator* op, int index, ArkamfPart* added,
+                           int status) {
+  const int count = op->part_count;
+  if (index == count) {
+    if (status == ARKAMF_SUCCESS) status = arkamf_operator_append(op, added);
+    added = NULL;
+  }
+  status = arkamf_agree(&op->space, status);
+  if (status != ARKAMF_SUCCESS) arkamf_operator_truncate(op, count);
+  return added ? arkamf_part_commit(&op->parts[index], added, status) : status;
+}
+
 int arkamf_operator_set_lines(ArkamfOperator* op, int index,
                               const ArkamfLinesInput* input) {
   ArkamfPart* added = NULL;
-  ARKAMF_TRY(arkamf_lines_set(&op->space,
-                              arkamf_operator_place(op, index, &added), input));
-  return arkamf_operator_append(op, added);
+  const int status = op->set_lines(
+      &op->space, arkamf_operator_place(op, index, &added), input);
+  return arkamf_operator_commit(op, index, added, status);
+}
+
+/* Blocks change on every step, so they are refilled across ranks too. If a rank
+ * has no memory for that, all drop their factors, and so stay in step. */
+static int set_point_part(ArkamfOperator* op, int index, size_t species,
+                          size_t inner, const double* blocks) {
+  ArkamfPart* added = NULL;
+  const bool refills = index < op->part_count && op->parts[index]->pointwise;
+  int status = arkamf_blocks_set(
+      &op->space,
+      refills ? &op->parts[index] : arkamf_operator_place(op, index, &added),
+      species, inner, blocks);
+  status = arkamf_operator_commit(op, index, added, status);
+  if (refills && op->parallel_kind)
+    for (int slot = 0; slot < ARKAMF_MAX_SLOTS; slot++)
+      op->parts[index]->gamma[slot] = NAN;
+  return status;
 }
 
 int arkamf_operator_set_blocks(ArkamfOperator* op, int index,
                                const double* blocks) {
-  ArkamfPart* added = NULL;
-  ARKAMF_TRY(
-      arkamf_blocks_set(&op->space, arkamf_operator_place(op, index, &added),
-                        op->grid.species, op->grid.species_stride, blocks));
-  return arkamf_operator_append(op, added);
+  return set_point_part(op, index, op->grid.species, op->grid.species_stride,
+                        blocks);
+}
+
+int arkamf_operator_set_diagonal(ArkamfOperator* op, int index,
+                                 const double* diagonal) {
+  return set_point_part(op, index, 1, 1, diagonal);
 }
 
 size_t arkamf_operator_bytes(const ArkamfOperator* op) {
@@ -89,6 +166,7 @@ size_t arkamf_operator_bytes(const ArkamfOperator* op) {
 void arkamf_operator_describe(const ArkamfOperator* op, FILE* file) {
   (void)fprintf(file, "Unknowns: %.0f\nGrid:     ", op->space.global_size);
   arkamf_grid_describe(&op->grid, file);
+  if (op->parallel_kind) (void)fputs(", on this rank", file);
   for (int index = 0; index < op->part_count; index++) {
     (void)fprintf(file, "\nPart %d:   ", index);
     op->parts[index]->ops->describe(op->parts[index], file);

@@ -33,6 +33,11 @@ struct ArkamfOperator {
   ArkamfPart* rest; /* applied, never factored; or NULL */
   ArkamfFiller filler;
   bool nonlinear; /* the filler found fi not to be affine */
+  const char*
+      parallel_kind; /* the name of a vector that is spread over ranks */
+  /* arkamf_lines_set, or its like for lines that may cross ranks. */
+  int (*set_lines)(ArkamfSpace* space, ArkamfPart** part,
+                   const ArkamfLinesInput* input);
 };
 
 /* An operator with no parts, for vectors like y. Failures go to log. */
@@ -41,24 +46,44 @@ int arkamf_operator_create(ArkamfLog* log, N_Vector y, ArkamfOperator** op);
 /* Drops one reference. Accepts NULL. */
 void arkamf_operator_release(ArkamfOperator* op);
 
+/* Refuses `what`, a thing that knows of no ranks, for a vector that has them.
+ */
+int arkamf_operator_require_serial(const ArkamfOperator* op, ArkamfLog* log,
+                                   const char* what);
+
+/* Refuses a vector that is spread over ranks while its blocks are unknown. */
+int arkamf_operator_require_blocks(ArkamfOperator* op);
+
+/* Refuses a value that is not the same on all ranks. They all call it. */
+int arkamf_require_same(ArkamfSpace* space, const char* name, int value);
+
 /* What arkamf_KIND_set should fill for part number index <= part_count: that
- * part if it exists, else added, which is then passed to the next function. */
+ * part, or added, which starts NULL. Across ranks a part is made anew, since it
+ * must stay as it was if another rank fails. */
 static inline ArkamfPart** arkamf_operator_place(ArkamfOperator* op, int index,
                                                  ArkamfPart** added) {
-  return index < op->part_count ? &op->parts[index] : added;
+  return index < op->part_count && !op->parallel_kind ? &op->parts[index]
+                                                      : added;
 }
 
 /* Makes part, unless it is NULL, the next part. On failure it is destroyed. */
 int arkamf_operator_append(ArkamfOperator* op, ArkamfPart* part);
 
+/* Ends the filling of a place: if status is success on all ranks, added becomes
+ * part number index, unless it is NULL. Otherwise it is destroyed. */
+int arkamf_operator_commit(ArkamfOperator* op, int index, ArkamfPart* added,
+                           int status);
+
 /* Destroys the parts from number count on. */
 void arkamf_operator_truncate(ArkamfOperator* op, int count);
 
-/* Sets or adds part number index <= part_count. */
+/* Sets or adds part number index <= part_count. All ranks call these. */
 int arkamf_operator_set_lines(ArkamfOperator* op, int index,
                               const ArkamfLinesInput* input);
 int arkamf_operator_set_blocks(ArkamfOperator* op, int index,
                                const double* blocks);
+int arkamf_operator_set_diagonal(ArkamfOperator* op, int index,
+                                 const double* diagonal);
 
 /* Whether one factored solve is the exact one. */
 static inline bool arkamf_operator_is_exact(const ArkamfOperator* op) {

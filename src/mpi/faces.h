@@ -1,0 +1,69 @@
+/* The ends of a block's lines along one axis. With a stencil of reach r, a line
+ * has 2 r tips: its first r points, then its last r. Its 2 r ghosts are the r
+ * points before it, then the r after it, which are tips of its neighbours. */
+
+#ifndef ARKAMF_MPI_FACES_H
+#define ARKAMF_MPI_FACES_H
+
+#include "mpi/partition.h"
+
+typedef struct {
+  ArkamfPartition* partition;
+  int axis;
+  bool periodic;
+  size_t outer, points, inner, reach;
+  size_t lines; /* line number outer * inner + column */
+  /* Each rank of the chain solves the reduced systems of this many lines. */
+  size_t share;
+  double *sent, *received; /* room for 4 r^2 values a line */
+} ArkamfFaces;
+
+/* One value for each tip, or each ghost, of each line. */
+typedef struct {
+  double* values;
+  size_t line_stride, side_stride;
+} ArkamfEnds;
+
+/* For the shape, reach and boundaries of input. Refuses a block that is too
+ * thin. Release faces after a failure too. */
+int arkamf_faces_create(ArkamfSpace* space, const ArkamfLinesInput* input,
+                        ArkamfFaces* faces);
+
+size_t arkamf_faces_bytes(const ArkamfFaces* faces);
+void arkamf_faces_release(ArkamfFaces* faces);
+
+static inline const ArkamfChain* arkamf_faces_chain(const ArkamfFaces* faces) {
+  return &faces->partition->chain[faces->axis];
+}
+
+/* Whether the lines go on beyond side 0 or 1. */
+static inline bool arkamf_faces_open(const ArkamfFaces* faces, size_t side) {
+  return arkamf_chain_neighbour(arkamf_faces_chain(faces), faces->periodic,
+                                (int)side) != MPI_PROC_NULL;
+}
+
+static inline size_t arkamf_tip_point(const ArkamfFaces* faces, size_t tip) {
+  return tip < faces->reach ? tip : faces->points + tip - 2 * faces->reach;
+}
+
+static inline size_t arkamf_faces_unknown(const ArkamfFaces* faces, size_t line,
+                                          size_t point) {
+  return (line / faces->inner * faces->points + point) * faces->inner +
+         line % faces->inner;
+}
+
+/* The value of line 0 at a tip or ghost. */
+static inline double* arkamf_end(const ArkamfFaces* faces, ArkamfEnds ends,
+                                 size_t end) {
+  return ends.values + end / faces->reach * ends.side_stride +
+         end % faces->reach;
+}
+
+void arkamf_faces_gather(const ArkamfFaces* faces, const double* x,
+                         ArkamfEnds tips);
+
+/* The ghosts of x, in faces->received. The ranks of the chain call it together.
+ */
+ArkamfEnds arkamf_faces_exchange(const ArkamfFaces* faces, const double* x);
+
+#endif

@@ -1,0 +1,62 @@
+/* The blocks that a grid is cut into, and all messages between their ranks. */
+
+#ifndef ARKAMF_MPI_PARTITION_H
+#define ARKAMF_MPI_PARTITION_H
+
+#include <mpi.h>
+
+#include "matrix/grid.h"
+
+/* The ranks that share this block's lines along one axis, in their order. */
+typedef struct {
+  MPI_Comm comm;
+  int rank, count;
+  size_t offset, extent; /* this block's first point, and those of all */
+} ArkamfChain;
+
+typedef struct {
+  MPI_Comm comm;
+  int rank;
+  int axes; /* that have a chain */
+  ArkamfChain chain[ARKAMF_MAX_AXES];
+  /* The code of an MPI call that failed, where the program lets those return.
+   * Every later agreement fails. */
+  int error;
+} ArkamfPartition;
+
+/* All ranks of the partition, or of the chain, call these together. */
+
+/* Starts with a duplicate of comm, and no chains. */
+int arkamf_partition_open(ArkamfLog* log, ArkamfPartition* partition,
+                          MPI_Comm comm);
+
+/* Finds the chains, and checks that the blocks tile a box. Without offsets, the
+ * communicator's Cartesian coordinates place them. */
+int arkamf_partition_link(ArkamfSpace* space, const ArkamfGrid* grid,
+                          const sunindextype* offsets);
+
+/* Frees the communicators, unless MPI has ended. */
+void arkamf_partition_close(ArkamfPartition* partition);
+
+/* The operations of a space whose ranks.data is a partition. */
+void arkamf_partition_reduce(void* data, ArkamfReduction how, double* values,
+                             int count);
+int arkamf_partition_agree(void* data, ArkamfLog* log, int status);
+
+static inline ArkamfPartition* arkamf_partition_of(const ArkamfSpace* space) {
+  return space->ranks.data;
+}
+
+/* The rank below (side 0) or above (side 1), or MPI_PROC_NULL. */
+int arkamf_chain_neighbour(const ArkamfChain* chain, bool periodic, int side);
+
+/* Trades count values with each neighbour. Both arrays hold the lower side's,
+ * then the upper side's; a side with no neighbour receives zeros. */
+void arkamf_chain_shift(ArkamfPartition* partition, int axis, bool periodic,
+                        const double* sent, double* received, size_t count);
+
+/* Trades count values with each rank of the chain. */
+void arkamf_chain_deal(ArkamfPartition* partition, int axis, const double* sent,
+                       double* received, size_t count);
+
+#endif

@@ -1,0 +1,96 @@
+/* The public call that spreads a split matrix over ranks. */
+
+#include <arkamf/mpi.h>
+
+#include "matrix/split.h"
+#include "mpi/crossing.h"
+#include "mpi/partition.h"
+
+static void destroy(void* data) {
+  arkamf_partition_close(data);
+  free(data);
+}
+
+static ArkamfRanks ranks_of(ArkamfPartition* partition) {
+  return (ArkamfRanks){arkamf_partition_reduce, arkamf_partition_agree, destroy,
+                       partition};
+}
+
+static int check_matrix(ArkamfLog* log, const ArkamfSplit* split) {
+  if (!split)
+    return ARKAMF_FAIL(log, ARKAMF_ILL_INPUT,
+                       "SUNMatrix_AMFSetGridMPI: the matrix is NULL or not a "
+                       "split matrix. Pass one from SUNMatrix_AMF or "
+                       "SUNMatrix_AMFFromRhs, on every rank.");
+  if (!split->op->parallel_kind)
+    return ARKAMF_FAIL(log, ARKAMF_ILL_INPUT,
+                       "SUNMatrix_AMFSetGridMPI: the matrix was not made from "
+                       "a Parallel or MPIPlusX vector. Use one of those, or "
+                       "call SUNMatrix_AMFSetGrid.");
+  if (split->op->grid.axes)
+    return ARKAMF_FAIL(log, ARKAMF_ILL_INPUT,
+                       "SUNMatrix_AMFSetGridMPI: the matrix has a grid "
+                       "already. Create a new matrix for another.");
+  return ARKAMF_SUCCESS;
+}
+
+/* The arguments that describe a block. */
+typedef struct {
+  int axes;
+  const sunindextype *points, *offsets;
+  int species;
+  ARKAMFLayout layout;
+} Block;
+
+/* Until all ranks have succeeded, they work in a space that is not the
+ * matrix's: a rank may have none. */
+static int spread(ArkamfSpace* space, const ArkamfSplit* split,
+                  const Block* block) {
+  ARKAMF_TRY(arkamf_agree(space, check_matrix(&space->log, split)));
+  ArkamfOperator* op = split->op;
+  space->global_size = op->space.global_size;
+  ArkamfGrid grid;
+  ARKAMF_TRY(arkamf_agree(space, arkamf_grid_make(&space->log, op->space.size,
+                                                  block->axes, block->points,
+                                                  block->species, block->layout,
+                                                  &grid)));
+  ARKAMF_TRY(arkamf_require_same(space, "number of axes", block->axes));
+  ARKAMF_TRY(arkamf_require_same(space, "number of species", block->species));
+  ARKAMF_TRY(arkamf_require_same(space, "layout", (int)block->layout));
+  ARKAMF_TRY(arkamf_require_same(space, "use of offsets", !!block->offsets));
+  ARKAMF_TRY(
+      arkamf_require_same(space, "use of probing", op->filler.fill != NULL));
+  ARKAMF_TRY(arkamf_partition_link(space, &grid, block->offsets));
+
+  ArkamfPartition* kept = arkamf_allocate(&space->log, 1, sizeof *kept);
+  const int status =
+      arkamf_agree(space, kept ? ARKAMF_SUCCESS : ARKAMF_MEM_FAIL);
+  if (status != ARKAMF_SUCCESS || !kept) {
+    free(kept);
+    return status;
+  }
+  *kept = *arkamf_partition_of(space);
+  op->space.ranks = ranks_of(kept);
+  op->set_lines = arkamf_crossing_set;
+  op->grid = grid;
+  op->grid_is_given = true;
+  return ARKAMF_SUCCESS;
+}
+
+int SUNMatrix_AMFSetGridMPI(SUNMatrix A, MPI_Comm comm, int axes,
+                            const sunindextype* points,
+                            const sunindextype* offsets, int species,
+                            ARKAMFLayout layout) {
+  ArkamfSplit* split = arkamf_split(A);
+  ArkamfPartition partition;
+  ArkamfSpace space = {.ranks = ranks_of(&partition),
+                       .log.sunctx = A ? A->sunctx : NULL};
+  int status = arkamf_partition_open(&space.log, &partition, comm);
+  if (status == ARKAMF_SUCCESS) {
+    status =
+        spread(&space, split, &(Block){axes, points, offsets, species, layout});
+    if (status != ARKAMF_SUCCESS) arkamf_partition_close(&partition);
+  }
+  if (status != ARKAMF_SUCCESS && split) split->op->space.log = space.log;
+  return status;
+}

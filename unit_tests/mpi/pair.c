@@ -1,0 +1,210 @@
+#include "pair.h"
+
+#include <stdlib.h>
+
+#include <nvector/nvector_mpiplusx.h>
+#include <nvector/nvector_parallel.h>
+
+#include "base/noise.h"
+
+int world_rank(void) {
+  int rank = 0;
+  MPI_Comm_rank(MPI_COMM_WORLD, &rank);
+  return rank;
+}
+
+int world_size(void) {
+  int size = 1;
+  MPI_Comm_size(MPI_COMM_WORLD, &size);
+  return size;
+}
+
+int run_on_ranks(const struct CMUnitTest* tests, size_t count) {
+  MPI_Init(NULL, NULL);
+  if (world_rank() > 0 && !freopen("/dev/null", "w", stdout)) return 1;
+  const int failed = _cmocka_run_group_tests("ranks", tests, count,
+                                             context_create, context_free);
+  int ended = 0;
+  MPI_Finalized(&ended);
+  if (!ended) MPI_Finalize();
+  return failed;
+}
+
+bool everywhere(bool condition) {
+  int holds = condition;
+  MPI_Allreduce(MPI_IN_PLACE, &holds, 1, MPI_INT, MPI_MIN, MPI_COMM_WORLD);
+  return holds;
+}
+
+bool same_everywhere(const char* message) {
+  char first[1024] = "";
+  snprintf(first, sizeof first, "%s", message);
+  MPI_Bcast(first, sizeof first, MPI_CHAR, 0, MPI_COMM_WORLD);
+  return everywhere(strcmp(first, message) == 0);
+}
+
+/* The first block takes all that does not divide evenly. */
+static Block block_of(const Model* model, const int* ranks, int rank) {
+  Block block = {.points = {1, 1, 1}, .size = (size_t)model->species};
+  for (int a = model->axes - 1; a >= 0; rank /= ranks[a--]) {
+    const sunindextype each = model->points[a] / ranks[a];
+    const sunindextype extra = model->points[a] % ranks[a];
+    const sunindextype place = rank % ranks[a];
+    block.points[a] = each + (place ? 0 : extra);
+    block.offsets[a] = place * each + (place ? extra : 0);
+    block.size *= (size_t)block.points[a];
+  }
+  return block;
+}
+
+Pair pair_create(const Model* model, SUNContext ctx) {
+  Pair pair = {ctx, {.model = *model}, {.model = *model}};
+  Side* spread = &pair.spread;
+  MPI_Dims_create(world_size(), model->axes, spread->model.ranks);
+  pair.whole.block = block_of(model, (int[]){1, 1, 1}, 0);
+  spread->block = block_of(model, spread->model.ranks, world_rank());
+  const sunindextype size = (sunindextype)spread->block.size;
+  const sunindextype total = (sunindextype)pair.whole.block.size;
+  pair.whole.y = N_VNew_Serial(total, ctx);
+  if (model->plus_x) spread->inner = N_VNew_Serial(size, ctx);
+  spread->y = model->plus_x
+                  ? N_VMake_MPIPlusX(MPI_COMM_WORLD, spread->inner, ctx)
+                  : N_VNew_Parallel(MPI_COMM_WORLD, size, total, ctx);
+  side_fill(&pair.whole, pair.whole.y, 0);
+  side_fill(spread, spread->y, 0);
+  return pair;
+}
+
+static void build(Side* side, SUNContext ctx) {
+  side->A = SUNMatrix_AMF(side->y, ctx);
+  assert_ok(side_set_grid(side));
+  int part = 0;
+  if (side->model.reacts) assert_ok(side_set_blocks(side, part++));
+  for (int axis = 0; axis < side->model.axes; axis++)
+    if (side->model.reach[axis]) assert_ok(side_set_lines(side, part++, axis));
+}
+
+Pair pair_build(const Model* model, SUNContext ctx) {
+  Pair pair = pair_create(model, ctx);
+  build(&pair.whole, ctx);
+  build(&pair.spread, ctx);
+  return pair;
+}
+
+static void side_free(Side* side) {
+  if (side->A) SUNMatDestroy(side->A);
+  N_VDestroy(side->y);
+  if (side->inner) N_VDestroy(side->inner);
+}
+
+void pair_free(Pair* pair) {
+  side_free(&pair->whole);
+  side_free(&pair->spread);
+}
+
+int side_set_grid(const Side* side) {
+  const Model* model = &side->model;
+  if (N_VGetVectorID(side->y) == SUNDIALS_NVEC_SERIAL)
+    return SUNMatrix_AMFSetGrid(side->A, model->axes, side->block.points,
+                                model->species, model->layout);
+  return SUNMatrix_AMFSetGridMPI(side->A, MPI_COMM_WORLD, model->axes,
+                                 side->block.points, side->block.offsets,
+                                 model->species, model->layout);
+}
+
+typedef struct {
+  size_t index[3], point, species;
+} Position;
+
+static Position position_of(const Side* side, size_t unknown) {
+  const size_t species = (size_t)side->model.species;
+  const size_t points = side->block.size / species;
+  const bool blocked = side->model.layout == ARKAMF_BLOCKED;
+  Position at = {.species = blocked ? unknown / points : unknown % species};
+  size_t rest = blocked ? unknown % points : unknown / species;
+  for (size_t a = 0, stride = 1; a < (size_t)side->model.axes; a++) {
+    const size_t count = (size_t)side->block.points[a];
+    at.index[a] = rest % count + (size_t)side->block.offsets[a];
+    at.point += at.index[a] * stride;
+    rest /= count;
+    stride *= (size_t)side->model.points[a];
+  }
+  return at;
+}
+
+size_t side_global(const Side* side, size_t unknown) {
+  const Position at = position_of(side, unknown);
+  const size_t species = (size_t)side->model.species;
+  const size_t points = (size_t)N_VGetLength(side->y) / species;
+  return side->model.layout == ARKAMF_BLOCKED ? at.point + at.species * points
+                                              : at.point * species + at.species;
+}
+
+/* Diffusion with some advection, and alternating signs as in high orders. */
+static void stencil_at(const Model* model, int axis, Position at,
+                       double* stencil) {
+  const int reach = model->reach[axis];
+  const size_t key = model->coefficients == VARYING   ? at.point
+                     : model->coefficients == LAYERED ? at.index[axis]
+                                                      : 0;
+  double size = (1 + (double)at.species) * (2 + arkamf_noise(key, 7));
+  for (int a = 0; model->coefficients == FROZEN && a < model->axes; a++)
+    if (at.index[a] == 0 || at.index[a] + 1 == (size_t)model->points[a])
+      size = 0;
+  stencil[reach] = 0;
+  for (int k = 1; k <= reach; k++) {
+    stencil[reach - k] = size * pow(-1.0 / 16, k - 1) * 1.1;
+    stencil[reach + k] = size * pow(-1.0 / 16, k - 1) * 0.9;
+    stencil[reach] -= stencil[reach - k] + stencil[reach + k];
+  }
+}
+
+int side_set_lines(const Side* side, int part, int axis) {
+  const Model* model = &side->model;
+  const bool constant = model->coefficients == CONSTANT;
+  const size_t width = 2 * (size_t)model->reach[axis] + 1;
+  const size_t count = constant ? (size_t)model->species : side->block.size;
+  double* weights = calloc(count * width, sizeof *weights);
+  for (size_t u = 0; u < count; u++)
+    stencil_at(model, axis,
+               constant ? (Position){.species = u} : position_of(side, u),
+               weights + u * width);
+  const int status =
+      (constant ? SUNMatrix_AMFSetStencil : SUNMatrix_AMFSetLines)(
+          side->A, part, axis, (int)width, weights, model->lower[axis],
+          model->upper[axis]);
+  free(weights);
+  return status;
+}
+
+int side_set_blocks(const Side* side, int part) {
+  const size_t n = (size_t)side->model.species;
+  const bool blocked = side->model.layout == ARKAMF_BLOCKED;
+  double* blocks = calloc(side->block.size * n, sizeof *blocks);
+  for (size_t p = 0; p < side->block.size / n; p++) {
+    const size_t point = position_of(side, blocked ? p : p * n).point;
+    for (size_t k = 0; k < n * n; k++)
+      blocks[p * n * n + k] =
+          0.2 * arkamf_noise(point, 11 + (unsigned)k) - (k % (n + 1) == 0);
+  }
+  const int status = SUNMatrix_AMFSetBlocks(side->A, part, blocks);
+  free(blocks);
+  return status;
+}
+
+void side_fill(const Side* side, N_Vector v, unsigned stream) {
+  for (size_t u = 0; u < side->block.size; u++)
+    N_VGetArrayPointer(v)[u] = 1 + arkamf_noise(side_global(side, u), stream);
+}
+
+double pair_difference(const Pair* pair, N_Vector spread, N_Vector whole) {
+  double largest = 0;
+  for (size_t u = 0; u < pair->spread.block.size; u++) {
+    const double gap =
+        fabs(N_VGetArrayPointer(spread)[u] -
+             N_VGetArrayPointer(whole)[side_global(&pair->spread, u)]);
+    largest = isnan(gap) ? INFINITY : fmax(largest, gap);
+  }
+  MPI_Allreduce(MPI_IN_PLACE, &largest, 1, MPI_DOUBLE, MPI_MAX, MPI_COMM_WORLD);
+  return largest / N_VMaxNorm(whole);
+}
