@@ -32,12 +32,13 @@ static void locate(const Problem* p, const ProblemBlock* block, size_t point,
 /* The profiles on a block, which is moved along an axis by some points. */
 static bool tabulate(const Problem* p, const ProblemBlock* block, int axis,
                      double shift, double** tables) {
+  if (!p->kind->profiles) return true;
   const size_t count = count_points(block);
   tables[0] = calloc(count, sizeof(double));
   tables[1] = calloc(count, sizeof(double));
   if (!tables[0] || !tables[1]) return false;
   for (size_t point = 0; point < count; point++) {
-    double x[PROBLEM_MAX_AXES];
+    double x[PROBLEM_MAX_AXES] = {0};
     double values[2] = {0};
     locate(p, block, point, x);
     x[axis] += shift * spacing(p);
@@ -76,7 +77,7 @@ Problem* problem_create(const ProblemKind* kind, size_t size,
   p->length = count_points(&p->block) * (size_t)kind->species;
   p->coupling = kind->diffusivity / (spacing(p) * spacing(p));
 
-  bool ok = !kind->profiles || tabulate(p, &p->block, 0, 0, p->profile);
+  bool ok = tabulate(p, &p->block, 0, 0, p->profile);
   for (int axis = 0; ok && axis < kind->axes; axis++)
     ok = create_face(p, axis, 0) && create_face(p, axis, 1);
   if (ok) return p;
