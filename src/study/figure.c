@@ -1,0 +1,201 @@
+/* Error against steps, with slope guides, and error against time. A series has
+ * the colour and the marker of its solver, and the dashes of its method. */
+
+#include "study/figure.h"
+
+#include <ctype.h>
+#include <math.h>
+
+enum { HIGHEST_GUIDE = 6 };
+
+bool arkamf_figure_shows(const ArkamfRun* run) {
+  return run->error > 0 && isfinite(run->error);
+}
+
+typedef bool (*Likeness)(const ArkamfRun* a, const ArkamfRun* b);
+
+static bool same_method(const ArkamfRun* a, const ArkamfRun* b) {
+  return strcmp(a->method.text, b->method.text) == 0;
+}
+
+static bool same_solver(const ArkamfRun* a, const ArkamfRun* b) {
+  ArkamfRun twin = *a;
+  twin.method = b->method;
+  return arkamf_same_series(&twin, b);
+}
+
+/* The first run on show that is like run i, which is on show. */
+static int first_like(ARKAMFStudy study, int i, Likeness like) {
+  int first = 0;
+  while (!arkamf_figure_shows(&study->runs[first]) ||
+         !like(&study->runs[first], &study->runs[i]))
+    first++;
+  return first;
+}
+
+static bool is_first(ARKAMFStudy study, int i, Likeness like) {
+  return arkamf_figure_shows(&study->runs[i]) &&
+         first_like(study, i, like) == i;
+}
+
+/* Numbers the classes of like runs from 0, as they appear. */
+static int class_of(ARKAMFStudy study, int i, Likeness like) {
+  int number = 0;
+  for (int j = first_like(study, i, like) - 1; j >= 0; j--)
+    number += is_first(study, j, like);
+  return number;
+}
+
+static void write_label(const ArkamfRun* run, FILE* file) {
+  const ArkamfName k = arkamf_corrections_text(run);
+  (void)fprintf(file, "%s %s%s%s%s", run->method.text, run->form.text,
+                k.text[0] ? " k=" : "", k.text,
+                run->tolerance > 0 ? ", adaptive" : "");
+}
+
+void arkamf_figure_write_data(const ArkamfFigure* figure, FILE* file) {
+  ARKAMFStudy study = figure->study;
+  for (int i = 0; i < study->run_count; i++) {
+    if (!is_first(study, i, arkamf_same_series)) continue;
+    (void)fputs("# ", file);
+    write_label(&study->runs[i], file);
+    (void)fputs("\n# steps error seconds\n", file);
+    for (int j = i; j < study->run_count; j++) {
+      const ArkamfRun* run = &study->runs[j];
+      if (arkamf_figure_shows(run) && arkamf_same_series(run, &study->runs[i]))
+        (void)fprintf(file, "%ld %.4e %.4e\n", run->steps, run->error,
+                      run->seconds);
+    }
+    (void)fputs("\n\n", file);
+  }
+}
+
+static void write_plot(ARKAMFStudy study, int column, FILE* file) {
+  static const char* const colours[] = {"000000", "d55e00", "0072b2", "009e73",
+                                        "cc79a7", "e69f00", "56b4e9", "808080"};
+  static const int markers[] = {6, 8, 2, 4, 10, 12, 1};
+  int block = 0;
+  for (int i = 0; i < study->run_count; i++) {
+    if (!is_first(study, i, arkamf_same_series)) continue;
+    const int solver = class_of(study, i, same_solver);
+    (void)fprintf(file,
+                  "%s name.'.dat' index %d using %d:2 with linespoints "
+                  "lc '#%s' pt %d ps 0.8 lw 1.4 dt %d title '",
+                  block ? ", \\\n    " : "plot", block, column,
+                  colours[solver % 8], markers[solver % 7],
+                  class_of(study, i, same_method) + 1);
+    write_label(&study->runs[i], file);
+    (void)fputc('\'', file);
+    block++;
+  }
+  (void)fputc('\n', file);
+}
+
+/* Whether run i has the last observed order of its series. */
+static bool has_last_order(ARKAMFStudy study, int i) {
+  for (int j = i + 1; j < study->run_count; j++)
+    if (!isnan(study->runs[j].order) &&
+        arkamf_same_series(&study->runs[i], &study->runs[j]))
+      return false;
+  return !isnan(study->runs[i].order);
+}
+
+/* A guide lies below the most accurate series that ends with its order. */
+static void write_guide(ARKAMFStudy study, int order, FILE* file) {
+  const ArkamfRun* lowest = NULL;
+  double fewest = INFINITY;
+  for (int i = 0; i < study->run_count; i++) {
+    const ArkamfRun* run = &study->runs[i];
+    if (arkamf_figure_shows(run)) fewest = fmin(fewest, (double)run->steps);
+    if (has_last_order(study, i) && fabs(run->order - order) < 0.5 &&
+        (!lowest || run->error < lowest->error))
+      lowest = run;
+  }
+  if (!lowest) return;
+  const double right = (double)lowest->steps;
+  const double left = fmax(right / 2.5, fewest);
+  const double bottom = lowest->error / 2.5;
+  (void)fprintf(file,
+                "set arrow from %g,%g to %g,%g nohead lc '#909090' lw 1\n"
+                "set label '%d' at %g,%g offset 0.4,0 tc '#606060'\n",
+                left, bottom * pow(right / left, order), right, bottom, order,
+                right, bottom);
+}
+
+/* Shades the errors that the reference cannot measure, if there are any. */
+static void write_noise_floor(ARKAMFStudy study, FILE* file) {
+  double top = 0;
+  for (int i = 0; i < study->run_count; i++)
+    if (study->runs[i].status == ARKAMF_RUN_NOISE &&
+        arkamf_figure_shows(&study->runs[i]))
+      top = fmax(top, ARKAMF_NOISE_MARGIN * study->runs[i].noise);
+  if (top > 0)
+    (void)fprintf(
+        file,
+        "set object rectangle from graph 0, graph 0 to graph 1, first %g "
+        "behind fc rgb '#f2f2f2' fs solid noborder\n"
+        "set label 'noise of the reference' at graph 0.03, graph 0.04 tc "
+        "'#606060'\n",
+        top);
+}
+
+/* The ranges leave room for the guides, and are never empty. */
+static void write_ranges(FILE* file) {
+  (void)fputs("stats name.'.dat' using 1:2 name 'S' nooutput\n"
+              "stats name.'.dat' using 3 name 'T' nooutput\n"
+              "set logscale xy\n"
+              "set yrange [S_min_y / 5 : S_max_y * 2]\n"
+              "set format y '%.0e'\n"
+              "set grid lt 1 lc '#ececec'\n"
+              "unset mytics\n"
+              "ticks(a, b) = b > 300 * a ? 'set xtics auto' : \\\n"
+              "  'set xtics (); do for [e = -6:8] { set xtics add "
+              "(10.**e, 2 * 10.**e, 5 * 10.**e) }'\n",
+              file);
+}
+
+static void write_title(const char* title, FILE* file) {
+  (void)fputs("set label '", file);
+  for (const char* c = title; *c; c++) {
+    if (*c == '\'') (void)fputc('\'', file);
+    (void)fputc(iscntrl((unsigned char)*c) ? ' ' : *c, file);
+  }
+  (void)fputs("' at screen 0.42, 0.96 center\n", file);
+}
+
+void arkamf_figure_write_script(const ArkamfFigure* figure, FILE* file) {
+  ARKAMFStudy study = figure->study;
+  int series = 0;
+  for (int i = 0; i < study->run_count; i++)
+    series += is_first(study, i, arkamf_same_series);
+  (void)fprintf(file,
+                "name = ARG0[1:strlen(ARG0) - 3]\n"
+                "set terminal %s size 1100,%d noenhanced background 'white' "
+                "font 'sans,%d'\n"
+                "set output name.'.%s'\n",
+                figure->png ? "pngcairo" : "svg",
+                series > 20 ? 60 + 20 * series : 460, figure->png ? 10 : 12,
+                figure->png ? "png" : "svg");
+  write_ranges(file);
+  (void)fputs("set multiplot layout 1,2 margins 0.075,0.76,0.11,0.92 "
+              "spacing 0.06\n"
+              "unset key\n"
+              "set xlabel 'steps'\n"
+              "set ylabel 'relative L2 error'\n"
+              "set xrange [S_min_x / 1.2 : S_max_x * 1.4]\n"
+              "eval ticks(S_min_x, S_max_x)\n",
+              file);
+  write_noise_floor(study, file);
+  if (figure->title) write_title(figure->title, file);
+  for (int order = 1; order <= HIGHEST_GUIDE; order++)
+    write_guide(study, order, file);
+  write_plot(study, 1, file);
+  (void)fputs("unset arrow; unset label; unset ylabel\n"
+              "set key at screen 0.765, 0.92 left top Left reverse\n"
+              "set xlabel 'seconds'\n"
+              "set xrange [(T_min + 1e-6) / 1.3 : (T_max + 1e-6) * 1.3]\n"
+              "eval ticks(T_min, 10 * T_max)\n",
+              file);
+  write_plot(study, 3, file);
+  (void)fputs("unset multiplot\n", file);
+}
