@@ -7,12 +7,18 @@
 #include "solver/cycle.h"
 
 /* Ratios of the residual after a sweep or a cycle to the one before. */
-#define FAST_SWEEP 0.1
-#define FAST_CYCLE 0.3
-#define STALLED_CYCLE 0.99
+#define FAST 0.1
+#define SLOW 0.5
+#define STALLING 0.9
+#define STALLED 0.99
 
-/* The guard gives up after this many stalled cycles in a row. */
-enum { MOST_STALLS = 2 * ARKAMF_GUARD_DEPTH };
+/* A solve fails after this many stalled cycles in a row. */
+enum { MOST_STALLS = 8 };
+
+/* Each is dearer and safer than the one before. A whole cycle can diverge so
+ * fast, with three parts that do not commute, that it is no use even as a
+ * direction; single sweeps still are. */
+typedef enum { FREE_CYCLES, GUARDED_CYCLES, GUARDED_SWEEPS } Strategy;
 
 typedef struct {
   ArkamfIteration* iteration;
@@ -24,7 +30,7 @@ typedef struct {
 
 static bool goes_on(const Progress* progress) {
   return progress->norm > progress->target &&
-         progress->system->sweeps < progress->most_sweeps;
+         progress->system->effort.sweeps < progress->most_sweeps;
 }
 
 /* No x in floating point has a residual much below A times its own rounding.
@@ -53,13 +59,13 @@ static int respect_rounding(Progress* progress) {
 static int correct_plainly(Progress* progress, bool guessed) {
   ArkamfSystem* system = progress->system;
   double before = INFINITY;
-  if (!guessed) ARKAMF_TRY(arkamf_factored_solve(system));
-  if (system->sweeps < progress->most_sweeps)
+  if (!guessed) ARKAMF_TRY(arkamf_factored_solve(system, ARKAMF_PLAIN));
+  if (system->effort.sweeps < progress->most_sweeps)
     ARKAMF_TRY(arkamf_correct_above(system, ARKAMF_PLAIN, -1, &before));
   ARKAMF_TRY(arkamf_residual(system, &progress->norm));
   while (goes_on(progress)) {
     const double ratio = progress->norm / before;
-    if (ratio > FAST_SWEEP && ratio * progress->norm > progress->target) break;
+    if (ratio > FAST && ratio * progress->norm > progress->target) break;
     before = progress->norm;
     ARKAMF_TRY(arkamf_correct_from_work(system, ARKAMF_PLAIN));
     ARKAMF_TRY(arkamf_residual(system, &progress->norm));
@@ -68,13 +74,16 @@ static int correct_plainly(Progress* progress, bool guessed) {
 }
 
 /* The plain correction comes last, since one came just before the first cycle.
- * Leaves as soon as the target is met. */
-static int run_cycle(Progress* progress, const ArkamfCycle* cycle) {
+ * Starts from x = 0, or from the residual in work. Leaves as soon as the target
+ * is met; else the residual is in work again. */
+static int run_cycle(Progress* progress, const ArkamfCycle* cycle,
+                     bool from_zero) {
   ArkamfSystem* system = progress->system;
-  system->cycles++;
-  ARKAMF_TRY(
-      arkamf_correct_from_work(system, cycle->shifts[1 % cycle->length]));
-  for (int j = 2; j <= cycle->length && system->sweeps < progress->most_sweeps;
+  const ArkamfShift first = cycle->shifts[1 % cycle->length];
+  ARKAMF_TRY(from_zero ? arkamf_factored_solve(system, first)
+                       : arkamf_correct_from_work(system, first));
+  for (int j = 2;
+       j <= cycle->length && system->effort.sweeps < progress->most_sweeps;
        j++) {
     ARKAMF_TRY(arkamf_correct_above(system, cycle->shifts[j % cycle->length],
                                     progress->target, &progress->norm));
@@ -83,32 +92,53 @@ static int run_cycle(Progress* progress, const ArkamfCycle* cycle) {
   return arkamf_residual(system, &progress->norm);
 }
 
-static int run_guarded_cycle(Progress* progress, const ArkamfCycle* cycle) {
+static int run_guarded(Progress* progress, const ArkamfCycle* cycle) {
   ArkamfGuard* guard = &progress->iteration->guard;
-  ARKAMF_TRY(arkamf_guard_begin(guard, progress->system));
-  ARKAMF_TRY(run_cycle(progress, cycle));
-  if (progress->norm <= progress->target) return ARKAMF_SUCCESS;
-  arkamf_guard_end(guard, progress->system, &progress->norm);
+  ArkamfSystem* system = progress->system;
+  ArkamfSystem inner_system;
+  ARKAMF_TRY(arkamf_guard_begin(guard, system, &inner_system));
+  Progress inner = *progress;
+  inner.system = &inner_system;
+  const int status = run_cycle(&inner, cycle, true);
+  system->effort = inner_system.effort;
+  ARKAMF_TRY(status);
+  if (inner.norm <= inner.target)
+    arkamf_combine(&system->op->space, 1, system->x, 1, inner_system.x,
+                   system->x);
+  else
+    arkamf_guard_end(guard, system, &inner_system);
   /* Success is only ever declared on a residual computed from x. */
-  if (progress->norm > progress->target) return ARKAMF_SUCCESS;
-  return arkamf_residual(progress->system, &progress->norm);
+  return arkamf_residual(system, &progress->norm);
+}
+
+static int run_strategy(Progress* progress, const ArkamfCycle* cycle,
+                        Strategy strategy) {
+  ArkamfEffort* effort = &progress->system->effort;
+  effort->cycles++;
+  if (strategy == FREE_CYCLES) return run_cycle(progress, cycle, false);
+  effort->guarded_cycles++;
+  if (strategy == GUARDED_CYCLES) return run_guarded(progress, cycle);
+  for (int j = 1; j <= cycle->length && goes_on(progress); j++) {
+    const ArkamfCycle single = {1, {cycle->shifts[j % cycle->length]}};
+    ARKAMF_TRY(run_guarded(progress, &single));
+  }
+  return ARKAMF_SUCCESS;
 }
 
 static int run_cycles(Progress* progress) {
   const ArkamfCycle cycle = arkamf_cycle(progress->system);
-  bool guarded = false;
+  Strategy strategy = FREE_CYCLES;
   progress->iteration->guard.taken = 0;
   for (int stalls = 0; goes_on(progress) && stalls < MOST_STALLS;) {
     const double before = progress->norm;
-    ARKAMF_TRY(guarded ? run_guarded_cycle(progress, &cycle)
-                       : run_cycle(progress, &cycle));
-    if (progress->norm <= fmax(progress->target, FAST_CYCLE * before)) {
-      stalls = 0;
-      continue;
-    }
-    ARKAMF_TRY(respect_rounding(progress));
-    guarded = true;
-    stalls = progress->norm > STALLED_CYCLE * before ? stalls + 1 : 0;
+    ARKAMF_TRY(run_strategy(progress, &cycle, strategy));
+    const double ratio = progress->norm / before;
+    if (progress->norm > progress->target && ratio > SLOW)
+      ARKAMF_TRY(respect_rounding(progress));
+    if (strategy == GUARDED_CYCLES && ratio > STALLING)
+      strategy = GUARDED_SWEEPS;
+    if (strategy == FREE_CYCLES && ratio > FAST) strategy = GUARDED_CYCLES;
+    stalls = ratio > STALLED ? stalls + 1 : 0;
   }
   return ARKAMF_SUCCESS;
 }
@@ -127,7 +157,7 @@ int arkamf_converge(ArkamfIteration* iteration, ArkamfSystem* system,
       "with gamma = %g, the residual is %.3g and its tolerance "
       "%.3g. Take a smaller step, allow more sweeps with "
       "SUNLinSol_AMFSetMaxSweeps, or use KLU.",
-      system->sweeps, most_sweeps, system->gamma, progress.norm, target);
+      system->effort.sweeps, most_sweeps, system->gamma, progress.norm, target);
 }
 
 size_t arkamf_iteration_vectors(const ArkamfIteration* iteration) {

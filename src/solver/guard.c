@@ -1,47 +1,42 @@
 #include "solver/guard.h"
 
-#include <math.h>
-
-int arkamf_guard_begin(ArkamfGuard* guard, const ArkamfSystem* system) {
+int arkamf_guard_begin(ArkamfGuard* guard, const ArkamfSystem* system,
+                       ArkamfSystem* inner) {
   ArkamfSpace* space = &system->op->space;
   const int at = guard->taken % ARKAMF_GUARD_DEPTH;
   ARKAMF_TRY(arkamf_space_vector(space, &guard->step[at]));
   ARKAMF_TRY(arkamf_space_vector(space, &guard->image[at]));
-  arkamf_combine(space, 1, system->x, 0, system->x, guard->step[at]);
-  arkamf_combine(space, 1, system->work, 0, system->work, guard->image[at]);
+  *inner = *system;
+  inner->b = system->work;
+  inner->x = guard->step[at];
+  inner->work = guard->image[at];
   return ARKAMF_SUCCESS;
 }
 
-/* Takes from r its part along image j, and moves x to match. */
-static void project(const ArkamfGuard* guard, const ArkamfSystem* system, int j,
-                    double sign, double* x, double* r) {
-  const ArkamfSpace* space = &system->op->space;
-  if (!(guard->squares[j] > 0)) return;
-  const double c = arkamf_dot(space, system->weights, r, guard->image[j]) /
-                   guard->squares[j];
-  arkamf_combine(space, 1, r, -c, guard->image[j], r);
-  arkamf_combine(space, 1, x, sign * c, guard->step[j], x);
+/* The multiple of image j that is nearest to v. */
+static double component(const ArkamfGuard* guard, const ArkamfSystem* system,
+                        int j, const double* v) {
+  if (!(guard->squares[j] > 0)) return 0;
+  return arkamf_dot(&system->op->space, system->weights, v, guard->image[j]) /
+         guard->squares[j];
 }
 
-void arkamf_guard_end(ArkamfGuard* guard, ArkamfSystem* system, double* norm) {
+void arkamf_guard_end(ArkamfGuard* guard, const ArkamfSystem* system,
+                      const ArkamfSystem* inner) {
   const ArkamfSpace* space = &system->op->space;
   const int at = guard->taken++ % ARKAMF_GUARD_DEPTH;
-  const int kept =
-      guard->taken < ARKAMF_GUARD_DEPTH ? guard->taken : ARKAMF_GUARD_DEPTH;
-  double* step = guard->step[at];
-  double* image = guard->image[at];
-  /* Back to where the cycle began: its step is x - x_old, and A of that is
-   * r_old - r. The old residual is orthogonal to the earlier images. */
-  arkamf_combine(space, 1, system->x, -1, step, step);
-  arkamf_combine(space, 1, system->x, -1, step, system->x);
-  arkamf_combine(space, 1, image, -1, system->work, image);
-  arkamf_combine(space, 1, image, 1, system->work, system->work);
-  for (int j = 0; j < kept; j++)
-    if (j != at) project(guard, system, j, -1, step, image);
+  double* step = inner->x;
+  double* image = inner->work;
+  arkamf_combine(space, 1, inner->b, -1, image, image);
+  for (int j = 0; j < guard->taken && j < ARKAMF_GUARD_DEPTH; j++) {
+    if (j == at) continue;
+    const double c = component(guard, system, j, image);
+    arkamf_combine(space, 1, image, -c, guard->image[j], image);
+    arkamf_combine(space, 1, step, -c, guard->step[j], step);
+  }
   guard->squares[at] = arkamf_dot(space, system->weights, image, image);
-  project(guard, system, at, 1, system->x, system->work);
-  *norm = sqrt(arkamf_dot(space, system->weights, system->work, system->work));
-  system->guarded_cycles++;
+  arkamf_combine(space, 1, system->x,
+                 component(guard, system, at, system->work), step, system->x);
 }
 
 size_t arkamf_guard_vectors(const ArkamfGuard* guard) {

@@ -16,11 +16,15 @@ typedef struct {
   int taken; /* steps in this solve */
 } ArkamfGuard;
 
-/* Both need the residual in work. The first notes where a cycle starts. The
- * second moves x to the best point along its step and the earlier ones, and
- * updates the residual and its norm. */
-int arkamf_guard_begin(ArkamfGuard* guard, const ArkamfSystem* system);
-void arkamf_guard_end(ArkamfGuard* guard, ArkamfSystem* system, double* norm);
+/* Makes *inner the system whose approximate solution is the next step. Its
+ * right-hand side is the residual, which is in system->work. */
+int arkamf_guard_begin(ArkamfGuard* guard, const ArkamfSystem* system,
+                       ArkamfSystem* inner);
+
+/* Given inner's residual in its work, moves x to the best point along the new
+ * step and the earlier ones. */
+void arkamf_guard_end(ArkamfGuard* guard, const ArkamfSystem* system,
+                      const ArkamfSystem* inner);
 
 size_t arkamf_guard_vectors(const ArkamfGuard* guard);
 

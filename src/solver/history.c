@@ -56,13 +56,13 @@ int arkamf_history_guess(ArkamfHistory* history, const ArkamfSystem* system) {
 }
 
 int arkamf_history_add(ArkamfHistory* history, const ArkamfSystem* system) {
-  if (!history->guessed && system->sweeps < WORTH_GUESSING) {
+  if (!history->guessed && system->effort.sweeps < WORTH_GUESSING) {
     arkamf_history_forget(history);
     return ARKAMF_SUCCESS;
   }
   history->easy_solves =
-      system->sweeps <= EASY_SWEEPS ? history->easy_solves + 1 : 0;
-  if (system->sweeps == 1)
+      system->effort.sweeps <= EASY_SWEEPS ? history->easy_solves + 1 : 0;
+  if (system->effort.sweeps == 1)
     return ARKAMF_SUCCESS; /* x adds little that is new */
   ArkamfSpace* space = &system->op->space;
   const int at = (history->newest + 1) % ARKAMF_BASIS;

@@ -192,7 +192,7 @@ static int solve_with_corrections(ArkamfSystem* system, int corrections,
   if (state)
     arkamf_combine(&system->op->space, -1, state, 0, state, system->x);
   else
-    ARKAMF_TRY(arkamf_factored_solve(system));
+    ARKAMF_TRY(arkamf_factored_solve(system, ARKAMF_PLAIN));
   for (int done = state ? -1 : 0; done < corrections; done++)
     ARKAMF_TRY(arkamf_correct(system, ARKAMF_PLAIN));
   return ARKAMF_SUCCESS;
@@ -224,7 +224,7 @@ static int solve_stage(ArkamfSolver* solver, ArkamfSystem* system, N_Vector x,
       (stage->audit || (solver->starting && is_hand_built(solver))))
     ARKAMF_TRY(check_against_fi(solver, system, x));
   solver->starting = false;
-  if (exact) return arkamf_factored_solve(system);
+  if (exact) return arkamf_factored_solve(system, ARKAMF_PLAIN);
   if (fixed && !stage->must_converge)
     return solve_with_corrections(system, solver->corrections, stage->state);
   ARKAMF_TRY(arkamf_history_guess(&solver->history, system));
@@ -247,9 +247,8 @@ static int solve_alone(ArkamfSolver* solver, ArkamfSystem* system, double tol) {
 
 static int record(ArkamfSolver* solver, ArkamfSystem* system, int status,
                   bool final) {
-  if (arkamf_operator_is_exact(solver->op))
-    system->sweeps = system->shifted_sweeps = system->cycles = 0;
-  solver->last_sweeps = system->sweeps;
+  if (arkamf_operator_is_exact(solver->op)) system->effort = (ArkamfEffort){0};
+  solver->last_sweeps = system->effort.sweeps;
   arkamf_count_solve(&solver->statistics, system, status != ARKAMF_SUCCESS);
   return conclude(solver, status, final);
 }
@@ -275,12 +274,12 @@ int arkamf_solver_solve(ArkamfSolver* solver, N_Vector x, N_Vector b,
 
 static int sweep_cycle(const ArkamfSolver* solver, ArkamfSystem* system,
                        bool symmetric) {
-  ARKAMF_TRY(arkamf_factored_solve(system));
+  ARKAMF_TRY(arkamf_factored_solve(system, ARKAMF_PLAIN));
   if (arkamf_operator_is_exact(system->op)) return ARKAMF_SUCCESS;
   const bool fixed = solver->corrections != ARKAMF_TO_TOLERANCE;
   const ArkamfCycle cycle = arkamf_cycle(system);
   const int last = fixed ? solver->corrections : cycle.length - 1;
-  system->cycles += !fixed;
+  system->effort.cycles += !fixed;
   for (int j = 0; j < last; j++)
     ARKAMF_TRY(arkamf_correct(system, cycle.shifts[fixed ? 0 : j + 1]));
   for (int j = last; symmetric && j >= 0; j--) {

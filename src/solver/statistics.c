@@ -5,18 +5,18 @@ void arkamf_count_solve(ArkamfStatistics* statistics,
   long* counts = statistics->counts;
   counts[ARKAMF_COUNT_SOLVES]++;
   counts[ARKAMF_COUNT_FAILED_SOLVES] += failed;
-  counts[ARKAMF_COUNT_EXACT_SOLVES] += !failed && system->sweeps == 0;
-  if (system->sweeps == 0) return;
-  counts[ARKAMF_COUNT_SWEEPS] += system->sweeps;
-  counts[ARKAMF_COUNT_SHIFTED_SWEEPS] += system->shifted_sweeps;
-  counts[ARKAMF_COUNT_CYCLES] += system->cycles;
-  if (system->sweeps > counts[ARKAMF_COUNT_MOST_SWEEPS])
-    counts[ARKAMF_COUNT_MOST_SWEEPS] = system->sweeps;
-  statistics->guarded_cycles += system->guarded_cycles;
+  counts[ARKAMF_COUNT_EXACT_SOLVES] += !failed && system->effort.sweeps == 0;
+  if (system->effort.sweeps == 0) return;
+  counts[ARKAMF_COUNT_SWEEPS] += system->effort.sweeps;
+  counts[ARKAMF_COUNT_SHIFTED_SWEEPS] += system->effort.shifted_sweeps;
+  counts[ARKAMF_COUNT_CYCLES] += system->effort.cycles;
+  if (system->effort.sweeps > counts[ARKAMF_COUNT_MOST_SWEEPS])
+    counts[ARKAMF_COUNT_MOST_SWEEPS] = system->effort.sweeps;
+  statistics->guarded_cycles += system->effort.guarded_cycles;
   int bin = 0;
-  while (bin < ARKAMF_BINS - 1 && system->sweeps > 2 << bin) bin++;
+  while (bin < ARKAMF_BINS - 1 && system->effort.sweeps > 2 << bin) bin++;
   statistics->solves_in_bin[bin]++;
-  statistics->sweeps_in_bin[bin] += system->sweeps;
+  statistics->sweeps_in_bin[bin] += system->effort.sweeps;
 }
 
 static void print_bins(const ArkamfStatistics* statistics, FILE* file) {

@@ -31,7 +31,7 @@ static int not_finite(const ArkamfSystem* system) {
       &space->log, ARKAMF_NOT_FINITE,
       "Sweep %d gave a NaN or Inf, with gamma = %g. The solution "
       "or the corrections have blown up: take a smaller step.",
-      system->sweeps, system->gamma);
+      system->effort.sweeps, system->gamma);
 }
 
 static int require_finite(const ArkamfSystem* system, double sum) {
@@ -67,12 +67,16 @@ static int ascend(const ArkamfSystem* system, const ArkamfPass* pass,
   return isfinite(squares) ? ARKAMF_SUCCESS : require_finite(system, squares);
 }
 
+static double weight_of(const ArkamfSystem* system, ArkamfShift shift) {
+  return shift.theta * (2 - shift.theta) / system->alpha;
+}
+
 static int descend(ArkamfSystem* system, const ArkamfPass* pass,
                    ArkamfShift shift) {
   const ArkamfUpdate update = {pass->work == system->x ? NULL : system->x,
-                               shift.theta * (2 - shift.theta) / system->alpha};
-  system->sweeps++;
-  system->shifted_sweeps += shift.slot != 0;
+                               weight_of(system, shift)};
+  system->effort.sweeps++;
+  system->effort.shifted_sweeps += shift.slot != 0;
   return require_finite(system, arkamf_pass_descend(pass, update));
 }
 
@@ -83,11 +87,11 @@ static int sweep(ArkamfSystem* system, const ArkamfPass* pass,
   return descend(system, pass, shift);
 }
 
-int arkamf_factored_solve(ArkamfSystem* system) {
-  ArkamfPass pass = solving_pass(system, ARKAMF_PLAIN);
+int arkamf_factored_solve(ArkamfSystem* system, ArkamfShift shift) {
+  ArkamfPass pass = solving_pass(system, shift);
   pass.work = system->x;
-  pass.sum = (ArkamfSum){.base = system->b, .scale = 1 / system->alpha};
-  return sweep(system, &pass, ARKAMF_PLAIN);
+  pass.sum = (ArkamfSum){.base = system->b, .scale = weight_of(system, shift)};
+  return sweep(system, &pass, shift);
 }
 
 int arkamf_correct(ArkamfSystem* system, ArkamfShift shift) {

@@ -9,13 +9,17 @@
 #include "matrix/operator.h"
 
 typedef struct {
+  int sweeps, shifted_sweeps, cycles, guarded_cycles;
+} ArkamfEffort;
+
+typedef struct {
   ArkamfOperator* op;
   double alpha, gamma;
   const double* b;
   double* x;
   const double* weights; /* of residual norms, which are 2-norms; may be NULL */
   double* work;
-  int sweeps, shifted_sweeps, cycles, guarded_cycles; /* so far */
+  ArkamfEffort effort;
 } ArkamfSystem;
 
 typedef struct {
@@ -29,8 +33,8 @@ typedef struct {
 /* Factors all parts for a shift, where that is still to do. */
 int arkamf_prepare(const ArkamfSystem* system, ArkamfShift shift);
 
-/* x = P^-1 b / alpha. */
-int arkamf_factored_solve(ArkamfSystem* system);
+/* One sweep from x = 0. */
+int arkamf_factored_solve(ArkamfSystem* system, ArkamfShift shift);
 
 /* One sweep. */
 int arkamf_correct(ArkamfSystem* system, ArkamfShift shift);
