@@ -120,8 +120,7 @@ static int begin(ARKAMFReaction R, double t, N_Vector y, N_Vector ydot,
       R->pending && fabs(t - R->pending_time) <= 400 * DBL_EPSILON * fabs(t);
   if (starts || !R->linearized) {
     ARKAMF_TRY(arkamf_agree(space, compute_blocks(R, t, *state)));
-    ARKAMF_TRY(arkamf_agree(
-        space, arkamf_operator_set_blocks(R->op, R->part, R->blocks)));
+    ARKAMF_TRY(arkamf_operator_set_blocks(R->op, R->part, R->blocks));
   }
   R->linearized = true;
   R->pending = false;
@@ -173,11 +172,8 @@ int ARKAMFReactionNewStep(ARKAMFReaction R, sunrealtype t) {
   return ARKAMF_SUCCESS;
 }
 
-static int create(SUNMatrix A, int part, ARKAMFPointFn rates,
-                  ARKAMFReaction* made) {
-  ArkamfSplit* split = NULL;
-  ARKAMF_TRY(arkamf_begin_part(A, part, true, "ARKAMFReactionCreate", &split));
-  ArkamfOperator* op = split->op;
+static int allocate(ArkamfOperator* op, ARKAMFPointFn rates,
+                    ARKAMFReaction* made) {
   ArkamfLog* log = &op->space.log;
   if (!rates)
     return ARKAMF_FAIL(
@@ -194,7 +190,17 @@ static int create(SUNMatrix A, int part, ARKAMFPointFn rates,
   R->rate = R->u + n;
   R->moved_rate = R->rate + n;
   R->typical = R->moved_rate + n;
-  return arkamf_operator_set_blocks(op, part, R->blocks);
+  return ARKAMF_SUCCESS;
+}
+
+static int create(SUNMatrix A, int part, ARKAMFPointFn rates,
+                  ARKAMFReaction* made) {
+  ArkamfSplit* split = NULL;
+  ARKAMF_TRY(arkamf_begin_part(A, part, true, "ARKAMFReactionCreate", &split));
+  ArkamfOperator* op = split->op;
+  const int status = allocate(op, rates, made);
+  ARKAMF_TRY(arkamf_agree(&op->space, status));
+  return arkamf_operator_set_blocks(op, part, (*made)->blocks);
 }
 
 ARKAMFReaction ARKAMFReactionCreate(SUNMatrix A, int part, ARKAMFPointFn rates,

@@ -81,16 +81,21 @@ static int split_scale_add(sunrealtype c, SUNMatrix A, SUNMatrix B) {
   return ARKAMF_SUCCESS;
 }
 
+static int find_operands(ArkamfSpace* space, N_Vector x, N_Vector y,
+                         double** from, double** to) {
+  ARKAMF_TRY(arkamf_vector_array(&space->log, x, "x", space->size, from));
+  ARKAMF_TRY(arkamf_vector_array(&space->log, y, "y", space->size, to));
+  if (*from != *to) return ARKAMF_SUCCESS;
+  return ARKAMF_FAIL(&space->log, ARKAMF_ILL_INPUT,
+                     "SUNMatMatvec got one vector as x and as y. Pass two.");
+}
+
 static int split_matvec(SUNMatrix A, N_Vector x, N_Vector y) {
   const ArkamfSplit* split = A->content;
   ArkamfSpace* space = &split->op->space;
   double* from = NULL;
   double* to = NULL;
-  ARKAMF_TRY(arkamf_vector_array(&space->log, x, "x", space->size, &from));
-  ARKAMF_TRY(arkamf_vector_array(&space->log, y, "y", space->size, &to));
-  if (from == to)
-    return ARKAMF_FAIL(&space->log, ARKAMF_ILL_INPUT,
-                       "SUNMatMatvec got one vector as x and as y. Pass two.");
+  ARKAMF_TRY(arkamf_agree(space, find_operands(space, x, y, &from, &to)));
   return arkamf_operator_apply(
       split->op, (ArkamfSum){NULL, split->alpha, split->beta}, from, to);
 }
@@ -154,6 +159,7 @@ void arkamf_split_mark_filled(ArkamfSplit* split) {
 
 int arkamf_split_fill(ArkamfSplit* split, const ArkamfJacobianPoint* at) {
   ArkamfOperator* op = split->op;
+  ARKAMF_TRY(arkamf_operator_require_blocks(op));
   if (op->filler.fill) ARKAMF_TRY(op->filler.fill(op->filler.data, op, at));
   *split = (ArkamfSplit){.beta = 1, .op = op};
   return ARKAMF_SUCCESS;

@@ -40,7 +40,10 @@ static inline double arkamf_reduce(const ArkamfSpace* space,
 
 static inline int arkamf_agree(ArkamfSpace* space, int status) {
   const ArkamfRanks* ranks = &space->ranks;
-  return ranks->agree ? ranks->agree(ranks->data, &space->log, status) : status;
+  if (!ranks->agree) return status;
+  const int gravest = ranks->agree(ranks->data, &space->log, status);
+  /* Spelled out for static analysis: a failure never turns into success. */
+  return gravest == ARKAMF_SUCCESS ? status : gravest;
 }
 
 /* Allocates *vector unless it is there already. */

@@ -134,7 +134,11 @@ static int take_matrix(ArkamfSolver* solver, N_Vector y, SUNMatrix A) {
   const ArkamfSplit* split = arkamf_split(A);
   const size_t size = solver->op->space.size;
   solver->discovers = !split;
-  if (!split) return arkamf_discover_accepts(&solver->log, A, size);
+  if (!split) {
+    ARKAMF_TRY(arkamf_operator_require_serial(
+        solver->op, &solver->log, "A band, dense or sparse matrix"));
+    return arkamf_discover_accepts(&solver->log, A, size);
+  }
   if (split->op->space.size != size)
     return ARKAMF_FAIL(
         &solver->log, ARKAMF_ILL_INPUT,

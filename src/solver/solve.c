@@ -71,14 +71,16 @@ static int take_split(ArkamfSolver* solver, const ArkamfSplit* split) {
       split->alpha, split->beta);
 }
 
-static int set_up(ArkamfSolver* solver, SUNMatrix A) {
+static int read_matrix(ArkamfSolver* solver, SUNMatrix A) {
   ARKAMF_TRY(arkamf_solver_accepts(solver, &solver->op->space.log, A));
-  if (solver->discovers) {
-    solver->alpha = solver->gamma = 1;
-    ARKAMF_TRY(arkamf_discover_matrix(&solver->discovery, A, solver->op));
-  } else {
-    ARKAMF_TRY(take_split(solver, arkamf_split(A)));
-  }
+  if (!solver->discovers) return take_split(solver, arkamf_split(A));
+  solver->alpha = solver->gamma = 1;
+  return arkamf_discover_matrix(&solver->discovery, A, solver->op);
+}
+
+static int set_up(ArkamfSolver* solver, SUNMatrix A) {
+  const int status = read_matrix(solver, A);
+  ARKAMF_TRY(arkamf_agree(&solver->op->space, status));
   const ArkamfSystem system = system_of(solver);
   return arkamf_prepare(&system, ARKAMF_PLAIN);
 }
@@ -102,11 +104,14 @@ static int bind(ArkamfSolver* solver, N_Vector x, N_Vector b, N_Vector weights,
         "that it succeeds, before SUNLinSolSolve.");
   double* rhs = NULL;
   double* scale = NULL;
-  ARKAMF_TRY(arkamf_vector_array(&space->log, x, "x", space->size, &system->x));
-  ARKAMF_TRY(arkamf_vector_array(&space->log, b, "b", space->size, &rhs));
-  if (weights)
-    ARKAMF_TRY(
-        arkamf_vector_array(&space->log, weights, "s1", space->size, &scale));
+  int status =
+      arkamf_vector_array(&space->log, x, "x", space->size, &system->x);
+  if (status == ARKAMF_SUCCESS)
+    status = arkamf_vector_array(&space->log, b, "b", space->size, &rhs);
+  if (status == ARKAMF_SUCCESS && weights)
+    status =
+        arkamf_vector_array(&space->log, weights, "s1", space->size, &scale);
+  ARKAMF_TRY(arkamf_agree(space, status));
   ARKAMF_TRY(arkamf_space_vector(space, &solver->work));
   if (rhs == system->x) {
     ARKAMF_TRY(arkamf_space_vector(space, &solver->b_copy));
