@@ -1,4 +1,4 @@
-  ! The constants of arkamf.h. Enumerations are passed as integer(c_int).
+  ! The constants of arkamf.h and study.h. Enumerations are passed as integer(c_int).
 
   integer(c_int), parameter, public :: ARKAMF_SUCCESS = 0
   integer(c_int), parameter, public :: ARKAMF_ILL_INPUT = -1
@@ -28,3 +28,21 @@
   integer(c_int), parameter, public :: ARKAMF_COUNT_SHIFTED_SWEEPS = 5
   integer(c_int), parameter, public :: ARKAMF_COUNT_CYCLES = 6
   integer(c_int), parameter, public :: ARKAMF_COUNT_MOST_SWEEPS = 7
+
+  integer(c_int), parameter, public :: ARKAMF_STUDY_AUTO = -1
+
+  integer(c_int), parameter, public :: ARKAMF_RUN_OK = 0
+  integer(c_int), parameter, public :: ARKAMF_RUN_NOISE = 1
+  integer(c_int), parameter, public :: ARKAMF_RUN_BLOW_UP = 2
+  integer(c_int), parameter, public :: ARKAMF_RUN_FAILED = 3
+
+  integer(c_int), parameter, public :: ARKAMF_VALUE_ERROR = 0
+  integer(c_int), parameter, public :: ARKAMF_VALUE_ORDER = 1
+  integer(c_int), parameter, public :: ARKAMF_VALUE_SECONDS = 2
+  integer(c_int), parameter, public :: ARKAMF_VALUE_STEPS = 3
+  integer(c_int), parameter, public :: ARKAMF_VALUE_SWEEPS = 4
+  integer(c_int), parameter, public :: ARKAMF_VALUE_SOLVES = 5
+  integer(c_int), parameter, public :: ARKAMF_VALUE_NOISE = 6
+
+  integer(c_int), parameter, public :: ARKAMF_PRINT_TABLE = 0
+  integer(c_int), parameter, public :: ARKAMF_PRINT_CSV = 1

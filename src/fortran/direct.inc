@@ -1,10 +1,10 @@
-  ! The functions that Fortran calls as they are.
+  ! The functions of arkamf.h that Fortran calls as they are.
 
   public :: FSUNMatrix_AMFSetGrid, FSUNMatrix_AMFSetStencil, FSUNMatrix_AMFSetLines
   public :: FSUNMatrix_AMFSetBlocks, FSUNMatrix_AMFSetSparse
   public :: FSUNMatrix_AMFSetCallbacks, FSUNMatrix_AMFJacFn
   public :: FSUNLinSol_AMFSetCorrections, FSUNLinSol_AMFSetToleranceFactor
-  public :: FSUNLinSol_AMFSetMaxSweeps, FSUNLinSol_AMFSetForm
+  public :: FSUNLinSol_AMFSetMaxSweeps, FARKAMFSetForm
   public :: FSUNLinSol_AMFSetMatrixCheck, FSUNLinSol_AMFGetCount
   public :: FSUNLinSol_AMFPrintStats, FSUNLinSol_AMFPrintSplit, FARKAMFSetLinearSolver
   public :: FARKAMFSetPreconditioner, FARKAMFTuneVector, FARKAMFReactionCreate
@@ -94,9 +94,10 @@
       integer(c_int), value :: sweeps
     end function
 
-    integer(c_int) function FSUNLinSol_AMFSetForm(S, form) &
-        bind(C, name="SUNLinSol_AMFSetForm")
+    integer(c_int) function FARKAMFSetForm(arkode_mem, S, form) &
+        bind(C, name="ARKAMFSetForm")
       import
+      type(c_ptr), value :: arkode_mem
       type(SUNLinearSolver), target :: S
       integer(c_int), value :: form
     end function

@@ -18,15 +18,18 @@ module farkamf_mod
 
 #include "constants.inc"
 #include "direct.inc"
+#include "study_direct.inc"
 
   public :: FARKAMFLoadTables, FARKAMFSetMethod, FARKAMFSetImplicitMethod
   public :: FSUNMatrix_AMF, FSUNMatrix_AMFFromRhs, FSUNMatrix_AMFSetRest
   public :: FSUNMatrix_AMFGetLastMessage
   public :: FSUNLinSol_AMF, FSUNLinSol_AMFGetKernels, FSUNLinSol_AMFGetLastMessage
+  public :: FARKAMFStudySetMethods, FARKAMFStudySetForms, FARKAMFStudyPlot
 
 contains
 
 #include "wrapped.inc"
+#include "study_wrapped.inc"
 
   function to_c(text) result(string)
     character(len=*), intent(in) :: text

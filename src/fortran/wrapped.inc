@@ -1,4 +1,4 @@
-  ! The functions whose strings or pointers need converting.
+  ! The functions of arkamf.h whose strings or pointers need converting.
 
   function FARKAMFLoadTables(method, Bi, Be) result(flag)
     character(len=*), intent(in) :: method
@@ -61,7 +61,7 @@
 
   function FSUNMatrix_AMFFromRhs(y, fi, sunctx) result(A)
     type(N_Vector), target :: y
-    type(c_funptr), intent(in) :: fi
+    type(c_funptr), value :: fi
     type(c_ptr), intent(in) :: sunctx
     type(SUNMatrix), pointer :: A
     interface
