@@ -1,5 +1,11 @@
 arkamf_add_test(study study_model.c)
 arkamf_add_test(study_output study_model.c)
+if(APPLE)
+  arkamf_skip_test(study_memory "the linker has no --wrap")
+else()
+  arkamf_add_test(study_memory study_model.c)
+  target_link_options(test_study_memory PRIVATE LINKER:--wrap=aligned_alloc)
+endif()
 
 if(NOT TARGET arkamf-study)
   arkamf_skip_test(study_program "ARKAMF_BUILD_EXAMPLES is off")
