@@ -31,17 +31,31 @@ typedef struct {
  * outer index, which make one row of the array. Units with equal weights share
  * a pattern. Weight k at point i of the line in lane l of pattern p is
  *   weights[k * diagonal_stride + i * point_stride + p * pattern_stride + l].
- * Unless the lines are periodic, weights that reach past an end are zero. */
+ * Unless the lines are periodic, weights that reach past an end are zero.
+ *
+ * Patterns come in bundles that interleave point by point, so that a pass over
+ * a row reads one stream. Hence the numbers p are not consecutive. */
 typedef struct {
   size_t outer, points, inner;
   size_t reach;
   bool periodic;
   size_t units_per_outer;
   const uint32_t* pattern; /* of each unit */
-  size_t patterns;
+  size_t bundles, bundle_size;
   const double* weights;
   size_t diagonal_stride, point_stride, pattern_stride;
+  /* Contiguous rows repeat every ARKAMF_PACK weights, but for ARKAMF_ROW_END
+   * weights at each end. */
+  bool steady;
 } ArkamfLines;
+
+enum { ARKAMF_ROW_END = ARKAMF_PACK };
+
+/* The number p of the pattern that is stored as the index-th. */
+static inline size_t arkamf_pattern_number(size_t points, size_t bundle_size,
+                                           size_t index) {
+  return index / bundle_size * bundle_size * points + index % bundle_size;
+}
 
 /* p * pattern_stride + l for the line at an outer and an inner index. */
 static inline size_t arkamf_line_offset(const ArkamfLines* lines, size_t outer,
@@ -65,11 +79,11 @@ typedef struct {
 
 /* Packs of band matrices with half-width reach, before or after LU without
  * pivoting. Entry (i, i + k - reach) of pattern p is the pack at
- *   entries[((i * patterns + p) * (2 reach + 1) + k) * ARKAMF_PACK].
+ *   entries[((i * bundle_size + p) * (2 reach + 1) + k) * ARKAMF_PACK].
  * Where folded, row i is point 0, n - 1, 1, n - 2, ... of the line: that order
  * turns a periodic band into a plain one of twice the width. */
 typedef struct {
-  size_t points, reach, patterns;
+  size_t points, reach, bundles, bundle_size;
   bool folded;
   double* entries;
 } ArkamfBand;
@@ -82,7 +96,7 @@ static inline size_t arkamf_band_point(const ArkamfBand* band, size_t row) {
 /* Entry (i, j) of line number pattern * ARKAMF_PACK + lane. */
 static inline double* arkamf_band_entry(const ArkamfBand* band, size_t line,
                                         size_t i, size_t j) {
-  const size_t row = i * band->patterns + line / ARKAMF_PACK;
+  const size_t row = i * band->bundle_size + line / ARKAMF_PACK;
   const size_t k = j + band->reach - i;
   return band->entries + (row * (2 * band->reach + 1) + k) * ARKAMF_PACK +
          line % ARKAMF_PACK;

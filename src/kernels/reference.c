@@ -45,8 +45,12 @@ static size_t tridiagonal_factor(const ArkamfTridiagonal* factors) {
   const double* c = b + lines->diagonal_stride;
   const double gamma = factors->gamma;
   const size_t lanes = is_strided(lines) ? ARKAMF_PACK : lines->inner;
-  for (size_t line = 0; line < lines->patterns * lanes; line++) {
-    size_t at = line / lanes * lines->pattern_stride + line % lanes;
+  for (size_t line = 0; line < lines->bundles * lines->bundle_size * lanes;
+       line++) {
+    size_t at =
+        arkamf_pattern_number(lines->points, lines->bundle_size, line / lanes) *
+            lines->pattern_stride +
+        line % lanes;
     double carried = 0; /* gamma c d of the point before */
     for (size_t i = 0; i < lines->points; i++, at += lines->point_stride) {
       const double coupling = gamma * a[at] * carried;
@@ -117,22 +121,32 @@ static void contiguous_solve(const ArkamfTridiagonal* factors, double* x,
   strided_backward(factors, x, (ArkamfUpdate){0}, window);
 }
 
-static size_t band_factor(const ArkamfBand* band) {
+static size_t band_factor_line(const ArkamfBand* band, size_t line) {
   const size_t n = band->points;
-  for (size_t line = 0; line < band->patterns * ARKAMF_PACK; line++)
-    for (size_t i = 0; i < n; i++) {
-      double* pivot = arkamf_band_entry(band, line, i, i);
-      double terms = 1 + fabs(*pivot);
-      for (size_t k = i > band->reach ? i - band->reach : 0; k < i; k++) {
-        double* multiplier = arkamf_band_entry(band, line, i, k);
-        *multiplier *= *arkamf_band_entry(band, line, k, k);
-        terms += fabs(*multiplier * *arkamf_band_entry(band, line, k, i));
-        for (size_t j = k + 1; j <= k + band->reach && j < n; j++)
-          *arkamf_band_entry(band, line, i, j) -=
-              *multiplier * *arkamf_band_entry(band, line, k, j);
-      }
-      if (!pivot_is_safe(*pivot, terms)) return arkamf_band_point(band, i);
-      *pivot = 1 / *pivot;
+  for (size_t i = 0; i < n; i++) {
+    double* pivot = arkamf_band_entry(band, line, i, i);
+    double terms = 1 + fabs(*pivot);
+    for (size_t k = i > band->reach ? i - band->reach : 0; k < i; k++) {
+      double* multiplier = arkamf_band_entry(band, line, i, k);
+      *multiplier *= *arkamf_band_entry(band, line, k, k);
+      terms += fabs(*multiplier * *arkamf_band_entry(band, line, k, i));
+      for (size_t j = k + 1; j <= k + band->reach && j < n; j++)
+        *arkamf_band_entry(band, line, i, j) -=
+            *multiplier * *arkamf_band_entry(band, line, k, j);
+    }
+    if (!pivot_is_safe(*pivot, terms)) return arkamf_band_point(band, i);
+    *pivot = 1 / *pivot;
+  }
+  return ARKAMF_FACTORED;
+}
+
+static size_t band_factor(const ArkamfBand* band) {
+  for (size_t index = 0; index < band->bundles * band->bundle_size; index++)
+    for (size_t lane = 0; lane < ARKAMF_PACK; lane++) {
+      const size_t p =
+          arkamf_pattern_number(band->points, band->bundle_size, index);
+      const size_t refused = band_factor_line(band, p * ARKAMF_PACK + lane);
+      if (refused != ARKAMF_FACTORED) return refused;
     }
   return ARKAMF_FACTORED;
 }

@@ -35,7 +35,8 @@ int arkamf_banded_plan(ArkamfLog* log, ArkamfBanded* banded,
   const size_t reach = lines->periodic ? 2 * lines->reach : lines->reach;
   banded->band = (ArkamfBand){.points = lines->points,
                               .reach = arkamf_min(reach, lines->points - 1),
-                              .patterns = lines->patterns,
+                              .bundles = lines->bundles,
+                              .bundle_size = lines->bundle_size,
                               .folded = lines->periodic};
   if (arkamf_lines_are_strided(lines)) return ARKAMF_SUCCESS;
 
@@ -49,13 +50,15 @@ int arkamf_banded_plan(ArkamfLog* log, ArkamfBanded* banded,
       pattern[pack_of(lines, group, column)] =
           (uint32_t)(count - lines->inner + column);
   }
-  banded->band.patterns = count;
+  banded->band.bundles = 1;
+  banded->band.bundle_size = count;
   return ARKAMF_SUCCESS;
 }
 
 size_t arkamf_banded_size(const ArkamfBanded* banded) {
   const ArkamfBand* band = &banded->band;
-  return band->points * band->patterns * (2 * band->reach + 1) * ARKAMF_PACK;
+  return band->points * band->bundles * band->bundle_size *
+         (2 * band->reach + 1) * ARKAMF_PACK;
 }
 
 /* The inverse of arkamf_band_point. */
@@ -90,7 +93,9 @@ static void assemble(const ArkamfBand* band, const ArkamfLines* lines,
 static void assemble_strided(const ArkamfBand* band, const ArkamfLines* lines,
                              double gamma) {
   size_t offset[ARKAMF_PACK];
-  for (size_t pattern = 0; pattern < band->patterns; pattern++) {
+  for (size_t index = 0; index < band->bundles * band->bundle_size; index++) {
+    const size_t pattern =
+        arkamf_pattern_number(band->points, band->bundle_size, index);
     for (size_t lane = 0; lane < ARKAMF_PACK; lane++)
       offset[lane] = pattern * lines->pattern_stride + lane;
     assemble(band, lines, gamma, pattern, offset);

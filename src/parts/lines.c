@@ -118,8 +118,9 @@ static void describe(const ArkamfPart* part, FILE* file) {
   const LinesPart* self = (const LinesPart*)part;
   const ArkamfLines* lines = &self->patterns.lines;
   const size_t count = lines->outer * lines->inner;
-  const size_t stored = lines->patterns * arkamf_min(lines->inner, ARKAMF_PACK);
-  const bool shared = lines->patterns < lines->outer * lines->units_per_outer;
+  const size_t patterns = self->patterns.count;
+  const size_t stored = patterns * arkamf_min(lines->inner, ARKAMF_PACK);
+  const bool shared = patterns < lines->outer * lines->units_per_outer;
   (void)fprintf(file, "%zu-point%s lines along axis %d, ", 2 * lines->reach + 1,
                 lines->periodic ? " periodic" : "", self->axis);
   if (shared)

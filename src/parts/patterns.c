@@ -91,7 +91,7 @@ static ptrdiff_t reflect(const ArkamfLinesInput* input, ptrdiff_t j) {
   while (j < 0 || j > last) {
     const ARKAMFBoundary boundary = j < 0 ? input->lower : input->upper;
     if (boundary == ARKAMF_DIRICHLET) return -1;
-    if (last == 0) return 0;
+    if (last == 0 && boundary == ARKAMF_MIRROR) return 0;
     const ptrdiff_t gap = boundary == ARKAMF_NEUMANN;
     j = j < 0 ? -j - gap : 2 * last - j + gap;
   }
@@ -116,41 +116,78 @@ static double store_stencil(const ArkamfLinesInput* input, size_t point,
   return size;
 }
 
-/* Stores the points first ... end - 1 of pattern p. Returns their norm. */
+/* Stores the points first ... end - 1 of a pattern. Returns their norm. */
 static double store_points(const ArkamfLinesInput* input,
-                           const ArkamfLines* lines, const Unit* unit, size_t p,
+                           const ArkamfLines* lines, const Unit* unit,
                            size_t first, size_t end, double* weights) {
   const size_t lanes = arkamf_min(ARKAMF_PACK, lines->inner);
+  const bool snaps = input->tolerance > 0 && !arkamf_lines_are_strided(lines);
   double norm = 0;
-  for (size_t point = first; point < end; point++) {
-    double* to =
-        weights + point * lines->point_stride + p * lines->pattern_stride;
+  for (size_t point = first; point < end; point++)
     for (size_t lane = 0; lane < lanes; lane++) {
       /* Spare lanes repeat a real line, so that they factor if it does. */
       const double* line = unit->line[lane < unit->lanes ? lane : 0];
-      const double size =
-          store_stencil(input, point, line + point * unit->point_step,
-                        to + lane, lines->diagonal_stride);
+      const double* stencil = line + point * unit->point_step;
+      /* Rounding must not hide that a row is steady. */
+      const double* middle = line + lines->points / 2 * unit->point_step;
+      if (snaps && stencils_match(input, stencil, middle)) stencil = middle;
+      const double size = store_stencil(
+          input, point, stencil, weights + point * lines->point_stride + lane,
+          lines->diagonal_stride);
       norm = size > norm ? size : norm;
     }
-  }
   return norm;
 }
 
+/* The last of the count patterns also fills up the last bundle. */
 static double store_patterns(const ArkamfLinesInput* input,
-                             const ArkamfLines* lines,
+                             const ArkamfLines* lines, size_t count,
                              const uint32_t* first_unit, double* weights) {
-  /* Strided patterns interleave in memory: a few points of each at a time. */
-  const size_t batch = arkamf_lines_are_strided(lines) ? 8 : lines->points;
+  /* A few points of each pattern at a time, as a bundle interleaves them. */
+  const size_t batch = lines->bundle_size > 1 ? 8 : lines->points;
   double norm = 0;
-  for (size_t first = 0; first < lines->points; first += batch)
-    for (size_t p = 0; p < lines->patterns; p++) {
-      const Unit unit = unit_at(input, lines->units_per_outer, first_unit[p]);
-      const size_t end = arkamf_min(first + batch, lines->points);
-      norm =
-          fmax(norm, store_points(input, lines, &unit, p, first, end, weights));
-    }
+  for (size_t bundle = 0; bundle < lines->bundles; bundle++)
+    for (size_t first = 0; first < lines->points; first += batch)
+      for (size_t index = bundle * lines->bundle_size;
+           index < (bundle + 1) * lines->bundle_size; index++) {
+        const Unit unit = unit_at(input, lines->units_per_outer,
+                                  first_unit[arkamf_min(index, count - 1)]);
+        const size_t p =
+            arkamf_pattern_number(lines->points, lines->bundle_size, index);
+        const size_t end = arkamf_min(first + batch, lines->points);
+        norm = fmax(norm, store_points(input, lines, &unit, first, end,
+                                       weights + p * lines->pattern_stride));
+      }
   return norm;
+}
+
+static bool is_steady(const ArkamfLines* lines) {
+  const size_t length = lines->points * lines->inner;
+  const size_t ends = 2 * ARKAMF_ROW_END + ARKAMF_PACK;
+  if (arkamf_lines_are_strided(lines) || length < ends + ARKAMF_PACK)
+    return false;
+  for (size_t k = 0; k <= 2 * lines->reach; k++)
+    for (size_t row = 0; row < lines->bundles; row++) {
+      const double* w = lines->weights + k * lines->diagonal_stride +
+                        row * length + ARKAMF_ROW_END;
+      for (size_t u = 0; u < length - ends; u++)
+        if (w[u] != w[u + ARKAMF_PACK]) return false;
+    }
+  return true;
+}
+
+static void lay_out(ArkamfLines* lines, size_t count) {
+  const size_t lanes = arkamf_min(ARKAMF_PACK, lines->inner);
+  /* Bundles of equal size, none of more patterns than a row has. */
+  lines->bundles =
+      (count + lines->units_per_outer - 1) / lines->units_per_outer;
+  lines->bundle_size = (count + lines->bundles - 1) / lines->bundles;
+  lines->pattern_stride = lanes;
+  lines->point_stride = lines->bundle_size * lanes;
+  /* The padding keeps diagonals of 2^n bytes out of each other's cache sets. */
+  lines->diagonal_stride =
+      lines->bundles * lines->points * lines->point_stride +
+      9 * (size_t)ARKAMF_PACK;
 }
 
 int arkamf_patterns_fill(ArkamfLog* log, ArkamfPatterns* patterns,
@@ -163,35 +200,36 @@ int arkamf_patterns_fill(ArkamfLog* log, ArkamfPatterns* patterns,
                        .units_per_outer =
                            (input->inner + ARKAMF_PACK - 1) / ARKAMF_PACK};
   const size_t units = lines.outer * lines.units_per_outer;
-  if (units > UINT32_MAX)
-    return ARKAMF_FAIL(log, ARKAMF_UNSUPPORTED,
-                       "Axis %d has %zu packs of lines, and at most 2^32 are "
-                       "supported. Spread the grid over MPI ranks.",
-                       input->axis, units);
+  if (units > UINT32_MAX / 2 / lines.points)
+    return ARKAMF_FAIL(
+        log, ARKAMF_UNSUPPORTED,
+        "Axis %d has %zu lines of %zu points, which is too many for "
+        "one process. Spread the grid over MPI ranks.",
+        input->axis, lines.outer * lines.inner, lines.points);
   ARKAMF_TRY(
       arkamf_reserve(log, &patterns->next_pattern, units, sizeof(uint32_t)));
   ARKAMF_TRY(
       arkamf_reserve(log, &patterns->first_unit, units, sizeof(uint32_t)));
-  lines.pattern = patterns->next_pattern.data;
-  lines.patterns =
-      classify(input, lines.units_per_outer, patterns->next_pattern.data,
-               patterns->first_unit.data);
-
-  const bool strided = arkamf_lines_are_strided(&lines);
-  lines.pattern_stride = strided ? ARKAMF_PACK : lines.points * lines.inner;
-  lines.point_stride = strided ? lines.patterns * ARKAMF_PACK : lines.inner;
-  lines.diagonal_stride = strided ? lines.points * lines.point_stride
-                                  : lines.patterns * lines.pattern_stride;
+  uint32_t* pattern = patterns->next_pattern.data;
+  const size_t count = classify(input, lines.units_per_outer, pattern,
+                                patterns->first_unit.data);
+  lay_out(&lines, count);
   ARKAMF_TRY(arkamf_reserve(log, &patterns->weights, lines.diagonal_stride,
                             (2 * lines.reach + 1) * sizeof(double)));
-  lines.weights = patterns->weights.data;
 
+  for (size_t unit = 0; unit < units; unit++)
+    pattern[unit] = (uint32_t)arkamf_pattern_number(
+        lines.points, lines.bundle_size, pattern[unit]);
+  lines.pattern = pattern;
+  lines.weights = patterns->weights.data;
+  patterns->norm = store_patterns(
+      input, &lines, count, patterns->first_unit.data, patterns->weights.data);
+  lines.steady = is_steady(&lines);
+  patterns->lines = lines;
+  patterns->count = count;
   const ArkamfBuffer old_pattern = patterns->pattern;
   patterns->pattern = patterns->next_pattern;
   patterns->next_pattern = old_pattern;
-  patterns->lines = lines;
-  patterns->norm = store_patterns(input, &lines, patterns->first_unit.data,
-                                  patterns->weights.data);
   return ARKAMF_SUCCESS;
 }
 

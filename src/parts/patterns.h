@@ -9,7 +9,8 @@
 /* Starts zeroed. */
 typedef struct {
   ArkamfLines lines;
-  double norm; /* the largest absolute sum of a stencil */
+  size_t count; /* of distinct patterns */
+  double norm;  /* the largest absolute sum of a stencil */
   ArkamfBuffer pattern, weights;
   ArkamfBuffer next_pattern, first_unit; /* used while filling */
 } ArkamfPatterns;

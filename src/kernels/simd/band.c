@@ -8,7 +8,7 @@ LANES_INLINE double* diagonal_of(const ArkamfBand* band, size_t row,
                                  size_t pattern) {
   const size_t width = 2 * band->reach + 1;
   return band->entries +
-         ((row * band->patterns + pattern) * width + band->reach) * LANES;
+         ((row * band->bundle_size + pattern) * width + band->reach) * LANES;
 }
 
 LANES_INLINE bool eliminate_row(const ArkamfBand* band, size_t i,
@@ -33,9 +33,13 @@ LANES_INLINE bool eliminate_row(const ArkamfBand* band, size_t i,
 }
 
 size_t KERNEL(band_factor)(const ArkamfBand* band) {
-  for (size_t i = 0; i < band->points; i++)
-    for (size_t pattern = 0; pattern < band->patterns; pattern++)
-      if (!eliminate_row(band, i, pattern)) return arkamf_band_point(band, i);
+  for (size_t bundle = 0; bundle < band->bundles; bundle++) {
+    const size_t first = bundle * band->bundle_size * band->points;
+    for (size_t i = 0; i < band->points; i++)
+      for (size_t pattern = first; pattern < first + band->bundle_size;
+           pattern++)
+        if (!eliminate_row(band, i, pattern)) return arkamf_band_point(band, i);
+  }
   return ARKAMF_FACTORED;
 }
 

@@ -66,11 +66,11 @@ LANES_INLINE size_t factor_rows(const ArkamfTridiagonal* factors, size_t lag) {
   const ArkamfLines* lines = factors->lines;
   const size_t length = lines->points * lag;
   size_t refused = ARKAMF_FACTORED;
-  for (size_t first = 0; first < lines->patterns; first += LANES) {
+  for (size_t first = 0; first < lines->bundles; first += LANES) {
     size_t row[LANES];
     Lanes d[LANES];
     for (size_t k = 0; k < LANES; k++) {
-      row[k] = member(first, k, lines->patterns) * lines->pattern_stride;
+      row[k] = member(first, k, lines->bundles) * length;
       d[k] = lanes_all(0);
     }
     for (size_t u = 0; u < length; u += LANES)

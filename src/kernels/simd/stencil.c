@@ -2,6 +2,30 @@
 
 #include "kernels/simd/simd.h"
 
+/* The weights of three points, times the sum's scale. */
+typedef struct {
+  Lanes below, centre, above;
+} Triple;
+
+LANES_INLINE Triple triple_at(const double* weights, size_t stride,
+                              double scale) {
+  const Lanes factor = lanes_all(scale);
+  return (Triple){lanes_mul(factor, lanes_load(weights)),
+                  lanes_mul(factor, lanes_load(weights + stride)),
+                  lanes_mul(factor, lanes_load(weights + 2 * stride))};
+}
+
+LANES_INLINE void apply_triple(Triple w, ArkamfSum sum, const double* below,
+                               const double* above, const double* x, double* y,
+                               size_t u, size_t count) {
+  const Lanes centre = lanes_get(x + u, count);
+  Lanes Lx = lanes_mul(w.below, lanes_get(below, count));
+  Lx = lanes_fma(w.centre, centre, Lx);
+  Lx = lanes_fma(w.above, lanes_get(above, count), Lx);
+  sum.scale = 1;
+  put_sum(sum, centre, Lx, y, u, count);
+}
+
 /* Unknown u of the row that starts at index `row`, with its ends in mind. */
 static void apply_near_end(const ArkamfLines* lines, const double* weights,
                            ArkamfSum sum, const double* x, double* y,
@@ -44,6 +68,15 @@ LANES_INLINE void apply_rows(const ArkamfLines* lines, size_t reach,
     size_t u = 0;
     for (; u < skip && u < length; u++)
       apply_near_end(lines, weights, sum, x, y, row, u);
+    if (reach == 1 && lines->steady) {
+      apply_along_row(lines, reach, weights + u, sum, x, y, row + u, LANES);
+      u += LANES;
+      const Triple w =
+          triple_at(weights + u, lines->diagonal_stride, sum.scale);
+      for (; u + LANES + ARKAMF_ROW_END <= length; u += LANES)
+        apply_triple(w, sum, x + row + u - margin, x + row + u + margin, x, y,
+                     row + u, LANES);
+    }
     for (; u + LANES + skip <= length; u += LANES)
       apply_along_row(lines, reach, weights + u, sum, x, y, row + u, LANES);
     if (u + skip < length) {
@@ -65,72 +98,85 @@ void KERNEL(contiguous_apply)(const ArkamfLines* lines, ArkamfSum sum,
     apply_rows(&local, local.reach, sum, x, y, first, end);
 }
 
-/* One row of strided lines, and where its nearest neighbours are. */
+/* One row of strided lines. */
 typedef struct {
   const double* weights;
   const uint32_t* pattern;
-  const double *lines, *below, *above;
+  const double* lines; /* x at their point 0 */
   size_t point, start;
 } StencilRow;
 
-LANES_INLINE void apply_pack(const ArkamfLines* lines, bool three_point,
-                             const StencilRow* row, ArkamfSum sum,
-                             const double* x, double* y, size_t pack,
-                             size_t count) {
+LANES_INLINE void apply_wide_pack(const ArkamfLines* lines,
+                                  const StencilRow* row, ArkamfSum sum,
+                                  const double* x, double* y, size_t pack,
+                                  size_t count) {
   const size_t column = pack * LANES;
-  const size_t stride = lines->diagonal_stride;
   const double* weights = row->weights + (size_t)row->pattern[pack] * LANES;
-  const Lanes centre = lanes_get(x + row->start + column, count);
   Lanes Lx = lanes_all(0);
-  if (three_point) {
-    Lx = lanes_mul(lanes_load(weights), lanes_get(row->below + column, count));
-    Lx = lanes_fma(lanes_load(weights + stride), centre, Lx);
-    Lx = lanes_fma(lanes_load(weights + 2 * stride),
-                   lanes_get(row->above + column, count), Lx);
-  } else {
-    for (size_t k = 0; k <= 2 * lines->reach; k++) {
-      const size_t at = arkamf_neighbour(lines, row->point, k) * lines->inner;
-      Lx = lanes_fma(lanes_load(weights + k * stride),
-                     lanes_get(row->lines + at + column, count), Lx);
-    }
+  for (size_t k = 0; k <= 2 * lines->reach; k++) {
+    const size_t at = arkamf_neighbour(lines, row->point, k) * lines->inner;
+    Lx = lanes_fma(lanes_load(weights + k * lines->diagonal_stride),
+                   lanes_get(row->lines + at + column, count), Lx);
   }
-  put_sum(sum, centre, Lx, y, row->start + column, count);
+  const size_t u = row->start + column;
+  put_sum(sum, lanes_get(x + u, count), Lx, y, u, count);
 }
 
-LANES_INLINE void apply_window(const ArkamfLines* lines, bool three_point,
-                               ArkamfSum sum, const double* x, double* y,
-                               ArkamfWindow window) {
-  const size_t inner = lines->inner;
+LANES_INLINE void apply_wide_row(const ArkamfLines* lines,
+                                 const StencilRow* row, ArkamfSum sum,
+                                 const double* x, double* y,
+                                 ArkamfWindow window) {
+  for (size_t pack = window.first_pack; pack < window.end_pack; pack++)
+    apply_wide_pack(lines, row, sum, x, y, pack, lines->inner - pack * LANES);
+}
+
+/* Neighbouring packs of one pattern keep their weights in registers. */
+LANES_INLINE void apply_three_point_row(const ArkamfLines* lines,
+                                        const StencilRow* row, ArkamfSum sum,
+                                        const double* x, double* y,
+                                        ArkamfWindow window) {
   const size_t whole = whole_packs(lines, window);
-  size_t outer = window.first_row / lines->points;
-  size_t point = window.first_row % lines->points;
-  for (size_t index = window.first_row; index < window.end_row; index++) {
-    StencilRow row = {.weights = lines->weights + point * lines->point_stride,
-                      .pattern =
-                          lines->pattern + outer * lines->units_per_outer,
-                      .lines = x + (index - point) * inner,
-                      .point = point,
-                      .start = index * inner};
-    if (three_point) {
-      row.below = row.lines + arkamf_neighbour(lines, point, 0) * inner;
-      row.above = row.lines + arkamf_neighbour(lines, point, 2) * inner;
+  const double* below =
+      row->lines + arkamf_neighbour(lines, row->point, 0) * lines->inner;
+  const double* above =
+      row->lines + arkamf_neighbour(lines, row->point, 2) * lines->inner;
+  for (size_t pack = window.first_pack; pack < window.end_pack;) {
+    const uint32_t pattern = row->pattern[pack];
+    const Triple w = triple_at(row->weights + (size_t)pattern * LANES,
+                               lines->diagonal_stride, sum.scale);
+    size_t at = pack * LANES;
+    if (pack == whole) {
+      apply_triple(w, sum, below + at, above + at, x, y, row->start + at,
+                   lines->inner % LANES);
+      break;
     }
-    for (size_t pack = window.first_pack; pack < whole; pack++)
-      apply_pack(lines, three_point, &row, sum, x, y, pack, LANES);
-    if (whole < window.end_pack)
-      apply_pack(lines, three_point, &row, sum, x, y, whole, inner % LANES);
-    if (++point == lines->points) {
-      point = 0;
-      outer++;
-    }
+    do {
+      apply_triple(w, sum, below + at, above + at, x, y, row->start + at,
+                   LANES);
+      at += LANES;
+    } while (++pack < whole && row->pattern[pack] == pattern);
   }
 }
 
 void KERNEL(strided_apply)(const ArkamfLines* lines, ArkamfSum sum,
                            const double* x, double* y, ArkamfWindow window) {
   const ArkamfLines local = *lines;
-  if (local.reach == 1)
-    apply_window(&local, true, sum, x, y, window);
-  else
-    apply_window(&local, false, sum, x, y, window);
+  size_t outer = window.first_row / local.points;
+  size_t point = window.first_row % local.points;
+  for (size_t index = window.first_row; index < window.end_row; index++) {
+    const StencilRow row = {
+        .weights = local.weights + point * local.point_stride,
+        .pattern = local.pattern + outer * local.units_per_outer,
+        .lines = x + (index - point) * local.inner,
+        .point = point,
+        .start = index * local.inner};
+    if (local.reach == 1)
+      apply_three_point_row(&local, &row, sum, x, y, window);
+    else
+      apply_wide_row(&local, &row, sum, x, y, window);
+    if (++point == local.points) {
+      point = 0;
+      outer++;
+    }
+  }
 }

@@ -13,7 +13,8 @@ size_t KERNEL(strided_factor)(const ArkamfTridiagonal* factors) {
   const double* c = b + lines->diagonal_stride;
   double* d = factors->pivots;
   const Lanes gamma = lanes_all(factors->gamma);
-  for (size_t u = 0, end = lines->points * row; u < end; u += LANES) {
+  for (size_t u = 0, end = lines->bundles * lines->points * row; u < end;
+       u += LANES) {
     Lanes coupling = lanes_all(0);
     if (u >= row) {
       const Lanes above = lanes_mul(gamma, lanes_load(c + u - row));
@@ -22,7 +23,7 @@ size_t KERNEL(strided_factor)(const ArkamfTridiagonal* factors) {
     }
     Lanes inverse;
     if (!next_pivots(lanes_mul(gamma, lanes_load(b + u)), coupling, &inverse))
-      return u / row;
+      return u / row % lines->points;
     lanes_store(d + u, inverse);
   }
   return ARKAMF_FACTORED;
@@ -51,14 +52,27 @@ LANES_INLINE PassRow pass_row(const ArkamfTridiagonal* factors, double* x,
                    factors->gamma};
 }
 
-LANES_INLINE void forward_pack(const PassRow* row, size_t pack, size_t count) {
+/* The pivots and multipliers of a pack. Neighbouring packs of one pattern,
+ * which constant coefficients give, keep them in registers. */
+typedef struct {
+  Lanes pivot, multiplier;
+} Step;
+
+LANES_INLINE Step step_of(const PassRow* row, size_t pack) {
   const size_t at = (size_t)row->pattern[pack] * LANES;
-  double* x = row->x + pack * LANES;
-  const Lanes a =
+  const Lanes pivot = lanes_load(row->pivots + at);
+  const Lanes weight =
       lanes_mul(lanes_all(row->gamma), lanes_load(row->weights + at));
-  const Lanes t = lanes_fma(a, lanes_get(row->done + pack * LANES, count),
-                            lanes_get(x, count));
-  lanes_put(x, count, lanes_mul(lanes_load(row->pivots + at), t));
+  return (Step){pivot, lanes_mul(weight, pivot)};
+}
+
+LANES_INLINE void forward_pack(const PassRow* row, Step step, size_t pack,
+                               size_t count) {
+  double* x = row->x + pack * LANES;
+  lanes_put(x, count,
+            lanes_fma(step.multiplier,
+                      lanes_get(row->done + pack * LANES, count),
+                      lanes_mul(step.pivot, lanes_get(x, count))));
 }
 
 void KERNEL(strided_forward)(const ArkamfTridiagonal* factors, double* x,
@@ -69,10 +83,14 @@ void KERNEL(strided_forward)(const ArkamfTridiagonal* factors, double* x,
   size_t point = window.first_row % lines->points;
   for (size_t index = window.first_row; index < window.end_row; index++) {
     const PassRow row = pass_row(factors, x, outer, point, 0);
-    for (size_t pack = window.first_pack; pack < whole; pack++)
-      forward_pack(&row, pack, LANES);
+    for (size_t pack = window.first_pack; pack < whole;) {
+      const uint32_t pattern = row.pattern[pack];
+      const Step step = step_of(&row, pack);
+      do forward_pack(&row, step, pack++, LANES);
+      while (pack < whole && row.pattern[pack] == pattern);
+    }
     if (whole < window.end_pack)
-      forward_pack(&row, whole, lines->inner % LANES);
+      forward_pack(&row, step_of(&row, whole), whole, lines->inner % LANES);
     if (++point == lines->points) {
       point = 0;
       outer++;
@@ -80,14 +98,10 @@ void KERNEL(strided_forward)(const ArkamfTridiagonal* factors, double* x,
   }
 }
 
-LANES_INLINE Lanes backward_pack(const PassRow* row, double* target,
+LANES_INLINE Lanes backward_pack(const PassRow* row, Step step, double* target,
                                  double weight, size_t pack, size_t count) {
-  const size_t at = (size_t)row->pattern[pack] * LANES;
   const size_t column = pack * LANES;
-  const Lanes c =
-      lanes_mul(lanes_mul(lanes_all(row->gamma), lanes_load(row->weights + at)),
-                lanes_load(row->pivots + at));
-  Lanes x = lanes_fma(c, lanes_get(row->done + column, count),
+  Lanes x = lanes_fma(step.multiplier, lanes_get(row->done + column, count),
                       lanes_get(row->x + column, count));
   lanes_put(row->x + column, count, x);
   if (target) {
@@ -114,11 +128,17 @@ double KERNEL(strided_backward)(const ArkamfTridiagonal* factors, double* x,
         update.target ? update.target + index * lines->inner : NULL;
     /* Packs descend as rows do, which makes one stream for the prefetcher. */
     if (whole < window.end_pack)
-      total = lanes_add(total, backward_pack(&row, target, update.weight, whole,
+      total = lanes_add(total, backward_pack(&row, step_of(&row, whole), target,
+                                             update.weight, whole,
                                              lines->inner % LANES));
-    for (size_t pack = whole; pack-- > window.first_pack;)
-      total = lanes_add(
-          total, backward_pack(&row, target, update.weight, pack, LANES));
+    for (size_t pack = whole; pack > window.first_pack;) {
+      const uint32_t pattern = row.pattern[pack - 1];
+      const Step step = step_of(&row, pack - 1);
+      do
+        total = lanes_add(total, backward_pack(&row, step, target,
+                                               update.weight, --pack, LANES));
+      while (pack > window.first_pack && row.pattern[pack - 1] == pattern);
+    }
   }
   return lanes_sum(total);
 }

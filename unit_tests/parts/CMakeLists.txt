@@ -1,0 +1,2 @@
+arkamf_add_test(lines)
+arkamf_add_test(kernels)
