@@ -13,7 +13,7 @@
 #define PI 3.14159265358979323846
 
 static double diffusivity(double x, double y, double z) {
-  return 0.1 * exp(sin(2 * PI * x + 1) * cos(PI * (2 * y + z)));
+  return 0.1 * exp(sin(6 * x + y * z + 1) * cos(5 * y + 3 * z - x * x));
 }
 
 static void flat_bump(const double* x, double dx, double* values) {
