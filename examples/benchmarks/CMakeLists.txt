@@ -3,7 +3,7 @@ if(NOT TARGET SUNDIALS::cvode)
   return()
 endif()
 
-add_library(bench_common STATIC harness.c model.c varying.c)
+add_library(bench_common STATIC harness.c model.c hot_spot.c varying.c)
 target_link_libraries(bench_common PUBLIC arkamf_problems)
 if(TARGET SUNDIALS::nvecopenmp)
   target_link_libraries(bench_common PRIVATE SUNDIALS::nvecopenmp)

@@ -27,9 +27,10 @@ END
 
 # settings_of CASE SOLVER
 settings_of() {
+  echo "solver=$2"
   awk -v name="$1" -v solver="$2" '$1 == name && ($2 == "all" || $2 == solver) {
       for (i = 3; i <= NF; i++) print $i
-    } END { print "solver=" solver }' "$here/cases.txt"
+    }' "$here/cases.txt"
 }
 
 solvers_of() {

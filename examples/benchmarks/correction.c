@@ -81,7 +81,7 @@ int main(int argc, char** argv) {
   model_create(&model, setting_text(settings, "problem"),
                (size_t)setting_count(settings, "size"));
   N_Vector b = create_vector(settings, model.problem->length, sunctx);
-  problem_initial(model.problem, b);
+  model_initial(&model, b);
   if (setting_is(settings, "data", "point")) {
     N_VConst(0, b);
     N_VGetArrayPointer(b)[0] = 1;

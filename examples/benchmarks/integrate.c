@@ -80,7 +80,7 @@ static Run integrate(Integrator* it, Model* model, N_Vector y, N_Vector truth) {
     t = integrator_step(it);
     run.seconds += clock_seconds(settings) - start;
     if (run.steps++ == 0) run.first_step = run.seconds;
-    if (problem_solution(model->problem, t, truth))
+    if (model_solution(model, t, truth))
       run.distance = fmax(run.distance, distance(y, truth));
     start = clock_seconds(settings);
   }
@@ -91,8 +91,8 @@ static Run integrate(Integrator* it, Model* model, N_Vector y, N_Vector truth) {
 static void report(const Integrator* it, Run run, N_Vector truth) {
   printf("seconds=%.4g", run.seconds);
   const bool from_file = transfer("reference", false, truth);
-  if (from_file || problem_solution(it->model->problem,
-                                    setting_number(settings, "until"), truth)) {
+  if (from_file ||
+      model_solution(it->model, setting_number(settings, "until"), truth)) {
     const double norm = sqrt(N_VDotProd(truth, truth));
     printf(" error=%.3e",
            (from_file ? distance(it->y, truth) : run.distance) / norm);
@@ -124,7 +124,7 @@ int main(int argc, char** argv) {
   N_Vector y = create_vector(settings, model.problem->length, sunctx);
   N_Vector truth = N_VClone(y);
   REQUIRE(truth);
-  problem_initial(model.problem, y);
+  model_initial(&model, y);
 
   Integrator integrator;
   const Run run = integrate(&integrator, &model, y, truth);

@@ -19,11 +19,11 @@ typedef struct {
 Integrator integrator_create(const Setting* settings, Model* model, N_Vector y);
 
 /* Takes one step, leaves its result in y, and returns the new time. */
-double integrator_step(Integrator* integrator);
+double integrator_step(Integrator* it);
 
 /* The sweeps or Krylov iterations so far. */
-long integrator_iterations(const Integrator* integrator);
+long integrator_iterations(const Integrator* it);
 
-void integrator_free(Integrator* integrator);
+void integrator_free(Integrator* it);
 
 #endif

@@ -19,16 +19,21 @@ holds() {
 }
 
 # Prints the setting that names the reference solution of a problem with no
-# closed form. PCG makes it on first use, so that AMF is not its own judge.
+# closed form. CVODE makes it on first use, so that AMF is not its own judge.
 reference_for() {
-  local problem size file
+  local problem size until accuracy file
   problem=$(field problem "$*")
   size=$(field size "$*")
-  [[ $problem == brusselator* && $* != *until=* ]] || return 0
-  file=${results:?}/$problem-$size.reference
+  until=$(field until "until=1 $*")
+  case $problem in
+  brusselator*) accuracy=(tol=1e-12) ;;
+  varying3d) accuracy=(tol=1e-9 precondition=jacobi) ;;
+  *) return ;;
+  esac
+  file=${results:?}/$problem-$size-$until.reference
   if [[ ! -s $file ]]; then
-    "${programs:?}/bench_integrate" "problem=$problem" "size=$size" solver=pcg \
-      table=ARK548L2SAb_DIRK_8_4_5 tol=1e-11 "save=$file.new" >/dev/null
+    "${programs:?}/bench_integrate" "problem=$problem" "size=$size" "until=$until" \
+      solver=cvode krylov=20 "${accuracy[@]}" "save=$file.new" >/dev/null
     mv "$file.new" "$file"
   fi
   echo "reference=$file"
@@ -40,7 +45,8 @@ timed() {
   local reference best='' result spent=0 run
   reference=$(reference_for "$@")
   for ((run = 0; run < ${ARKAMF_BENCH_RUNS:-5}; run++)); do
-    result=$("$programs/bench_integrate" "$@" ${reference:+"$reference"}) || return
+    result=$("$programs/bench_integrate" "$@" ${reference:+"$reference"} |
+      grep ^seconds=) || return
     if [[ -z $best ]] || holds "$(field seconds "$result") < $(field seconds "$best")"; then
       best=$result
     fi

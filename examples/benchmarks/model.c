@@ -1,6 +1,5 @@
 #include "model.h"
 
-#include <complex.h>
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
@@ -8,35 +7,6 @@
 #include "harness.h"
 
 #define PI 3.14159265358979323846
-
-/* ---- u_t = Laplace(u), driven by its boundary alone -----------------------
- * The ODE system has the solution Re exp(2 pi i t - p x - q y): a thermal wave
- * whose x and y differences make up 2/3 and 1/3 of u_t. */
-
-static double complex decay_rate(double share, double dx) {
-  return 2 / dx * casinh(dx / 2 * csqrt(2 * PI * share * I));
-}
-
-static void moving_profiles(const double* x, double dx, double* values) {
-  const double complex wave =
-      cexp(-decay_rate(2.0 / 3, dx) * x[0] - decay_rate(1.0 / 3, dx) * x[1]);
-  values[0] = creal(wave);
-  values[1] = cimag(wave);
-}
-
-static void moving_solution(double t, double* weights) {
-  weights[0] = cos(2 * PI * t);
-  weights[1] = -sin(2 * PI * t);
-}
-
-static const ProblemKind moving2d = {.name = "moving2d",
-                                     .axes = 2,
-                                     .species = 1,
-                                     .diffusivity = 1,
-                                     .boundary = ARKAMF_DIRICHLET,
-                                     .profiles = moving_profiles,
-                                     .solution = moving_solution,
-                                     .moving_boundary = true};
 
 /* ---- The problem of SUNDIALS' ark_heat2D_hypre_pfmg.cpp -------------------
  * Its solution is sin^2(pi x) sin^2(pi y) cos^2(pi t). The source here takes
@@ -95,6 +65,17 @@ void model_create(Model* model, const char* name, size_t size) {
   REQUIRE(model->problem && model->operator_only);
   model->radius = 4 * kind->axes * model->problem->coupling;
   if (kind == &varying2d || kind == &varying3d) varying_tabulate(model);
+  if (kind == &moving2d) hot_spot_tabulate(model);
+}
+
+bool model_solution(const Model* model, double t, N_Vector y) {
+  if (!model->modes) return problem_solution(model->problem, t, y);
+  hot_spot_solution(model, t, N_VGetArrayPointer(y));
+  return true;
+}
+
+void model_initial(const Model* model, N_Vector y) {
+  if (!model_solution(model, 0, y)) problem_initial(model->problem, y);
 }
 
 void model_free(Model* model) {
@@ -102,7 +83,8 @@ void model_free(Model* model) {
   problem_free(model->operator_only);
   free(model->coefficient);
   free(model->zeros);
-  free(model->diffused_profile);
+  free(model->modes);
+  free(model->spot);
 }
 
 static int vary(const Model* model, int terms, double t, N_Vector y,
@@ -120,12 +102,14 @@ int model_fe(sunrealtype t, N_Vector y, N_Vector ydot, void* model) {
 
 int model_fi(sunrealtype t, N_Vector y, N_Vector ydot, void* model) {
   const Model* m = model;
+  if (m->modes) hot_spot_set_boundary(m, t);
   if (!m->coefficient) return problem_fi(t, y, ydot, m->problem);
   return vary(m, VARYING_DIFFUSION | VARYING_SOURCE, t, y, ydot);
 }
 
 int model_rhs(sunrealtype t, N_Vector y, N_Vector ydot, void* model) {
   const Model* m = model;
+  if (m->modes) hot_spot_set_boundary(m, t);
   if (!m->coefficient) return problem_rhs(t, y, ydot, m->problem);
   return vary(m, VARYING_DIFFUSION | VARYING_SOURCE | VARYING_REACTION, t, y,
               ydot);

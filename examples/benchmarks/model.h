@@ -12,8 +12,9 @@ typedef struct {
   Problem* operator_only;
   ProblemKind operator_kind;
   /* Where the coefficient varies: a / (2 dx^2) on the grid and its boundary, a
-   * row of zeros, and L applied to the first profile. Else NULL. */
-  double *coefficient, *zeros, *diffused_profile;
+   * row of zeros, and room for the source. Else NULL. */
+  double *coefficient, *zeros, *spot;
+  double* modes; /* of moving2d, else NULL */
   double radius; /* bounds the eigenvalues of L */
   void* preconditioner;
 } Model;
@@ -22,6 +23,11 @@ typedef struct {
  */
 void model_create(Model* model, const char* name, size_t size);
 void model_free(Model* model);
+
+void model_initial(const Model* model, N_Vector y);
+
+/* The solution of the ODE system at t, if it has a closed form. */
+bool model_solution(const Model* model, double t, N_Vector y);
 
 int model_fe(sunrealtype t, N_Vector y, N_Vector ydot, void* model);
 int model_fi(sunrealtype t, N_Vector y, N_Vector ydot, void* model);
@@ -32,6 +38,14 @@ int model_times(N_Vector v, N_Vector Jv, sunrealtype t, N_Vector y, N_Vector fy,
                 void* model, N_Vector tmp);
 
 SUNMatrix model_split_matrix(const Model* model, N_Vector y);
+
+/* ---- Moving Dirichlet data, in hot_spot.c -------------------------------- */
+
+extern const ProblemKind moving2d;
+
+void hot_spot_tabulate(Model* model);
+void hot_spot_set_boundary(const Model* model, double t);
+void hot_spot_solution(const Model* model, double t, double* u);
 
 /* ---- u_t = div(a grad u) + u - u^3 + f, in varying.c --------------------- */
 

@@ -1,7 +1,6 @@
 /* u_t = div(a grad u) + u - u^3 + f, with u = 0 on the boundary. a is smooth,
- * between 0.1 / e and 0.1 e, and no product of functions of one coordinate. f
- * makes (2 + sin(2 pi t)) b(x) the solution of the ODE system, for a bump b.
- * fe is u - u^3, and fi the rest. */
+ * between 0.1 / e and 0.1 e, and differs from line to line. f is a spot that
+ * circles the centre in unit time. fe is u - u^3, and fi the rest. */
 
 #include <math.h>
 #include <stdlib.h>
@@ -16,28 +15,20 @@ static double diffusivity(double x, double y, double z) {
   return 0.1 * exp(sin(6 * x + y * z + 1) * cos(5 * y + 3 * z - x * x));
 }
 
-static void flat_bump(const double* x, double dx, double* values) {
-  (void)dx;
-  values[0] = pow(sin(PI * x[0]) * sin(PI * x[1]), 2) * exp(x[0] - 2 * x[1]);
+static void flat_bump(const double* x, double* u) {
+  u[0] = pow(sin(PI * x[0]) * sin(PI * x[1]), 3) * exp(x[0] - x[1]);
 }
 
-static void bump(const double* x, double dx, double* values) {
-  flat_bump(x, dx, values);
-  values[0] *= pow(sin(PI * x[2]), 2) * exp(x[2] / 2);
+static void bump(const double* x, double* u) {
+  flat_bump(x, u);
+  u[0] *= pow(sin(PI * x[2]), 3);
 }
 
-static void solution(double t, double* weights) {
-  weights[0] = 2 + sin(2 * PI * t);
-  weights[1] = 0;
-}
+#define VARYING .species = 1, .diffusivity = 1, .boundary = ARKAMF_DIRICHLET
 
-#define VARYING                                                                \
-  .species = 1, .diffusivity = 1, .boundary = ARKAMF_DIRICHLET,                \
-  .solution = solution
-
-const ProblemKind varying2d = {"varying2d", .axes = 2, .profiles = flat_bump,
+const ProblemKind varying2d = {"varying2d", .axes = 2, .initial = flat_bump,
                                VARYING};
-const ProblemKind varying3d = {"varying3d", .axes = 3, .profiles = bump,
+const ProblemKind varying3d = {"varying3d", .axes = 3, .initial = bump,
                                VARYING};
 
 /* The coefficient at the first point of a row along axis 0. */
@@ -55,16 +46,14 @@ void varying_tabulate(Model* model) {
   double* a = malloc(planes * side * side * sizeof *a);
   model->coefficient = a;
   model->zeros = calloc(p->size, sizeof *a);
-  model->diffused_profile = calloc(p->length, sizeof *a);
-  REQUIRE(a && model->zeros && model->diffused_profile);
+  model->spot = calloc(3 * p->size, sizeof *a);
+  REQUIRE(a && model->zeros && model->spot);
   for (size_t k = 0; k < planes; k++)
     for (size_t j = 0; j < side; j++)
       for (size_t i = 0; i < side; i++)
         *a++ = p->coupling / 2 *
                diffusivity((double)i * dx, (double)j * dx, (double)k * dx);
   model->radius *= 0.1 * exp(1);
-  varying_evaluate(model, VARYING_DIFFUSION, 0, p->profile[0],
-                   model->diffused_profile);
 }
 
 /* A row of unknowns, its neighbours along axes 1 and 2, and its coefficient. */
@@ -100,18 +89,25 @@ static void diffuse_row(Row r, double* restrict out) {
   out[last] = fluxes(&r, cube, last, r.u[last - 1], 0);
 }
 
-static inline double reaction(double u) {
-  return u * (1 - u * u);
+/* The spot is a product of one function for each axis. */
+static void place_spot(const Model* model, double t) {
+  const size_t n = model->problem->size;
+  const double centre[] = {0.5 + cos(2 * PI * t) / 4, 0.5 + sin(2 * PI * t) / 4,
+                           0.5};
+  for (size_t axis = 0; axis < 3; axis++)
+    for (size_t i = 0; i < n; i++) {
+      const double x = (double)(i + 1) / (double)(n + 1);
+      model->spot[axis * n + i] =
+          sin(PI * x) * exp(-25 * pow(x - centre[axis], 2));
+    }
 }
 
-static void add_source(const Model* model, double t, size_t first, size_t end,
-                       double* restrict out) {
-  const double* b = model->problem->profile[0];
-  const double* Lb = model->diffused_profile;
-  const double height = 2 + sin(2 * PI * t);
-  const double rate = 2 * PI * cos(2 * PI * t);
-  for (size_t i = first; i < end; i++)
-    out[i] += rate * b[i] - height * Lb[i] - reaction(height * b[i]);
+static void add_spot(const Model* model, size_t row, double* restrict out) {
+  const size_t n = model->problem->size;
+  const double* spot = model->spot;
+  double height = 10 * spot[n + row % n];
+  if (model->problem->kind->axes == 3) height *= spot[2 * n + row / n];
+  for (size_t i = 0; i < n; i++) out[i] += height * spot[i];
 }
 
 static Row find_row(const Model* model, const double* u, size_t row) {
@@ -131,14 +127,16 @@ static Row find_row(const Model* model, const double* u, size_t row) {
 void varying_evaluate(const Model* model, int terms, double t, const double* u,
                       double* restrict out) {
   const size_t n = model->problem->size;
+  if (terms & VARYING_SOURCE) place_spot(model, t);
   for (size_t first = 0; first < model->problem->length; first += n) {
     if (terms & VARYING_DIFFUSION)
       diffuse_row(find_row(model, u, first / n), out + first);
     else
       memset(out + first, 0, n * sizeof *out);
-    if (terms & VARYING_SOURCE) add_source(model, t, first, first + n, out);
+    if (terms & VARYING_SOURCE) add_spot(model, first / n, out + first);
     if (terms & VARYING_REACTION)
-      for (size_t i = first; i < first + n; i++) out[i] += reaction(u[i]);
+      for (size_t i = first; i < first + n; i++)
+        out[i] += u[i] * (1 - u[i] * u[i]);
   }
 }
 
@@ -146,10 +144,11 @@ void varying_evaluate(const Model* model, int terms, double t, const double* u,
 static void faces(const Model* model, size_t unknown, int axis, double* lower,
                   double* upper) {
   const size_t n = model->problem->size;
-  const size_t strides[] = {1, n + 2, (n + 2) * (n + 2)};
+  size_t stride = 1;
+  for (int faster = 0; faster < axis; faster++) stride *= n + 2;
   const double* a = row_coefficient(model, unknown / n) + unknown % n;
-  *lower = *a + *(a - strides[axis]);
-  *upper = *a + *(a + strides[axis]);
+  *lower = *a + *(a - stride);
+  *upper = *a + *(a + stride);
 }
 
 void varying_weights(const Model* model, int axis, double* weights) {

@@ -214,12 +214,11 @@ static void install(N_Vector_Ops ops, ArkamfIsa isa) {
 /* The name of a kind of vector that cannot be tuned, else NULL. */
 static const char* refused_kind(N_Vector y) {
   switch (y->ops->nvgetvectorid ? N_VGetVectorID(y) : SUNDIALS_NVEC_CUSTOM) {
-  case SUNDIALS_NVEC_SERIAL: return NULL;
-#ifdef ARKAMF_HAVE_OPENMP_VECTOR
-  case SUNDIALS_NVEC_OPENMP: return NULL;
-#else
-  case SUNDIALS_NVEC_OPENMP: return "OpenMP (arkamf was built without it)";
+  case SUNDIALS_NVEC_OPENMP:
+#ifndef ARKAMF_HAVE_OPENMP_VECTOR
+    return "threaded (OpenMP, which this build of arkamf lacks)";
 #endif
+  case SUNDIALS_NVEC_SERIAL: return NULL;
   case SUNDIALS_NVEC_PTHREADS: return "Pthreads";
   case SUNDIALS_NVEC_PARALLEL: return "Parallel";
   case SUNDIALS_NVEC_MPIPLUSX: return "MPIPlusX";
