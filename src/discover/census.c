@@ -35,7 +35,7 @@ static void sample(ArkamfDiagonal* diagonal, size_t row) {
 int arkamf_census_take(ArkamfLog* log, const ArkamfCsr* matrix, double scale,
                        ArkamfCensus* census) {
   const size_t capacity = arkamf_min(ARKAMF_CENSUS_DIAGONALS, 2 * matrix->rows);
-  *census = (ArkamfCensus){0};
+  *census = (ArkamfCensus){.matrix = matrix};
   census->diagonal = arkamf_allocate(log, capacity, sizeof *census->diagonal);
   if (!census->diagonal) return ARKAMF_MEM_FAIL;
   uint16_t slots[SLOTS] = {0};

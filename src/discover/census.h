@@ -20,6 +20,7 @@ typedef struct {
 } ArkamfDiagonal;
 
 typedef struct {
+  const ArkamfCsr* matrix;
   size_t entries; /* off the main diagonal, listed here or not */
   size_t count;
   ArkamfDiagonal* diagonal; /* the caller frees it */

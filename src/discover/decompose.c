@@ -77,8 +77,11 @@ static int set_parts(const ArkamfPieces* pieces, const ArkamfEntries* entries,
     lines.weights = axis->weights;
     lines.species = 0;
     lines.tolerance = entries->tolerance;
-    /* A weak axis has the noise of the whole row. */
-    lines.slack = entries->slack + entries->tolerance * pieces->lightest_row;
+    /* A weak axis has the noise of the whole row, but must not pass for none.
+     */
+    lines.slack =
+        entries->slack +
+        fmin(entries->tolerance * pieces->lightest_row, 1e-3 * axis->lightest);
     ARKAMF_TRY(arkamf_operator_set_lines(op, count++, &lines));
   }
   arkamf_operator_truncate(op, count);
@@ -88,21 +91,34 @@ static int set_parts(const ArkamfPieces* pieces, const ArkamfEntries* entries,
   return ARKAMF_SUCCESS;
 }
 
-/* Factoring I - L presumes that the identity outweighs whatever grows. Where
- * most rows say otherwise, as under a mass matrix, the factors may be singular
- * though the matrix is not. */
-static bool outgrows_identity(const ArkamfPieces* pieces) {
+/* Whether a row has a part that outgrows the identity in I - L. Where gamma is
+ * yet to come, a line that concentrates instead of diffusing will do so. */
+static bool grows(const ArkamfPieces* pieces, size_t row, bool has_gamma) {
+  for (int a = 0; a < pieces->grid.axes; a++) {
+    const ArkamfAxisPiece* axis = &pieces->axis[a];
+    if (!axis->reach) continue;
+    const double* stencil = arkamf_piece_stencil(axis, row);
+    const double limit = has_gamma ? 1 : fabs(stencil[-1]) + fabs(stencil[1]);
+    if (stencil[0] > limit / 4) return true;
+  }
+  return has_gamma && pieces->diagonal[row] > 0.5;
+}
+
+/* Then the factors may be singular though the matrix is not, as under a small
+ * mass matrix. */
+static bool mostly_grows(const ArkamfPieces* pieces, bool has_gamma) {
   enum { SAMPLES = 255 };
   int growing = 0;
-  for (size_t i = 0; i < SAMPLES; i++) {
-    const size_t row = arkamf_draw(i, 0, pieces->size);
-    bool grows = pieces->diagonal[row] > 0.5;
-    for (int a = 0; a < pieces->grid.axes; a++)
-      if (pieces->axis[a].reach)
-        grows |= *arkamf_piece_stencil(&pieces->axis[a], row) > 0.25;
-    growing += grows;
-  }
+  for (size_t i = 0; i < SAMPLES; i++)
+    growing += grows(pieces, arkamf_draw(i, 0, pieces->size), has_gamma);
   return 3 * growing > 2 * SAMPLES;
+}
+
+/* Blocks take species that are interleaved or blocked, not between two axes. */
+static bool blocks_fit(const ArkamfPieces* pieces) {
+  const size_t stride = pieces->grid.species_stride;
+  return !pieces->point_entries || stride == 1 ||
+         stride * pieces->grid.species == pieces->size;
 }
 
 int arkamf_decompose(ArkamfDecomposition* decomposition,
@@ -112,11 +128,11 @@ int arkamf_decompose(ArkamfDecomposition* decomposition,
   arkamf_pieces_survey(pieces, entries, &op->grid);
   int axes = 0;
   for (int a = 0; a < ARKAMF_MAX_AXES; a++) axes += pieces->axis[a].reach > 0;
-  if (axes < 2 || pieces->unfit) return set_exact(entries, op);
+  if (axes < 2 || pieces->unfit || !blocks_fit(pieces))
+    return set_exact(entries, op);
   bool reacts = false;
   ARKAMF_TRY(arkamf_pieces_fill(&op->space.log, pieces, entries));
   ARKAMF_TRY(arkamf_leftover_share(&op->space.log, pieces, entries, &reacts));
-  if (entries->shift != 0 && outgrows_identity(pieces))
-    return set_exact(entries, op);
+  if (mostly_grows(pieces, entries->shift != 0)) return set_exact(entries, op);
   return set_parts(pieces, entries, reacts, op);
 }

@@ -54,20 +54,47 @@ static double worth(size_t distance, size_t points) {
 }
 
 /* At a false cut, a diagonal carries in a share `chance` of its rows. If it
- * does so always or never, that speaks for the cut. Cross-diffusion between
- * interleaved species is recognized by this. */
+ * reaches past the cut, and carries always or never, that speaks for the cut.
+ * Cross-diffusion between interleaved species is recognized by this. */
 static double evidence(const ArkamfDiagonal* diagonal, size_t cut,
                        double carry) {
-  if (carry > 0 && carry < 1) return 0;
+  if (carry < 1 && (carry > 0 || span_of(diagonal) < cut)) return 0;
   const double chance = (double)(span_of(diagonal) % cut) / (double)cut;
   const double expected =
       (double)sample_count(diagonal) * fmin(chance, 1 - chance);
-  return expected >= 10 ? 4 * chance * (1 - chance) : 0;
+  return expected >= 16 ? 6 * chance * (1 - chance) : 0;
+}
+
+static double magnitude_at(const ArkamfCsr* matrix, size_t row,
+                           ptrdiff_t offset) {
+  for (sunindextype e = matrix->start[row]; e < matrix->start[row + 1]; e++)
+    if ((size_t)matrix->column[e] == row + (size_t)offset)
+      return fabs(matrix->value[e]);
+  return 0;
+}
+
+/* The weight of a diagonal of nearest neighbours where it crosses the cut, as a
+ * share of its usual weight. Such rows are too few for the census to tell an
+ * n x (n + 1) grid with mixed derivatives from a skewed (n + 1) x n one. */
+static double seam_weight(const ArkamfCensus* census,
+                          const ArkamfDiagonal* diagonal, size_t cut) {
+  enum { SAMPLES = 32 };
+  const size_t size = census->matrix->rows;
+  const size_t span = span_of(diagonal);
+  double weight = 0;
+  for (size_t i = 0; i < SAMPLES; i++) {
+    const size_t seam = cut * (1 + arkamf_draw(i, 0, size / cut - 1));
+    const size_t row =
+        seam + arkamf_draw(i, 1, span) - (diagonal->offset > 0 ? span : 0);
+    weight += magnitude_at(census->matrix, row, diagonal->offset);
+  }
+  return fmin(1, weight / SAMPLES * (double)size / diagonal->weight);
 }
 
 /* carry holds the shares at the cut `end`. */
 static double score_dimension(const ArkamfCensus* census, const double* carry,
-                              size_t stride, size_t end, bool outermost) {
+                              size_t stride, size_t end) {
+  const bool outermost = end == census->matrix->rows;
   double score = 0;
   for (size_t d = 0; d < census->count; d++) {
     const ArkamfDiagonal* diagonal = &census->diagonal[d];
@@ -75,8 +102,10 @@ static double score_dimension(const ArkamfCensus* census, const double* carry,
     double each = (1 - carry[d]) *
                   worth(distance_along(diagonal, stride, end), end / stride);
     /* Lines that run on through the cut: it chops up a longer dimension. */
-    if (span_of(diagonal) == stride) each -= 2 * carry[d];
-    if (!outermost) each += evidence(diagonal, end, carry[d]);
+    if (span_of(diagonal) == stride && !outermost)
+      each -= 2 * carry[d] + 0.3 * seam_weight(census, diagonal, end);
+    if (span_of(diagonal) == 2 * stride && end >= 4 * stride) each -= carry[d];
+    if (stride == 1 && !outermost) each += evidence(diagonal, end, carry[d]);
     score += each * (double)diagonal->count;
   }
   return score;
@@ -111,16 +140,17 @@ static void score_chains(const ArkamfCensus* census, Divisor* divisor,
     end->score = -INFINITY;
     for (size_t first = 0; first < last; first++) {
       if (end->cut % divisor[first].cut) continue;
-      const double score = divisor[first].score - price +
-                           score_dimension(census, carry, divisor[first].cut,
-                                           end->cut, last == count - 1);
+      const double score =
+          divisor[first].score - price +
+          score_dimension(census, carry, divisor[first].cut, end->cut);
       if (score > end->score) *end = (Divisor){end->cut, first, score};
     }
   }
 }
 
 int arkamf_dimensions_choose(ArkamfLog* log, const ArkamfCensus* census,
-                             size_t size, ArkamfDimensions* dimensions) {
+                             ArkamfDimensions* dimensions) {
+  const size_t size = census->matrix->rows;
   const size_t count = list_divisors(size, NULL);
   Divisor* divisor = arkamf_allocate(log, count, sizeof *divisor);
   if (!divisor) return ARKAMF_MEM_FAIL;

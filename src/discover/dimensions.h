@@ -18,7 +18,7 @@ typedef struct {
 
 /* The dimensions that put most entries near each other along just one. */
 int arkamf_dimensions_choose(ArkamfLog* log, const ArkamfCensus* census,
-                             size_t size, ArkamfDimensions* dimensions);
+                             ArkamfDimensions* dimensions);
 
 /* How many entries of a diagonal lie along the dimension between two cuts, by
  * the sample. *distance is their number of points apart, the short way round.

@@ -96,16 +96,17 @@ static void join_species(ArkamfDimensions* dimensions, bool* axis) {
 }
 
 /* The dimension of the species, or -1: of those that are no axis, or else of
- * too many axes, the shortest. */
+ * too many axes, the shortest. Blocks need species that come first or last. */
 static int pick_species(const ArkamfDimensions* dimensions, const bool* axis) {
+  const int count = dimensions->count;
   int picked = -1;
   size_t best = SIZE_MAX;
-  for (int d = 0; d < dimensions->count; d++) {
+  for (int d = 0; d < count; d++) {
     const size_t points = dimensions->cut[d + 1] / dimensions->cut[d];
-    if (axis[d] &&
-        (dimensions->count <= ARKAMF_MAX_AXES || points > ARKAMF_FOUND_SPECIES))
+    const bool fits = !axis[d] && (d == 0 || d == count - 1);
+    if (!fits && (count <= ARKAMF_MAX_AXES || points > ARKAMF_FOUND_SPECIES))
       continue;
-    const size_t rank = axis[d] ? SIZE_MAX / 2 + points : points;
+    const size_t rank = fits ? points : SIZE_MAX / 2 + points;
     if (rank < best) picked = d;
     best = arkamf_min(best, rank);
   }
@@ -148,8 +149,7 @@ int arkamf_layout_find(ArkamfLog* log, const ArkamfCsr* matrix, double scale,
   ArkamfCensus census;
   ArkamfDimensions dimensions;
   ARKAMF_TRY(arkamf_census_take(log, matrix, scale, &census));
-  const int status =
-      arkamf_dimensions_choose(log, &census, matrix->rows, &dimensions);
+  const int status = arkamf_dimensions_choose(log, &census, &dimensions);
   if (status == ARKAMF_SUCCESS) {
     *grid = name_dimensions(&census, &dimensions);
     if (grid->axes > 0 && grid->species == 1) detach_species(matrix, grid);

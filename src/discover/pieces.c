@@ -48,6 +48,7 @@ static void survey_row(ArkamfPieces* pieces, const ArkamfEntries* entries,
       ArkamfAxisPiece* axis = &pieces->axis[place.piece];
       if (abs(place.step) > axis->reach) axis->reach = abs(place.step);
       if (place.wraps) axis->periodic = true;
+      if (fabs(value) < axis->lightest) axis->lightest = fabs(value);
       sums.lines += value;
       sums.lines_size += fabs(value);
     }
@@ -55,8 +56,7 @@ static void survey_row(ArkamfPieces* pieces, const ArkamfEntries* entries,
   const double size = sums.lines_size + fabs(sums.diagonal);
   if ((sums.rest_size > 0 && is_heavy(&sums)) || !(size < LARGEST_ROW))
     pieces->unfit = true;
-  if (sums.lines_size > 0 && size < pieces->lightest_row)
-    pieces->lightest_row = size;
+  if (size > 0 && size < pieces->lightest_row) pieces->lightest_row = size;
 }
 
 void arkamf_pieces_survey(ArkamfPieces* pieces, const ArkamfEntries* entries,
@@ -69,6 +69,7 @@ void arkamf_pieces_survey(ArkamfPieces* pieces, const ArkamfEntries* entries,
   for (int a = 0; a < ARKAMF_MAX_AXES; a++) {
     pieces->axis[a].reach = 0;
     pieces->axis[a].periodic = false;
+    pieces->axis[a].lightest = INFINITY;
   }
   if (grid->axes < 2) return;
   ArkamfWalk walk = arkamf_walk_start(grid);

@@ -19,6 +19,7 @@ typedef struct {
 typedef struct {
   int reach; /* 0: no entry lies along this axis */
   bool periodic;
+  double lightest; /* the least magnitude of an entry */
   double* weights;
   ArkamfBuffer buffer;
 } ArkamfAxisPiece;
@@ -34,7 +35,7 @@ typedef struct {
   double* diagonal; /* what no other piece has taken */
   double* blocks;   /* with zeros on their diagonals */
   ArkamfCsr rest;
-  double lightest_row; /* the least absolute sum of a row on some line */
+  double lightest_row; /* the least absolute sum of a row that is not empty */
   ArkamfBuffer diagonal_buffer, blocks_buffer, sums_buffer;
 } ArkamfPieces;
 
@@ -61,15 +62,15 @@ static inline size_t arkamf_species_of(const ArkamfGrid* grid, size_t unknown) {
   return grid->species > 1 ? unknown / grid->species_stride % grid->species : 0;
 }
 
-/* The row of an unknown in its point's block. */
+/* The row of an unknown in its point's block; species are interleaved or
+ * blocked. */
 static inline double* arkamf_piece_block_row(const ArkamfPieces* pieces,
                                              size_t unknown) {
   const size_t species = pieces->grid.species;
-  const size_t inner = pieces->grid.species_stride;
-  const size_t point = unknown / (inner * species) * inner + unknown % inner;
+  const size_t points = pieces->grid.species_stride;
+  if (points == 1) return pieces->blocks + unknown * species;
   return pieces->blocks +
-         (point * species + arkamf_species_of(&pieces->grid, unknown)) *
-             species;
+         (unknown % points * species + unknown / points) * species;
 }
 
 #endif

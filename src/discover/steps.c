@@ -41,13 +41,14 @@ static int respond_unevenly(const ArkamfProbe* probe, double share) {
 static int find_scales(ArkamfProbe* probe, ArkamfScales* scales, double forcing,
                        double* response) {
   const double first_size = scales->size;
-  for (int attempt = 0; attempt < 8; attempt++, scales->size *= 0x1p10) {
+  for (int attempt = 0; attempt < 8; attempt++) {
     const double length = scales->size * 0x1p-10;
     arkamf_steps_set_long(probe, scales, length);
     ARKAMF_TRY(respond_unevenly(probe, 1));
     *response = arkamf_largest(probe->response, probe->size);
     scales->rate = *response / length;
     if (*response >= 0x1p-30 * forcing) return ARKAMF_SUCCESS;
+    scales->size = fmax(scales->size * 0x1p10, forcing * 0x1p-50);
   }
   scales->size = first_size;
   return ARKAMF_SUCCESS;
