@@ -1,0 +1,18 @@
+add_library(test_schemes STATIC scheme.c found.c)
+target_include_directories(test_schemes PUBLIC .)
+target_link_libraries(test_schemes PUBLIC test_support)
+
+foreach(name layouts from_matrix from_rhs)
+  arkamf_add_test(${name})
+  target_link_libraries(test_${name} PRIVATE test_schemes)
+endforeach()
+
+arkamf_add_test(fuzz_inputs fuzz_discover.c)
+target_link_libraries(test_fuzz_inputs PRIVATE test_schemes)
+
+if(ARKAMF_BUILD_FUZZERS)
+  add_executable(fuzz_discover fuzz_discover.c)
+  target_compile_options(fuzz_discover PRIVATE -fsanitize=fuzzer)
+  target_link_options(fuzz_discover PRIVATE -fsanitize=fuzzer)
+  target_link_libraries(fuzz_discover PRIVATE test_schemes)
+endif()

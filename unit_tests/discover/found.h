@@ -1,0 +1,42 @@
+/* A scheme, and what the library has made of it. */
+
+#ifndef ARKAMF_TEST_FOUND_H
+#define ARKAMF_TEST_FOUND_H
+
+#include "discover/discover.h"
+#include "scheme.h"
+
+typedef struct {
+  Scheme scheme;
+  N_Vector y, scratch[3];
+  SUNMatrix split; /* holds op */
+  ArkamfOperator* op;
+  ArkamfDiscovery* discovery;
+} Found;
+
+/* y starts random in [1, 2). With fi NULL, the entries come from a matrix. */
+Found found_create(Layout layout, ARKRhsFn fi, SUNContext ctx);
+void found_free(Found* found);
+
+/* Makes op = gamma L from the scheme's I - gamma L. */
+int found_read(Found* found, Storage storage, double gamma);
+
+/* Makes op the Jacobian of fi at y; fi gets the scheme. */
+int found_probe(Found* found, double t);
+
+/* The relative difference, on a random vector, of op from gamma L; and of one
+ * part from gamma times a piece of the scheme. */
+double found_error(const Found* found, double gamma);
+double found_part_error(const Found* found, int part, int piece, double gamma);
+
+bool found_the_grid(const Found* found);
+
+/* What op prints of itself, valid until the next call. */
+const char* found_text(const Found* found);
+
+/* Solves (I - gamma L) x = b for a random b with the public solver, where A is
+ * that matrix. Returns the relative difference from KLU's answer. */
+double found_solve_error(const Found* found, SUNMatrix A, double gamma,
+                         int* sweeps);
+
+#endif
