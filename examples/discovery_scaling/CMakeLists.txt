@@ -1,0 +1,3 @@
+add_executable(discovery_scaling discovery_scaling.c)
+target_include_directories(discovery_scaling PRIVATE ${PROJECT_SOURCE_DIR}/src)
+target_link_libraries(discovery_scaling PRIVATE arkamf)
