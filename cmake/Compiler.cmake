@@ -21,10 +21,12 @@ if(ARKAMF_BUILD_FUZZERS AND NOT CMAKE_C_COMPILER_ID MATCHES "Clang")
   message(FATAL_ERROR
     "ARKAMF_BUILD_FUZZERS needs clang, but the compiler is "
     "${CMAKE_C_COMPILER_ID}. Configure a new build folder with CC=clang.")
+elseif(ARKAMF_BUILD_FUZZERS)
+  set(ARKAMF_SANITIZE ON)
 endif()
 
 set(arkamf_sanitizer_flags "")
-if(ARKAMF_SANITIZE OR ARKAMF_BUILD_FUZZERS)
+if(ARKAMF_SANITIZE)
   set(arkamf_sanitizer_flags -fsanitize=address,undefined
       -fno-sanitize-recover=all -fno-omit-frame-pointer)
   add_compile_options(${arkamf_sanitizer_flags})
