@@ -14,7 +14,7 @@ int arkamf_prepare(const ArkamfSystem* system, ArkamfShift shift) {
 
 /* Names the first NaN or Inf of b, if that is where one in the results is from.
  */
-static int not_finite(const ArkamfSystem* system) {
+static int check_right_hand_side(const ArkamfSystem* system) {
   ArkamfSpace* space = &system->op->space;
   for (size_t u = 0; u < space->size; u++)
     if (!isfinite(system->b[u])) {
@@ -27,16 +27,21 @@ static int not_finite(const ArkamfSystem* system) {
           "smaller step.",
           system->b[u], u, place);
     }
+  return ARKAMF_SUCCESS;
+}
+
+static int require_finite(const ArkamfSystem* system, double sum) {
+  ArkamfSpace* space = &system->op->space;
+  const int status =
+      arkamf_agree(space, isfinite(sum) ? ARKAMF_SUCCESS : ARKAMF_NOT_FINITE);
+  if (status != ARKAMF_NOT_FINITE) return status;
+  /* The cause may lie on another rank. */
+  ARKAMF_TRY(arkamf_agree(space, check_right_hand_side(system)));
   return ARKAMF_FAIL(
       &space->log, ARKAMF_NOT_FINITE,
       "Sweep %d gave a NaN or Inf, with gamma = %g. The solution "
       "or the corrections have blown up: take a smaller step.",
       system->effort.sweeps, system->gamma);
-}
-
-static int require_finite(const ArkamfSystem* system, double sum) {
-  return arkamf_agree(&system->op->space,
-                      isfinite(sum) ? ARKAMF_SUCCESS : not_finite(system));
 }
 
 static ArkamfPass solving_pass(const ArkamfSystem* system, ArkamfShift shift) {
