@@ -3,7 +3,6 @@
 #include "discover/census.h"
 #include "discover/layout.h"
 #include "discover/leftover.h"
-#include "parts/blocks.h"
 #include "parts/sparse.h"
 
 static uint64_t hash_pattern(const ArkamfCsr* matrix) {
@@ -57,13 +56,10 @@ static int set_point_part(const ArkamfPieces* pieces, ArkamfOperator* op) {
           pieces->diagonal[row];
     return arkamf_operator_set_blocks(op, 0, pieces->blocks);
   }
-  ArkamfPart* added = NULL;
-  ARKAMF_TRY(arkamf_blocks_set(&op->space, arkamf_operator_place(op, 0, &added),
-                               1, 1, pieces->diagonal));
-  return arkamf_operator_append(op, added);
+  return arkamf_operator_set_diagonal(op, 0, pieces->diagonal);
 }
 
-static int set_parts(const ArkamfPieces* pieces, const ArkamfEntries* entries,
+int arkamf_set_parts(const ArkamfPieces* pieces, const ArkamfEntries* entries,
                      bool reacts, ArkamfOperator* op) {
   if (reacts) ARKAMF_TRY(set_point_part(pieces, op));
   int count = reacts;
@@ -132,7 +128,7 @@ int arkamf_decompose(ArkamfDecomposition* decomposition,
     return set_exact(entries, op);
   bool reacts = false;
   ARKAMF_TRY(arkamf_pieces_fill(&op->space.log, pieces, entries));
-  ARKAMF_TRY(arkamf_leftover_share(&op->space.log, pieces, entries, &reacts));
+  ARKAMF_TRY(arkamf_leftover_share(&op->space, pieces, entries, &reacts));
   if (mostly_grows(pieces, entries->shift != 0)) return set_exact(entries, op);
-  return set_parts(pieces, entries, reacts, op);
+  return arkamf_set_parts(pieces, entries, reacts, op);
 }

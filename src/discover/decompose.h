@@ -19,4 +19,8 @@ typedef struct {
 int arkamf_decompose(ArkamfDecomposition* decomposition,
                      const ArkamfEntries* entries, ArkamfOperator* op);
 
+/* Its last step, for pieces whose leftover has been shared. */
+int arkamf_set_parts(const ArkamfPieces* pieces, const ArkamfEntries* entries,
+                     bool reacts, ArkamfOperator* op);
+
 #endif

@@ -3,6 +3,7 @@
 #include <float.h>
 #include <math.h>
 
+#include "discover/attempt.h"
 #include "discover/decompose.h"
 #include "discover/search.h"
 #include "discover/steps.h"
@@ -22,11 +23,6 @@ typedef struct {
   ArkamfDecomposition decomposition;
   ArkamfStencil stencil;
 } Filler;
-
-/* The relative error of an entry, and what the check allows of a row. */
-typedef struct {
-  double entry, row;
-} Accuracy;
 
 static void release_entries(Filler* self) {
   arkamf_csr_release(&self->jacobian);
@@ -51,7 +47,7 @@ static void weigh_rows(Filler* self, const ArkamfProbe* probe) {
 }
 
 static int fill_on_stencil(Filler* self, const ArkamfProbe* probe,
-                           ArkamfOperator* op, Accuracy accuracy) {
+                           ArkamfOperator* op, ArkamfAccuracy accuracy) {
   const size_t colours = arkamf_colouring_count(&self->stencil, probe->size);
   if (colours == 0) return arkamf_search_give_up(probe, &self->stencil);
   ARKAMF_TRY(
@@ -63,10 +59,27 @@ static int fill_on_stencil(Filler* self, const ArkamfProbe* probe,
   return arkamf_decompose(&self->decomposition, &entries, op);
 }
 
+static int fill_across_ranks(Filler* self, const ArkamfProbe* probe,
+                             ArkamfOperator* op, ArkamfAccuracy accuracy,
+                             bool* agrees) {
+  ArkamfAttempt attempt = {.probe = probe,
+                           .accuracy = accuracy,
+                           .pieces = &self->decomposition.pieces,
+                           .weight = self->weight,
+                           .rate = &self->scales.rate,
+                           .checks = &self->checks};
+  const int status = op->probe_blocks(op, &attempt);
+  *agrees = attempt.agrees;
+  return status;
+}
+
 /* Fills and checks, and widens the stencil until no row that fails the check
  * lacks a column. *agrees says whether all rows passed. */
 static int fill_checked(Filler* self, const ArkamfProbe* probe,
-                        ArkamfOperator* op, Accuracy accuracy, bool* agrees) {
+                        ArkamfOperator* op, ArkamfAccuracy accuracy,
+                        bool* agrees) {
+  if (op->probe_blocks)
+    return fill_across_ranks(self, probe, op, accuracy, agrees);
   ArkamfStencil* stencil = &self->stencil;
   if (stencil->count == 0) ARKAMF_TRY(arkamf_search_begin(probe, stencil));
   for (int round = 0;; round++) {
@@ -85,15 +98,15 @@ static int fill_checked(Filler* self, const ArkamfProbe* probe,
 
 /* Rounding in fi is relative to y + step. The check leaves room for digits
  * that fi loses within. */
-static Accuracy affine_accuracy(double largest, double length) {
+static ArkamfAccuracy affine_accuracy(double largest, double length) {
   const double loss = 1 + largest / length;
-  return (Accuracy){16 * DBL_EPSILON * loss, 1e-11 * loss};
+  return (ArkamfAccuracy){16 * DBL_EPSILON * loss, 1e-11 * loss};
 }
 
 /* Sets *holds if the parts of the last fill are still those of fi. */
 static int check_affine(Filler* self, ArkamfProbe* probe, ArkamfOperator* op,
                         bool* holds) {
-  const double largest = arkamf_largest(probe->y, probe->size);
+  const double largest = arkamf_largest(probe, probe->y);
   if (op->part_count == 0 || !(largest < 0x1p16 * self->length))
     return ARKAMF_SUCCESS;
   ArkamfSuspects suspects = {0};
@@ -101,7 +114,8 @@ static int check_affine(Filler* self, ArkamfProbe* probe, ArkamfOperator* op,
   const int status = arkamf_verify(probe, op, self->weight,
                                    affine_accuracy(largest, self->length).row,
                                    ++self->checks, &suspects);
-  *holds = status == ARKAMF_SUCCESS && suspects.count == 0;
+  *holds = status == ARKAMF_SUCCESS &&
+           !arkamf_anywhere(&op->space, suspects.count > 0);
   return status < 0 ? status : ARKAMF_SUCCESS;
 }
 
@@ -111,7 +125,7 @@ static double forcing_excess(const Filler* self, const ArkamfProbe* probe) {
   for (size_t i = 0; i < probe->size; i++)
     if (self->weight[i] > 0 && fabs(probe->base[i]) > excess * self->weight[i])
       excess = fabs(probe->base[i]) / self->weight[i];
-  return excess;
+  return arkamf_reduce(probe->space, ARKAMF_REDUCE_MAX, excess);
 }
 
 /* Products with a power of two are exact. */
@@ -123,8 +137,8 @@ static double power_of_two_above(double value) {
  * row outweighs them, and shrink while fi refuses them. */
 static int fill_affine(Filler* self, ArkamfProbe* probe, ArkamfOperator* op) {
   const ArkamfScales* scales = &self->scales;
-  const double largest = arkamf_largest(probe->y, probe->size);
-  const double forcing = arkamf_largest(probe->base, probe->size);
+  const double largest = arkamf_largest(probe, probe->y);
+  const double forcing = arkamf_largest(probe, probe->base);
   double length =
       power_of_two_above(fmax(fmax(largest, scales->size),
                               scales->rate > 0 ? forcing / scales->rate : 0));
@@ -151,7 +165,7 @@ static int fill_affine(Filler* self, ArkamfProbe* probe, ArkamfOperator* op) {
  * curvature. Its quotients serve Newton's method as well as any. */
 static int fill_jacobian(Filler* self, ArkamfProbe* probe, ArkamfOperator* op,
                          double least_share) {
-  const Accuracy accuracy = {3e-8, 1e-5};
+  const ArkamfAccuracy accuracy = {3e-8, 1e-5};
   int status = ARKAMF_TRY_AGAIN;
   for (int attempt = 0; attempt < 3 && status > 0; attempt++) {
     ArkamfScales scales = self->scales;
@@ -198,12 +212,10 @@ static int fill_with(Filler* self, ArkamfProbe* probe, ArkamfOperator* op) {
 
 static int fill(void* data, ArkamfOperator* op, const ArkamfJacobianPoint* at) {
   Filler* self = data;
-  ArkamfProbe probe = {&op->space.log, self->fi, at, .size = op->space.size};
-  if (!self->weight)
-    self->weight = arkamf_allocate(probe.log, probe.size, sizeof(double));
-  if (self->weight)
-    probe.step = arkamf_allocate(probe.log, probe.size, sizeof(double));
-  if (!probe.step) return ARKAMF_MEM_FAIL;
+  ArkamfSpace* space = &op->space;
+  ArkamfProbe probe = {&space->log, self->fi, at, space->size, .space = space};
+  ARKAMF_TRY(arkamf_space_vector(space, &self->weight));
+  ARKAMF_TRY(arkamf_space_vector(space, &probe.step));
   const int status = fill_with(self, &probe, op);
   free(probe.step);
   return status;

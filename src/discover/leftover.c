@@ -33,6 +33,7 @@ typedef struct {
 typedef struct {
   ArkamfPieces* pieces;
   const ArkamfEntries* entries;
+  const ArkamfSpace* space; /* its ranks pool what they learn */
   Species* species;
   unsigned char* kind; /* of each row */
   bool reacts;
@@ -67,23 +68,51 @@ static void forget_rare(Neighbour* stencil) {
     if (3 * stencil[k].seen < most) stencil[k].weight = 0;
 }
 
-static void find_usual_stencils(const Sharing* sharing) {
+static double pool(const Sharing* sharing, ArkamfReduction how, double value) {
+  return arkamf_reduce(sharing->space, how, value);
+}
+
+/* A row of the whole grid, if it is this rank's; else zeros. */
+typedef struct {
+  double species, stencil[WIDTH];
+} Sample;
+
+static Sample take_sample(const Sharing* sharing, int a, size_t row) {
   const ArkamfPieces* pieces = sharing->pieces;
-  const size_t samples =
-      arkamf_min(pieces->size, SAMPLED_ROWS * pieces->grid.species);
-  for (int a = 0; a < pieces->grid.axes; a++) {
-    const ArkamfAxisPiece* axis = &pieces->axis[a];
-    for (size_t i = 0; axis->reach && i < samples; i++) {
-      const size_t row =
-          samples == pieces->size ? i : arkamf_draw(i, 0, pieces->size);
-      Neighbour* usual =
-          species_of(sharing, row)->neighbour[a] + ARKAMF_FOUND_REACH;
-      for (int k = -axis->reach; k <= axis->reach; k++)
-        if (k) vote(&usual[k], arkamf_piece_stencil(axis, row)[k]);
-    }
-    for (size_t s = 0; s < pieces->grid.species; s++)
-      forget_rare(sharing->species[s].neighbour[a]);
+  const ArkamfAxisPiece* axis = &pieces->axis[a];
+  if (pieces->own_row)
+    row = pieces->own_row(sharing->space, &pieces->grid, row);
+  Sample sample = {0};
+  if (row == SIZE_MAX) return sample;
+  sample.species = (double)arkamf_species_of(&pieces->grid, row);
+  for (int k = -axis->reach; k <= axis->reach; k++)
+    if (k)
+      sample.stencil[ARKAMF_FOUND_REACH + k] =
+          arkamf_piece_stencil(axis, row)[k];
+  return sample;
+}
+
+/* The same rows vote in the same order, however the grid is cut into blocks. */
+static void find_usual_stencils(const Sharing* sharing, int a) {
+  enum { BATCH = 128 };
+  const size_t species = sharing->pieces->grid.species;
+  const size_t size = (size_t)sharing->space->global_size;
+  const size_t samples = arkamf_min(size, SAMPLED_ROWS * species);
+  for (size_t first = 0; first < samples; first += BATCH) {
+    const size_t count = arkamf_min(BATCH, samples - first);
+    Sample batch[BATCH];
+    for (size_t i = first; i < first + count; i++)
+      batch[i - first] = take_sample(
+          sharing, a, samples == size ? i : arkamf_draw(i, 0, size));
+    arkamf_reduce_all(sharing->space, ARKAMF_REDUCE_SUM, (double*)batch,
+                      (int)count * (WIDTH + 1));
+    for (size_t i = 0; i < count; i++)
+      for (int k = 0; k < WIDTH; k++)
+        vote(&sharing->species[(size_t)batch[i].species].neighbour[a][k],
+             batch[i].stencil[k]);
   }
+  for (size_t s = 0; s < species; s++)
+    forget_rare(sharing->species[s].neighbour[a]);
 }
 
 /* The unknown that is step points along an axis, or SIZE_MAX for none. */
@@ -170,6 +199,17 @@ static void classify_rows(Sharing* sharing) {
   }
 }
 
+static void pool_ranges(Sharing* sharing) {
+  sharing->reacts = arkamf_anywhere(sharing->space, sharing->reacts);
+  for (size_t s = 0; s < sharing->pieces->grid.species; s++) {
+    Species* species = &sharing->species[s];
+    species->has_complete_rows =
+        arkamf_anywhere(sharing->space, species->has_complete_rows);
+    species->lowest = -pool(sharing, ARKAMF_REDUCE_MAX, -species->lowest);
+    species->highest = pool(sharing, ARKAMF_REDUCE_MAX, species->highest);
+  }
+}
+
 /* A complete row further in stands for the reaction at a row with one gap. */
 static void learn_multiple(const Sharing* sharing, size_t row) {
   const ArkamfPieces* pieces = sharing->pieces;
@@ -189,6 +229,18 @@ static void learn_multiple(const Sharing* sharing, size_t row) {
   Neighbour* missing = &species->neighbour[a][ARKAMF_FOUND_REACH + gap[a].step];
   missing->left[gap[a].inside] += left;
   missing->lack[gap[a].inside] += gap[a].weight;
+}
+
+static void pool_multiples(const Sharing* sharing, Species* species) {
+  for (int a = 0; a < sharing->pieces->grid.axes; a++) {
+    const int reach = sharing->pieces->axis[a].reach;
+    for (int k = -reach; k <= reach; k++)
+      for (int inside = 0; k && inside < 2; inside++) {
+        Neighbour* gap = &species->neighbour[a][ARKAMF_FOUND_REACH + k];
+        gap->left[inside] = pool(sharing, ARKAMF_REDUCE_SUM, gap->left[inside]);
+        gap->lack[inside] = pool(sharing, ARKAMF_REDUCE_SUM, gap->lack[inside]);
+      }
+  }
 }
 
 static double boundary_term(const Species* species, int a, Gap gap) {
@@ -271,17 +323,23 @@ static void share_row(const Sharing* sharing, size_t row) {
   *left = 0;
 }
 
-int arkamf_leftover_share(ArkamfLog* log, ArkamfPieces* pieces,
+int arkamf_leftover_share(ArkamfSpace* space, ArkamfPieces* pieces,
                           const ArkamfEntries* entries, bool* reacts) {
-  Sharing sharing = {pieces, entries, .reacts = pieces->coupled};
+  ArkamfLog* log = &space->log;
+  Sharing sharing = {pieces, entries, space, .reacts = pieces->coupled};
   sharing.species = arkamf_allocate(log, pieces->grid.species, sizeof(Species));
   if (sharing.species) sharing.kind = arkamf_allocate(log, pieces->size, 1);
-  const int status = sharing.kind ? ARKAMF_SUCCESS : ARKAMF_MEM_FAIL;
-  if (sharing.kind) {
-    find_usual_stencils(&sharing);
+  const int status =
+      arkamf_agree(space, sharing.kind ? ARKAMF_SUCCESS : ARKAMF_MEM_FAIL);
+  if (status == ARKAMF_SUCCESS) {
+    for (int a = 0; a < pieces->grid.axes; a++)
+      if (pieces->axis[a].reach) find_usual_stencils(&sharing, a);
     classify_rows(&sharing);
+    pool_ranges(&sharing);
     for (size_t row = 0; row < pieces->size; row++)
       if (sharing.kind[row] == LACKING) learn_multiple(&sharing, row);
+    for (size_t s = 0; s < pieces->grid.species; s++)
+      pool_multiples(&sharing, &sharing.species[s]);
     for (size_t row = 0; row < pieces->size; row++) share_row(&sharing, row);
   }
   *reacts = sharing.reacts;

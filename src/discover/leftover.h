@@ -8,7 +8,7 @@
 /* Gives what boundaries have left on the diagonal to the axes that lack a
  * neighbour. *reacts says whether a point part is needed; pieces->diagonal is
  * then its diagonal. Otherwise the lines have taken all but rounding noise. */
-int arkamf_leftover_share(ArkamfLog* log, ArkamfPieces* pieces,
+int arkamf_leftover_share(ArkamfSpace* space, ArkamfPieces* pieces,
                           const ArkamfEntries* entries, bool* reacts);
 
 #endif

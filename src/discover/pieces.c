@@ -86,7 +86,7 @@ static int reserve_zeros(ArkamfLog* log, ArkamfBuffer* buffer, size_t rows,
   return ARKAMF_SUCCESS;
 }
 
-static int reserve(ArkamfLog* log, ArkamfPieces* pieces) {
+int arkamf_pieces_reserve(ArkamfLog* log, ArkamfPieces* pieces) {
   const size_t size = pieces->size;
   for (int a = 0; a < ARKAMF_MAX_AXES; a++) {
     ArkamfAxisPiece* axis = &pieces->axis[a];
@@ -173,7 +173,7 @@ int arkamf_pieces_fill(ArkamfLog* log, ArkamfPieces* pieces,
                        const ArkamfEntries* entries) {
   const size_t species = pieces->grid.species;
   double* rest_sum = NULL;
-  ARKAMF_TRY(reserve(log, pieces));
+  ARKAMF_TRY(arkamf_pieces_reserve(log, pieces));
   ARKAMF_TRY(reserve_zeros(log, &pieces->sums_buffer, species, 1, &rest_sum));
   ArkamfWalk walk = arkamf_walk_start(&pieces->grid);
   for (size_t row = 0; row < pieces->size; row++, arkamf_walk_advance(&walk)) {

@@ -37,11 +37,17 @@ typedef struct {
   ArkamfCsr rest;
   double lightest_row; /* the least absolute sum of a row that is not empty */
   ArkamfBuffer diagonal_buffer, blocks_buffer, sums_buffer;
+  /* Across ranks: the block's row for a row of the whole grid, or SIZE_MAX. */
+  size_t (*own_row)(const ArkamfSpace* space, const ArkamfGrid* grid,
+                    size_t row);
 } ArkamfPieces;
 
 /* Sets the grid, and finds the reaches and the counts. */
 void arkamf_pieces_survey(ArkamfPieces* pieces, const ArkamfEntries* entries,
                           const ArkamfGrid* grid);
+
+/* Zeroed arrays for the grid, the reaches and the counts. */
+int arkamf_pieces_reserve(ArkamfLog* log, ArkamfPieces* pieces);
 
 /* After the survey: sorts the entries. Each row of the lines and of the rest
  * sums to zero, as a derivative's does. */

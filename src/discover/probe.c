@@ -34,8 +34,7 @@ static int check_finite(const ArkamfProbe* probe, const double* values,
   return ARKAMF_SUCCESS;
 }
 
-int arkamf_probe_start(ArkamfProbe* probe) {
-  const char* where = "at the integrator's state";
+static int find_arrays(ArkamfProbe* probe) {
   const ArkamfJacobianPoint* at = probe->at;
   double* y = NULL;
   double** arrays[] = {&probe->state, &probe->response, &probe->base};
@@ -45,10 +44,16 @@ int arkamf_probe_start(ArkamfProbe* probe) {
     ARKAMF_TRY(arkamf_vector_array(probe->log, at->scratch[i], names[i],
                                    probe->size, arrays[i]));
   probe->y = y;
+  return ARKAMF_SUCCESS;
+}
+
+int arkamf_probe_start(ArkamfProbe* probe) {
+  const char* where = "at the integrator's state";
+  ARKAMF_TRY(arkamf_agree(probe->space, find_arrays(probe)));
   probe->bold = false;
   arkamf_probe_reset(probe);
-  ARKAMF_TRY(call(probe, BASE, probe->base, where));
-  return check_finite(probe, probe->base, where);
+  ARKAMF_TRY(arkamf_agree(probe->space, call(probe, BASE, probe->base, where)));
+  return arkamf_agree(probe->space, check_finite(probe, probe->base, where));
 }
 
 void arkamf_probe_reset(const ArkamfProbe* probe) {
@@ -58,7 +63,8 @@ void arkamf_probe_reset(const ArkamfProbe* probe) {
 int arkamf_probe_respond(const ArkamfProbe* probe) {
   const char* where = "next to the integrator's state, where it was probed";
   double* response = probe->response;
-  ARKAMF_TRY(call(probe, RESPONSE, response, where));
+  ARKAMF_TRY(
+      arkamf_agree(probe->space, call(probe, RESPONSE, response, where)));
   for (size_t i = 0; i < probe->size; i++) response[i] -= probe->base[i];
-  return check_finite(probe, response, where);
+  return arkamf_agree(probe->space, check_finite(probe, response, where));
 }

@@ -5,12 +5,14 @@
 
 #include "matrix/operator.h"
 
-/* The caller sets the first five. The arrays are those of at's vectors. */
+/* The caller sets the first six. The arrays are those of at's vectors. Under
+ * MPI all ranks probe together, and get the same statuses. */
 typedef struct {
   ArkamfLog* log;
   ARKRhsFn fi;
   const ArkamfJacobianPoint* at;
   size_t size;
+  ArkamfSpace* space;
   double* step; /* how far each unknown is displaced */
   /* The steps are far longer than an integrator's, so fi may refuse them in any
    * way without ending the run. */

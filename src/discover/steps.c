@@ -8,11 +8,11 @@
 /* Values below this are taken for zero, so that no step underflows. */
 #define TINY 1e-200
 
-double arkamf_largest(const double* values, size_t count) {
+double arkamf_largest(const ArkamfProbe* probe, const double* values) {
   double largest = 0;
-  for (size_t i = 0; i < count; i++)
+  for (size_t i = 0; i < probe->size; i++)
     if (fabs(values[i]) > largest) largest = fabs(values[i]);
-  return largest;
+  return arkamf_reduce(probe->space, ARKAMF_REDUCE_MAX, largest);
 }
 
 /* The step that is really taken once y + step is rounded. */
@@ -24,7 +24,7 @@ static double step_from(double y, double length, double inward_above) {
 void arkamf_steps_set_long(ArkamfProbe* probe, const ArkamfScales* scales,
                            double length) {
   const double inward_above =
-      scales->inward ? arkamf_largest(probe->y, probe->size) / 2 : INFINITY;
+      scales->inward ? arkamf_largest(probe, probe->y) / 2 : INFINITY;
   for (size_t j = 0; j < probe->size; j++)
     probe->step[j] = step_from(probe->y[j], length, inward_above);
   probe->bold = true;
@@ -45,7 +45,7 @@ static int find_scales(ArkamfProbe* probe, ArkamfScales* scales, double forcing,
     const double length = scales->size * 0x1p-10;
     arkamf_steps_set_long(probe, scales, length);
     ARKAMF_TRY(respond_unevenly(probe, 1));
-    *response = arkamf_largest(probe->response, probe->size);
+    *response = arkamf_largest(probe, probe->response);
     scales->rate = *response / length;
     if (*response >= 0x1p-30 * forcing) return ARKAMF_SUCCESS;
     scales->size = fmax(scales->size * 0x1p10, forcing * 0x1p-50);
@@ -57,22 +57,22 @@ static int find_scales(ArkamfProbe* probe, ArkamfScales* scales, double forcing,
 /* Compares the response to a step with twice that to half the step. */
 static int find_curvature(ArkamfProbe* probe, ArkamfScales* scales,
                           double* full, bool* curved) {
-  const double forcing = arkamf_largest(probe->base, probe->size);
+  const double forcing = arkamf_largest(probe, probe->base);
   double response = 0;
   ARKAMF_TRY(find_scales(probe, scales, forcing, &response));
   for (size_t i = 0; i < probe->size; i++) full[i] = probe->response[i];
   ARKAMF_TRY(respond_unevenly(probe, 0.5));
   for (size_t i = 0; i < probe->size; i++) full[i] -= 2 * probe->response[i];
-  *curved = arkamf_largest(full, probe->size) >
+  *curved = arkamf_largest(probe, full) >
             1e-9 * response + 64 * DBL_EPSILON * forcing;
   return ARKAMF_SUCCESS;
 }
 
 int arkamf_steps_explore(ArkamfProbe* probe, ArkamfScales* scales,
                          bool* curved) {
-  double* full = arkamf_allocate(probe->log, probe->size, sizeof *full);
-  if (!full) return ARKAMF_MEM_FAIL;
-  const double largest = arkamf_largest(probe->y, probe->size);
+  double* full = NULL;
+  ARKAMF_TRY(arkamf_space_vector(probe->space, &full));
+  const double largest = arkamf_largest(probe, probe->y);
   const ArkamfScales start = {.size = largest > TINY ? largest : 1};
   bool refused = true;
   for (int inward = 0; inward < 2 && refused; inward++) {
@@ -98,6 +98,8 @@ static void set_species_steps(ArkamfProbe* probe, const ArkamfScales* scales,
       if (fabs(probe->y[j]) > largest) largest = fabs(probe->y[j]);
       if (fabs(probe->base[j]) > forcing) forcing = fabs(probe->base[j]);
     }
+  largest = arkamf_reduce(probe->space, ARKAMF_REDUCE_MAX, largest);
+  forcing = arkamf_reduce(probe->space, ARKAMF_REDUCE_MAX, forcing);
   /* A species that is all but zero has the size that its forcing will give. */
   const double driven =
       scales->rate > 0 ? fmin(forcing / scales->rate, scales->size) : 0;

@@ -12,7 +12,8 @@ typedef struct {
   bool inward; /* it refuses larger states, so large values step down */
 } ArkamfScales;
 
-double arkamf_largest(const double* values, size_t count);
+/* The largest magnitude in a vector, over all ranks. */
+double arkamf_largest(const ArkamfProbe* probe, const double* values);
 
 /* Finds the scales, and from two short steps whether fi is curved. So long
  * steps are only ever tried on an fi that seems affine. */

@@ -67,8 +67,7 @@ int arkamf_operator_require_blocks(ArkamfOperator* op) {
 
 int arkamf_require_same(ArkamfSpace* space, const char* name, int value) {
   double range[2] = {-(double)value, value};
-  const ArkamfRanks* ranks = &space->ranks;
-  if (ranks->reduce) ranks->reduce(ranks->data, ARKAMF_REDUCE_MAX, range, 2);
+  arkamf_reduce_all(space, ARKAMF_REDUCE_MAX, range, 2);
   if (-range[0] == range[1]) return ARKAMF_SUCCESS;
   return ARKAMF_FAIL(&space->log, ARKAMF_ILL_INPUT,
                      "The %s differs between the ranks, from %.0f to %.0f. "

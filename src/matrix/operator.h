@@ -7,6 +7,7 @@
 #include "matrix/grid.h"
 
 typedef struct ArkamfOperator ArkamfOperator;
+typedef struct ArkamfAttempt ArkamfAttempt; /* see src/discover */
 
 /* Where a Jacobian is asked for, with vectors that may be overwritten. */
 typedef struct {
@@ -38,6 +39,8 @@ struct ArkamfOperator {
   /* arkamf_lines_set, or its like for lines that may cross ranks. */
   int (*set_lines)(ArkamfSpace* space, ArkamfPart** part,
                    const ArkamfLinesInput* input);
+  /* Across ranks: how a filler finds the parts from fi. Else NULL. */
+  int (*probe_blocks)(ArkamfOperator* op, ArkamfAttempt* attempt);
 };
 
 /* An operator with no parts, for vectors like y. Failures go to log. */

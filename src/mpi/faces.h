@@ -55,8 +55,8 @@ static inline size_t arkamf_faces_unknown(const ArkamfFaces* faces, size_t line,
 /* The value of line 0 at a tip or ghost. */
 static inline double* arkamf_end(const ArkamfFaces* faces, ArkamfEnds ends,
                                  size_t end) {
-  return ends.values + end / faces->reach * ends.side_stride +
-         end % faces->reach;
+  return ends.values +
+         (end < faces->reach ? end : ends.side_stride + end - faces->reach);
 }
 
 void arkamf_faces_gather(const ArkamfFaces* faces, const double* x,

@@ -17,6 +17,7 @@ typedef struct {
 typedef struct {
   MPI_Comm comm;
   int rank;
+  ARKAMFLayout layout;
   int axes; /* that have a chain */
   ArkamfChain chain[ARKAMF_MAX_AXES];
   /* The code of an MPI call that failed, where the program lets those return.

@@ -5,6 +5,7 @@
 #include "matrix/split.h"
 #include "mpi/crossing.h"
 #include "mpi/partition.h"
+#include "mpi/probing.h"
 
 static void destroy(void* data) {
   arkamf_partition_close(data);
@@ -70,8 +71,10 @@ static int spread(ArkamfSpace* space, const ArkamfSplit* split,
     return status;
   }
   *kept = *arkamf_partition_of(space);
+  kept->layout = block->layout;
   op->space.ranks = ranks_of(kept);
   op->set_lines = arkamf_crossing_set;
+  op->probe_blocks = arkamf_probe_blocks;
   op->grid = grid;
   op->grid_is_given = true;
   return ARKAMF_SUCCESS;

@@ -170,10 +170,11 @@ static double add_piece(const void* data, int thread, int threads) {
   const size_t rows = faces->outer * faces->points;
   const size_t end = arkamf_piece_start(rows, 1, thread + 1, threads);
   for (size_t row = arkamf_piece_start(rows, 1, thread, threads); row < end;) {
+    const size_t outer = row / faces->points;
     const size_t point = row % faces->points;
     const size_t count = arkamf_min(
         arkamf_min(end - row, faces->points - point), SLAB / faces->inner + 1);
-    add_points(addition, row / faces->points, point, point + count);
+    add_points(addition, outer, point, point + count);
     row += count;
   }
   return 0;

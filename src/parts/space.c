@@ -106,8 +106,7 @@ void arkamf_gram(const ArkamfSpace* space, const double* w,
   for (int thread = 0; thread < space->threads; thread++)
     for (int k = 0; k < GRAM_SIZE; k++)
       total[k] += grams[thread][k / (ARKAMF_BASIS + 1)][k % (ARKAMF_BASIS + 1)];
-  if (space->ranks.reduce)
-    space->ranks.reduce(space->ranks.data, ARKAMF_REDUCE_SUM, total, GRAM_SIZE);
+  arkamf_reduce_all(space, ARKAMF_REDUCE_SUM, total, GRAM_SIZE);
   memcpy(gram, total, sizeof total);
 }
 

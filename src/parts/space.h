@@ -31,11 +31,21 @@ typedef struct {
 
 /* All ranks call the functions below together. */
 
+static inline void arkamf_reduce_all(const ArkamfSpace* space,
+                                     ArkamfReduction how, double* values,
+                                     int count) {
+  const ArkamfRanks* ranks = &space->ranks;
+  if (ranks->reduce) ranks->reduce(ranks->data, how, values, count);
+}
+
 static inline double arkamf_reduce(const ArkamfSpace* space,
                                    ArkamfReduction how, double value) {
-  const ArkamfRanks* ranks = &space->ranks;
-  if (ranks->reduce) ranks->reduce(ranks->data, how, &value, 1);
+  arkamf_reduce_all(space, how, &value, 1);
   return value;
+}
+
+static inline bool arkamf_anywhere(const ArkamfSpace* space, bool condition) {
+  return arkamf_reduce(space, ARKAMF_REDUCE_MAX, condition) > 0;
 }
 
 static inline int arkamf_agree(ArkamfSpace* space, int status) {

@@ -1,0 +1,251 @@
+#include "mpi/planes.h"
+
+#include <limits.h>
+#include <math.h>
+#include <string.h>
+
+#include "discover/layout.h"
+#include "mpi/faces.h"
+
+enum { OUT_OF_REACH = INT_MAX };
+
+/* The planes across one axis. Those of a colour are more than 2 reach apart,
+ * round a periodic end too. */
+typedef struct {
+  const ArkamfProbe* probe;
+  ArkamfLinesInput lines;
+  ptrdiff_t offset, extent, groups, colours;
+  int* step; /* from each of the block's planes to the displaced one */
+} Planes;
+
+static bool is_periodic(const Planes* planes) {
+  return planes->lines.lower == ARKAMF_PERIODIC;
+}
+
+/* A periodic axis is cut into groups of nearly equal length. */
+static ptrdiff_t colour_of(const Planes* planes, ptrdiff_t index) {
+  if (!is_periodic(planes)) return index % planes->colours;
+  const ptrdiff_t group = ((index + 1) * planes->groups - 1) / planes->extent;
+  return index - group * planes->extent / planes->groups;
+}
+
+static int planes_create(const ArkamfProbe* probe, const ArkamfGrid* grid,
+                         int axis, int reach, bool periodic, Planes* planes) {
+  const ArkamfChain* chain = &arkamf_partition_of(probe->space)->chain[axis];
+  const size_t width = arkamf_min(2 * (size_t)reach + 1, chain->extent);
+  const size_t groups = chain->extent / width;
+  *planes = (Planes){
+      .probe = probe,
+      .lines = arkamf_grid_lines(grid, axis),
+      .offset = (ptrdiff_t)chain->offset,
+      .extent = (ptrdiff_t)chain->extent,
+      .groups = (ptrdiff_t)groups,
+      .colours =
+          (ptrdiff_t)(periodic ? (chain->extent - 1) / groups + 1 : width),
+      .step = arkamf_allocate(probe->log, grid->points[axis], sizeof(int))};
+  planes->lines.reach = reach;
+  planes->lines.lower = planes->lines.upper =
+      periodic ? ARKAMF_PERIODIC : ARKAMF_DIRICHLET;
+  return arkamf_agree(probe->space,
+                      planes->step ? ARKAMF_SUCCESS : ARKAMF_MEM_FAIL);
+}
+
+static bool wraps(const Planes* planes, size_t point, int step) {
+  const ptrdiff_t index = planes->offset + (ptrdiff_t)point + step;
+  return index < 0 || index >= planes->extent;
+}
+
+/* The shortest step to a plane of the colour; of two, one that does not wrap.
+ */
+static int step_to(const Planes* planes, size_t point, ptrdiff_t colour) {
+  const ptrdiff_t n = planes->extent;
+  int found = OUT_OF_REACH;
+  for (int step = -planes->lines.reach; step <= planes->lines.reach; step++) {
+    const bool around = wraps(planes, point, step);
+    if (around && (!is_periodic(planes) || abs(step) >= n)) continue;
+    const ptrdiff_t index = (planes->offset + (ptrdiff_t)point + step + n) % n;
+    const bool shorter =
+        around ? abs(step) < abs(found) : abs(step) <= abs(found);
+    if (shorter && colour_of(planes, index) == colour) found = step;
+  }
+  return found;
+}
+
+static int respond(const Planes* planes, ptrdiff_t colour) {
+  const ArkamfLinesInput* lines = &planes->lines;
+  for (size_t point = 0; point < lines->points; point++)
+    planes->step[point] = step_to(planes, point, colour);
+  arkamf_probe_reset(planes->probe);
+  for (size_t outer = 0, u = 0; outer < lines->outer; outer++)
+    for (size_t point = 0; point < lines->points; point++, u += lines->inner)
+      for (size_t i = 0; planes->step[point] == 0 && i < lines->inner; i++)
+        arkamf_probe_displace(planes->probe, u + i);
+  return arkamf_probe_respond(planes->probe);
+}
+
+static bool has_neighbour(const Planes* planes, size_t point) {
+  return planes->step[point] != 0 && planes->step[point] != OUT_OF_REACH;
+}
+
+static void note_responses(const Planes* planes, ArkamfAxisPiece* axis) {
+  const ArkamfLinesInput* lines = &planes->lines;
+  const double* response = planes->probe->response;
+  for (size_t outer = 0, u = 0; outer < lines->outer; outer++)
+    for (size_t point = 0; point < lines->points; point++, u += lines->inner)
+      for (size_t i = 0; has_neighbour(planes, point) && i < lines->inner; i++)
+        if (response[u + i] != 0) {
+          const int step = planes->step[point];
+          if (abs(step) > axis->reach) axis->reach = abs(step);
+          if (wraps(planes, point, step)) axis->periodic = true;
+        }
+}
+
+int arkamf_planes_survey(const ArkamfProbe* probe, ArkamfPieces* pieces) {
+  for (int a = 0; a < pieces->grid.axes; a++) {
+    ArkamfAxisPiece* axis = &pieces->axis[a];
+    Planes planes;
+    int status = planes_create(probe, &pieces->grid, a, ARKAMF_FOUND_REACH,
+                               true, &planes);
+    for (ptrdiff_t c = 0; status == ARKAMF_SUCCESS && c < planes.colours; c++) {
+      status = respond(&planes, c);
+      if (status == ARKAMF_SUCCESS) note_responses(&planes, axis);
+    }
+    free(planes.step);
+    axis->reach =
+        (int)arkamf_reduce(probe->space, ARKAMF_REDUCE_MAX, axis->reach);
+    axis->periodic = arkamf_anywhere(probe->space, axis->periodic);
+    ARKAMF_TRY(status);
+  }
+  return ARKAMF_SUCCESS;
+}
+
+/* What a fill writes to, and the steps beyond the block's ends. */
+typedef struct {
+  ArkamfPieces* pieces;
+  double* weight;
+  ArkamfFaces faces;
+  ArkamfEnds ghosts;
+} Measurement;
+
+static double neighbour_step(const Planes* planes, const Measurement* m,
+                             size_t line, size_t point, size_t unknown) {
+  const ArkamfFaces* faces = &m->faces;
+  const int step = planes->step[point];
+  const size_t other = point + (size_t)step;
+  if (other < faces->points)
+    return planes->probe->step[unknown + (size_t)step * faces->inner];
+  const size_t ghost = faces->reach + other - (step > 0 ? faces->points : 0);
+  return arkamf_end(faces, m->ghosts, ghost)[line * m->ghosts.line_stride];
+}
+
+/* Until the points are measured, the diagonal holds what a row's response would
+ * gain if all its neighbours took the row's own step. */
+static void store_responses(const Planes* planes, const Measurement* m) {
+  const ArkamfLinesInput* lines = &planes->lines;
+  const ArkamfProbe* probe = planes->probe;
+  ArkamfAxisPiece* axis = &m->pieces->axis[lines->axis];
+  for (size_t outer = 0, u = 0; outer < lines->outer; outer++)
+    for (size_t point = 0; point < lines->points; point++, u += lines->inner)
+      for (size_t i = 0; has_neighbour(planes, point) && i < lines->inner;
+           i++) {
+        const size_t row = u + i;
+        const double step =
+            neighbour_step(planes, m, outer * lines->inner + i, point, row);
+        const double entry = probe->response[row] / step;
+        double* stencil = arkamf_piece_stencil(axis, row);
+        if (entry != 0 && fabs(entry) < axis->lightest)
+          axis->lightest = fabs(entry);
+        stencil[planes->step[point]] = entry;
+        stencil[0] -= entry;
+        m->pieces->diagonal[row] += entry * (probe->step[row] - step);
+        m->weight[row] += fabs(probe->response[row]);
+      }
+}
+
+static int measure_lines(const Planes* planes, Measurement* m) {
+  ArkamfSpace* space = planes->probe->space;
+  ARKAMF_TRY(arkamf_agree(
+      space, arkamf_faces_create(space, &planes->lines, &m->faces)));
+  m->ghosts = arkamf_faces_exchange(&m->faces, planes->probe->step);
+  for (ptrdiff_t colour = 0; colour < planes->colours; colour++) {
+    ARKAMF_TRY(respond(planes, colour));
+    store_responses(planes, m);
+  }
+  return ARKAMF_SUCCESS;
+}
+
+/* Displaces one species everywhere. Its rows give their sums, and the other
+ * rows a column of each block. */
+static int measure_points(const ArkamfProbe* probe, ArkamfPieces* pieces,
+                          size_t species, double* weight) {
+  const ArkamfGrid* grid = &pieces->grid;
+  arkamf_probe_reset(probe);
+  for (size_t u = 0; u < probe->size; u++)
+    if (arkamf_species_of(grid, u) == species) arkamf_probe_displace(probe, u);
+  ARKAMF_TRY(arkamf_probe_respond(probe));
+  for (size_t u = 0; u < probe->size; u++) {
+    const size_t own = arkamf_species_of(grid, u);
+    const double response = probe->response[u];
+    const double step = probe->step[u + (species - own) * grid->species_stride];
+    if (own == species) {
+      pieces->diagonal[u] = (pieces->diagonal[u] + response) / step;
+    } else if (response != 0) {
+      arkamf_piece_block_row(pieces, u)[species] = response / step;
+      weight[u] += fabs(response);
+      pieces->coupled = true;
+    }
+  }
+  return ARKAMF_SUCCESS;
+}
+
+/* Adds the diagonal to the weights, and returns its largest magnitude. */
+static double weigh_diagonal(const ArkamfProbe* probe, ArkamfPieces* pieces,
+                             double* weight) {
+  double largest = 0;
+  pieces->lightest_row = INFINITY;
+  for (size_t u = 0; u < probe->size; u++) {
+    double diagonal = pieces->diagonal[u];
+    double size = 0;
+    for (int a = 0; a < pieces->grid.axes; a++) {
+      const ArkamfAxisPiece* axis = &pieces->axis[a];
+      for (int k = -axis->reach; axis->reach && k <= axis->reach; k++) {
+        const double entry = arkamf_piece_stencil(axis, u)[k];
+        diagonal += k ? 0 : entry;
+        size += k ? fabs(entry) : 0;
+      }
+    }
+    weight[u] += fabs(diagonal * probe->step[u]);
+    largest = fmax(largest, fabs(diagonal));
+    size += fabs(diagonal);
+    if (size > 0) pieces->lightest_row = fmin(pieces->lightest_row, size);
+  }
+  return arkamf_reduce(probe->space, ARKAMF_REDUCE_MAX, largest);
+}
+
+int arkamf_planes_measure(const ArkamfProbe* probe, ArkamfPieces* pieces,
+                          double* weight, double* rate) {
+  pieces->point_entries = pieces->size * (pieces->grid.species - 1);
+  pieces->coupled = false;
+  ARKAMF_TRY(
+      arkamf_agree(probe->space, arkamf_pieces_reserve(probe->log, pieces)));
+  memset(weight, 0, probe->size * sizeof *weight);
+  for (int a = 0; a < pieces->grid.axes; a++) {
+    ArkamfAxisPiece* axis = &pieces->axis[a];
+    if (!axis->reach) continue;
+    axis->lightest = INFINITY;
+    Planes planes;
+    Measurement m = {.pieces = pieces, .weight = weight};
+    int status = planes_create(probe, &pieces->grid, a, axis->reach,
+                               axis->periodic, &planes);
+    if (status == ARKAMF_SUCCESS) status = measure_lines(&planes, &m);
+    arkamf_faces_release(&m.faces);
+    free(planes.step);
+    ARKAMF_TRY(status);
+  }
+  for (size_t species = 0; species < pieces->grid.species; species++)
+    ARKAMF_TRY(measure_points(probe, pieces, species, weight));
+  pieces->coupled = arkamf_anywhere(probe->space, pieces->coupled);
+  const double largest = weigh_diagonal(probe, pieces, weight);
+  if (largest > 0) *rate = largest;
+  return ARKAMF_SUCCESS;
+}
