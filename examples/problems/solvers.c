@@ -2,7 +2,7 @@
 
 #include <sunlinsol/sunlinsol_klu.h>
 
-#include "problems.h"
+#include "ranks.h"
 
 /* ARKStep can factor on every stage, or when gamma changes. To have KLU factor
  * once a step, the hook chooses the first and the Jacobian the second. */
@@ -43,14 +43,8 @@ static SUNMatrix unless_failed(SUNMatrix A, int status) {
 }
 
 static SUNMatrix empty_matrix(const Problem* p, N_Vector y) {
-  sunindextype points[PROBLEM_MAX_AXES];
-  for (int axis = 0; axis < PROBLEM_MAX_AXES; axis++)
-    points[axis] = (sunindextype)p->block.points[axis];
   SUNMatrix A = SUNMatrix_AMF(y, y->sunctx);
-  if (!A) return NULL;
-  return unless_failed(A, SUNMatrix_AMFSetGrid(A, p->kind->axes, points,
-                                               p->kind->species,
-                                               ARKAMF_INTERLEAVED));
+  return unless_failed(A, ranks_set_grid(p, A));
 }
 
 SUNMatrix problem_axis_matrix(const Problem* p, N_Vector y, int axis) {

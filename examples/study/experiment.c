@@ -6,9 +6,9 @@
 #include <unistd.h>
 
 #include <arkamf/study.h>
-#include <nvector/nvector_serial.h>
 
 #include "calvo_gerisch.h"
+#include "ranks.h"
 
 enum { MOST_UNKNOWNS_FOR_KLU = 10000 };
 
@@ -41,6 +41,8 @@ bool experiment_check(const Experiment* e) {
   if (e->ways != kind->axes && !(kind->rates && e->ways == kind->axes + 1))
     return complain("%s has no %d-way splitting. Use --ways %d.", kind->name,
                     e->ways, kind->axes);
+  if (ranks_count() > 1 && values_contain(&e->options->exact, "klu"))
+    return complain("KLU does not work across ranks. Use --exact sweeps.");
   return !values_contain(&e->options->form, CALVO_GERISCH) ||
          check_calvo_gerisch(e);
 }
@@ -53,6 +55,7 @@ typedef struct {
 } Job;
 
 static bool uses_klu(const Job* job) {
+  if (ranks_count() > 1) return false;
   const Values* exact = &job->experiment->options->exact;
   return exact->count ? values_contain(exact, "klu")
                       : job->problem->length <= MOST_UNKNOWNS_FOR_KLU;
@@ -85,27 +88,27 @@ static int build(const char* form, int corrections, N_Vector y, void** mem,
 
 static bool start(Job* job, SUNContext sunctx) {
   const Experiment* e = job->experiment;
-  job->problem = problem_create(e->kind, e->size, NULL);
-  N_Vector y = job->problem
-                   ? N_VNew_Serial((sunindextype)job->problem->length, sunctx)
-                   : NULL;
+  job->problem = ranks_problem(e->kind, e->size);
+  N_Vector y = job->problem ? ranks_vector(job->problem, sunctx) : NULL;
   if (!y)
-    return complain("%s does not fit into memory, or into SUNDIALS' indices. "
-                    "Use a smaller --size.",
-                    job->title);
+    return complain("%s does not fit into memory, or into SUNDIALS' indices%s. "
+                    "Use a smaller --size%s.",
+                    job->title,
+                    ranks_count() > 1 ? ", or leaves a rank without points"
+                                      : "",
+                    ranks_count() > 1 ? ", or fewer ranks" : "");
   problem_initial(job->problem, y);
-  if (ARKAMFTuneVector(y) == 0)
-    job->study = ARKAMFStudyCreate(build, job, y, PROBLEM_END_TIME, sunctx);
+  job->study = ARKAMFStudyCreate(build, job, y, PROBLEM_END_TIME, sunctx);
   bool ok = job->study && !ARKAMFStudySetRepeats(
                               job->study, (int)e->options->repeats.number[0]);
   if (ok && problem_solution(job->problem, PROBLEM_END_TIME, y))
     ok = !ARKAMFStudySetReference(job->study, y, 0);
   N_VDestroy(y);
-  return ok;
+  return ranks_all(ok);
 }
 
 /* Run -1 is the header. */
-static bool print_run(const Job* job, int run) {
+static bool write_run(const Job* job, int run) {
   const Experiment* e = job->experiment;
   const bool csv = e->options->csv.count > 0;
   if (csv && run < 0 && !e->first) return true;
@@ -118,13 +121,17 @@ static bool print_run(const Job* job, int run) {
           complain("cannot write to standard output."));
 }
 
+static bool print_run(const Job* job, int run) {
+  return ranks_all(!ranks_is_first() || write_run(job, run));
+}
+
 /* One run for each step count or tolerance. They are made one at a time, to
  * show progress. */
 static bool run_series(const Job* job, const char* method, const char* form,
                        bool adaptive) {
   const Options* o = job->experiment->options;
   const Values* values = adaptive ? &o->tolerances : &o->steps;
-  const bool terminal = isatty(STDERR_FILENO);
+  const bool terminal = ranks_is_first() && isatty(STDERR_FILENO);
   for (int i = 0; i < values->count; i++) {
     const double value = values->number[i];
     int run = 0;
@@ -169,7 +176,7 @@ bool experiment_run(const Experiment* e, SUNContext sunctx) {
     for (int f = 0; f < o->form.count; f++)
       ok = ok && run_form(&job, o->method.text[m], o->form.text[f], false) &&
            run_form(&job, o->method.text[m], o->form.text[f], true);
-  if (ok && o->plot.count)
+  if (ok && o->plot.count && ranks_is_first())
     ok = !ARKAMFStudyPlot(job.study, o->plot.text[0], job.title);
   ARKAMFStudyFree(&job.study);
   problem_free(job.problem);

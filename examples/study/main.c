@@ -1,6 +1,7 @@
 /* arkamf-study: accuracy studies of the model problems. */
 
 #include "experiment.h"
+#include "ranks.h"
 
 enum { EXIT_FAILED = 1, EXIT_USAGE = 2 };
 
@@ -43,11 +44,11 @@ static bool check(const Options* options, int experiments) {
   return true;
 }
 
-int main(int argc, char** argv) {
+static int run(int argc, char** argv) {
   Options options;
   if (!options_parse(argc, argv, &options)) return EXIT_USAGE;
   if (options.help.count) {
-    options_print_help();
+    if (ranks_is_first()) options_print_help();
     return 0;
   }
   const int experiments =
@@ -64,4 +65,11 @@ int main(int argc, char** argv) {
   }
   SUNContext_Free(&sunctx);
   return ok ? 0 : EXIT_FAILED;
+}
+
+int main(int argc, char** argv) {
+  ranks_start();
+  const int status = run(argc, argv);
+  ranks_end();
+  return status;
 }

@@ -8,7 +8,7 @@
 
 #include <arkamf/study.h>
 
-#include "problems.h"
+#include "ranks.h"
 
 typedef enum { FLAG, PATH, NAME, PROBLEM, COUNT, CORRECTIONS, TOLERANCE } Type;
 
@@ -49,7 +49,8 @@ static const Option table[] = {
      "Tolerances of adaptive runs, such as 1e-4,1e-6."},
     {OPTION(exact), NAME, false, "klu, sweeps",
      "The solver of the exact form: KLU, or sweeps down to rounding level.\n"
-     "      Default: klu up to 10000 unknowns, and sweeps above."},
+     "      Default: klu up to 10000 unknowns, and sweeps above or across "
+     "ranks."},
     {OPTION(repeats), COUNT, false, NULL,
      "Time each run so often, and keep the best. Default: 1."},
     {OPTION(plot), PATH, false, NULL,
@@ -60,6 +61,7 @@ static const Option table[] = {
 enum { OPTIONS = sizeof table / sizeof table[0], MAX_COUNT = 1000000000 };
 
 bool complain(const char* format, ...) {
+  if (!ranks_is_first()) return false;
   va_list arguments;
   va_start(arguments, format);
   fputs("arkamf-study: ", stderr);

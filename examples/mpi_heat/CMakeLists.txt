@@ -1,0 +1,7 @@
+if(ARKAMF_ENABLE_MPI)
+  add_executable(mpi_heat mpi_heat.c)
+  target_link_libraries(mpi_heat PRIVATE arkamf_problems)
+  if(TARGET benchmarks)
+    add_dependencies(benchmarks mpi_heat)
+  endif()
+endif()
