@@ -75,13 +75,19 @@ Pair pair_create(const Model* model, SUNContext ctx) {
   return pair;
 }
 
+int side_set_parts(const Side* side) {
+  int part = 0;
+  if (side->model.reacts && side_set_blocks(side, part++) != 0) return -1;
+  for (int axis = 0; axis < side->model.axes; axis++)
+    if (side->model.reach[axis] && side_set_lines(side, part++, axis) != 0)
+      return -1;
+  return part;
+}
+
 static void build(Side* side, SUNContext ctx) {
   side->A = SUNMatrix_AMF(side->y, ctx);
   assert_ok(side_set_grid(side));
-  int part = 0;
-  if (side->model.reacts) assert_ok(side_set_blocks(side, part++));
-  for (int axis = 0; axis < side->model.axes; axis++)
-    if (side->model.reach[axis]) assert_ok(side_set_lines(side, part++, axis));
+  assert_true(side_set_parts(side) >= 0);
 }
 
 Pair pair_build(const Model* model, SUNContext ctx) {

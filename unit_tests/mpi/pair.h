@@ -65,6 +65,9 @@ int side_set_grid(const Side* side);
 int side_set_lines(const Side* side, int part, int axis);
 int side_set_blocks(const Side* side, int part);
 
+/* All of the model's. Returns how many, or -1. */
+int side_set_parts(const Side* side);
+
 /* The index in the whole vector of an unknown of the block. */
 size_t side_global(const Side* side, size_t unknown);
 

@@ -1,0 +1,70 @@
+/* Each of the library's allocations fails in turn, on one rank. All ranks must
+ * then fail, without a hang or a leak. The linker wraps the allocator. */
+
+#include "run.h"
+
+enum { MOST_LIVE = 1024 };
+
+static struct {
+  bool watching;
+  long countdown; /* to the allocation that fails */
+  void* live[MOST_LIVE];
+  int count;
+} heap;
+
+void* __real_aligned_alloc(size_t alignment, size_t size);
+void __real_free(void* memory);
+void* __wrap_aligned_alloc(size_t alignment, size_t size);
+void __wrap_free(void* memory);
+
+void* __wrap_aligned_alloc(size_t alignment, size_t size) {
+  if (heap.watching && --heap.countdown == 0) return NULL;
+  void* memory = __real_aligned_alloc(alignment, size);
+  if (heap.watching && heap.count < MOST_LIVE) heap.live[heap.count++] = memory;
+  return memory;
+}
+
+void __wrap_free(void* memory) {
+  for (int i = 0; i < heap.count; i++)
+    if (heap.live[i] == memory) heap.live[i] = heap.live[--heap.count];
+  __real_free(memory);
+}
+
+static void fail_each_allocation(Run run, SUNContext ctx) {
+  const Model model = {.axes = 2,
+                       .species = 2,
+                       .points = {5, 6},
+                       .reach = {1, 1},
+                       .reacts = true,
+                       .ranks = {0, 1}};
+  Pair pair = pair_build(&model, ctx);
+  long number = 0;
+  for (bool failed = true; failed;) {
+    side_fill(&pair.spread, pair.spread.y, 0);
+    number++;
+    heap.countdown = world_rank() == 1 ? number : -1;
+    heap.watching = true;
+    const int flag = run_steps(&run, &pair, &pair.spread);
+    heap.watching = false;
+    failed = !everywhere(world_rank() != 1 || heap.countdown > 0);
+    assert_everywhere((flag < 0) == failed);
+    assert_everywhere(heap.count == 0);
+  }
+  assert_true(number > 30);
+  pair_free(&pair);
+}
+
+static void in_a_matrix_built_by_hand(void** state) {
+  fail_each_allocation((Run){BY_HAND, .linearizes = true}, *state);
+}
+
+static void in_a_probed_matrix(void** state) {
+  fail_each_allocation((Run){.filling = PROBED}, *state);
+}
+
+int main(void) {
+  const struct CMUnitTest tests[] = {
+      cmocka_unit_test(in_a_matrix_built_by_hand),
+      cmocka_unit_test(in_a_probed_matrix)};
+  return run_on_ranks(tests, sizeof tests / sizeof *tests);
+}
