@@ -146,7 +146,7 @@ precision() {
 study_precision() {
   local solver
   for solver in $(solvers_of brusselator2); do
-    [[ $solver == klu ]] || precision brusselator2 "$solver"
+    [[ $solver == klu* ]] || precision brusselator2 "$solver"
   done
   for solver in $(solvers_of moving); do precision moving "$solver" size=255; done
 }
