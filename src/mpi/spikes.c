@@ -14,14 +14,13 @@
 static int make_samples(ArkamfSpikes* spikes, const ArkamfLines* lines) {
   ArkamfSpace* space = spikes->local->space;
   const size_t width = 2 * lines->reach + 1;
-  const size_t size = lines->diagonal_stride;
+  const size_t size = spikes->size;
   double* weights = arkamf_allocate(&space->log, size, width * sizeof(double));
   if (!weights) return ARKAMF_MEM_FAIL;
   for (size_t u = 0; u < size; u++)
     for (size_t k = 0; k < width; k++)
-      weights[u * width + k] = lines->weights[k * size + u];
-  const ArkamfLinesInput input = {.outer = size / lines->points /
-                                           lines->point_stride,
+      weights[u * width + k] = lines->weights[k * lines->diagonal_stride + u];
+  const ArkamfLinesInput input = {.outer = lines->bundles,
                                   .points = lines->points,
                                   .inner = lines->point_stride,
                                   .axis = spikes->faces->axis,
@@ -35,8 +34,9 @@ static int make_samples(ArkamfSpikes* spikes, const ArkamfLines* lines) {
 static int lay_out(ArkamfSpikes* spikes, const ArkamfLines* lines) {
   const ArkamfFaces* faces = spikes->faces;
   ArkamfSpace* space = spikes->local->space;
-  const bool shared = 2 * lines->diagonal_stride <= space->size;
-  spikes->size = shared ? lines->diagonal_stride : space->size;
+  const size_t stored = lines->bundles * lines->points * lines->point_stride;
+  const bool shared = 2 * stored <= space->size;
+  spikes->size = shared ? stored : space->size;
   spikes->point_stride = shared ? lines->point_stride : faces->inner;
   spikes->start = arkamf_allocate(&space->log, faces->lines, sizeof(size_t));
   if (!spikes->start) return ARKAMF_MEM_FAIL;
