@@ -103,7 +103,7 @@ need() {
 # wherever CMake looks. Sets sundials_dir, _version, _mpi and _fortran.
 # shellcheck disable=SC2034
 probe() {
-  local folder=$root/build/probe only=(--no-warn-unused-cli)
+  local folder status=0 only=(--no-warn-unused-cli)
   if (($#)); then
     local config
     config=$(find "$1"/lib*/ "$1/share" -maxdepth 4 -name SUNDIALSConfig.cmake \
@@ -112,15 +112,16 @@ probe() {
     [[ $config ]] || return
     only=("-DSUNDIALS_DIR=${config%/*}")
   fi
-  rm -rf "$folder"
+  folder=$(mktemp -d)
   probe_log=$(cmake -S "$root/cmake/probe" -B "$folder" -G "$(generator)" \
-    "${only[@]}" 2>&1 >/dev/null) || return
-  {
+    "${only[@]}" 2>&1 >/dev/null) && {
     read -r sundials_dir
     read -r sundials_version
     read -r sundials_mpi
     read -r sundials_fortran
-  } <"$folder/found"
+  } <"$folder/found" || status=1
+  rm -rf "$folder"
+  return $status
 }
 
 generator() {
