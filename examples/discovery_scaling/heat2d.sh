@@ -10,12 +10,12 @@ if [[ $# -lt 1 || ! -x $1/unit_tests/swap/heat2D_swapped ]]; then
 fi
 points=${2:-256}
 
+TIMEFORMAT='  Processor seconds = %U + %S'
 for program in swapped stock; do
-  "$1/unit_tests/swap/heat2D_$program" --mesh "$points" "$points" \
-    --liniters 10000 --maxsteps 100000 --timing "${@:3}" |
-    sed -nE "s/^ *((Steps|LS fails|LS iters|Max error|Evolve time) .*)/$program: \1/p"
+  echo "ark_heat2D, $program"
+  { time "$1/unit_tests/swap/heat2D_$program" --mesh "$points" "$points" \
+    --liniters 10000 --maxsteps 100000 "${@:3}"; } 2>&1
 done |
-  awk '{ print }
-    /Evolve time/ { seconds[$1] = $(NF - 1) }
-    END { printf "The swapped program is %.1f times as fast.\n",
-                 seconds["stock:"] / seconds["swapped:"] }'
+  awk '/^ark_heat2D|Steps|LS fails|LS iters  |Max error|Processor/
+    /Processor/ { seconds[++runs] = $4 + $6 }
+    END { if (runs == 2) printf "Speed-up: %.1f\n", seconds[2] / seconds[1] }'

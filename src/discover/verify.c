@@ -9,23 +9,39 @@ static double displaced(const ArkamfProbe* probe, size_t j, unsigned stream) {
   return probe->y[j] + probe->step[j] * fabs(arkamf_noise(j, stream));
 }
 
-/* Rows are ranked by error / step, a rate, so that units do not matter. */
-static void find_suspect(const ArkamfProbe* probe, const double* weight,
-                         double tolerance, size_t first, size_t end,
-                         ArkamfSuspects* suspects) {
-  double worst = -1;
-  for (size_t i = first; i < end; i++) {
+/* The highest ranking of some rows; a rank below 0 stands for none. */
+typedef struct {
+  double rank;
+  size_t row;
+} Worst;
+
+static void consider(Worst* worst, double rank, size_t row) {
+  if (rank > worst->rank) *worst = (Worst){rank, row};
+}
+
+/* One suspect has the largest error / step, a rate that is free of units. Lest
+ * stiff rows with kinks always hide the others, a second is drawn from those
+ * with the largest relative errors. */
+static void find_suspects(const ArkamfProbe* probe, const double* weight,
+                          double tolerance, unsigned stream, size_t quarter,
+                          ArkamfSuspects* suspects) {
+  Worst by_rate = {-1, 0};
+  Worst by_share = {-1, 0};
+  const size_t end = probe->size * (quarter + 1) / 4;
+  for (size_t i = probe->size * quarter / 4; i < end; i++) {
     const double error = fabs(probe->response[i]);
     if (error <= tolerance * weight[i] +
                      256 * DBL_EPSILON * fabs(probe->base[i]) + DBL_MIN)
       continue;
-    const double rate =
-        isfinite(error) ? error / fabs(probe->step[i]) : INFINITY;
-    if (!(rate > worst)) continue;
-    worst = rate;
-    suspects->row[suspects->count] = i;
+    consider(&by_rate,
+             isfinite(error) ? error / fabs(probe->step[i]) : INFINITY, i);
+    consider(&by_share,
+             fmin(0.01, error / weight[i]) * fabs(arkamf_noise(i, ~stream)), i);
   }
-  suspects->count += worst >= 0;
+  if (by_rate.rank < 0) return;
+  suspects->row[suspects->count++] = by_rate.row;
+  if (by_share.row != by_rate.row)
+    suspects->row[suspects->count++] = by_share.row;
 }
 
 int arkamf_verify(const ArkamfProbe* probe, ArkamfOperator* op,
@@ -41,8 +57,7 @@ int arkamf_verify(const ArkamfProbe* probe, ArkamfOperator* op,
   ARKAMF_TRY(
       arkamf_operator_apply(op, subtract, probe->state, probe->response));
   suspects->count = 0;
-  for (size_t k = 0; k < ARKAMF_SUSPECTS; k++)
-    find_suspect(probe, weight, tolerance, size * k / ARKAMF_SUSPECTS,
-                 size * (k + 1) / ARKAMF_SUSPECTS, suspects);
+  for (size_t quarter = 0; quarter < 4; quarter++)
+    find_suspects(probe, weight, tolerance, stream, quarter, suspects);
   return ARKAMF_SUCCESS;
 }

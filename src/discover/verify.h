@@ -7,7 +7,7 @@
 
 enum { ARKAMF_SUSPECTS = 8 };
 
-/* The row that disagrees most, from each eighth of the vector that has one. */
+/* Rows that disagree: up to two from each quarter of the vector. */
 typedef struct {
   size_t count;
   size_t row[ARKAMF_SUSPECTS];

@@ -100,23 +100,25 @@ static void check_rows(const Found* found, double tolerance, double floor) {
   }
 }
 
-static bool is_moderate(const Scheme* scheme) {
-  bool moderate = true;
+static bool is_below(const Scheme* scheme, double limit) {
+  bool below = true;
   for (size_t i = 0; i < scheme->count; i++)
-    moderate &= fabs(scheme->term[i].value) < 1e100;
-  return moderate;
+    below &= fabs(scheme->term[i].value) < limit;
+  return below;
 }
 
 static void discover(Found* found, bool by_probing, Storage storage) {
   const int status =
       by_probing ? found_probe(found, 0) : found_read(found, storage, 1);
-  require(status == 0 || !is_moderate(&found->scheme), found,
+  require(status == 0 || !is_below(&found->scheme, 1e100), found,
           "A finite matrix was refused.");
   if (status != 0) return;
+  /* Where large terms cancel, fi is noise, which passes for nonlinearity. */
+  const bool noisy = found->op->nonlinear;
   if (!by_probing)
     check_rows(found, 1e-13, 1);
-  else if (is_moderate(&found->scheme))
-    check_rows(found, found->op->nonlinear ? 1e-3 : 1e-9, 1e-200);
+  else if (is_below(&found->scheme, noisy ? 100 : 1e100))
+    check_rows(found, noisy ? 1e-3 : 1e-9, noisy ? 1 : 1e-200);
 }
 
 int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {

@@ -168,7 +168,7 @@ static void add_transport(Scheme* scheme, Site site) {
       couple(scheme, site, shifted(partner, a, k),
              layout->cross * layout->diffusion[a] * (k ? 1 : -2), ELSEWHERE);
   }
-  for (long i = -1; i <= 1; i += 2)
+  for (long i = -1; layout->mixed != 0 && i <= 1; i += 2)
     for (long j = -1; j <= 1; j += 2)
       couple(scheme, site, shifted(shifted(site, 0, i), 1, j),
              mixed * (double)(i * j), ELSEWHERE);

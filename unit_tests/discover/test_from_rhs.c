@@ -75,6 +75,42 @@ static void a_changed_operator_is_noticed(void** state) {
   found_free(&found);
 }
 
+/* Each corner has diagonals of its own: 125 in all. */
+static void a_full_periodic_stencil_is_closed(void** state) {
+  Found found = found_create(layout_plain(14, 15, 13), scheme_rhs, *state);
+  for (size_t i = 0; i < 27 * found.scheme.size; i++) {
+    const size_t row = i / 27;
+    const size_t x = (row + 13 + i % 3) % 14;
+    const size_t y = (row / 14 + 14 + i / 3 % 3) % 15;
+    const size_t z = (row / 210 + 12 + i / 9 % 3) % 13;
+    scheme_add(&found.scheme, row, x + 14 * y + 210 * z,
+               i % 27 == 13 ? -1.3 : 0.05, ELSEWHERE);
+  }
+  assert_ok(found_probe(&found, 0));
+  assert_true(found_the_grid(&found));
+  assert_false(arkamf_operator_is_exact(found.op));
+  assert_at_most(found_error(&found, 1), 1e-14);
+  found_free(&found);
+}
+
+/* Stiff, with a kink at the uniform state in every tenth row. */
+static int kinked(sunrealtype t, N_Vector y, N_Vector ydot, void* data) {
+  scheme_rhs(t, y, ydot, data);
+  for (sunindextype i = 1; i < NV_LENGTH_S(y); i += 10)
+    NV_Ith_S(ydot, i) += 1e3 * fabs(NV_Ith_S(y, i - 1) - NV_Ith_S(y, i));
+  return 0;
+}
+
+static void kinks_do_not_hide_a_coupling_for_long(void** state) {
+  Found found = found_create(layout_plain(12, 10, 1), kinked, *state);
+  N_VConst(1, found.y);
+  scheme_add(&found.scheme, 64, 7, 1, ELSEWHERE);
+  for (int i = 0; i < 20; i++) assert_ok(found_probe(&found, 0));
+  assert_true(found.op->nonlinear);
+  assert_at_most(column_error(&found, 7), 1e-6);
+  found_free(&found);
+}
+
 static void a_given_grid_is_kept(void** state) {
   Found found = found_create(layout_plain(2, 12, 14), scheme_rhs, *state);
   const sunindextype points[] = {12, 14};
@@ -276,6 +312,8 @@ int main(void) {
       cmocka_unit_test(forcing_and_state_of_any_size_leave_rounding),
       cmocka_unit_test(a_slow_species_is_not_lost_in_its_forcing),
       cmocka_unit_test(a_changed_operator_is_noticed),
+      cmocka_unit_test(a_full_periodic_stencil_is_closed),
+      cmocka_unit_test(kinks_do_not_hide_a_coupling_for_long),
       cmocka_unit_test(a_given_grid_is_kept),
       cmocka_unit_test(a_wrong_given_grid_does_no_harm),
       cmocka_unit_test(badly_scaled_species_that_couple_later),

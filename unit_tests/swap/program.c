@@ -10,7 +10,8 @@ Program program_create(size_t nx, size_t ny, double cubic) {
   layout.velocity[0] = 1;
   layout.reaction = 1;
   layout.forcing = 0.1;
-  return (Program){scheme_create(layout), .cubic = cubic, .mass = 1};
+  return (Program){scheme_create(layout), .cubic = cubic, .mass = 1,
+                   .end = 0.5};
 }
 
 void program_free(Program* program) {
@@ -52,9 +53,9 @@ void* program_arkstep(Program* program) {
 
 void program_finish(Program* program, void* arkode_mem) {
   double t = 0;
-  assert_ok(ARKodeSetStopTime(arkode_mem, PROGRAM_END));
+  assert_ok(ARKodeSetStopTime(arkode_mem, program->end));
   assert_true(
-      ARKodeEvolve(arkode_mem, PROGRAM_END, program->y, &t, ARK_NORMAL) >= 0);
+      ARKodeEvolve(arkode_mem, program->end, program->y, &t, ARK_NORMAL) >= 0);
   ARKodeFree(&arkode_mem);
 }
 
@@ -91,8 +92,9 @@ void program_check(Program* program) {
 void program_swap_on(N_Vector (*make)(sunindextype, int, SUNContext),
                      SUNContext ctx) {
   for (int from_rhs = 0; from_rhs < 2; from_rhs++) {
-    /* Long enough for a second thread. */
+    /* Large enough for a second thread, and brief, as threads start slowly. */
     Program p = program_create(9, 120, 1);
+    p.end = 0.02;
     program_start(&p, make((sunindextype)p.scheme.size, 2, ctx));
     void* mem = program_arkstep(&p);
     p.A = from_rhs ? SUNMatrix_AMFFromRhs(p.y, program_rhs, ctx)

@@ -5,13 +5,12 @@
 
 #include "scheme.h"
 
-#define PROGRAM_END 0.5
 #define PROGRAM_RTOL 1e-6
 #define PROGRAM_ATOL 1e-9
 
 typedef struct {
   Scheme scheme; /* first, so that the program is the user_data of a scheme */
-  double cubic, mass;
+  double cubic, mass, end;
   N_Vector y;
   SUNMatrix A;
   SUNLinearSolver S;

@@ -43,7 +43,7 @@ static void under_cvode(void** state) {
     assert_ok(CVodeSetUserData(mem, &p));
     assert_ok(CVodeSetLinearSolver(mem, p.S, p.A));
     if (from_rhs) assert_ok(CVodeSetJacFn(mem, SUNMatrix_AMFJacFn));
-    assert_ok(CVode(mem, PROGRAM_END, p.y, &t, CV_NORMAL));
+    assert_ok(CVode(mem, p.end, p.y, &t, CV_NORMAL));
     CVodeFree(&mem);
     program_check(&p);
     program_free(&p);
@@ -74,7 +74,7 @@ static void under_mristep(void** state) {
     assert_ok(MRIStepSetUserData(mem, &p));
     assert_ok(MRIStepSetLinearSolver(mem, p.S, p.A));
     if (from_rhs) assert_ok(MRIStepSetJacFn(mem, SUNMatrix_AMFJacFn));
-    assert_ok(MRIStepEvolve(mem, PROGRAM_END, p.y, &t, ARK_NORMAL));
+    assert_ok(MRIStepEvolve(mem, p.end, p.y, &t, ARK_NORMAL));
     MRIStepFree(&mem);
     MRIStepInnerStepper_Free(&stepper);
     ARKodeFree(&inner);
@@ -151,8 +151,8 @@ static int evolve_with_mass(Program* p, bool attach_ours) {
                         : ARKodeSetLinearSolver(mem, p->S, p->A));
   assert_ok(ARKodeSetMassLinearSolver(mem, mass_solver, M, SUNFALSE));
   assert_ok(ARKodeSetMassFn(mem, fill_mass));
-  assert_ok(ARKodeSetStopTime(mem, PROGRAM_END));
-  const int flag = ARKodeEvolve(mem, PROGRAM_END, p->y, &t, ARK_NORMAL);
+  assert_ok(ARKodeSetStopTime(mem, p->end));
+  const int flag = ARKodeEvolve(mem, p->end, p->y, &t, ARK_NORMAL);
   ARKodeFree(&mem);
   SUNLinSolFree(mass_solver);
   SUNMatDestroy(M);
