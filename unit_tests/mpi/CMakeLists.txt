@@ -54,6 +54,8 @@ if(ARKAMF_BUILD_EXAMPLES)
   arkamf_add_mpi_run(mpi_study "${CMAKE_CURRENT_SOURCE_DIR}/check_study.sh"
                      $<TARGET_FILE:arkamf-study> ${launcher})
   arkamf_add_mpi_run(mpi_benchmark ${launcher} 2 $<TARGET_FILE:mpi_heat> 32 4 1)
+  set_tests_properties(mpi_benchmark PROPERTIES
+    PASS_REGULAR_EXPRESSION "ranks=2 .* error=[0-9.]+e-(09|1[0-9])")
 endif()
 
 # Debian installs this example with its SUNDIALS, and it suits that one alone.
