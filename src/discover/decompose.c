@@ -1,6 +1,7 @@
 #include "discover/decompose.h"
 
 #include "discover/census.h"
+#include "discover/fluxes.h"
 #include "discover/layout.h"
 #include "discover/leftover.h"
 #include "parts/sparse.h"
@@ -128,6 +129,7 @@ int arkamf_decompose(ArkamfDecomposition* decomposition,
     return set_exact(entries, op);
   bool reacts = false;
   ARKAMF_TRY(arkamf_pieces_fill(&op->space.log, pieces, entries));
+  arkamf_fluxes_conserve(pieces);
   ARKAMF_TRY(arkamf_leftover_share(&op->space, pieces, entries, &reacts));
   if (mostly_grows(pieces, entries->shift != 0)) return set_exact(entries, op);
   return arkamf_set_parts(pieces, entries, reacts, op);

@@ -216,7 +216,10 @@ static int fill(void* data, ArkamfOperator* op, const ArkamfJacobianPoint* at) {
   ArkamfProbe probe = {&space->log, self->fi, at, space->size, .space = space};
   ARKAMF_TRY(arkamf_space_vector(space, &self->weight));
   ARKAMF_TRY(arkamf_space_vector(space, &probe.step));
+  const ArkamfLog before = space->log;
   const int status = fill_with(self, &probe, op);
+  /* A probe that was refused and replaced leaves no message. */
+  if (status == ARKAMF_SUCCESS) space->log = before;
   free(probe.step);
   return status;
 }

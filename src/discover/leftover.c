@@ -115,17 +115,6 @@ static void find_usual_stencils(const Sharing* sharing, int a) {
     forget_rare(sharing->species[s].neighbour[a]);
 }
 
-/* The unknown that is step points along an axis, or SIZE_MAX for none. */
-static size_t moved(const ArkamfPieces* pieces, size_t row, int a, int step) {
-  const size_t stride = pieces->grid.stride[a];
-  const ptrdiff_t points = (ptrdiff_t)pieces->grid.points[a];
-  const ptrdiff_t index = (ptrdiff_t)(row / stride) % points;
-  ptrdiff_t target = index + step;
-  if (pieces->axis[a].periodic) target = (target + points) % points;
-  if (target < 0 || target >= points) return SIZE_MAX;
-  return row + (size_t)(target - index) * stride;
-}
-
 static Gap gap_along(const ArkamfPieces* pieces, const Species* species,
                      size_t row, int a) {
   const ArkamfAxisPiece* axis = &pieces->axis[a];
@@ -133,7 +122,7 @@ static Gap gap_along(const ArkamfPieces* pieces, const Species* species,
   for (int k = -axis->reach; k <= axis->reach; k++) {
     const double usual = species->neighbour[a][ARKAMF_FOUND_REACH + k].weight;
     if (usual == 0 || arkamf_piece_stencil(axis, row)[k] != 0) continue;
-    const size_t other = moved(pieces, row, a, k);
+    const size_t other = arkamf_piece_neighbour(pieces, row, a, k);
     const bool inside = other != SIZE_MAX;
     /* A link that runs one way is upwinding, not a boundary. */
     if (inside && arkamf_piece_stencil(axis, other)[-k] != 0) continue;
@@ -221,8 +210,8 @@ static void learn_multiple(const Sharing* sharing, size_t row) {
   double left = pieces->diagonal[row];
   if (species->lowest < species->highest) {
     const int reach = pieces->axis[a].reach;
-    const size_t inner =
-        moved(pieces, row, a, gap[a].step < 0 ? reach : -reach);
+    const size_t inner = arkamf_piece_neighbour(
+        pieces, row, a, gap[a].step < 0 ? reach : -reach);
     if (inner == SIZE_MAX || sharing->kind[inner] != COMPLETE) return;
     left -= pieces->diagonal[inner];
   }

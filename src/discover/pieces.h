@@ -64,6 +64,18 @@ static inline double* arkamf_piece_stencil(const ArkamfAxisPiece* axis,
   return axis->weights + unknown * (2 * reach + 1) + reach;
 }
 
+/* The unknown that is step points along an axis, or SIZE_MAX for none. */
+static inline size_t arkamf_piece_neighbour(const ArkamfPieces* pieces,
+                                            size_t row, int a, int step) {
+  const size_t stride = pieces->grid.stride[a];
+  const ptrdiff_t points = (ptrdiff_t)pieces->grid.points[a];
+  const ptrdiff_t index = (ptrdiff_t)(row / stride) % points;
+  ptrdiff_t target = index + step;
+  if (pieces->axis[a].periodic) target = (target + points) % points;
+  if (target < 0 || target >= points) return SIZE_MAX;
+  return row + (size_t)(target - index) * stride;
+}
+
 static inline size_t arkamf_species_of(const ArkamfGrid* grid, size_t unknown) {
   return grid->species > 1 ? unknown / grid->species_stride % grid->species : 0;
 }

@@ -36,7 +36,7 @@ static inline void arkamf_walk_add(ArkamfWalk* walk, size_t stride,
 
 /* A walk that stands at unknown 0. */
 static inline ArkamfWalk arkamf_walk_start(const ArkamfGrid* grid) {
-  ArkamfWalk walk = {0};
+  ArkamfWalk walk = {.dimension[0] = {.stride = 1, .points = 1}};
   for (int a = 0; a < grid->axes; a++)
     arkamf_walk_add(&walk, grid->stride[a], grid->points[a], a);
   arkamf_walk_add(&walk, grid->species_stride, grid->species, ARKAMF_AT_POINT);

@@ -98,6 +98,46 @@ static void robin_and_face_data_go_to_their_axes(void** state) {
   found_free(&found);
 }
 
+static void add_flux(Scheme* scheme, size_t from, size_t to, double rate,
+                     int axis) {
+  scheme_add(scheme, to, from, rate, axis);
+  scheme_add(scheme, from, from, -rate, axis);
+}
+
+/* Upwind fluxes in a closed box, which pile up what they carry. */
+static void converging_fluxes_need_no_point_part(void** state) {
+  for (int diffusing = 0; diffusing < 2; diffusing++) {
+    Layout layout = layout_plain(20, 16, 1);
+    layout.ends[0] = layout.ends[1] = NEUMANN;
+    layout.diffusion[0] = layout.diffusion[1] = diffusing;
+    Found found = found_create(layout, NULL, *state);
+    for (size_t i = 0; i < 320; i++) {
+      if (i % 20 < 19)
+        add_flux(&found.scheme, i, i + 1, 2 - 0.1 * (double)(i % 20), 0);
+      if (i >= 20) add_flux(&found.scheme, i, i - 20, 0.5, 1);
+    }
+    assert_ok(found_read(&found, AS_CSR, 1));
+    assert_int_equal(found.op->part_count, 2);
+    assert_at_most(found_error(&found, 1), 1e-14);
+    assert_solved(&found, 30, true);
+    found_free(&found);
+  }
+}
+
+/* A chain of reactions is such a flow too, and passes for an axis. */
+static void a_stiff_chain_of_reactions_is_solved(void** state) {
+  Layout layout = layout_plain(12, 14, 1);
+  layout.species = 3;
+  Found found = found_create(layout, NULL, *state);
+  for (size_t i = 0; i < found.scheme.size; i += 3) {
+    add_flux(&found.scheme, i, i + 1, 1000, AT_POINT);
+    add_flux(&found.scheme, i + 1, i, 3, AT_POINT);
+    add_flux(&found.scheme, i + 1, i + 2, 10, AT_POINT);
+  }
+  assert_solved(&found, 1, true);
+  found_free(&found);
+}
+
 /* Such as the error of difference quotients, or rows with no neighbours. */
 static void a_negligible_leftover_joins_the_lines(void** state) {
   Layout layout = layout_plain(12, 15, 1);
@@ -256,6 +296,8 @@ int main(void) {
   const struct CMUnitTest tests[] = {
       cmocka_unit_test(one_axis_is_solved_exactly),
       cmocka_unit_test(tiny_grids_add_up),
+      cmocka_unit_test(converging_fluxes_need_no_point_part),
+      cmocka_unit_test(a_stiff_chain_of_reactions_is_solved),
       cmocka_unit_test(species_may_lie_between_two_axes),
       cmocka_unit_test(nearly_square_grids_are_not_skewed),
       cmocka_unit_test(constants_survive_a_tiny_gamma),

@@ -205,6 +205,7 @@ static void probes_stay_where_fi_is_defined(void** state) {
     Found found = found_create(layout_plain(12, 10, 1), fractions_only, *state);
     for (sunindextype i = 0; i < 120; i++) NV_Ith_S(found.y, i) = i % 3 == 0;
     assert_ok(found_probe(&found, t));
+    assert_string_equal(SUNMatrix_AMFGetLastMessage(found.split), "");
     assert_false(found.op->nonlinear);
     assert_at_most(found_error(&found, 1), 1e-12);
     found_free(&found);

@@ -1,0 +1,64 @@
+#include "discover/fluxes.h"
+
+#include "discover/census.h"
+
+enum { SAMPLED_ROWS = 4096 };
+
+/* For each axis, what the unknown's row sums to above its column. */
+typedef struct {
+  double along[ARKAMF_MAX_AXES];
+  double total, size;
+  double row_size; /* the absolute sum of the row's stencils */
+} Imbalance;
+
+static Imbalance imbalance_at(const ArkamfPieces* pieces, size_t row) {
+  Imbalance imbalance = {0};
+  for (int a = 0; a < pieces->grid.axes; a++) {
+    const ArkamfAxisPiece* axis = &pieces->axis[a];
+    for (int k = -axis->reach; k <= axis->reach; k++) {
+      if (k == 0) continue;
+      const size_t other = arkamf_piece_neighbour(pieces, row, a, k);
+      const double weight = arkamf_piece_stencil(axis, row)[k];
+      const double back =
+          other == SIZE_MAX ? 0 : arkamf_piece_stencil(axis, other)[-k];
+      imbalance.along[a] += weight - back;
+      imbalance.row_size += fabs(weight);
+    }
+    imbalance.total += imbalance.along[a];
+    imbalance.size += fabs(imbalance.along[a]);
+  }
+  return imbalance;
+}
+
+static bool columns_explain_growth(const ArkamfPieces* pieces) {
+  const size_t samples = arkamf_min(pieces->size, SAMPLED_ROWS);
+  double by_rows = 0;
+  double by_columns = 0;
+  double size = 0;
+  for (size_t i = 0; i < samples; i++) {
+    const size_t row =
+        samples == pieces->size ? i : arkamf_draw(i, 0, pieces->size);
+    const Imbalance imbalance = imbalance_at(pieces, row);
+    by_rows += fmax(pieces->diagonal[row], 0);
+    by_columns += fmax(pieces->diagonal[row] - imbalance.total, 0);
+    size += imbalance.row_size;
+  }
+  return by_rows > 1e-6 * size && by_columns < by_rows / 2;
+}
+
+void arkamf_fluxes_conserve(ArkamfPieces* pieces) {
+  if (!columns_explain_growth(pieces)) return;
+  for (size_t row = 0; row < pieces->size; row++) {
+    const Imbalance imbalance = imbalance_at(pieces, row);
+    const double left = pieces->diagonal[row];
+    /* Rows next to a frozen or mirrored boundary conserve nothing. Nor may
+     * terms from far heavier neighbours drown a row in rounding. */
+    if (!(fabs(left - imbalance.total) < fabs(left)) ||
+        imbalance.size > 8 * (imbalance.row_size + fabs(left)))
+      continue;
+    for (int a = 0; a < pieces->grid.axes; a++)
+      if (pieces->axis[a].reach)
+        *arkamf_piece_stencil(&pieces->axis[a], row) += imbalance.along[a];
+    pieces->diagonal[row] -= imbalance.total;
+  }
+}
