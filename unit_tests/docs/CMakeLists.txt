@@ -20,5 +20,6 @@ target_include_directories(manual_snippets PRIVATE . "${PROJECT_SOURCE_DIR}/src"
 target_link_libraries(manual_snippets PRIVATE arkamf)
 # A snippet may declare again what is in scope, and leave its results unused.
 target_compile_options(manual_snippets PRIVATE -Werror -Wno-shadow -Wno-unused
-  -Wno-unused-parameter -Wno-unknown-pragmas)
+  -Wno-unused-parameter -Wno-unused-but-set-parameter -Wno-unknown-pragmas
+  -Wno-unknown-warning-option)
 arkamf_add_build_test(manual_snippets)
