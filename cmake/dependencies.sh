@@ -53,10 +53,10 @@ links() {
 }
 
 is_present() {
-  local main='int main(void) { return 0; }'
+  local compiler main='int main(void) { return 0; }'
   case $1 in
-  cc) has "${CC:-cc}" || has "${CC%% *}" ;;
-  c++) has "${CXX:-c++}" || has "${CXX%% *}" ;;
+  cc) compiler=${CC:-cc} && has "${compiler%% *}" ;;
+  c++) compiler=${CXX:-c++} && has "${compiler%% *}" ;;
   make) has ninja || has make ;;
   cmocka)
     [[ -e $deps/tools/include/cmocka.h ]] || pkg-config --exists cmocka ||
