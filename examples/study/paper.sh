@@ -62,17 +62,24 @@ experiment() {
   summarize convergence "$1"
 }
 
-small_problems() {
-  local steps=15,20,25,50,100,200,400 repeats=$((quick ? 1 : 7)) ways
-  experiment allen-cahn "Allen-Cahn, M = 59" exact,paper --steps 20,40,80,160,320 \
-    --repeats $repeats
-  summarize speed-up allen-cahn
-  for ways in 2 3; do
-    experiment "case1-${ways}way" "Brusselator case 1, $ways-way, M = 39" \
-      exact,paper --problem brusselator1 --ways $ways --steps $steps \
-      --repeats $((ways == 2 ? 3 + repeats : (repeats + 1) / 2))
-    summarize speed-up "case1-${ways}way"
+# timed PASSES NAME TITLE ARGUMENT...: an experiment with its speed-ups. Passes
+# over all runs outlast a busy spell of the machine, as repeats of one do not.
+timed() {
+  local pass names=("$2")
+  experiment "$2" "$3" exact,paper "${@:4}"
+  for ((pass = 2; pass <= (quick ? 1 : $1); pass++)); do
+    study "$2-pass$pass" --form exact,paper "${@:4}"
+    names+=("$2-pass$pass")
   done
+  summarize speed-up "${names[@]}"
+}
+
+small_problems() {
+  local case1=(--problem brusselator1 --steps "15,20,25,50,100,200,400")
+  timed 5 allen-cahn "Allen-Cahn, M = 59" --steps 20,40,80,160,320 --repeats 2
+  timed 10 case1-2way "Brusselator case 1, 2-way, M = 39" "${case1[@]}" \
+    --repeats 2
+  timed 5 case1-3way "Brusselator case 1, 3-way, M = 39" "${case1[@]}" --ways 3
 }
 
 # KLU would take hours here, so exact solves are sweeps to rounding level.

@@ -61,15 +61,20 @@ view == "runs" {
     label() ($5 != "exact" ? "" : $11 == "" ? ", KLU" : ", sweeps"), $7, $8, $10
 }
 
+# A run that comes again keeps its best time.
 {
-  here = $1 ", M = " $2 ", " $3 "-way"
-  if (here != problem[series] || label() != name[series]) {
-    problem[++series] = here
+  key = $1 FS $2 FS $3 FS label()
+  if (!(key in number)) {
+    number[key] = ++series
+    problem[series] = $1 ", M = " $2 ", " $3 "-way"
     name[series] = label()
   }
-  row = ++count[series]
-  steps[series, row] = $7; error[series, row] = $8 + 0; order[series, row] = $9
-  seconds[series, row] = $10; ok[series, row] = $14 == "ok"
+  n = number[key]
+  if (!((n, $7) in place)) place[n, $7] = ++count[n]
+  row = place[n, $7]
+  steps[n, row] = $7; error[n, row] = $8 + 0; order[n, row] = $9
+  ok[n, row] = $14 == "ok"
+  if (!((n, row) in seconds) || $10 < seconds[n, row]) seconds[n, row] = $10 + 0
 }
 
 END {
