@@ -36,7 +36,7 @@ static inline void arkamf_walk_add(ArkamfWalk* walk, size_t stride,
 
 /* A walk that stands at unknown 0. */
 static inline ArkamfWalk arkamf_walk_start(const ArkamfGrid* grid) {
-  ArkamfWalk walk = {.dimension[0] = {.stride = 1, .points = 1}};
+  ArkamfWalk walk = {0};
   for (int a = 0; a < grid->axes; a++)
     arkamf_walk_add(&walk, grid->stride[a], grid->points[a], a);
   arkamf_walk_add(&walk, grid->species_stride, grid->species, ARKAMF_AT_POINT);
@@ -61,7 +61,7 @@ static inline ArkamfPlace arkamf_walk_place(const ArkamfWalk* walk,
   const ptrdiff_t points = walk->dimension[d].points;
   const int piece = walk->dimension[d].piece;
   ptrdiff_t step = offset < 0 ? -1 : 1;
-  if (span != stride) step = offset / stride;
+  if (span > stride && stride > 0) step = offset / stride;
   const ptrdiff_t target = walk->dimension[d].index + step;
   if (step * stride != offset || target < 0 || target >= points) return rest;
   if (piece == ARKAMF_AT_POINT) return (ArkamfPlace){piece, (int)target, false};
