@@ -103,6 +103,16 @@
 #define ARKodeWriteParameters ARKStepWriteParameters
 #endif
 
+/* ARKodeSetAutonomous; false where there is none. */
+static inline int arkamf_declare_autonomous(void* arkode_mem) {
+#if ARKAMF_SUNDIALS_AT_LEAST(7, 1)
+  return ARKodeSetAutonomous(arkode_mem, SUNTRUE) == ARK_SUCCESS;
+#else
+  (void)arkode_mem;
+  return 0;
+#endif
+}
+
 /* An integrator's context, or NULL where ARKODE gives no safe way to it. */
 static inline SUNContext arkamf_context_of(void* arkode_mem) {
   N_Vector y = NULL;

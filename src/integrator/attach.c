@@ -15,7 +15,7 @@ typedef struct {
   long jacobians; /* that ARKODE had evaluated at the last solve */
   bool has_mass;
   bool not_linear; /* though it is declared so */
-  bool warned_of_adaptivity;
+  bool warned_of_fixed_k;
 } Attachment;
 
 static void destroy(void* data) {
@@ -36,6 +36,36 @@ static void use_trivial_predictor(void* arkode_mem) {
   ARKodeSetStagePredictFn(arkode_mem, NULL);
 }
 
+/* Whether later stages use fi(y_n), which the LIRK tables do not. */
+static bool uses_explicit_first_slope(void* arkode_mem) {
+  ARKodeButcherTable Bi = NULL;
+  ARKodeButcherTable Be = NULL;
+  ARKStepGetCurrentButcherTables(arkode_mem, &Bi, &Be);
+  return Bi && Bi->stages > 1 && Bi->A[0][0] == 0 && Bi->A[1][0] != 0;
+}
+
+static void warn_of_fixed_k(Attachment* attachment, ArkamfSolver* solver) {
+  if (attachment->warned_of_fixed_k) return;
+  attachment->warned_of_fixed_k = true;
+  if (!attachment->settings.fixed_steps)
+    arkamf_warn(
+        &solver->log,
+        "With a fixed number of corrections (%d), adaptive steps do not "
+        "control the error of the solves. Drop SUNLinSol_AMFSetCorrections "
+        "to have the tolerances met.",
+        solver->corrections);
+  else if (attachment->form == ARKAMF_FORM_PAPER &&
+           uses_explicit_first_slope(attachment->arkode_mem))
+    arkamf_warn(
+        &solver->log,
+        "The paper's form with %d corrections blows up on stiff problems "
+        "with most tables that use fi(y_n), as these do. Use the LIRK "
+        "tables, or the increment form.",
+        solver->corrections);
+  else
+    attachment->warned_of_fixed_k = false;
+}
+
 static void begin_step(Attachment* attachment, ArkamfSolver* solver, long step,
                        bool fixed_k, ArkamfStage* stage) {
   void* mem = attachment->arkode_mem;
@@ -52,15 +82,7 @@ static void begin_step(Attachment* attachment, ArkamfSolver* solver, long step,
    * first step uses none. Predictor 5 is wrong in any mode. */
   stage->must_converge = settings.predictor != 0 && step > 0;
   if (fixed_k || settings.predictor == 5) use_trivial_predictor(mem);
-  if (fixed_k && !settings.fixed_steps && !attachment->warned_of_adaptivity) {
-    attachment->warned_of_adaptivity = true;
-    arkamf_warn(
-        &solver->log,
-        "With a fixed number of corrections (%d), adaptive steps do not "
-        "control the error of the solves. Drop SUNLinSol_AMFSetCorrections "
-        "to have the tolerances met.",
-        solver->corrections);
-  }
+  if (fixed_k) warn_of_fixed_k(attachment, solver);
 }
 
 static void notice_nonlinearity(Attachment* attachment, ArkamfSolver* solver) {

@@ -1,0 +1,2 @@
+arkamf_add_test(tables)
+target_link_libraries(test_tables PRIVATE arkamf_problems)
