@@ -4,7 +4,7 @@
 
 /* Each rung has its own factors, so the limit bounds the memory. Beyond it, at
  * a stiffness of about 10^7, the rungs move further apart. */
-#define RUNG_RATIO 7.0
+#define RUNG_RATIO 6.0
 #define MOST_RUNGS 9.0
 
 /* A mode is removed if one of its factors' eigenvalues is met, so the ladder

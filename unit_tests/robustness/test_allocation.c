@@ -1,0 +1,232 @@
+/* Fails each allocation of whole programs in turn. The linker sends the
+ * library's calls here, those into SUNDIALS and KLU that allocate included. */
+
+#include <stdlib.h>
+#include <sunlinsol/sunlinsol_spgmr.h>
+
+#include "support/capture.h"
+#include "support/scenarios.h"
+
+enum { MOST_BLOCKS = 1024 };
+
+static struct {
+  long calls, failing; /* call number `failing` fails; 0 for none */
+  void* blocks[MOST_BLOCKS];
+  int live;
+} heap;
+
+static bool fails(void) {
+  return ++heap.calls == heap.failing;
+}
+
+#define WRAP(type, name, parameters, arguments)                                \
+  type __real_##name parameters;                                               \
+  type __wrap_##name parameters;                                               \
+  type __wrap_##name parameters {                                              \
+    return fails() ? NULL : __real_##name arguments;                           \
+  }
+
+WRAP(FILE*, fmemopen, (void* text, size_t size, const char* mode),
+     (text, size, mode))
+WRAP(N_Vector, N_VClone, (N_Vector y), (y))
+WRAP(SUNMatrix, SUNMatNewEmpty, (SUNContext ctx), (ctx))
+WRAP(SUNLinearSolver, SUNLinSolNewEmpty, (SUNContext ctx), (ctx))
+WRAP(ARKodeButcherTable, ARKodeButcherTable_Alloc, (int stages, int embedded),
+     (stages, embedded))
+WRAP(void*, klu_analyze, (int32_t n, void* p, void* i, void* common),
+     (n, p, i, common))
+WRAP(void*, klu_l_analyze, (int64_t n, void* p, void* i, void* common),
+     (n, p, i, common))
+WRAP(void*, klu_factor, (void* p, void* i, void* x, void* s, void* common),
+     (p, i, x, s, common))
+WRAP(void*, klu_l_factor, (void* p, void* i, void* x, void* s, void* common),
+     (p, i, x, s, common))
+
+void* __real_aligned_alloc(size_t alignment, size_t size);
+void* __wrap_aligned_alloc(size_t alignment, size_t size);
+void* __wrap_aligned_alloc(size_t alignment, size_t size) {
+  if (fails()) return NULL;
+  assert_true(heap.live < MOST_BLOCKS);
+  return heap.blocks[heap.live++] = __real_aligned_alloc(alignment, size);
+}
+
+void __real_free(void* memory);
+void __wrap_free(void* memory);
+void __wrap_free(void* memory) {
+  for (int i = 0; memory && i < heap.live; i++)
+    if (heap.blocks[i] == memory) heap.blocks[i] = heap.blocks[--heap.live];
+  __real_free(memory);
+}
+
+/* What a program holds besides the model, which comes first as the user data.
+ */
+typedef struct {
+  Model model;
+  ARKAMFReaction reaction;
+  SUNLinearSolver krylov;
+  SUNMatrix sparse;
+} Program;
+
+/* Each makes its matrix, and returns non-zero at the first failure. */
+typedef int (*Build)(Program* program);
+
+static int set_lines(Model* model) {
+  const sunindextype points[] = {(sunindextype)model->n,
+                                 (sunindextype)model->n};
+  SUNMatrix A = model->matrix = SUNMatrix_AMF(model->y, model->ctx);
+  int failed = !A || SUNMatrix_AMFSetGrid(A, 2, points, model->scenario.species,
+                                          ARKAMF_INTERLEAVED);
+  for (int axis = 0; axis < 2 && !failed; axis++)
+    failed = SUNMatrix_AMFSetLines(A, axis, axis, 3, model->weights[axis],
+                                   ARKAMF_DIRICHLET, ARKAMF_DIRICHLET);
+  return failed;
+}
+
+static int attach(Model* model) {
+  model->solver =
+      model->matrix ? SUNLinSol_AMF(model->y, model->matrix, model->ctx) : NULL;
+  return !model->solver ||
+         ARKAMFSetLinearSolver(model->mem, model->solver, model->matrix) ||
+         ARKAMFSetImplicitMethod(model->mem, "LIRK3");
+}
+
+static int by_hand(Program* program) {
+  return set_lines(&program->model) || attach(&program->model);
+}
+
+static int no_rates(sunrealtype t, sunindextype point, const sunrealtype* u,
+                    sunrealtype* result, void* data) {
+  (void)t, (void)point, (void)u, (void)data;
+  *result = 0;
+  return 0;
+}
+
+static int zero_apply(const sunrealtype* x, sunrealtype* Lx, void* model) {
+  (void)x;
+  memset(Lx, 0, ((Model*)model)->size * sizeof *Lx);
+  return 0;
+}
+
+static int zero_factor(int slot, sunrealtype gamma, void* model) {
+  (void)slot, (void)gamma, (void)model;
+  return 0;
+}
+
+static int zero_solve(int slot, sunrealtype* x, void* model) {
+  (void)slot, (void)x, (void)model;
+  return 0;
+}
+
+/* The extra parts are zero, so that the sum is still right. */
+static int with_every_kind_of_part(Program* program) {
+  Model* model = &program->model;
+  const double zeros[5] = {0};
+  if (set_lines(model)) return 1;
+  SUNMatrix A = model->matrix;
+  program->reaction = ARKAMFReactionCreate(A, 2, no_rates, NULL, NULL);
+  return !program->reaction || SUNMatrix_AMFSetSparse(A, 3, program->sparse) ||
+         SUNMatrix_AMFSetRest(A, program->sparse) ||
+         SUNMatrix_AMFSetCallbacks(A, 4, zero_apply, zero_factor, zero_solve, 0,
+                                   model) ||
+         SUNMatrix_AMFSetStencil(A, 5, 0, 5, zeros, ARKAMF_PERIODIC,
+                                 ARKAMF_PERIODIC) ||
+         attach(model);
+}
+
+static int from_a_sparse_matrix(Program* program) {
+  program->model.matrix = program->sparse;
+  program->sparse = NULL;
+  return attach(&program->model) ||
+         ARKodeSetJacFn(program->model.mem, model_jacobian);
+}
+
+static int from_fi(Program* program) {
+  Model* model = &program->model;
+  model->matrix = SUNMatrix_AMFFromRhs(model->y, model_fi, model->ctx);
+  return attach(model);
+}
+
+static int as_preconditioner(Program* program) {
+  Model* model = &program->model;
+  model->matrix = SUNMatrix_AMFFromRhs(model->y, model_fi, model->ctx);
+  model->solver =
+      model->matrix ? SUNLinSol_AMF(model->y, model->matrix, model->ctx) : NULL;
+  return !model->solver ||
+         ARKAMFSetPreconditioner(model->mem, program->krylov, model->solver,
+                                 model->matrix);
+}
+
+/* Returns how many allocations were asked for while running `steps` steps. */
+static long run(Build build, const Scenario* scenario, size_t n, long failing,
+                int steps, SUNContext ctx) {
+  heap.failing = 0;
+  heap.live = 0;
+  Model* made = model_create(scenario, n, ctx);
+  Program program = {.model = *made, .sparse = model_sparse_matrix(made)};
+  Model* model = &program.model;
+  /* A plain vector, whose clones are SUNDIALS' own to allocate. */
+  model->y = N_VNew_Serial((sunindextype)model->size, ctx);
+  N_VScale(1, made->y, model->y);
+  N_VDestroy(made->y);
+  program.krylov = SUNLinSol_SPGMR(model->y, SUN_PREC_RIGHT, 20, ctx);
+  model_start(model, NULL, model_fi, 1e-8);
+  assert_ok(ARKodeSetLinear(model->mem, 0) ||
+            ARKodeSetFixedStep(model->mem, 0.1));
+
+  Capture capture;
+  capture_begin(&capture);
+  heap.calls = 0;
+  heap.failing = failing;
+  const bool stopped =
+      build(&program) || ARKodeEvolve(model->mem, 0.1 * steps, model->y,
+                                      &model->t, ARK_NORMAL) < 0;
+  const long calls = heap.calls;
+  heap.failing = 0;
+  capture_end(&capture);
+  assert_int_equal(stopped, failing != 0);
+  if (failing) assert_contains(capture.text, "Out of memory");
+
+  ARKAMFReactionFree(&program.reaction);
+  *made = *model;
+  model_free(made);
+  SUNLinSolFree(program.krylov);
+  SUNMatDestroy(program.sparse);
+  assert_int_equal(heap.live, 0);
+  return calls;
+}
+
+static void fail_each(Build build, const Scenario* scenario, size_t n,
+                      SUNContext ctx) {
+  const long calls = run(build, scenario, n, 0, 2, ctx);
+  assert_true(calls > 10);
+  for (long failing = 1; failing <= calls; failing++)
+    run(build, scenario, n, failing, 2, ctx);
+}
+
+static void parts_set_by_hand(void** state) {
+  fail_each(by_hand, &jumping_coefficient, 20, *state);
+  fail_each(with_every_kind_of_part, &moving_data, 9, *state);
+}
+
+static void parts_that_are_found(void** state) {
+  const Scenario line = {.axes = 1, .data = model_moving_data};
+  fail_each(from_a_sparse_matrix, &fast_exchange, 9, *state);
+  fail_each(from_a_sparse_matrix, &line, 20, *state);
+  fail_each(from_fi, &holes, 12, *state);
+  fail_each(as_preconditioner, &moving_data, 9, *state);
+}
+
+static void long_runs_allocate_nothing_more(void** state) {
+  const Build builds[] = {by_hand, from_fi};
+  for (int k = 0; k < 2; k++)
+    assert_int_equal(run(builds[k], &moving_data, 4, 0, 100000, *state),
+                     run(builds[k], &moving_data, 4, 0, 100, *state));
+}
+
+int main(void) {
+  const struct CMUnitTest tests[] = {
+      cmocka_unit_test(parts_set_by_hand),
+      cmocka_unit_test(parts_that_are_found),
+      cmocka_unit_test(long_runs_allocate_nothing_more)};
+  return cmocka_run_group_tests(tests, context_create, context_free);
+}
