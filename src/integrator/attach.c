@@ -189,6 +189,12 @@ int ARKAMFSetLinearSolver(void* arkode_mem, SUNLinearSolver S, SUNMatrix A) {
                          (ArkamfHook){before_solve, destroy, attachment});
   set_form(attachment, true);
   use_trivial_predictor(arkode_mem);
+  /* Deduced slopes allow longer steps, on which ARKODE's three Newton
+   * iterations often fall short. Two more cost far less than the steps that
+   * would fail. */
+  if (arkamf_read_settings(attachment->reader, arkode_mem).newton_iterations ==
+      3)
+    ARKodeSetMaxNonlinIters(arkode_mem, 5);
   if (arkamf_split(A)) ARKodeSetLinSysFn(arkode_mem, form_system);
   return ARKAMF_SUCCESS;
 }

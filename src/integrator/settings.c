@@ -39,17 +39,22 @@ static const char* take_text(ArkamfReader* reader) {
   return reader->text;
 }
 
+static long number_after(const char* text, const char* label) {
+  const char* found = strstr(text, label);
+  return found ? strtol(found + strlen(label), NULL, 10) : 0;
+}
+
 ArkamfSettings arkamf_read_settings(ArkamfReader* reader, void* arkode_mem) {
   ARKodeWriteParameters(arkode_mem, reader->stream);
   const char* text = take_text(reader);
-  const char* predictor = strstr(text, "predictor method =");
+
   return (ArkamfSettings){
       .linear = strstr(text, "Linear implicit problem"),
       .time_dependent = strstr(text, "time-dependent Jacobian"),
       .fixed_steps = strstr(text, "Fixed time-stepping"),
       .has_fe = !strstr(text, "Implicit integrator"),
-      .predictor =
-          predictor ? strtol(strchr(predictor, '=') + 1, NULL, 10) : 0};
+      .predictor = number_after(text, "predictor method ="),
+      .newton_iterations = number_after(text, "nonlinear corrections =")};
 }
 
 bool arkamf_has_mass_matrix(ArkamfReader* reader, void* arkode_mem) {

@@ -12,7 +12,7 @@ typedef struct {
   bool linear, time_dependent; /* as declared with ARKodeSetLinear */
   bool fixed_steps;
   bool has_fe;
-  long predictor;
+  long predictor, newton_iterations;
 } ArkamfSettings;
 
 /* A stream into memory, opened once so that reading allocates nothing. */

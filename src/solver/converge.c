@@ -9,15 +9,14 @@
 /* Ratios of the residual after a sweep or a cycle to the one before. */
 #define FAST 0.1
 #define SLOW 0.5
-#define STALLING 0.9
-#define STALLED 0.99
+#define STALLED 0.97
 
-/* A solve fails after this many stalled cycles in a row. */
-enum { MOST_STALLS = 8 };
+/* So many stalled cycles in a row change the strategy, and end the solve. */
+enum { STALLS_TO_CHANGE = 3, MOST_STALLS = 12 };
 
-/* Each is dearer and safer than the one before. A whole cycle can diverge so
- * fast, with three parts that do not commute, that it is no use even as a
- * direction; single sweeps still are. */
+/* A whole cycle can diverge so fast, with three parts that do not commute, that
+ * it is no use even as a direction. Single sweeps still are, but are slower
+ * elsewhere, so the two take turns whenever one stalls. */
 typedef enum { FREE_CYCLES, GUARDED_CYCLES, GUARDED_SWEEPS } Strategy;
 
 typedef struct {
@@ -73,20 +72,19 @@ static int correct_plainly(Progress* progress, bool guessed) {
   return ARKAMF_SUCCESS;
 }
 
-/* The plain correction comes last, since one came just before the first cycle.
- * Starts from x = 0, or from the residual in work. Leaves as soon as the target
- * is met; else the residual is in work again. */
-static int run_cycle(Progress* progress, const ArkamfCycle* cycle,
+/* Sweeps with the shifts from number `first` on, starting from x = 0 or from
+ * the residual in work. Leaves as soon as the target is met; else the residual
+ * is in work again. */
+static int run_cycle(Progress* progress, const ArkamfCycle* cycle, int first,
                      bool from_zero) {
   ArkamfSystem* system = progress->system;
-  const ArkamfShift first = cycle->shifts[1 % cycle->length];
-  ARKAMF_TRY(from_zero ? arkamf_factored_solve(system, first)
-                       : arkamf_correct_from_work(system, first));
-  for (int j = 2;
-       j <= cycle->length && system->effort.sweeps < progress->most_sweeps;
+  ARKAMF_TRY((from_zero ? arkamf_factored_solve : arkamf_correct_from_work)(
+      system, cycle->shifts[first]));
+  for (int j = first + 1;
+       j < cycle->length && system->effort.sweeps < progress->most_sweeps;
        j++) {
-    ARKAMF_TRY(arkamf_correct_above(system, cycle->shifts[j % cycle->length],
-                                    progress->target, &progress->norm));
+    ARKAMF_TRY(arkamf_correct_above(system, cycle->shifts[j], progress->target,
+                                    &progress->norm));
     if (progress->norm <= progress->target) return ARKAMF_SUCCESS;
   }
   return arkamf_residual(system, &progress->norm);
@@ -99,7 +97,7 @@ static int run_guarded(Progress* progress, const ArkamfCycle* cycle) {
   ARKAMF_TRY(arkamf_guard_begin(guard, system, &inner_system));
   Progress inner = *progress;
   inner.system = &inner_system;
-  const int status = run_cycle(&inner, cycle, true);
+  const int status = run_cycle(&inner, cycle, 0, true);
   system->effort = inner_system.effort;
   ARKAMF_TRY(status);
   if (inner.norm <= inner.target)
@@ -114,15 +112,23 @@ static int run_guarded(Progress* progress, const ArkamfCycle* cycle) {
 static int run_strategy(Progress* progress, const ArkamfCycle* cycle,
                         Strategy strategy) {
   ArkamfEffort* effort = &progress->system->effort;
-  effort->cycles++;
-  if (strategy == FREE_CYCLES) return run_cycle(progress, cycle, false);
+  /* A plain correction came just before the first cycle. */
+  const int first = effort->cycles++ == 0 && cycle->length > 1;
+  if (strategy == FREE_CYCLES) return run_cycle(progress, cycle, first, false);
   effort->guarded_cycles++;
   if (strategy == GUARDED_CYCLES) return run_guarded(progress, cycle);
-  for (int j = 1; j <= cycle->length && goes_on(progress); j++) {
-    const ArkamfCycle single = {1, {cycle->shifts[j % cycle->length]}};
+  for (int j = 0; j < cycle->length && goes_on(progress); j++) {
+    const ArkamfCycle single = {1, {cycle->shifts[j]}};
     ARKAMF_TRY(run_guarded(progress, &single));
   }
   return ARKAMF_SUCCESS;
+}
+
+static Strategy next_strategy(Strategy strategy, double ratio, int stalls) {
+  if (strategy == FREE_CYCLES)
+    return ratio > FAST ? GUARDED_CYCLES : FREE_CYCLES;
+  if (stalls == 0 || stalls % STALLS_TO_CHANGE != 0) return strategy;
+  return strategy == GUARDED_CYCLES ? GUARDED_SWEEPS : GUARDED_CYCLES;
 }
 
 static int run_cycles(Progress* progress) {
@@ -135,10 +141,8 @@ static int run_cycles(Progress* progress) {
     const double ratio = progress->norm / before;
     if (progress->norm > progress->target && ratio > SLOW)
       ARKAMF_TRY(respect_rounding(progress));
-    if (strategy == GUARDED_CYCLES && ratio > STALLING)
-      strategy = GUARDED_SWEEPS;
-    if (strategy == FREE_CYCLES && ratio > FAST) strategy = GUARDED_CYCLES;
     stalls = ratio > STALLED ? stalls + 1 : 0;
+    strategy = next_strategy(strategy, ratio, stalls);
   }
   return ARKAMF_SUCCESS;
 }

@@ -6,7 +6,7 @@
 
 #include "solver/system.h"
 
-enum { ARKAMF_GUARD_DEPTH = 6 };
+enum { ARKAMF_GUARD_DEPTH = 10 };
 
 /* Starts zeroed; vectors are allocated as they are first needed. */
 typedef struct {

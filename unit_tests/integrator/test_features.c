@@ -202,9 +202,9 @@ static double vectors_held(const Model* model) {
 static void memory_is_bounded(void** state) {
   const Scenario* scenarios[] = {&smooth_decay, &smooth_decay,
                                  &smooth_coefficient, &jumping_coefficient};
-  /* Fixed k and the default mode; the last has 23 vectors, 6 of weights, and 2
+  /* Fixed k and the default mode; the last has 31 vectors, 6 of weights, and 2
    * for each of 10 slots. */
-  const double bounds[] = {3, 3, 12, 49};
+  const double bounds[] = {3, 3, 12, 57};
   for (int k = 0; k < 4; k++) {
     Model* model = start(scenarios[k], 150, WITH_AMF, 1e-4, *state);
     assert_ok(ARKodeSetLinear(model->mem, 0));

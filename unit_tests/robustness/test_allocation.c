@@ -21,7 +21,7 @@ static bool fails(void) {
 
 #define WRAP(type, name, parameters, arguments)                                \
   type __real_##name parameters;                                               \
-  type __wrap_##name parameters;                                               \
+  ARKAMF_EXPORT type __wrap_##name parameters;                                 \
   type __wrap_##name parameters {                                              \
     return fails() ? NULL : __real_##name arguments;                           \
   }

@@ -9,7 +9,8 @@ enum { MOST_SPECIES = 4 };
 
 double model_moving_data(double t, const double* x, int species) {
   /* A travelling crest, which no few fixed shapes add up to. */
-  return 0.5 + 0.3 * exp(2 * sin(6 * t + 4 * x[0] + 5 * x[1] + 3 * x[2] + species));
+  return 0.5 +
+         0.3 * exp(2 * sin(6 * t + 4 * x[0] + 5 * x[1] + 3 * x[2] + species));
 }
 
 double model_smooth_start(const double* x, int species) {
