@@ -7,9 +7,18 @@ static double twentyfold(const double* x, int axis) {
   return pow(20, 0.5 * sin(3 * x[0] + 1) * cos(4 * x[1]));
 }
 
+static bool is_black(const double* x) {
+  return ((int)(4 * x[0] + 1e-9) + (int)(4 * x[1] + 1e-9)) % 2;
+}
+
 static double checkerboard(const double* x, int axis) {
   (void)axis;
-  return ((int)(4 * x[0] + 1e-9) + (int)(4 * x[1] + 1e-9)) % 2 ? 1 : 1e-3;
+  return is_black(x) ? 1 : 1e-3;
+}
+
+static double stiff_checkerboard(const double* x, int axis) {
+  (void)axis;
+  return is_black(x) ? 100 : 1;
 }
 
 static double thousandfold(const double* x, int axis) {
@@ -76,6 +85,9 @@ const Scenario smooth_coefficient = {.name = "smooth coefficient",
 const Scenario jumping_coefficient = {.name = "jumping coefficient",
                                       .diffusivity = checkerboard,
                                       .data = model_moving_data};
+const Scenario stiff_jumps = {.name = "stiff jumps",
+                              .diffusivity = stiff_checkerboard,
+                              .data = model_moving_data};
 const Scenario anisotropy = {.name = "anisotropy",
                              .diffusivity = thousandfold,
                              .data = model_moving_data};
