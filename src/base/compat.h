@@ -24,12 +24,15 @@
 #define SUN_COMM_NULL NULL
 #endif
 
-/* Before 7.3, ARKODE's default controller aims further below the tolerance. An
- * error estimate that is scaled by this makes up for that. */
+/* Before 7.3, ARKODE's default controller aims further below the tolerance, and
+ * lets a step grow only if the error is very small. Error estimates are scaled
+ * to make up for that, and solves must leave less noise in them. */
 #if ARKAMF_SUNDIALS_AT_LEAST(7, 3)
 #define ARKAMF_ESTIMATE_SCALE 1.0
+#define ARKAMF_NOISE_SCALE 1.0
 #else
 #define ARKAMF_ESTIMATE_SCALE 0.55
+#define ARKAMF_NOISE_SCALE 0.2
 #endif
 
 #ifndef SUN_CSR_MAT

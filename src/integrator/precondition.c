@@ -120,7 +120,8 @@ int ARKAMFSetPreconditioner(void* arkode_mem, SUNLinearSolver krylov,
   *self = (Preconditioner){
       .arkode_mem = arkode_mem,
       .solver = solver,
-      .matrix = SUNMatClone(A),
+      /* SUNMatClone would not survive a failure. */
+      .matrix = A->ops->clone(A),
       .side = *side == SUN_PREC_NONE ? SUN_PREC_RIGHT : *side,
       .symmetric = SUNLinSolGetID(krylov) == SUNLINEARSOLVER_PCG,
       .filled_at = -1};

@@ -3,6 +3,7 @@
 #include <math.h>
 #include <string.h>
 
+#include "base/compat.h"
 #include "base/nvector.h"
 #include "matrix/split.h"
 #include "solver/cycle.h"
@@ -10,8 +11,8 @@
 
 /* Weighted RMS residuals. Slopes that are evaluated again carry the residual
  * into the step; deduced ones carry only the smaller error. */
-#define TOLERANCE_DEDUCED 0.05
-#define TOLERANCE_EVALUATED 0.005
+#define TOLERANCE_DEDUCED (0.05 * ARKAMF_NOISE_SCALE)
+#define TOLERANCE_EVALUATED (0.005 * ARKAMF_NOISE_SCALE)
 
 enum { DEFAULT_MOST_SWEEPS = 500, FAILURES_TO_LOG = 3 };
 

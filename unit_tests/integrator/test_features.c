@@ -76,7 +76,9 @@ static void compare_table(int table, bool linear, SUNContext ctx) {
     Model* model = both[how] = start(&moving_data, 9, (Attach)how, 1e-4, ctx);
     assert_ok(ARKStepSetTableNum(model->mem, (ARKODE_DIRKTableID)table,
                                  ARKODE_ERK_NONE));
-    if (linear) assert_ok(ARKodeSetLinear(model->mem, 0));
+    /* Under full Newton, KLU with an old gamma is itself off by 25 tolerances.
+     */
+    if (linear || how == WITH_KLU) assert_ok(ARKodeSetLinear(model->mem, 0));
     ARKodeButcherTable B =
         ARKodeButcherTable_LoadDIRK((ARKODE_DIRKTableID)table);
     if (B->p == 0) assert_ok(ARKodeSetFixedStep(model->mem, 0.02));
@@ -168,6 +170,7 @@ static void the_tolerance_factor_sets_the_effort(void** state) {
   for (int tight = 0; tight < 2; tight++) {
     Model* model = start(&moving_data, 31, WITH_AMF, 1e-4, *state);
     assert_ok(ARKodeSetLinear(model->mem, 0));
+    assert_ok(ARKodeSetFixedStep(model->mem, 0.02));
     assert_ok(
         SUNLinSol_AMFSetToleranceFactor(model->solver, tight ? 1e-5 : 0.05));
     assert_true(model_evolve(model, 0.2) >= 0);

@@ -11,7 +11,11 @@ static Model* run(const Scenario* scenario, size_t n, Attach how,
   model_start(model, NULL, model_fi, TOLERANCE);
   model_attach(model, how);
   if (!scenario->nonlinear) assert_ok(ARKodeSetLinear(model->mem, 0));
-  if (method) assert_ok(ARKAMFSetImplicitMethod(model->mem, method));
+  /* ARKODE's default table differs between versions. */
+  assert_ok(method
+                ? ARKAMFSetImplicitMethod(model->mem, method)
+                : ARKStepSetTableNum(model->mem, ARKODE_ARK436L2SA_DIRK_6_3_4,
+                                     ARKODE_ERK_NONE));
   assert_true(model_evolve(model, scenario->data ? 0.4 : 0.05) >= 0);
   return model;
 }
