@@ -94,7 +94,7 @@ void problem_free(Problem* p) {
       free(p->face_profile[axis][side][1]);
     }
   }
-  free(p->exchange_data);
+  free(p->halo);
   free(p->profile[0]);
   free(p->profile[1]);
   ARKAMFReactionFree(&p->reaction);

@@ -63,7 +63,8 @@ struct Problem {
   double* face_profile[PROBLEM_MAX_AXES][2][2];
   /* Fills the faces that border other blocks. Returns as fi does. */
   int (*exchange)(Problem* p, const double* y);
-  void* exchange_data; /* is freed with the problem */
+  void* exchange_data;
+  struct Halo* halo; /* of ranks_problem; is freed with the problem */
 
   /* Three-way splitting: fi = (L_x + L_y + L_rea) y and fe = r - L_rea y. Set
    * it before the integrator is made, and only if the kind has rates. */

@@ -48,13 +48,13 @@ bool ranks_all(bool condition) {
   return condition && holds;
 }
 
-typedef struct {
+typedef struct Halo {
   int neighbour[PROBLEM_MAX_AXES][2];
   double layer[]; /* room for the largest face */
 } Halo;
 
 static int exchange(Problem* p, const double* y) {
-  Halo* halo = p->exchange_data;
+  Halo* halo = p->halo;
   for (int axis = 0; axis < p->kind->axes; axis++)
     for (int side = 0; side < 2; side++) {
       const int* neighbour = halo->neighbour[axis];
@@ -107,7 +107,7 @@ Problem* ranks_problem(const ProblemKind* kind, size_t size) {
   }
   *halo = found;
   p->exchange = exchange;
-  p->exchange_data = halo;
+  p->halo = halo;
   return p;
 }
 
@@ -142,7 +142,7 @@ N_Vector ranks_vector(const Problem* p, SUNContext sunctx) {
     return NULL;
   }
 #ifdef ARKAMF_HAVE_MPI
-  if (p->exchange) {
+  if (p->halo) {
     /* Unlike the wrapper, its clone owns the local vector. */
     N_Vector wrapper = N_VMake_MPIPlusX(MPI_COMM_WORLD, local, sunctx);
     N_Vector y = wrapper ? N_VClone(wrapper) : NULL;
@@ -164,7 +164,7 @@ int ranks_set_grid(const Problem* p, SUNMatrix A) {
   sunindextype offsets[PROBLEM_MAX_AXES];
   for (int axis = 0; axis < PROBLEM_MAX_AXES; axis++)
     offsets[axis] = (sunindextype)p->block.offset[axis];
-  if (p->exchange == exchange)
+  if (p->halo)
     return SUNMatrix_AMFSetGridMPI(A, MPI_COMM_WORLD, kind->axes, points,
                                    offsets, kind->species, ARKAMF_INTERLEAVED);
 #endif
