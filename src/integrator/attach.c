@@ -11,7 +11,7 @@ typedef struct {
   ArkamfReader* reader;
   ARKAMFForm form;
   ArkamfSettings settings; /* as read at the start of this step */
-  long step;
+  long step, next_audit;
   long jacobians; /* that ARKODE had evaluated at the last solve */
   bool has_mass;
   bool not_linear; /* though it is declared so */
@@ -74,10 +74,12 @@ static void begin_step(Attachment* attachment, ArkamfSolver* solver, long step,
   attachment->step = step;
   if (settings.time_dependent) ARKodeSetJacEvalFrequency(mem, 1);
   /* One Newton iteration trusts the matrix blindly, so look at it now and then:
-   * in the steps 0, 1, 2, 4, 8, ... */
+   * in the steps 0, 1, 8, 64, ... */
+  if (solver->starting) attachment->next_audit = step;
+  const bool due = step >= attachment->next_audit;
+  if (due) attachment->next_audit = step > 0 ? 8 * step : 1;
   stage->audit =
-      solver->starting ||
-      (settings.linear && !attachment->not_linear && (step & (step - 1)) == 0);
+      solver->starting || (due && settings.linear && !attachment->not_linear);
   /* A predictor has acted on this stage already; converging undoes that. The
    * first step uses none. Predictor 5 is wrong in any mode. */
   stage->must_converge = settings.predictor != 0 && step > 0;

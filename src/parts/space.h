@@ -25,7 +25,8 @@ typedef struct {
   double global_size; /* in all processes */
   int threads;
   const ArkamfKernels* kernels;
-  ArkamfRanks ranks; /* zero in a serial run */
+  ArkamfRanks ranks;      /* zero in a serial run */
+  unsigned long revision; /* counts the times that a part was set */
   ArkamfLog log;
 } ArkamfSpace;
 

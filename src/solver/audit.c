@@ -1,5 +1,6 @@
-/* Each trial takes three directions that add up to zero. The sum of their
- * products is then pure noise, from rounding and from the curvature of fi. */
+/* One direction settles most audits. If the gap along it is not negligible, two
+ * more are taken such that the three add up to zero. The sum of their products
+ * is then pure noise, from rounding and from the curvature of fi. */
 
 #include "solver/audit.h"
 
@@ -13,70 +14,110 @@
 #define MARGIN 10.0
 enum { TRIALS = 4 };
 
+/* Of the allowed fraction: a gap this small in the 2-norm needs no closer look.
+ */
+#define NEGLIGIBLE 1e-3
+
 typedef struct {
-  double noise,
-      excess; /* the largest of any row, in the integrator's weights */
-  ArkamfFinding finding;
-} Trial;
+  ArkamfAudit* audit;
+  ArkamfSystem* system;
+  N_Vector x;
+  double allowed;
+  double
+      noise; /* the largest of any row and trial, in the integrator's weights */
+} Inquiry;
+
+static double larger(double a, double b) {
+  return a > b ? a : b;
+}
 
 static double direction_value(size_t u, unsigned trial, int which) {
   const double first = arkamf_noise(u, 2 * trial + 1);
+  if (which == 0) return first;
   const double second = copysign(arkamf_noise(u, 2 * trial + 2), first);
-  return which == 0 ? first : which == 1 ? second : -first - second;
+  return which == 1 ? second : -first - second;
 }
 
-/* Leaves the last direction's product in x, and the sum of all in work. False
- * if fi declines a perturbed state, which is no fault of the matrix. */
-static bool multiply(ArkamfAudit* audit, ArkamfSystem* system, N_Vector x,
-                     unsigned trial) {
-  const ArkamfSpace* space = &system->op->space;
+/* x = the integrator's product with a direction. False if fi declines the
+ * perturbed state, which is no fault of the matrix. */
+static bool multiply(const Inquiry* inquiry, unsigned trial, int which) {
+  const ArkamfAudit* audit = inquiry->audit;
+  const ArkamfSpace* space = &inquiry->system->op->space;
+  const double* w = inquiry->system->weights;
   double* v = N_VGetArrayPointer(audit->direction);
+  for (size_t u = 0; u < space->size; u++)
+    v[u] = direction_value(u, trial, which) / w[u];
+  const int returned =
+      audit->product(audit->integrator, audit->direction, inquiry->x);
+  return arkamf_reduce(space, ARKAMF_REDUCE_MAX, returned != 0) == 0;
+}
+
+/* work = x - A v */
+static int find_gap(const Inquiry* inquiry) {
+  const ArkamfSystem* system = inquiry->system;
+  const ArkamfSum gap = {system->x, -system->alpha,
+                         system->alpha * system->gamma};
+  return arkamf_operator_apply(system->op, gap,
+                               N_VGetArrayPointer(inquiry->audit->direction),
+                               system->work);
+}
+
+static double squares(const ArkamfSystem* system, const double* v) {
+  return arkamf_dot(&system->op->space, system->weights, v, v);
+}
+
+static bool gap_is_negligible(const Inquiry* inquiry) {
+  const ArkamfSystem* system = inquiry->system;
+  const double gap = sqrt(squares(system, system->work));
+  arkamf_combine(&system->op->space, 1,
+                 N_VGetArrayPointer(inquiry->audit->direction), -1, system->x,
+                 system->work);
+  return gap <=
+         NEGLIGIBLE * inquiry->allowed * sqrt(squares(system, system->work));
+}
+
+/* Leaves the last direction's product in x. False as for multiply. */
+static bool measure_noise(Inquiry* inquiry, unsigned trial,
+                          ArkamfFinding* finding) {
+  const ArkamfSystem* system = inquiry->system;
+  const ArkamfSpace* space = &system->op->space;
+  const double* w = system->weights;
+  double* sum = system->work;
   for (int which = 0; which < 3; which++) {
-    for (size_t u = 0; u < space->size; u++)
-      v[u] = direction_value(u, trial, which) / system->weights[u];
-    const int returned = audit->product(audit->integrator, audit->direction, x);
-    if (arkamf_reduce(space, ARKAMF_REDUCE_MAX, returned != 0) > 0)
-      return false;
-    arkamf_combine(space, 1, system->x, which > 0,
-                   which > 0 ? system->work : system->x, system->work);
+    if (!multiply(inquiry, trial, which)) return false;
+    arkamf_combine(space, 1, system->x, which > 0, which > 0 ? sum : system->x,
+                   sum);
   }
+  double noise = 0;
+  for (size_t u = 0; u < space->size; u++)
+    noise =
+        larger(w[u] * (fabs(sum[u]) + DBL_EPSILON * fabs(system->b[u])), noise);
+  noise = arkamf_reduce(space, ARKAMF_REDUCE_MAX, noise + 4 * DBL_EPSILON);
+  inquiry->noise = larger(noise, inquiry->noise);
+  /* Noise of ten times the tolerance and a hundredth of b is no rounding. */
+  const double size = squares(system, sum);
+  finding->stale_slope = size > 100 * space->global_size &&
+                         size > 1e-4 * squares(system, system->b);
   return true;
 }
 
-static int compare(const ArkamfAudit* audit, ArkamfSystem* system,
-                   double allowed, Trial* trial) {
-  const ArkamfSpace* space = &system->op->space;
-  const double* v = N_VGetArrayPointer(audit->direction);
-  const double* w = system->weights;
-  const double* product = system->x;
-  double* gap = system->work;
-  double largest_b = 0;
-  for (size_t u = 0; u < space->size; u++) {
-    trial->noise = fmax(trial->noise, fabs(w[u] * gap[u]));
-    largest_b = fmax(largest_b, fabs(w[u] * system->b[u]));
-  }
-  /* Noise of ten times the tolerance and a hundredth of b is no rounding. */
-  const double squares = arkamf_dot(space, w, gap, gap);
-  trial->finding.stale_slope =
-      squares > 100 * space->global_size &&
-      squares > 1e-4 * arkamf_dot(space, w, system->b, system->b);
-  trial->noise = arkamf_reduce(space, ARKAMF_REDUCE_MAX,
-                               trial->noise + DBL_EPSILON * (4 + largest_b));
-
-  const ArkamfSum less_matrix = {product, -system->alpha,
-                                 system->alpha * system->gamma};
-  ARKAMF_TRY(arkamf_operator_apply(system->op, less_matrix, v, gap));
-  trial->excess = 0;
-  for (size_t u = 0; u < space->size; u++) {
+/* Returns by how much this rank's worst row exceeds what is allowed. */
+static double find_worst_row(const Inquiry* inquiry, ArkamfFinding* finding) {
+  const ArkamfSystem* system = inquiry->system;
+  const double* v = N_VGetArrayPointer(inquiry->audit->direction);
+  double worst = 0;
+  for (size_t u = 0; u < system->op->space.size; u++) {
+    const double change = v[u] - system->x[u];
+    const double gap = system->work[u];
     const double excess =
-        w[u] * (fabs(gap[u]) - allowed * fabs(v[u] - product[u]));
-    if (!(excess > trial->excess) || !isfinite(excess)) continue;
-    trial->excess = excess;
-    trial->finding.row = u;
-    trial->finding.integrator = (v[u] - product[u]) / v[u];
-    trial->finding.matrix = trial->finding.integrator + gap[u] / v[u];
+        system->weights[u] * (fabs(gap) - inquiry->allowed * fabs(change));
+    if (!(excess > worst) || !isfinite(excess)) continue;
+    worst = excess;
+    finding->row = u;
+    finding->integrator = change / v[u];
+    finding->matrix = (change + gap) / v[u];
   }
-  return ARKAMF_SUCCESS;
+  return worst;
 }
 
 int arkamf_audit(ArkamfAudit* audit, ArkamfSystem* system, N_Vector x,
@@ -86,17 +127,18 @@ int arkamf_audit(ArkamfAudit* audit, ArkamfSystem* system, N_Vector x,
   ARKAMF_TRY(arkamf_agree(
       space, audit->direction ? ARKAMF_SUCCESS
                               : ARKAMF_OUT_OF_MEMORY(&space->log, "a vector")));
-  Trial trial = {0};
-  double excess = 0;
-  bool suspect = true;
-  for (unsigned number = 0; number < TRIALS && suspect; number++) {
-    if (!multiply(audit, system, x, number)) return ARKAMF_SUCCESS;
-    ARKAMF_TRY(compare(audit, system, allowed, &trial));
-    excess = arkamf_reduce(space, ARKAMF_REDUCE_MAX, trial.excess);
-    suspect = excess > MARGIN * trial.noise;
+  Inquiry inquiry = {audit, system, x, allowed, 0};
+  if (!multiply(&inquiry, 0, 0)) return ARKAMF_SUCCESS;
+  ARKAMF_TRY(find_gap(&inquiry));
+  if (gap_is_negligible(&inquiry)) return ARKAMF_SUCCESS;
+  for (unsigned trial = 0; trial < TRIALS; trial++) {
+    if (!measure_noise(&inquiry, trial, finding)) break;
+    ARKAMF_TRY(find_gap(&inquiry));
+    const double own = find_worst_row(&inquiry, finding);
+    const double worst = arkamf_reduce(space, ARKAMF_REDUCE_MAX, own);
+    if (worst <= MARGIN * inquiry.noise) break;
+    /* Only the rank that has the worst row names it. */
+    finding->mismatch = trial == TRIALS - 1 && own == worst;
   }
-  *finding = trial.finding;
-  /* Only the rank that has the worst row names it. */
-  finding->mismatch = suspect && trial.excess == excess;
   return ARKAMF_SUCCESS;
 }

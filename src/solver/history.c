@@ -29,21 +29,36 @@ static void least_squares(double gram[ARKAMF_BASIS][ARKAMF_BASIS + 1],
   }
 }
 
+/* For a new gamma alone, the image moves along its difference from the
+ * solution. */
+static int update_image(ArkamfHistory* history, const ArkamfSystem* system,
+                        int at) {
+  const double old = history->gamma[at];
+  const double* solution = history->solution[at];
+  double* image = history->image[at];
+  if (old == 0)
+    ARKAMF_TRY(arkamf_operator_apply(
+        system->op, (ArkamfSum){NULL, 1, -system->gamma}, solution, image));
+  else if (old != system->gamma)
+    arkamf_combine(&system->op->space, 1 - system->gamma / old, solution,
+                   system->gamma / old, image, image);
+  history->gamma[at] = system->gamma;
+  return ARKAMF_SUCCESS;
+}
+
 int arkamf_history_guess(ArkamfHistory* history, const ArkamfSystem* system) {
   history->guessed = history->count > 0 && history->easy_solves < EASY_SOLVES;
   if (!history->guessed) return ARKAMF_SUCCESS;
-  const ArkamfSum product = {NULL, system->alpha,
-                             -system->alpha * system->gamma};
+  for (int at = 0; at < ARKAMF_BASIS; at++)
+    if (history->revision != system->op->space.revision) history->gamma[at] = 0;
+  history->revision = system->op->space.revision;
   const double* solutions[ARKAMF_BASIS];
   const double* images[ARKAMF_BASIS];
   for (int age = 0; age < ARKAMF_BASIS; age++) {
     /* The newest fills places that are still empty. */
     const int back = age < history->count ? age : 0;
     const int at = (history->newest + ARKAMF_BASIS - back) % ARKAMF_BASIS;
-    if (history->stale[at])
-      ARKAMF_TRY(arkamf_operator_apply(
-          system->op, product, history->solution[at], history->image[at]));
-    history->stale[at] = false;
+    ARKAMF_TRY(update_image(history, system, at));
     solutions[age] = history->solution[at];
     images[age] = history->image[at];
   }
@@ -51,6 +66,7 @@ int arkamf_history_guess(ArkamfHistory* history, const ArkamfSystem* system) {
   double c[ARKAMF_BASIS];
   arkamf_gram(&system->op->space, system->weights, images, system->b, gram);
   least_squares(gram, c);
+  for (int age = 0; age < ARKAMF_BASIS; age++) c[age] /= system->alpha;
   arkamf_mix(&system->op->space, c, solutions, system->x);
   return ARKAMF_SUCCESS;
 }
@@ -69,14 +85,10 @@ int arkamf_history_add(ArkamfHistory* history, const ArkamfSystem* system) {
   ARKAMF_TRY(arkamf_space_vector(space, &history->solution[at]));
   ARKAMF_TRY(arkamf_space_vector(space, &history->image[at]));
   arkamf_combine(space, 1, system->x, 0, system->x, history->solution[at]);
-  history->stale[at] = true;
+  history->gamma[at] = 0;
   history->newest = at;
   history->count += history->count < ARKAMF_BASIS;
   return ARKAMF_SUCCESS;
-}
-
-void arkamf_history_age(ArkamfHistory* history) {
-  for (int at = 0; at < ARKAMF_BASIS; at++) history->stale[at] = true;
 }
 
 void arkamf_history_forget(ArkamfHistory* history) {

@@ -10,8 +10,10 @@
 /* Starts zeroed; vectors are allocated as they are first needed. */
 typedef struct {
   double* solution[ARKAMF_BASIS];
-  double* image[ARKAMF_BASIS]; /* A solution, unless stale */
-  bool stale[ARKAMF_BASIS];
+  /* (I - gamma L) solution, for L at a revision. A gamma of 0: none yet. */
+  double* image[ARKAMF_BASIS];
+  double gamma[ARKAMF_BASIS];
+  unsigned long revision;
   int count, newest;
   int easy_solves; /* in a row */
   bool guessed;    /* in this solve */
@@ -23,8 +25,7 @@ int arkamf_history_guess(ArkamfHistory* history, const ArkamfSystem* system);
 /* After a solve that has converged: keeps x, if solves are hard enough. */
 int arkamf_history_add(ArkamfHistory* history, const ArkamfSystem* system);
 
-/* For a new matrix, and for a new run. */
-void arkamf_history_age(ArkamfHistory* history);
+/* For a new run, or another operator. */
 void arkamf_history_forget(ArkamfHistory* history);
 
 size_t arkamf_history_vectors(const ArkamfHistory* history);

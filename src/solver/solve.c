@@ -53,6 +53,7 @@ int arkamf_solver_accepts(const ArkamfSolver* solver, ArkamfLog* log,
 }
 
 static int take_split(ArkamfSolver* solver, const ArkamfSplit* split) {
+  if (split->op != solver->op) arkamf_history_forget(&solver->history);
   split->op->references++;
   arkamf_operator_release(solver->op);
   solver->op = split->op;
@@ -89,7 +90,7 @@ static int set_up(ArkamfSolver* solver, SUNMatrix A) {
 int arkamf_solver_setup(ArkamfSolver* solver, SUNMatrix A) {
   const int status = set_up(solver, A);
   solver->is_set_up = status == ARKAMF_SUCCESS;
-  arkamf_history_age(&solver->history);
+
   solver->statistics.counts[ARKAMF_COUNT_SETUPS]++;
   return conclude(solver, status, !solver->audit.product && !solver->hook.data);
 }
