@@ -64,7 +64,7 @@ compare() {
     result=$(measure "$1" "$solver" vector=tuned)
     [[ $solver != amf ]] || amf=$(field seconds "$result")
     show "$1" "$solver tuned" "$(with_ratio "$result" "$amf")"
-    [[ -z $only ]] || continue
+    [[ -z $only && $solver != amf-default ]] || continue
     result=$(measure "$1" "$solver")
     show "$1" "$solver" "$(with_ratio "$result" "$amf")"
   done
@@ -137,7 +137,7 @@ precision() {
   local settings tol factor
   mapfile -t settings < <(settings_of "$1" "$2")
   tol=$(field tol "${settings[*]}")
-  for factor in 100 10 1 0.1 0.01; do
+  for factor in 30 5 1 0.1 0.01; do
     show precision "$1 $2" "$(ARKAMF_BENCH_RUNS=2 timed "${settings[@]}" "${@:3}" \
       vector=tuned "tol=$(calc "$tol * $factor")" "${overrides[@]}")"
   done
@@ -145,10 +145,11 @@ precision() {
 
 study_precision() {
   local solver
-  for solver in $(solvers_of brusselator2); do
-    [[ $solver == klu* ]] || precision brusselator2 "$solver"
+  for solver in amf pcg rkc cvode; do
+    [[ ${only:-$solver} == "$solver" ]] || continue
+    precision brusselator2 $solver
+    [[ $solver == cvode ]] || precision moving $solver size=255
   done
-  for solver in $(solvers_of moving); do precision moving "$solver" size=255; done
 }
 
 study_mpi() {
