@@ -5,7 +5,7 @@
 #include "matrix/pass.h"
 
 enum {
-  SLAB = 1024, /* unknowns that a stage advances by, at least */
+  SLAB = 16384, /* unknowns that a stage advances by: they stay in L2 */
   MOST_STAGES = 16,
   UNITS_PER_THREAD = 4 /* so that pieces are of about equal size */
 };
