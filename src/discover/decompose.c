@@ -74,11 +74,12 @@ int arkamf_set_parts(const ArkamfPieces* pieces, const ArkamfEntries* entries,
     lines.weights = axis->weights;
     lines.species = 0;
     lines.tolerance = entries->tolerance;
-    /* A weak axis has the noise of the whole row, but must not pass for none.
-     */
-    lines.slack =
-        entries->slack +
-        fmin(entries->tolerance * pieces->lightest_row, 1e-3 * axis->lightest);
+    lines.slack = entries->slack;
+    /* Probed, a weak axis has the noise of the whole row; but it must not pass
+     * for none. The off-diagonal entries of a matrix are exact. */
+    if (entries->shift == 0)
+      lines.slack += fmin(entries->tolerance * pieces->lightest_row,
+                          1e-3 * axis->lightest);
     ARKAMF_TRY(arkamf_operator_set_lines(op, count++, &lines));
   }
   arkamf_operator_truncate(op, count);

@@ -17,8 +17,20 @@ static void random_inputs_are_split_rightly(void** state) {
   }
 }
 
+/* Found by libFuzzer: beside a stiff reaction, a frozen row took on noise. */
+static void frozen_rows_stay_frozen(void** state) {
+  (void)state;
+  const uint8_t input[] = {
+      239, 239, 239, 239, 239, 239, 239, 239, 239, 239, 239, 239, 239,
+      239, 239, 239, 239, 38,  239, 239, 239, 239, 239, 0,   0,   0,
+      10,  110, 239, 239, 239, 239, 239, 0,   0,   128, 130, 247, 125,
+      126, 128, 216, 8,   0,   0,   0,   0,   239, 239, 1,   0,   0};
+  assert_ok(LLVMFuzzerTestOneInput(input, sizeof input));
+}
+
 int main(void) {
   const struct CMUnitTest tests[] = {
+      cmocka_unit_test(frozen_rows_stay_frozen),
       cmocka_unit_test(random_inputs_are_split_rightly)};
   return cmocka_run_group_tests(tests, NULL, NULL);
 }
