@@ -113,12 +113,16 @@ study_kernels() {
 
 # The time of a step leaves out the first, which holds the set-up.
 study_growth() {
-  local problem size result
+  local problem matrix size result step
   for problem in heat2d varying2d; do
-    for size in 316 562 1000 1778 3162; do
-      result=$(timed problem=$problem size=$size k=1 steps=4 until=1e-3 "${overrides[@]}")
-      show growth $problem "step_ns=$(calc "($(field seconds "$result") - \
-        $(field first_step "$result")) / 3 / $(field unknowns "$result") * 1e9") $result"
+    for matrix in split rhs; do
+      for size in 316 562 1000 1778 3162; do
+        result=$(timed problem=$problem matrix=$matrix size=$size k=1 steps=5 \
+          until=1e-3 "${overrides[@]}")
+        step="($(field seconds "$result") - $(field first_step "$result")) / 4"
+        show growth "$problem $matrix" \
+          "step_ns=$(calc "$step / $(field unknowns "$result") * 1e9") $result"
+      done
     done
   done
 }

@@ -42,14 +42,14 @@ set multiplot layout 1,2
 set xlabel "unknowns"
 set xrange [8e4:1.25e7]
 set key top left
-problems = "heat2d varying2d"
-names = "constant varying"
+runs(i) = word("heat2d varying2d", (i - 1) % 2 + 1).(i > 2 ? " rhs" : " split")
+name(i) = word("constant varying", (i - 1) % 2 + 1).(i > 2 ? ", found from fi" : " coefficients")
 set title "Time of a step, LIRK4, k = 1"
 set ylabel "seconds"
-plot for [i=1:2] pick("growth", word(problems, i), "unknowns", "step_ns") using 1:($1 * $2 / 1e9) linetype i title word(names, i)." coefficients", \
+plot for [i=1:2] pick("growth", runs(i), "unknowns", "step_ns") using 1:($1 * $2 / 1e9) linetype i title name(i), \
      x * 2e-8 with lines linecolor "gray" dashtype 2 title "linear growth"
 set title "Peak memory of the process"
 set ylabel "MB"
-plot for [i=1:2] pick("growth", word(problems, i), "unknowns", "peak_mb") linetype i title word(names, i)." coefficients", \
+plot for [i=1:4] pick("growth", runs(i), "unknowns", "peak_mb") linetype i title name(i), \
      x * 1e-4 with lines linecolor "gray" dashtype 2 title "linear growth"
 unset multiplot
