@@ -28,7 +28,7 @@ set multiplot layout 1,2
 set logscale xy
 set xlabel "relative error"
 set ylabel "seconds"
-set key top right
+set key bottom left horizontal samplen 2
 solvers = "amf pcg rkc cvode"
 names = "AMF PCG RKC CVODE"
 set title "Brusselator 2, 199 × 199"
@@ -41,7 +41,7 @@ set output ARG2."/bench-growth.".format
 set multiplot layout 1,2
 set xlabel "unknowns"
 set xrange [8e4:1.25e7]
-set key top left
+set key top left vertical Left reverse
 runs(i) = word("heat2d varying2d", (i - 1) % 2 + 1).(i > 2 ? " rhs" : " split")
 name(i) = word("constant varying", (i - 1) % 2 + 1).(i > 2 ? ", found from fi" : " coefficients")
 set title "Time of a step, LIRK4, k = 1"
