@@ -68,7 +68,7 @@ static double relative_error(double t, N_Vector y) {
 int main(void) {
   SUNContext ctx = NULL;
   if (SUNContext_Create(SUN_COMM_NULL, &ctx)) return 1;
-  N_Vector y = N_VNew_Serial(M * M, ctx);
+  N_Vector y = N_VNew_Serial((sunindextype)M * M, ctx);
   if (!y || ARKAMFTuneVector(y)) return 1;
   for (int k = 0; k < M * M; k++) N_VGetArrayPointer(y)[k] = exact(0, k);
 

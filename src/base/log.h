@@ -20,7 +20,7 @@ typedef struct {
 } ArkamfLog;
 
 #if defined(__GNUC__)
-#define ARKAMF_PRINTF(at) __attribute__((format(printf, at, at + 1)))
+#define ARKAMF_PRINTF(at) __attribute__((format(printf, at, (at) + 1)))
 #else
 #define ARKAMF_PRINTF(at)
 #endif

@@ -76,8 +76,9 @@ static int run_stage(const ArkamfPass* pass, const Stage* stage,
 
 static bool splits_evenly(const ArkamfSpace* space, size_t unit) {
   const size_t threads = (size_t)space->threads;
-  return threads == 1 || space->size / unit >= UNITS_PER_THREAD * threads ||
-         (space->size % unit == 0 && space->size / unit % threads == 0);
+  const size_t round = arkamf_max(unit * threads, 1);
+  return threads == 1 || space->size >= UNITS_PER_THREAD * round ||
+         space->size % round == 0;
 }
 
 static ArkamfRange range_of(const ArkamfSpace* space, const ArkamfPart* part,
@@ -127,15 +128,13 @@ static void flush(Segment* segment) {
   segment->unit = 1;
 }
 
-/* Or size, if that is less. */
+/* Of two positive numbers; or size, if that is less. */
 static size_t least_common_multiple(size_t a, size_t b, size_t size) {
-  size_t divisor = a;
-  for (size_t rest = b; rest != 0;) {
-    const size_t next = divisor % rest;
-    divisor = rest;
-    rest = next;
-  }
-  return a / divisor > size / b ? size : a / divisor * b;
+  const size_t larger = arkamf_max(a, b);
+  size_t multiple = larger;
+  while (multiple < size && (multiple % a != 0 || multiple % b != 0))
+    multiple += larger;
+  return arkamf_min(multiple, size);
 }
 
 static int add(Segment* segment, Action action, ArkamfPart* part) {

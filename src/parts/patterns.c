@@ -20,8 +20,9 @@ static Unit unit_at(const ArkamfLinesInput* input, size_t units_per_outer,
       index / units_per_outer * input->points * input->inner + column;
   Unit unit = {.lanes = arkamf_min(ARKAMF_PACK, input->inner - column),
                .point_step = input->species ? 0 : input->inner * width};
-  for (size_t lane = 0; lane < unit.lanes; lane++) {
-    const size_t u = first + lane;
+  /* Spare lanes repeat a real line, so that they factor if it does. */
+  for (size_t lane = 0; lane < ARKAMF_PACK; lane++) {
+    const size_t u = first + (lane < unit.lanes ? lane : 0);
     const size_t stencil =
         input->species ? u / input->species_stride % input->species : u;
     unit.line[lane] = input->weights + stencil * width;
@@ -125,8 +126,7 @@ static double store_points(const ArkamfLinesInput* input,
   double norm = 0;
   for (size_t point = first; point < end; point++)
     for (size_t lane = 0; lane < lanes; lane++) {
-      /* Spare lanes repeat a real line, so that they factor if it does. */
-      const double* line = unit->line[lane < unit->lanes ? lane : 0];
+      const double* line = unit->line[lane];
       const double* stencil = line + point * unit->point_step;
       /* Rounding must not hide that a row is steady. */
       const double* middle = line + lines->points / 2 * unit->point_step;

@@ -202,7 +202,8 @@ static void right_parts_raise_no_alarm(void** state) {
         model_create(&smooth_coefficient, (size_t)(1 + variant % 4), *state);
     if (variant / 4 % 2) N_VConst(0, model->y);
     model_start(model, NULL, model_fi, 1);
-    const double rtol = pow(10, -2 - 2 * (variant / 8));
+    const int digits = 2 + 2 * (variant / 8);
+    const double rtol = pow(10, -digits);
     assert_ok(ARKodeSStolerances(model->mem, rtol, fmax(1e-14, rtol * rtol)));
     model_attach(model, WITH_AMF);
     choose_fixed_steps(model);

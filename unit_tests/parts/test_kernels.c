@@ -24,7 +24,7 @@ static void blocks_product(const double* blocks, size_t points, size_t n,
 static void check_blocks(ArkamfIsa isa, size_t points, size_t n, bool blocked,
                          bool constant, uint64_t* seed) {
   double blocks[MOST * MOST_SPECIES];
-  double b[MOST], x[MOST], Lx[MOST];
+  double b[MOST], x[MOST], Lx[MOST] = {0};
   /* I - B is near a cyclic shift, so that it needs pivoting. */
   for (size_t k = 0; k < points * n * n; k++) {
     const size_t i = k / n % n, j = k % n;

@@ -169,7 +169,8 @@ static void equal_lines_are_stored_once(void** state) {
     ArkamfPart* part = NULL;
     assert_ok(arkamf_lines_set(&space, &part, &input));
     assert_ok(arkamf_part_prepare(part, 0, 1));
-    assert_at_most(part->ops->bytes(part), space.size * sizeof(double) / 10);
+    assert_at_most(part->ops->bytes(part),
+                   0.1 * (double)(space.size * sizeof(double)));
     arkamf_part_destroy(part);
     free(weights);
   }

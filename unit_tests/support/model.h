@@ -42,12 +42,12 @@ void model_free(Model* model);
 
 /* fi is everything; the next two split it into transport and reaction. */
 int model_fi(sunrealtype t, N_Vector y, N_Vector ydot, void* model);
-int model_transport(sunrealtype t, N_Vector y, N_Vector ydot, void* model);
+int model_transport(sunrealtype t, N_Vector y, N_Vector ydot, void* data);
 int model_reaction(sunrealtype t, N_Vector y, N_Vector ydot, void* model);
 
 /* Fills a CSR or a split matrix with the Jacobian of fi. */
 int model_jacobian(sunrealtype t, N_Vector y, N_Vector fy, SUNMatrix J,
-                   void* model, N_Vector tmp1, N_Vector tmp2, N_Vector tmp3);
+                   void* data, N_Vector tmp1, N_Vector tmp2, N_Vector tmp3);
 
 /* The split matrix has the transport terms as parts 0 ... axes - 1. */
 SUNMatrix model_split_matrix(const Model* model);

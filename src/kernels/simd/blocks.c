@@ -17,7 +17,7 @@ enum { LARGEST_UNROLLED = 3 };
   case 1: call(1); break;                                                      \
   case 2: call(2); break;                                                      \
   case 3: call(3); break;                                                      \
-  default: otherwise;                                                          \
+  default: (otherwise);                                                        \
   }
 
 /* Point p has its block at entries + p * block_step and its species at
