@@ -127,16 +127,18 @@ static Row find_row(const Model* model, const double* u, size_t row) {
 void varying_evaluate(const Model* model, int terms, double t, const double* u,
                       double* restrict out) {
   const size_t n = model->problem->size;
+  REQUIRE(n >= 2 && u && model->zeros);
   if (terms & VARYING_SOURCE) place_spot(model, t);
-  for (size_t first = 0; first < model->problem->length; first += n) {
+  const size_t rows = model->problem->kind->axes == 3 ? n * n : n;
+  for (size_t row = 0; row < rows; row++, out += n) {
+    const Row r = find_row(model, u, row);
     if (terms & VARYING_DIFFUSION)
-      diffuse_row(find_row(model, u, first / n), out + first);
+      diffuse_row(r, out);
     else
-      memset(out + first, 0, n * sizeof *out);
-    if (terms & VARYING_SOURCE) add_spot(model, first / n, out + first);
+      memset(out, 0, n * sizeof *out);
+    if (terms & VARYING_SOURCE) add_spot(model, row, out);
     if (terms & VARYING_REACTION)
-      for (size_t i = first; i < first + n; i++)
-        out[i] += u[i] * (1 - u[i] * u[i]);
+      for (size_t i = 0; i < n; i++) out[i] += r.u[i] * (1 - r.u[i] * r.u[i]);
   }
 }
 
