@@ -46,11 +46,10 @@ endfunction()
 set(objects "")
 arkamf_add_objects(arkamf_objects ${sources} ${simd_sources})
 if(arkamf_gnu_flags)
-  # With their inlining forced, instrumented kernels take minutes to compile.
   set(instrumented "$<OR:$<CONFIG:Debug>,$<BOOL:${ARKAMF_SANITIZE}>>")
   set_source_files_properties(${simd_sources} PROPERTIES
     COMPILE_OPTIONS $<$<CONFIG:RelWithDebInfo>:-O3>
-    COMPILE_DEFINITIONS $<${instrumented}:always_inline=>)
+    COMPILE_DEFINITIONS $<${instrumented}:ARKAMF_INSTRUMENTED>)
   check_c_source_compiles("
     #ifndef __x86_64__
     #error

@@ -128,13 +128,14 @@ static inline size_t arkamf_neighbour(const ArkamfLines* lines, size_t point,
   return lines->periodic ? (plain + lines->reach * n) % n : point;
 }
 
-/* Contiguous lines, for the outer indices first ... end - 1. tile holds
- * ARKAMF_PACK * (points * inner + ARKAMF_PACK) doubles. */
+/* Contiguous lines, for the outer indices first ... end - 1. b may be x. tile
+ * holds ARKAMF_PACK * (points * inner + ARKAMF_PACK) doubles. */
 typedef void ArkamfContiguousApply(const ArkamfLines* lines, ArkamfSum sum,
                                    const double* x, double* y, size_t first,
                                    size_t end);
-typedef void ArkamfContiguousSolve(const ArkamfTridiagonal* factors, double* x,
-                                   size_t first, size_t end, double* tile);
+typedef void ArkamfContiguousSolve(const ArkamfTridiagonal* factors,
+                                   const double* b, double* x, size_t first,
+                                   size_t end, double* tile);
 typedef size_t ArkamfTridiagonalFactor(const ArkamfTridiagonal* factors);
 
 /* Strided lines. Backward returns a sum that is finite if its results are. */

@@ -7,7 +7,13 @@
 #include <stdbool.h>
 #include <stddef.h>
 
+/* With a sanitizer's checks, the fully inlined kernels take minutes to compile.
+ */
+#ifdef ARKAMF_INSTRUMENTED
+#define LANES_INLINE static inline
+#else
 #define LANES_INLINE static inline __attribute__((always_inline))
+#endif
 #define LANES_UNROLL _Pragma("GCC unroll 8")
 
 enum { LANES = 8 };

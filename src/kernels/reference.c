@@ -113,10 +113,14 @@ static void contiguous_apply(const ArkamfLines* lines, ArkamfSum sum,
   strided_apply(lines, sum, x, y, rows_of(lines, first, end));
 }
 
-static void contiguous_solve(const ArkamfTridiagonal* factors, double* x,
-                             size_t first, size_t end, double* tile) {
+static void contiguous_solve(const ArkamfTridiagonal* factors, const double* b,
+                             double* x, size_t first, size_t end,
+                             double* tile) {
   (void)tile;
   const ArkamfWindow window = rows_of(factors->lines, first, end);
+  const size_t inner = factors->lines->inner;
+  for (size_t u = window.first_row * inner; u < window.end_row * inner; u++)
+    x[u] = b[u];
   strided_forward(factors, x, window);
   strided_backward(factors, x, (ArkamfUpdate){0}, window);
 }

@@ -10,7 +10,15 @@ enum {
   UNITS_PER_THREAD = 4 /* so that pieces are of about equal size */
 };
 
-typedef enum { COPY, FIRST_APPLY, APPLY, MEASURE, SOLVE, FORWARD } Action;
+typedef enum {
+  COPY,
+  FIRST_APPLY,
+  APPLY,
+  MEASURE,
+  SOLVE_FROM_BASE,
+  SOLVE,
+  FORWARD
+} Action;
 
 typedef struct {
   Action action;
@@ -67,6 +75,9 @@ static int run_stage(const ArkamfPass* pass, const Stage* stage,
   case MEASURE:
     *squares += kernels->dot(
         count, pass->weights ? pass->weights + range.begin : NULL, work, work);
+    break;
+  case SOLVE_FROM_BASE:
+    part->ops->solve_from(part, pass->slot, sum.base, pass->work, range);
     break;
   case SOLVE: return part->ops->solve(part, pass->slot, pass->work, range);
   case FORWARD: part->ops->forward(part, pass->slot, pass->work, range); break;
@@ -141,7 +152,9 @@ static int add(Segment* segment, Action action, ArkamfPart* part) {
   const ArkamfSpace* space = &segment->pass->op->space;
   Stage stage = {action, part, ARKAMF_PACK, 1};
   if (part) {
-    stage.step = action == SOLVE ? part->solve_granule : part->apply_granule;
+    stage.step = action == SOLVE || action == SOLVE_FROM_BASE
+                     ? part->solve_granule
+                     : part->apply_granule;
     stage.unit = action == FORWARD ? part->solve_granule : stage.step;
   }
   if (stage.step == 0) {
@@ -172,12 +185,22 @@ static int add_product(Segment* segment) {
   return ARKAMF_SUCCESS;
 }
 
+/* Whether the first solve can read the base itself, which spares its copy. */
+static bool starts_from_base(const ArkamfPass* pass) {
+  return !pass->x && pass->sum.base && pass->sum.scale == 1 && !pass->measure &&
+         pass->solve && pass->op->part_count > 0 &&
+         factor_number(pass, 0)->solves_from_source;
+}
+
 int arkamf_pass_ascend(const ArkamfPass* pass, double* squares) {
   Segment segment = {.pass = pass, .unit = 1};
-  ARKAMF_TRY(add_product(&segment));
+  const bool from_base = starts_from_base(pass);
+  ARKAMF_TRY(from_base ? add(&segment, SOLVE_FROM_BASE, factor_number(pass, 0))
+                       : add_product(&segment));
   if (pass->measure) add(&segment, MEASURE, NULL);
   const ArkamfPart* halved = halved_factor(pass);
-  for (int number = 0; pass->solve && number < pass->op->part_count; number++) {
+  for (int number = from_base; pass->solve && number < pass->op->part_count;
+       number++) {
     ArkamfPart* part = factor_number(pass, number);
     ARKAMF_TRY(add(&segment, part == halved ? FORWARD : SOLVE, part));
   }

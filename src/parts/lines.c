@@ -94,22 +94,31 @@ static double backward(ArkamfPart* part, int slot, double* x,
       &factors, x, update, window_of(factors.lines, range));
 }
 
+static double* tile_of(const LinesPart* self, ArkamfRange range) {
+  return (double*)self->tiles.data + (size_t)range.thread * self->tile_size;
+}
+
+static void solve_from(ArkamfPart* part, int slot, const double* b, double* x,
+                       ArkamfRange range) {
+  const LinesPart* self = (LinesPart*)part;
+  const ArkamfTridiagonal factors = tridiagonal_of(self, slot);
+  part->space->kernels->contiguous_solve(
+      &factors, b, x, range.begin / part->apply_granule,
+      range.end / part->apply_granule, tile_of(self, range));
+}
+
 static int solve(ArkamfPart* part, int slot, double* x, ArkamfRange range) {
   const LinesPart* self = (LinesPart*)part;
-  const ArkamfKernels* kernels = part->space->kernels;
-  const ArkamfTridiagonal factors = tridiagonal_of(self, slot);
-  const ArkamfLines* lines = factors.lines;
-  double* tile =
-      (double*)self->tiles.data + (size_t)range.thread * self->tile_size;
-  if (!self->tridiagonal) {
-    arkamf_banded_solve(kernels, &self->banded, lines, factors.pivots, x,
-                        window_of(lines, range), tile);
-  } else if (arkamf_lines_are_strided(lines)) {
+  const ArkamfLines* lines = &self->patterns.lines;
+  if (part->solves_from_source) {
+    solve_from(part, slot, x, x, range);
+  } else if (part->solve_by_halves) {
     forward(part, slot, x, range);
     backward(part, slot, x, (ArkamfUpdate){0}, range);
   } else {
-    kernels->contiguous_solve(&factors, x, range.begin / part->apply_granule,
-                              range.end / part->apply_granule, tile);
+    arkamf_banded_solve(part->space->kernels, &self->banded, lines,
+                        self->factors[slot].data, x, window_of(lines, range),
+                        tile_of(self, range));
   }
   return ARKAMF_SUCCESS;
 }
@@ -151,6 +160,7 @@ static void destroy(ArkamfPart* part) {
 static const ArkamfPartOps lines_ops = {.apply = apply,
                                         .factor = factor,
                                         .solve = solve,
+                                        .solve_from = solve_from,
                                         .forward = forward,
                                         .backward = backward,
                                         .describe = describe,
@@ -168,6 +178,7 @@ static void choose_kernels(LinesPart* self) {
   self->part.solve_granule = strided ? length : rows * length;
   self->part.shares_columns =
       lines->units_per_outer >= (size_t)self->part.space->threads && strided;
+  self->part.solves_from_source = !strided && self->tridiagonal;
   self->part.solve_by_halves = strided && self->tridiagonal;
 }
 

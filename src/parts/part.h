@@ -21,6 +21,9 @@ typedef struct {
   /* Also allocates all that solve needs. */
   int (*factor)(ArkamfPart* part, int slot, double gamma);
   int (*solve)(ArkamfPart* part, int slot, double* x, ArkamfRange range);
+  /* Where solves_from_source is set: solve, but from b into x. */
+  void (*solve_from)(ArkamfPart* part, int slot, const double* b, double* x,
+                     ArkamfRange range);
   /* Where solve_by_halves is set: the solve as an ascending and a descending
    * pass, each over multiples of apply_granule. The second adds its result to
    * update, and returns a sum that is finite if that result is. */
@@ -42,7 +45,7 @@ struct ArkamfPart {
    * the whole vector, and runs on the calling thread. */
   size_t apply_granule, solve_granule;
   bool shares_columns; /* threads can share one range of a solve */
-  bool solve_by_halves;
+  bool solves_from_source, solve_by_halves;
   bool pointwise; /* couples no two points, and so is solved first */
   double norm;    /* bounds the absolute row sums; negative while unknown */
   double growth;  /* of a pointwise part: its largest diagonal entry */

@@ -82,10 +82,30 @@ int arkamf_solver_setup(ArkamfSolver* solver, SUNMatrix A);
 int arkamf_solver_solve(ArkamfSolver* solver, N_Vector x, N_Vector b,
                         double tol);
 
-/* x = M b, for a fixed M near the inverse: one cycle, or the solver's
- * corrections if they are set. If symmetric, the same sweeps follow transposed,
- * in reverse. */
+/* arkamf_precondition, with the solver's corrections. Returns SUNDIALS' codes.
+ */
 int arkamf_solver_precondition(ArkamfSolver* solver, N_Vector x, N_Vector b,
                                bool symmetric);
+
+/* The rest is for the files of this folder. */
+
+/* The system of the last setup, without vectors. */
+static inline ArkamfSystem arkamf_solver_system(const ArkamfSolver* solver) {
+  return (ArkamfSystem){
+      .op = solver->op, .alpha = solver->alpha, .gamma = solver->gamma};
+}
+
+/* arkamf_converge, with the solver's workspace and limit. */
+int arkamf_solver_converge(ArkamfSolver* solver, ArkamfSystem* system,
+                           bool guessed, double target);
+
+/* Solves for an integrator, whose hook fills in *stage. x is system->x's
+ * vector. */
+int arkamf_solve_stage(ArkamfSolver* solver, ArkamfSystem* system, N_Vector x,
+                       ArkamfStage* stage);
+
+/* Keeps the operator's message, logs it as it deserves, and gives a code that
+ * every integrator knows: those that they do not know count as success. */
+int arkamf_solver_conclude(ArkamfSolver* solver, int status, bool final);
 
 #endif

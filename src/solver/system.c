@@ -123,3 +123,14 @@ int arkamf_correct_from_work(ArkamfSystem* system, ArkamfShift shift) {
   const ArkamfPass pass = solving_pass(system, shift);
   return sweep(system, &pass, shift);
 }
+
+int arkamf_solve_with_corrections(ArkamfSystem* system, int corrections,
+                                  const double* state) {
+  if (state)
+    arkamf_combine(&system->op->space, -1, state, 0, state, system->x);
+  else
+    ARKAMF_TRY(arkamf_factored_solve(system, ARKAMF_PLAIN));
+  for (int done = state ? -1 : 0; done < corrections; done++)
+    ARKAMF_TRY(arkamf_correct(system, ARKAMF_PLAIN));
+  return ARKAMF_SUCCESS;
+}

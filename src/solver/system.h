@@ -50,4 +50,9 @@ int arkamf_residual(ArkamfSystem* system, double* norm);
 /* One sweep, from the residual that is in work. */
 int arkamf_correct_from_work(ArkamfSystem* system, ArkamfShift shift);
 
+/* The paper's method: the factored solve, and that many corrections. If state
+ * is not NULL, the first guess is x = -state, which is a stage of zero. */
+int arkamf_solve_with_corrections(ArkamfSystem* system, int corrections,
+                                  const double* state);
+
 #endif

@@ -157,8 +157,8 @@ LANES_INLINE void backward_square(Pass pass, size_t lag, bool uniform,
 
 /* Where uniform, all rows of the group have one pattern. */
 LANES_INLINE void solve_group(const ArkamfTridiagonal* factors, size_t lag,
-                              bool uniform, const Group* group, double* x,
-                              double* tile) {
+                              bool uniform, const Group* group, const double* b,
+                              double* x, double* tile) {
   const ArkamfLines* lines = factors->lines;
   const size_t tail = lines->points * lag % LANES;
   const size_t whole = lines->points * lag - tail;
@@ -167,8 +167,8 @@ LANES_INLINE void solve_group(const ArkamfTridiagonal* factors, size_t lag,
   LANES_UNROLL
   for (size_t k = 0; k < LANES; k++) t[k] = lanes_all(0);
   for (size_t u = 0; u < whole; u += LANES)
-    forward_square(pass, lag, uniform, group, x, u, LANES, t, tile);
-  if (tail) forward_square(pass, lag, uniform, group, x, whole, tail, t, tile);
+    forward_square(pass, lag, uniform, group, b, u, LANES, t, tile);
+  if (tail) forward_square(pass, lag, uniform, group, b, whole, tail, t, tile);
 
   /* What t still holds meets only the zero weights at the lines' ends. */
   pass.weights += 2 * lines->diagonal_stride;
@@ -178,19 +178,20 @@ LANES_INLINE void solve_group(const ArkamfTridiagonal* factors, size_t lag,
 }
 
 static void solve_uniform(const ArkamfTridiagonal* factors, Group group,
-                          double* x, double* tile) {
-#define SOLVE_UNIFORM(lag) solve_group(factors, lag, true, &group, x, tile)
+                          const double* b, double* x, double* tile) {
+#define SOLVE_UNIFORM(lag) solve_group(factors, lag, true, &group, b, x, tile)
   WITH_CONSTANT_LAG(factors->lines->inner, SOLVE_UNIFORM)
 }
 
 static void solve_mixed(const ArkamfTridiagonal* factors, Group group,
-                        double* x, double* tile) {
-#define SOLVE_MIXED(lag) solve_group(factors, lag, false, &group, x, tile)
+                        const double* b, double* x, double* tile) {
+#define SOLVE_MIXED(lag) solve_group(factors, lag, false, &group, b, x, tile)
   WITH_CONSTANT_LAG(factors->lines->inner, SOLVE_MIXED)
 }
 
-void KERNEL(contiguous_solve)(const ArkamfTridiagonal* factors, double* x,
-                              size_t first, size_t end, double* tile) {
+void KERNEL(contiguous_solve)(const ArkamfTridiagonal* factors, const double* b,
+                              double* x, size_t first, size_t end,
+                              double* tile) {
   const ArkamfLines* lines = factors->lines;
   for (; first < end; first += LANES) {
     Group group;
@@ -201,6 +202,6 @@ void KERNEL(contiguous_solve)(const ArkamfTridiagonal* factors, double* x,
       group.weights[k] = lines->pattern[outer] * lines->pattern_stride;
       uniform = uniform && group.weights[k] == group.weights[0];
     }
-    (uniform ? solve_uniform : solve_mixed)(factors, group, x, tile);
+    (uniform ? solve_uniform : solve_mixed)(factors, group, b, x, tile);
   }
 }
