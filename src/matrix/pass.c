@@ -185,6 +185,12 @@ static int add_product(Segment* segment) {
   return ARKAMF_SUCCESS;
 }
 
+/* Threads that share the columns of the last factor need no barrier between its
+ * halves, so both are left to the descent. */
+static bool waits_for_descent(const ArkamfPart* halved) {
+  return !splits_evenly(halved->space, halved->solve_granule);
+}
+
 /* Whether the first solve can read the base itself, which spares its copy. */
 static bool starts_from_base(const ArkamfPass* pass) {
   return !pass->x && pass->sum.base && pass->sum.scale == 1 && !pass->measure &&
@@ -202,7 +208,10 @@ int arkamf_pass_ascend(const ArkamfPass* pass, double* squares) {
   for (int number = from_base; pass->solve && number < pass->op->part_count;
        number++) {
     ArkamfPart* part = factor_number(pass, number);
-    ARKAMF_TRY(add(&segment, part == halved ? FORWARD : SOLVE, part));
+    if (part != halved)
+      ARKAMF_TRY(add(&segment, SOLVE, part));
+    else if (!waits_for_descent(halved))
+      add(&segment, FORWARD, part);
   }
   flush(&segment);
   if (pass->measure)
@@ -223,6 +232,8 @@ static double descend_piece(const void* data, int thread, int threads) {
   ArkamfPart* part = halved_factor(pass);
   const ArkamfRange range = range_of(
       space, part, part ? part->solve_granule : ARKAMF_PACK, thread, threads);
+  if (part && waits_for_descent(part))
+    part->ops->forward(part, pass->slot, pass->work, range);
   if (part)
     return part->ops->backward(part, pass->slot, pass->work, descent->update,
                                range);
