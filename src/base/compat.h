@@ -94,6 +94,7 @@
 #define ARKodeSetMaxNonlinIters ARKStepSetMaxNonlinIters
 #define ARKodeSetMaxNumSteps ARKStepSetMaxNumSteps
 #define ARKodeSetMaxStep ARKStepSetMaxStep
+#define ARKodeSetNonlinConvCoef ARKStepSetNonlinConvCoef
 #define ARKodeSetNonlinear ARKStepSetNonlinear
 #define ARKodeSetNonlinearSolver ARKStepSetNonlinearSolver
 #define ARKodeSetOrder ARKStepSetOrder
@@ -107,11 +108,12 @@
 #endif
 
 /* ARKodeSetAutonomous; false where there is none. */
-static inline int arkamf_declare_autonomous(void* arkode_mem) {
+static inline int arkamf_set_autonomous(void* arkode_mem, int autonomous) {
 #if ARKAMF_SUNDIALS_AT_LEAST(7, 1)
-  return ARKodeSetAutonomous(arkode_mem, SUNTRUE) == ARK_SUCCESS;
+  return ARKodeSetAutonomous(arkode_mem, autonomous) == ARK_SUCCESS;
 #else
   (void)arkode_mem;
+  (void)autonomous;
   return 0;
 #endif
 }

@@ -6,12 +6,14 @@
 #include "matrix/split.h"
 #include "solver/solver.h"
 
+enum { STEPS_PER_AUDIT = 8 };
+
 typedef struct {
   void* arkode_mem;
   ArkamfReader* reader;
   ARKAMFForm form;
   ArkamfSettings settings; /* as read at the start of this step */
-  long step, next_audit;
+  long step;
   long jacobians; /* that ARKODE had evaluated at the last solve */
   bool has_mass;
   bool not_linear; /* though it is declared so */
@@ -27,6 +29,9 @@ static void destroy(void* data) {
 static void set_form(const Attachment* attachment, bool deduced) {
   void* mem = attachment->arkode_mem;
   ARKodeSetDeduceImplicitRhs(mem, deduced);
+  /* Else a deduced slope stands in for fi(y_n) in Newton's residual, and what
+   * each solve leaves of its residual acts as a source for ever. */
+  arkamf_set_autonomous(mem, SUNFALSE);
   ARKodeSetLinearSolutionScaling(mem, SUNFALSE);
   ARKodeSetDeltaGammaMax(mem, 100 * SUN_UNIT_ROUNDOFF);
 }
@@ -71,13 +76,12 @@ static void begin_step(Attachment* attachment, ArkamfSolver* solver, long step,
   void* mem = attachment->arkode_mem;
   const ArkamfSettings settings = arkamf_read_settings(attachment->reader, mem);
   attachment->settings = settings;
+
   attachment->step = step;
   if (settings.time_dependent) ARKodeSetJacEvalFrequency(mem, 1);
   /* One Newton iteration trusts the matrix blindly, so look at it now and then:
-   * in the steps 0, 1, 8, 64, ... */
-  if (solver->starting) attachment->next_audit = step;
-  const bool due = step >= attachment->next_audit;
-  if (due) attachment->next_audit = step > 0 ? 8 * step : 1;
+   * in the steps 0, 1, 2, 4, 8, 16, 24, ... */
+  const bool due = step % STEPS_PER_AUDIT == 0 || STEPS_PER_AUDIT % step == 0;
   stage->audit =
       solver->starting || (due && settings.linear && !attachment->not_linear);
   /* A predictor has acted on this stage already; converging undoes that. The
@@ -92,14 +96,22 @@ static void notice_nonlinearity(Attachment* attachment, ArkamfSolver* solver) {
       !(solver->op->nonlinear || solver->mismatched))
     return;
   attachment->not_linear = true;
+  const bool probes = solver->op->filler.fill;
   arkamf_warn(
       &solver->log,
-      "The program has declared fi linear, but %s. One Newton iteration "
-      "then loses accuracy: drop ARKodeSetLinear%s.",
-      solver->op->nonlinear
-          ? "it is nonlinear"
-          : "it is nonlinear, or varies in time, or the Jacobian is wrong",
-      solver->op->nonlinear ? "" : ", pass it 1, or mend the Jacobian");
+      "The program has declared fi linear, but it is nonlinear%s (seen in "
+      "step %ld). One Newton iteration then loses accuracy: drop "
+      "ARKodeSetLinear%s.%s",
+      solver->op->nonlinear ? ""
+      : probes              ? " or varies in time"
+                            : ", or varies in time, or the Jacobian is wrong",
+      attachment->step, solver->op->nonlinear ? "" : ", or pass it 1",
+      probes ? " From now on fi is probed in every stage." : "");
+  /* Such a program was matrix-free, and so always had a fresh Jacobian. */
+  if (!probes) return;
+  ARKodeSetLinear(attachment->arkode_mem, 1);
+  ARKodeSetJacEvalFrequency(attachment->arkode_mem, 1);
+  attachment->settings.time_dependent = true;
 }
 
 /* ARKODE evaluates a Jacobian once a step at most, which is too seldom for
@@ -136,11 +148,14 @@ static int before_solve(void* data, ArkamfSolver* solver, ArkamfStage* stage) {
   ARKodeGetNumSteps(mem, &step);
   if (solver->starting || step != attachment->step)
     begin_step(attachment, solver, step, fixed_k, stage);
-  notice_nonlinearity(attachment, solver);
 
+  notice_nonlinearity(attachment, solver);
   const bool paper = attachment->form == ARKAMF_FORM_PAPER;
-  /* A slope deduced from a stage equation that does not hold costs an order. */
-  stage->deduced = !paper && (fixed_k || !attachment->not_linear);
+  /* A deduced slope carries all of the error in its stage equation, of which
+   * Newton's method leaves more than a linear solve does. */
+  const bool linear = attachment->settings.linear && !attachment->not_linear;
+  stage->deduced = !paper && (fixed_k || linear);
+  stage->declared_linear = attachment->settings.linear;
   stage->fixed_steps = attachment->settings.fixed_steps;
   stage->state = paper ? current_stage(mem) : NULL;
   stage->retry = jacobian_is_old(attachment);
@@ -191,12 +206,12 @@ int ARKAMFSetLinearSolver(void* arkode_mem, SUNLinearSolver S, SUNMatrix A) {
                          (ArkamfHook){before_solve, destroy, attachment});
   set_form(attachment, true);
   use_trivial_predictor(arkode_mem);
-  /* Deduced slopes allow longer steps, on which ARKODE's three Newton
-   * iterations often fall short. Two more cost far less than the steps that
-   * would fail. */
-  if (arkamf_read_settings(attachment->reader, arkode_mem).newton_iterations ==
-      3)
+  /* On a stiff nonlinear fi, what ARKODE's own Newton settings leave unsolved
+   * fails error tests and steps. Solves are cheap, so more of them pay. */
+  if (arkamf_read_settings(attachment->reader, arkode_mem).default_newton) {
     ARKodeSetMaxNonlinIters(arkode_mem, 5);
+    ARKodeSetNonlinConvCoef(arkode_mem, 0.02);
+  }
   if (arkamf_split(A)) ARKodeSetLinSysFn(arkode_mem, form_system);
   return ARKAMF_SUCCESS;
 }

@@ -39,9 +39,9 @@ static const char* take_text(ArkamfReader* reader) {
   return reader->text;
 }
 
-static long number_after(const char* text, const char* label) {
+static double number_after(const char* text, const char* label) {
   const char* found = strstr(text, label);
-  return found ? strtol(found + strlen(label), NULL, 10) : 0;
+  return found ? strtod(found + strlen(label), NULL) : 0;
 }
 
 ArkamfSettings arkamf_read_settings(ArkamfReader* reader, void* arkode_mem) {
@@ -53,8 +53,9 @@ ArkamfSettings arkamf_read_settings(ArkamfReader* reader, void* arkode_mem) {
       .time_dependent = strstr(text, "time-dependent Jacobian"),
       .fixed_steps = strstr(text, "Fixed time-stepping"),
       .has_fe = !strstr(text, "Implicit integrator"),
-      .predictor = number_after(text, "predictor method ="),
-      .newton_iterations = number_after(text, "nonlinear corrections =")};
+      .default_newton = number_after(text, "nonlinear corrections =") == 3 &&
+                        number_after(text, "tolerance coefficient =") == 0.1,
+      .predictor = (long)number_after(text, "predictor method =")};
 }
 
 bool arkamf_has_mass_matrix(ArkamfReader* reader, void* arkode_mem) {

@@ -12,7 +12,8 @@ typedef struct {
   bool linear, time_dependent; /* as declared with ARKodeSetLinear */
   bool fixed_steps;
   bool has_fe;
-  long predictor, newton_iterations;
+  bool default_newton; /* its iterations and its tolerance */
+  long predictor;
 } ArkamfSettings;
 
 /* A stream into memory, opened once so that reading allocates nothing. */

@@ -120,17 +120,33 @@ static double find_worst_row(const Inquiry* inquiry, ArkamfFinding* finding) {
   return worst;
 }
 
-int arkamf_audit(ArkamfAudit* audit, ArkamfSystem* system, N_Vector x,
-                 double allowed, ArkamfFinding* finding) {
-  ArkamfSpace* space = &system->op->space;
-  if (!audit->direction) audit->direction = N_VClone(x);
+/* The gap along the first direction; *found is false as for multiply. */
+static int find_first_gap(const Inquiry* inquiry, bool* found) {
+  ArkamfAudit* audit = inquiry->audit;
+  ArkamfSpace* space = &inquiry->system->op->space;
+  if (!audit->direction) audit->direction = N_VClone(inquiry->x);
   ARKAMF_TRY(arkamf_agree(
       space, audit->direction ? ARKAMF_SUCCESS
                               : ARKAMF_OUT_OF_MEMORY(&space->log, "a vector")));
+  *found = multiply(inquiry, 0, 0);
+  return *found ? find_gap(inquiry) : ARKAMF_SUCCESS;
+}
+
+int arkamf_audit_roughly(ArkamfAudit* audit, ArkamfSystem* system, N_Vector x,
+                         bool* far) {
+  const Inquiry inquiry = {audit, system, x, 0, 0};
+  ARKAMF_TRY(find_first_gap(&inquiry, far));
+  *far = *far && squares(system, system->work) > squares(system, system->x);
+  return ARKAMF_SUCCESS;
+}
+
+int arkamf_audit(ArkamfAudit* audit, ArkamfSystem* system, N_Vector x,
+                 double allowed, ArkamfFinding* finding) {
+  const ArkamfSpace* space = &system->op->space;
   Inquiry inquiry = {audit, system, x, allowed, 0};
-  if (!multiply(&inquiry, 0, 0)) return ARKAMF_SUCCESS;
-  ARKAMF_TRY(find_gap(&inquiry));
-  if (gap_is_negligible(&inquiry)) return ARKAMF_SUCCESS;
+  bool found = false;
+  ARKAMF_TRY(find_first_gap(&inquiry, &found));
+  if (!found || gap_is_negligible(&inquiry)) return ARKAMF_SUCCESS;
   for (unsigned trial = 0; trial < TRIALS; trial++) {
     if (!measure_noise(&inquiry, trial, finding)) break;
     ARKAMF_TRY(find_gap(&inquiry));

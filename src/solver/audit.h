@@ -25,4 +25,9 @@ typedef struct {
 int arkamf_audit(ArkamfAudit* audit, ArkamfSystem* system, N_Vector x,
                  double allowed, ArkamfFinding* finding);
 
+/* Sets *far if the matrix is off by more than the integrator's product itself.
+ * It overwrites what arkamf_audit does. */
+int arkamf_audit_roughly(ArkamfAudit* audit, ArkamfSystem* system, N_Vector x,
+                         bool* far);
+
 #endif

@@ -66,6 +66,11 @@ static int amf_set_scaling(SUNLinearSolver S, N_Vector left, N_Vector right) {
   return 0;
 }
 
+static int amf_set_zero_guess(SUNLinearSolver S, sunbooleantype on) {
+  content(S)->zero_guess = on;
+  return 0;
+}
+
 static int amf_initialize(SUNLinearSolver S) {
   content(S)->starting = true;
   content(S)->mismatched = false;
@@ -182,6 +187,7 @@ SUNLinearSolver SUNLinSol_AMF(N_Vector y, SUNMatrix A, SUNContext sunctx) {
   S->ops->setatimes = amf_set_product;
   S->ops->setpreconditioner = amf_set_preconditioner;
   S->ops->setscalingvectors = amf_set_scaling;
+  S->ops->setzeroguess = amf_set_zero_guess;
   S->ops->initialize = amf_initialize;
   S->ops->setup = amf_setup;
   S->ops->solve = amf_solve;

@@ -59,6 +59,7 @@ static int set_up(ArkamfSolver* solver, SUNMatrix A) {
 int arkamf_solver_setup(ArkamfSolver* solver, SUNMatrix A) {
   const int status = set_up(solver, A);
   solver->is_set_up = status == ARKAMF_SUCCESS;
+  solver->solves_since_setup = 0;
   solver->statistics.counts[ARKAMF_COUNT_SETUPS]++;
   return arkamf_solver_conclude(solver, status,
                                 !solver->audit.product && !solver->hook.data);

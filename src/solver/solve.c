@@ -1,5 +1,6 @@
 /* Solves and preconditioning: their vectors, their counts and their codes. */
 
+#include <math.h>
 #include <string.h>
 
 #include "base/nvector.h"
@@ -59,6 +60,31 @@ int arkamf_solver_converge(ArkamfSolver* solver, ArkamfSystem* system,
                          &solver->last_norm);
 }
 
+/* Squared norms would underflow or overflow for a b of extreme size, so that is
+ * solved for at a power of two times itself. */
+static int solve_at_any_scale(ArkamfSolver* solver, ArkamfSystem* system,
+                              double tol) {
+  ArkamfSpace* space = &system->op->space;
+  double largest = 0;
+  for (size_t u = 0; u < space->size; u++) {
+    const double size =
+        fabs(system->b[u] * (system->weights ? system->weights[u] : 1));
+    largest = size > largest ? size : largest;
+  }
+  largest = arkamf_reduce(space, ARKAMF_REDUCE_MAX, largest);
+  if (!isnormal(largest) || abs(ilogb(largest)) < 300)
+    return arkamf_solver_converge(solver, system, false, tol);
+  const double scale = ldexp(1, ilogb(largest));
+  ARKAMF_TRY(arkamf_space_vector(space, &solver->b_copy));
+  for (size_t u = 0; u < space->size; u++)
+    solver->b_copy[u] = system->b[u] / scale;
+  system->b = solver->b_copy;
+  const int status = arkamf_solver_converge(solver, system, false, tol / scale);
+  for (size_t u = 0; u < space->size; u++) system->x[u] *= scale;
+  solver->last_norm *= scale;
+  return status;
+}
+
 static int solve_alone(ArkamfSolver* solver, ArkamfSystem* system, double tol) {
   if (!(tol >= 0))
     return ARKAMF_FAIL(
@@ -68,7 +94,7 @@ static int solve_alone(ArkamfSolver* solver, ArkamfSystem* system, double tol) {
         tol);
   if (solver->corrections != ARKAMF_TO_TOLERANCE)
     return arkamf_solve_with_corrections(system, solver->corrections, NULL);
-  return arkamf_solver_converge(solver, system, false, tol);
+  return solve_at_any_scale(solver, system, tol);
 }
 
 static int record(ArkamfSolver* solver, ArkamfSystem* system, int status,
@@ -81,10 +107,13 @@ static int record(ArkamfSolver* solver, ArkamfSystem* system, int status,
 
 int arkamf_solver_solve(ArkamfSolver* solver, N_Vector x, N_Vector b,
                         double tol) {
-  /* An integrator sets its weights before each solve, and passes no tolerance.
-   * They are used once, so that none are kept after it is freed. */
+  /* An integrator sets its weights and a zero guess before each solve, and
+   * passes no tolerance. They are used once, so that none are kept after it is
+   * freed. */
   N_Vector weights = solver->weights;
-  const bool for_stage = solver->audit.product && weights && tol == 0;
+  const bool for_stage =
+      solver->audit.product && weights && solver->zero_guess && tol == 0;
+  solver->zero_guess = false;
   if (for_stage) solver->weights = NULL;
   solver->last_norm = 0;
 

@@ -13,7 +13,8 @@ typedef struct ArkamfSolver ArkamfSolver;
 
 /* What is known of the stage that an integrator wants solved. */
 typedef struct {
-  bool deduced;        /* its slope comes from the stage equation */
+  bool deduced; /* its slope comes from the stage equation */
+  bool declared_linear;
   bool fixed_steps;    /* so a failure is final */
   bool must_converge;  /* even with a fixed number of corrections */
   bool audit;          /* compare the matrix with fi */
@@ -50,8 +51,11 @@ struct ArkamfSolver {
   /* From the integrator. */
   ArkamfAudit audit;
   N_Vector weights;
+  bool zero_guess;
   ArkamfHook hook;
-  bool starting;   /* no solve since SUNLinSolInitialize */
+  bool starting; /* no solve since SUNLinSolInitialize */
+  int solves_since_setup;
+  bool refreshing; /* the last solve asked for a fresh Jacobian */
   bool mismatched; /* an audit found the matrix not to be fi's Jacobian */
 
   double* work;

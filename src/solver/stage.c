@@ -10,6 +10,12 @@
 #define TOLERANCE_DEDUCED (0.05 * ARKAMF_NOISE_SCALE)
 #define TOLERANCE_EVALUATED (0.005 * ARKAMF_NOISE_SCALE)
 
+/* With fixed steps, the tolerances may never have been set to suit the
+ * solution. */
+#define LEAST_REDUCTION 1e-3
+
+enum { SOLVES_PER_LOOK = 16 };
+
 static bool is_hand_built(const ArkamfSolver* solver) {
   return !solver->discovers && !solver->op->filler.fill;
 }
@@ -21,8 +27,8 @@ static int check_against_fi(ArkamfSolver* solver, ArkamfSystem* system,
   ArkamfSpace* space = &solver->op->space;
   const bool by_hand = is_hand_built(solver);
   ArkamfFinding finding = {0};
-  ARKAMF_TRY(
-      arkamf_audit(&solver->audit, system, x, by_hand ? 1e-6 : 1e-3, &finding));
+  ARKAMF_TRY(arkamf_audit(&solver->audit, system, x,
+                          solver->discovers ? 1e-3 : 1e-6, &finding));
   if (finding.stale_slope && solver->starting)
     arkamf_warn(&solver->log,
                 "The integrator's slope is not fi at the predicted stage, so "
@@ -54,6 +60,22 @@ static int check_against_fi(ArkamfSolver* solver, ArkamfSystem* system,
                       finding.mismatch ? ARKAMF_ILL_INPUT : ARKAMF_SUCCESS);
 }
 
+/* With a Jacobian that is far too large, Newton's updates are tiny and pass for
+ * convergence. A program that was matrix-free never had an old one, so a probed
+ * matrix is looked at after each setup, and now and then between them. */
+static int check_age(ArkamfSolver* solver, ArkamfSystem* system, N_Vector x,
+                     ArkamfStage* stage) {
+  const bool due = solver->solves_since_setup % SOLVES_PER_LOOK == 0 &&
+                   !solver->starting && !solver->refreshing;
+  solver->solves_since_setup = solver->solves_since_setup % SOLVES_PER_LOOK + 1;
+  solver->refreshing = false;
+  if (!due || !solver->op->filler.fill || stage->declared_linear)
+    return ARKAMF_SUCCESS;
+  ARKAMF_TRY(arkamf_audit_roughly(&solver->audit, system, x, &stage->retry));
+  solver->refreshing = stage->retry;
+  return ARKAMF_SUCCESS;
+}
+
 /* For diffusion the error is at most the residual. A point factor below 1, from
  * growth or a small mass matrix, makes it larger by as much. */
 static double smallest_point_factor(const ArkamfSystem* system) {
@@ -74,8 +96,13 @@ static double stage_target(const ArkamfSolver* solver,
                            const ArkamfStage* stage) {
   double factor = stage->deduced ? TOLERANCE_DEDUCED : TOLERANCE_EVALUATED;
   if (solver->tolerance_factor > 0) factor = solver->tolerance_factor;
-  return factor * sqrt(system->op->space.global_size) *
-         smallest_point_factor(system);
+  const ArkamfSpace* space = &system->op->space;
+  double target = factor * sqrt(space->global_size);
+  if (stage->fixed_steps && stage->declared_linear)
+    target =
+        fmin(target, LEAST_REDUCTION * sqrt(arkamf_dot(space, system->weights,
+                                                       system->b, system->b)));
+  return target * smallest_point_factor(system);
 }
 
 int arkamf_solve_stage(ArkamfSolver* solver, ArkamfSystem* system, N_Vector x,
@@ -91,6 +118,8 @@ int arkamf_solve_stage(ArkamfSolver* solver, ArkamfSystem* system, N_Vector x,
         "integrator's own settings. Attach the solver with "
         "ARKAMFSetLinearSolver, or drop SUNLinSol_AMFSetCorrections.",
         solver->corrections);
+  if (!stage->retry && !solver->skips_audit)
+    ARKAMF_TRY(check_age(solver, system, x, stage));
   if (stage->retry) return ARKAMF_SUCCESS;
   if (!solver->skips_audit &&
       (stage->audit || (solver->starting && is_hand_built(solver))))

@@ -1,7 +1,7 @@
 /* Ways in which ARKODE gives a wrong answer with no error. Each must end in the
  * right answer, or in a message that names the cause. */
 
-#include <sunlinsol/sunlinsol_dense.h>
+#include <sunlinsol/sunlinsol_spgmr.h>
 #include <sunnonlinsol/sunnonlinsol_newton.h>
 
 #include "support/capture.h"
@@ -163,7 +163,7 @@ static void a_singular_factor_stops_a_fixed_step_run(void** state) {
 static void tiny_right_hand_sides_are_solved(void** state) {
   Model* both[2];
   for (int how = WITH_KLU; how <= WITH_AMF; how++) {
-    Model* model = both[how] = model_create(&smooth_decay, 15, *state);
+    Model* model = both[how] = model_create(&rough_start, 15, *state);
     N_VScale(1e-12, model->y, model->y);
     model_start(model, NULL, model_fi, 1e-6);
     model_attach(model, (Attach)how);
@@ -227,33 +227,98 @@ static void a_changing_operator_declared_constant(void** state) {
   model_free(model);
 }
 
-static Model* declared_linear(int variant, SUNContext ctx) {
-  Model* model = model_create(&mild_reaction, 9, ctx);
+/* The program as it was: with KLU, or matrix-free with GMRES. Or swapped. */
+static Model* program(const Scenario* scenario, bool matrix_free, bool swapped,
+                      SUNContext ctx) {
+  Model* model = model_create(scenario, 9, ctx);
   model_start(model, NULL, model_fi, 1e-8);
-  if (variant < 2) {
-    model_attach(model, variant ? WITH_AMF_SPARSE : WITH_KLU);
-  } else {
+  if (!matrix_free) {
+    model_attach(model, swapped ? WITH_AMF_SPARSE : WITH_KLU);
+  } else if (swapped) {
     model->matrix = SUNMatrix_AMFFromRhs(model->y, model_fi, ctx);
     model->solver = SUNLinSol_AMF(model->y, model->matrix, ctx);
     assert_ok(ARKAMFSetLinearSolver(model->mem, model->solver, model->matrix));
+  } else {
+    model->solver = SUNLinSol_SPGMR(model->y, SUN_PREC_NONE, 100, ctx);
+    assert_ok(ARKodeSetLinearSolver(model->mem, model->solver, NULL));
   }
   choose_fixed_steps(model);
   return model;
 }
 
-/* Deduced slopes would cost such a program an order, so it gets its own back.
- */
+static void assert_swap_keeps_the_answer(const Scenario* scenario,
+                                         bool matrix_free, const char* warning,
+                                         SUNContext ctx) {
+  Model* stock = program(scenario, matrix_free, false, ctx);
+  Model* model = program(scenario, matrix_free, true, ctx);
+  assert_true(model_evolve(stock, 0.5) >= 0);
+  assert_prints(model_evolve(model, 0.5), warning);
+  assert_at_most(model_distance(model, stock), 1e-6);
+  model_free(model);
+  model_free(stock);
+}
+
 static void a_nonlinear_fi_declared_linear(void** state) {
-  Model* klu = declared_linear(0, *state);
-  assert_true(model_evolve(klu, 0.5) >= 0);
-  for (int variant = 1; variant <= 2; variant++) {
-    Model* model = declared_linear(variant, *state);
-    assert_prints(model_evolve(model, 0.5),
-                  "declared fi linear, but it is nonlinear");
-    assert_at_most(model_distance(model, klu), 1e-6);
-    model_free(model);
+  for (int matrix_free = 0; matrix_free < 2; matrix_free++)
+    assert_swap_keeps_the_answer(&mild_reaction, matrix_free,
+                                 "declared fi linear, but it is nonlinear",
+                                 *state);
+}
+
+static double late_change(double t) {
+  return t < 0.36 ? 0.1 : t - 0.26;
+}
+
+/* Without a matrix, ARKodeSetLinear(mem, 0) did such a program no harm. */
+static void a_late_change_in_a_matrix_free_program(void** state) {
+  Scenario scenario = smooth_decay;
+  scenario.time_factor = late_change;
+  Model* model = program(&scenario, true, true, *state);
+  assert_prints(model_evolve(model, 0.5), "varies in time (seen in step 72)");
+  const double rate = 8 * pow(10 * sin(acos(-1) / 20), 2);
+  assert_near(N_VMaxNorm(model->y), exp(-rate * (0.05 + 0.14 * 0.14 / 2)),
+              1e-5);
+  model_free(model);
+}
+
+static double collapse(double t) {
+  return t < 0.5 ? 1e6 : 0.1;
+}
+
+static void stiffness_that_collapses(void** state) {
+  Scenario scenario = moving_data;
+  scenario.time_factor = collapse;
+  Model* both[2];
+  for (int swapped = 0; swapped < 2; swapped++) {
+    Model* model = both[swapped] = program(&scenario, true, swapped, *state);
+    assert_ok(ARKodeSetNonlinear(model->mem) ||
+              ARKodeSetFixedStep(model->mem, 0) ||
+              ARKodeSStolerances(model->mem, 1e-4, 1e-4));
+    assert_true(model_evolve(model, 1) >= 0);
   }
-  model_free(klu);
+  assert_at_most(model_distance(both[1], both[0]), 1e-3);
+  model_free(both[0]);
+  model_free(both[1]);
+}
+
+/* Deduced slopes would add up what Newton's method leaves of each stage. */
+static void full_newton_with_loose_tolerances(void** state) {
+  Model* runs[3]; /* KLU, swapped, and KLU with converged stages */
+  for (int k = 0; k < 3; k++) {
+    runs[k] = program(&mild_reaction, false, k == 1, *state);
+    assert_ok(ARKodeSetNonlinear(runs[k]->mem));
+    if (k < 2) assert_ok(ARKodeSStolerances(runs[k]->mem, 1e-3, 1e-3));
+    assert_true(model_evolve(runs[k], 1) >= 0);
+  }
+  assert_at_most(model_distance(runs[1], runs[2]),
+                 2 * model_distance(runs[0], runs[2]));
+  for (int k = 0; k < 3; k++) model_free(runs[k]);
+}
+
+static void an_autonomous_fi_declared_so(void** state) {
+  Model* model = fixed_k(WITH_AMF, *state);
+  arkamf_set_autonomous(model->mem, SUNTRUE);
+  assert_undisturbed(model, 1e-14);
 }
 
 /* Where it still exists, predictor 5 spoils deduced slopes. */
@@ -274,7 +339,7 @@ static void autonomous_with_a_custom_predictor(void** state) {
   Model* model = fixed_k(WITH_AMF, *state);
   assert_ok(ARKodeSetStagePredictFn(model->mem, halve));
   assert_ok(SUNLinSol_AMFSetToleranceFactor(model->solver, 0));
-  if (arkamf_declare_autonomous(model->mem))
+  if (arkamf_set_autonomous(model->mem, SUNTRUE))
     assert_prints(model_evolve(model, 0.01), "ARKodeSetAutonomous");
   else
     assert_true(model_evolve(model, 0.01) >= 0);
@@ -321,6 +386,7 @@ static void the_solver_outlives_its_integrator(void** state) {
   assert_true(model_evolve(model, 0.01) >= 0);
   ARKodeFree(&model->mem);
   assert_ok(SUNLinSolInitialize(model->solver));
+  assert_ok(SUNLinSolSetScalingVectors(model->solver, model->y, NULL));
   assert_ok(SUNLinSolSetup(model->solver, model->matrix));
   assert_ok(
       SUNLinSolSolve(model->solver, model->matrix, model->y, model->y, 0));
@@ -340,6 +406,10 @@ int main(void) {
       cmocka_unit_test(right_parts_raise_no_alarm),
       cmocka_unit_test(a_changing_operator_declared_constant),
       cmocka_unit_test(a_nonlinear_fi_declared_linear),
+      cmocka_unit_test(a_late_change_in_a_matrix_free_program),
+      cmocka_unit_test(full_newton_with_loose_tolerances),
+      cmocka_unit_test(an_autonomous_fi_declared_so),
+      cmocka_unit_test(stiffness_that_collapses),
       cmocka_unit_test(predictor_five),
       cmocka_unit_test(autonomous_with_a_custom_predictor),
       cmocka_unit_test(risky_choices_get_a_warning),

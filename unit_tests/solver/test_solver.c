@@ -95,6 +95,20 @@ static void a_tolerance_bounds_the_scaled_residual(void** state) {
   model_free(model);
 }
 
+static void right_hand_sides_of_extreme_size(void** state) {
+  Model* plain = set_up(&rough_start, 20, 0.1, false, *state);
+  assert_ok(solve_in_place(plain, 0));
+  for (int exponent = -280; exponent <= 280; exponent += 112) {
+    Model* model = set_up(&rough_start, 20, 0.1, false, *state);
+    N_VScale(pow(10, exponent), model->y, model->y);
+    assert_ok(solve_in_place(model, 0));
+    N_VScale(pow(10, -exponent), model->y, model->y);
+    assert_at_most(model_distance(model, plain), 1e-14);
+    model_free(model);
+  }
+  model_free(plain);
+}
+
 static double patchwork(const double* x, int axis) {
   (void)axis;
   const double patch[] = {floor(16 * x[0] + 1e-9), floor(16 * x[1] + 1e-9),
@@ -200,6 +214,7 @@ int main(void) {
       cmocka_unit_test(corrections_follow_the_closed_form),
       cmocka_unit_test(no_tolerance_means_rounding_level),
       cmocka_unit_test(a_tolerance_bounds_the_scaled_residual),
+      cmocka_unit_test(right_hand_sides_of_extreme_size),
       cmocka_unit_test(diverging_cycles_are_caught),
       cmocka_unit_test(too_few_sweeps_are_a_failure),
       cmocka_unit_test(indefinite_systems_are_solved_or_refused),
