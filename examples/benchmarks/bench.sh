@@ -151,13 +151,8 @@ study_precision() {
   local solver
   for solver in amf pcg rkc cvode; do
     [[ ${only:-$solver} == "$solver" ]] || continue
-    if [[ $solver == cvode ]]; then
-      # Its settings for the target error stall at tighter tolerances.
-      precision brusselator2 cvode krylov=20 epslin=0
-    else
-      precision brusselator2 $solver
-      precision moving $solver size=255
-    fi
+    precision brusselator2 $solver
+    [[ $solver == cvode ]] || precision moving $solver size=255
   done
 }
 

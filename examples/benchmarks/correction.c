@@ -1,6 +1,6 @@
 /* Times one correction with its residual, as a solve with two corrections less
- * a solve with one, and a triad z = x + 3 y over as many unknowns. Each time is
- * the least of many, and the three take turns so that they share any noise. */
+ * a solve with one, and a triad z = x + 3 y over as many unknowns. The three
+ * take turns, so that they share any noise, and each figure is a median. */
 
 #include <math.h>
 #include <stdlib.h>
@@ -15,7 +15,7 @@ static Setting settings[] = {
     {"threads", "1", "more than 1 takes an OpenMP vector"},
     {"stiffness", "24", "gamma times the bound on L's eigenvalues"},
     {"data", "smooth", "smooth, or a point whose tails reach subnormals"},
-    {"seconds", "2", "how long to go on"},
+    {"seconds", "4", "how long to go on"},
     {"clock", "wall", "or cpu, for one thread on a busy machine"},
     {NULL, NULL, NULL}};
 
@@ -47,28 +47,42 @@ static double subnormal_share(N_Vector x) {
   return count / (double)length;
 }
 
+static int ascending(const void* a, const void* b) {
+  const double x = *(const double*)a;
+  const double y = *(const double*)b;
+  return (x > y) - (x < y);
+}
+
+static double median(double* values, size_t count) {
+  qsort(values, count, sizeof *values, ascending);
+  return values[count / 2];
+}
+
 static void measure(SUNLinearSolver S, SUNMatrix A, N_Vector b) {
-  enum { X, Y, Z, VECTORS, MIN_ROUNDS = 5 };
+  enum { X, Y, Z, VECTORS, MIN_ROUNDS = 5, MAX_ROUNDS = 2000 };
   N_Vector* v = N_VCloneVectorArray(VECTORS, b);
   REQUIRE(v);
   N_VConst(1, v[Y]);
-  double one = INFINITY;
-  double two = INFINITY;
-  double triad = INFINITY;
+  double solves[MAX_ROUNDS];
+  double corrections[MAX_ROUNDS];
+  double triads[MAX_ROUNDS];
   const double end =
       clock_seconds(settings) + setting_number(settings, "seconds");
-  for (int round = 0; round < MIN_ROUNDS || clock_seconds(settings) < end;
-       round++) {
-    triad = fmin(triad, time_triad(b, v[Y], v[Z]));
-    time_solve(S, A, 0, v[X], b); /* so that both find the caches alike */
-    one = fmin(one, time_solve(S, A, 1, v[X], b));
-    two = fmin(two, time_solve(S, A, 2, v[X], b));
+  size_t n = 0;
+  for (; n < MIN_ROUNDS || (n < MAX_ROUNDS && clock_seconds(settings) < end);
+       n++) {
+    triads[n] = time_triad(b, v[Y], v[Z]);
+    time_solve(S, A, 1, v[X], b); /* so that both find the caches alike */
+    solves[n] = time_solve(S, A, 1, v[X], b);
+    corrections[n] = time_solve(S, A, 2, v[X], b) - solves[n];
   }
   const double nanoseconds = 1e9 / (double)N_VGetLength(b);
+  const double correction = median(corrections, n) * nanoseconds;
+  const double triad = median(triads, n) * nanoseconds;
   printf("correction_ns=%.3f solve_ns=%.3f triad_ns=%.3f triads=%.2f "
          "vectors=%.2f subnormal=%.3f kernels=%s\n",
-         (two - one) * nanoseconds, one * nanoseconds, triad * nanoseconds,
-         (two - one) / triad, reported_vectors(S, A, b), subnormal_share(v[X]),
+         correction, median(solves, n) * nanoseconds, triad, correction / triad,
+         reported_vectors(S, A, b), subnormal_share(v[X]),
          SUNLinSol_AMFGetKernels(S));
   N_VDestroyVectorArray(v, VECTORS);
 }

@@ -28,7 +28,7 @@ set multiplot layout 1,2
 set logscale xy
 set xlabel "relative error"
 set ylabel "seconds"
-set key bottom left horizontal samplen 2
+set key bottom left horizontal Left reverse samplen 1.5
 solvers = "amf pcg rkc cvode"
 names = "AMF PCG RKC CVODE"
 set title "Brusselator 2, 199 × 199"
@@ -50,6 +50,7 @@ plot for [i=1:2] pick("growth", runs(i), "unknowns", "step_ns") using 1:($1 * $2
      x * 2e-8 with lines linecolor "gray" dashtype 2 title "linear growth"
 set title "Peak memory of the process"
 set ylabel "MB"
+set yrange [5:1e5]
 plot for [i=1:4] pick("growth", runs(i), "unknowns", "peak_mb") linetype i title name(i), \
      x * 1e-4 with lines linecolor "gray" dashtype 2 title "linear growth"
 unset multiplot
