@@ -293,7 +293,8 @@ static void stiffness_that_collapses(void** state) {
     Model* model = both[swapped] = program(&scenario, true, swapped, *state);
     assert_ok(ARKodeSetNonlinear(model->mem) ||
               ARKodeSetFixedStep(model->mem, 0) ||
-              ARKodeSStolerances(model->mem, 1e-4, 1e-4));
+              ARKodeSStolerances(model->mem, 1e-4, 1e-4) ||
+              ARKodeSetInitStep(model->mem, 1e-10));
     assert_true(model_evolve(model, 1) >= 0);
   }
   assert_at_most(model_distance(both[1], both[0]), 1e-3);
