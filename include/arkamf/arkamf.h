@@ -184,8 +184,9 @@ ARKAMF_EXPORT const char* SUNLinSol_AMFGetLastMessage(SUNLinearSolver S);
 /* ---- With ARKStep -------------------------------------------------------- */
 
 /* ARKodeSetLinearSolver, plus the settings under which few corrections are
- * stable: deduced slopes, predictor 0, no solution scaling, a setup whenever
- * gamma changes, and the fill of a split matrix. */
+ * stable: deduced slopes where they are sound, predictor 0, no solution
+ * scaling, a setup whenever gamma changes, and the fill of a split matrix. The
+ * manual's page on the solver lists them all. */
 ARKAMF_EXPORT int ARKAMFSetLinearSolver(void* arkode_mem, SUNLinearSolver S,
                                         SUNMatrix A);
 

@@ -25,8 +25,8 @@ typedef struct {
 /* Does the above. *squares is the sum over all ranks, if measured. */
 int arkamf_pass_ascend(const ArkamfPass* pass, double* squares);
 
-/* Ends the solves, and adds work to the update. Returns a sum that is finite if
- * this rank's results are. */
+/* Ends the solves, of which the last may not have begun, and adds work to the
+ * update. Returns a sum that is finite if this rank's results are. */
 double arkamf_pass_descend(const ArkamfPass* pass, ArkamfUpdate update);
 
 #endif
