@@ -68,12 +68,12 @@ static double squares(const ArkamfSystem* system, const double* v) {
 
 static bool gap_is_negligible(const Inquiry* inquiry) {
   const ArkamfSystem* system = inquiry->system;
-  const double gap = sqrt(squares(system, system->work));
+  const double gap = arkamf_norm(system, system->work);
   arkamf_combine(&system->op->space, 1,
                  N_VGetArrayPointer(inquiry->audit->direction), -1, system->x,
                  system->work);
   return gap <=
-         NEGLIGIBLE * inquiry->allowed * sqrt(squares(system, system->work));
+         NEGLIGIBLE * inquiry->allowed * arkamf_norm(system, system->work);
 }
 
 /* Leaves the last direction's product in x. False as for multiply. */

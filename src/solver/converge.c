@@ -46,8 +46,7 @@ static int respect_rounding(Progress* progress) {
   ARKAMF_TRY(
       arkamf_operator_apply(system->op, product, rounding, system->work));
   const double size =
-      sqrt(arkamf_dot(space, system->weights, system->work, system->work)) +
-      sqrt(arkamf_dot(space, system->weights, system->b, system->b));
+      arkamf_norm(system, system->work) + arkamf_norm(system, system->b);
   ARKAMF_TRY(arkamf_residual(system, &progress->norm));
   /* Only a level that is reached counts: a diverged x has a high one. */
   if (progress->norm <= 4 * DBL_EPSILON * size)

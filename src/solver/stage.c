@@ -96,12 +96,9 @@ static double stage_target(const ArkamfSolver* solver,
                            const ArkamfStage* stage) {
   double factor = stage->deduced ? TOLERANCE_DEDUCED : TOLERANCE_EVALUATED;
   if (solver->tolerance_factor > 0) factor = solver->tolerance_factor;
-  const ArkamfSpace* space = &system->op->space;
-  double target = factor * sqrt(space->global_size);
+  double target = factor * sqrt(system->op->space.global_size);
   if (stage->fixed_steps && stage->declared_linear)
-    target =
-        fmin(target, LEAST_REDUCTION * sqrt(arkamf_dot(space, system->weights,
-                                                       system->b, system->b)));
+    target = fmin(target, LEAST_REDUCTION * arkamf_norm(system, system->b));
   return target * smallest_point_factor(system);
 }
 

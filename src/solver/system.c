@@ -4,6 +4,10 @@
 
 #include "matrix/pass.h"
 
+double arkamf_norm(const ArkamfSystem* system, const double* v) {
+  return sqrt(arkamf_dot(&system->op->space, system->weights, v, v));
+}
+
 int arkamf_prepare(const ArkamfSystem* system, ArkamfShift shift) {
   const ArkamfOperator* op = system->op;
   for (int index = 0; index < op->part_count; index++)

@@ -30,6 +30,9 @@ typedef struct {
 
 #define ARKAMF_PLAIN ((ArkamfShift){.theta = 1})
 
+/* The norm that residuals are measured in. */
+double arkamf_norm(const ArkamfSystem* system, const double* v);
+
 /* Factors all parts for a shift, where that is still to do. */
 int arkamf_prepare(const ArkamfSystem* system, ArkamfShift shift);
 
