@@ -70,6 +70,18 @@ static int solve(ArkamfPart* part, int slot, double* x, ArkamfRange range) {
   return ARKAMF_SUCCESS;
 }
 
+static void list_rows(const ArkamfPart* part, const ArkamfRows* rows) {
+  const ArkamfBlocks* blocks = &((const BlocksPart*)part)->blocks;
+  const size_t n = blocks->species;
+  for (size_t u = rows->first; u < rows->end; u++) {
+    const size_t species = u / blocks->inner % n;
+    const size_t point = blocks->inner == 1 ? u / n : u % blocks->inner;
+    const double* row = blocks->entries + point * blocks->stride + species * n;
+    for (size_t j = 0; j < n; j++)
+      arkamf_rows_add(rows, u, u + (j - species) * blocks->inner, row[j]);
+  }
+}
+
 static void describe(const ArkamfPart* part, FILE* file) {
   const ArkamfBlocks* blocks = &((const BlocksPart*)part)->blocks;
   (void)fprintf(file, "%zu x %zu blocks at the points, %s", blocks->species,
@@ -96,6 +108,7 @@ static void destroy(ArkamfPart* part) {
 static const ArkamfPartOps blocks_ops = {.apply = apply,
                                          .factor = factor,
                                          .solve = solve,
+                                         .list_rows = list_rows,
                                          .describe = describe,
                                          .bytes = bytes,
                                          .destroy = destroy};

@@ -133,8 +133,7 @@ static void scatter(ArkamfCsr* csr, SUNMatrix A) {
   }
 }
 
-/* Sorts the rows that scatter left, and adds up repeated entries. */
-static void merge(ArkamfCsr* csr) {
+void arkamf_csr_merge(ArkamfCsr* csr) {
   sunindextype from = 0;
   sunindextype to = 0;
   for (size_t row = 0; row < csr->rows; row++) {
@@ -159,7 +158,7 @@ int arkamf_csr_from_sparse(ArkamfLog* log, ArkamfCsr* csr, SUNMatrix A,
   ARKAMF_TRY(arkamf_csr_reserve(log, csr, rows,
                                 (size_t)SM_INDEXPTRS_S(A)[rows] + rows));
   scatter(csr, A);
-  merge(csr);
+  arkamf_csr_merge(csr);
   return ARKAMF_SUCCESS;
 }
 

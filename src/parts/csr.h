@@ -26,6 +26,10 @@ int arkamf_csr_reserve(ArkamfLog* log, ArkamfCsr* csr, size_t rows,
 int arkamf_csr_from_sparse(ArkamfLog* log, ArkamfCsr* csr, SUNMatrix A,
                            size_t rows);
 
+/* Ends a fill that left start[i] at the end of row i: sorts the rows, and adds
+ * up repeated entries. */
+void arkamf_csr_merge(ArkamfCsr* csr);
+
 /* ARKAMF_NOT_FINITE, with the entry named, if there is a NaN or Inf. */
 int arkamf_csr_check_finite(ArkamfLog* log, const ArkamfCsr* csr);
 

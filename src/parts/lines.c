@@ -123,6 +123,27 @@ static int solve(ArkamfPart* part, int slot, double* x, ArkamfRange range) {
   return ARKAMF_SUCCESS;
 }
 
+static void list_rows(const ArkamfPart* part, const ArkamfRows* rows) {
+  const ArkamfLines* lines = &((const LinesPart*)part)->patterns.lines;
+  size_t column = rows->first % lines->inner;
+  size_t point = rows->first / lines->inner % lines->points;
+  size_t outer = rows->first / lines->inner / lines->points;
+  for (size_t u = rows->first; u < rows->end; u++) {
+    const double* stencil = lines->weights + point * lines->point_stride +
+                            arkamf_line_offset(lines, outer, column);
+    for (size_t k = 0; k <= 2 * lines->reach; k++)
+      arkamf_rows_add(rows, u,
+                      u + (arkamf_neighbour(lines, point, k) - point) *
+                              lines->inner,
+                      stencil[k * lines->diagonal_stride]);
+    if (++column < lines->inner) continue;
+    column = 0;
+    if (++point < lines->points) continue;
+    point = 0;
+    outer++;
+  }
+}
+
 static void describe(const ArkamfPart* part, FILE* file) {
   const LinesPart* self = (const LinesPart*)part;
   const ArkamfLines* lines = &self->patterns.lines;
@@ -163,6 +184,7 @@ static const ArkamfPartOps lines_ops = {.apply = apply,
                                         .solve_from = solve_from,
                                         .forward = forward,
                                         .backward = backward,
+                                        .list_rows = list_rows,
                                         .describe = describe,
                                         .bytes = bytes,
                                         .destroy = destroy};

@@ -12,6 +12,28 @@ typedef struct {
   int thread, share, shares;
 } ArkamfRange;
 
+/* Where a part lists the rows first ... end - 1 of L_r. Row u adds its diagonal
+ * entry to diagonal[u - first], and appends the others at next[u - first], in
+ * any order. If column is NULL, they are only counted there. */
+typedef struct {
+  size_t first, end;
+  double* diagonal;
+  sunindextype *next, *column;
+  double* value;
+} ArkamfRows;
+
+static inline void arkamf_rows_add(const ArkamfRows* rows, size_t row,
+                                   size_t column, double value) {
+  if (column == row) {
+    rows->diagonal[row - rows->first] += value;
+  } else if (value != 0) {
+    const sunindextype at = rows->next[row - rows->first]++;
+    if (!rows->column) return;
+    rows->column[at] = (sunindextype)column;
+    rows->value[at] = value;
+  }
+}
+
 typedef struct ArkamfPart ArkamfPart;
 
 typedef struct {
@@ -30,6 +52,8 @@ typedef struct {
   void (*forward)(ArkamfPart* part, int slot, double* x, ArkamfRange range);
   double (*backward)(ArkamfPart* part, int slot, double* x, ArkamfUpdate update,
                      ArkamfRange range);
+  /* NULL if the entries are not known. */
+  void (*list_rows)(const ArkamfPart* part, const ArkamfRows* rows);
   /* One line, with no newline. */
   void (*describe)(const ArkamfPart* part, FILE* file);
   size_t (*bytes)(const ArkamfPart* part);

@@ -113,6 +113,17 @@ static int solve(ArkamfPart* part, int slot, double* x, ArkamfRange range) {
   return ARKAMF_SUCCESS;
 }
 
+static void list_rows(const ArkamfPart* part, const ArkamfRows* rows) {
+  const SparsePart* self = (const SparsePart*)part;
+  const ArkamfCsr* matrix = &self->matrix;
+  for (size_t row = rows->first; row < rows->end; row++) {
+    arkamf_rows_add(rows, row, row, self->shift);
+    for (sunindextype k = matrix->start[row]; k < matrix->start[row + 1]; k++)
+      arkamf_rows_add(rows, row, (size_t)matrix->column[k],
+                      self->scale * matrix->value[k]);
+  }
+}
+
 static void describe(const ArkamfPart* part, FILE* file) {
   (void)fprintf(file, "a sparse matrix of %zu entries",
                 arkamf_csr_entries(&((const SparsePart*)part)->matrix));
@@ -142,6 +153,7 @@ static void destroy(ArkamfPart* part) {
 static const ArkamfPartOps sparse_ops = {.apply = apply,
                                          .factor = factor,
                                          .solve = solve,
+                                         .list_rows = list_rows,
                                          .describe = describe,
                                          .bytes = bytes,
                                          .destroy = destroy};

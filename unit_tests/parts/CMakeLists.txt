@@ -1,2 +1,3 @@
 arkamf_add_test(lines)
 arkamf_add_test(kernels)
+arkamf_add_test(entries)
