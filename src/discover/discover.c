@@ -62,6 +62,7 @@ int arkamf_discover_matrix(ArkamfDiscovery** discovery, SUNMatrix A,
   ARKAMF_TRY(arkamf_discover_accepts(log, A, op->space.size));
   if (!*discovery) *discovery = arkamf_allocate(log, 1, sizeof **discovery);
   if (!*discovery) return ARKAMF_MEM_FAIL;
+  op->origin = ARKAMF_FROM_MATRIX;
   ArkamfCsr* matrix = &(*discovery)->matrix;
   ARKAMF_TRY(arkamf_read_matrix(log, A, op->space.size, matrix));
   ARKAMF_TRY(arkamf_csr_check_finite(log, matrix));

@@ -14,7 +14,7 @@ enum { MOST_ROUNDS = 16 };
 
 typedef struct {
   ARKRhsFn fi;
-  bool explored;
+  bool explored, nonlinear;
   ArkamfScales scales;
   double length;  /* of the steps that the affine parts stem from, or 0 */
   double* weight; /* of each row: the sum of |L_ij step_j| */
@@ -78,6 +78,7 @@ static int fill_across_ranks(Filler* self, const ArkamfProbe* probe,
 static int fill_checked(Filler* self, const ArkamfProbe* probe,
                         ArkamfOperator* op, ArkamfAccuracy accuracy,
                         bool* agrees) {
+  op->accuracy = accuracy.entry;
   if (op->probe_blocks)
     return fill_across_ranks(self, probe, op, accuracy, agrees);
   ArkamfStencil* stencil = &self->stencil;
@@ -194,30 +195,34 @@ static int fill_nonlinear(Filler* self, ArkamfProbe* probe,
 static int fill_with(Filler* self, ArkamfProbe* probe, ArkamfOperator* op) {
   ARKAMF_TRY(arkamf_probe_start(probe));
   if (!self->explored)
-    ARKAMF_TRY(arkamf_steps_explore(probe, &self->scales, &op->nonlinear));
+    ARKAMF_TRY(arkamf_steps_explore(probe, &self->scales, &self->nonlinear));
   self->explored = true;
-  if (!op->nonlinear) {
+  if (!self->nonlinear) {
     bool holds = false;
     ARKAMF_TRY(check_affine(self, probe, op, &holds));
     if (holds) return ARKAMF_SUCCESS;
     const bool refill = self->length > 0;
     self->length = 0;
     ARKAMF_TRY(fill_affine(self, probe, op));
-    op->nonlinear = self->length == 0;
+    self->nonlinear = self->length == 0;
     /* An operator that has changed once will do so again. */
-    if (!op->nonlinear && !refill) release_entries(self);
+    if (!self->nonlinear && !refill) release_entries(self);
   }
-  return op->nonlinear ? fill_nonlinear(self, probe, op) : ARKAMF_SUCCESS;
+  return self->nonlinear ? fill_nonlinear(self, probe, op) : ARKAMF_SUCCESS;
 }
 
-static int fill(void* data, ArkamfOperator* op, const ArkamfJacobianPoint* at) {
+static int fill(void* data, ArkamfOperator* op, const ArkamfJacobianPoint* at,
+                ArkamfFillReport* report) {
   Filler* self = data;
   ArkamfSpace* space = &op->space;
   ArkamfProbe probe = {&space->log, self->fi, at, space->size, .space = space};
   ARKAMF_TRY(arkamf_space_vector(space, &self->weight));
   ARKAMF_TRY(arkamf_space_vector(space, &probe.step));
   const ArkamfLog before = space->log;
+  const unsigned long revision = space->revision;
   const int status = fill_with(self, &probe, op);
+  *report = (ArkamfFillReport){.affine = !self->nonlinear,
+                               .changed = space->revision != revision};
   /* A probe that was refused and replaced leaves no message. */
   if (status == ARKAMF_SUCCESS) space->log = before;
   free(probe.step);
@@ -248,6 +253,7 @@ SUNMatrix SUNMatrix_AMFFromRhs(N_Vector y, ARKRhsFn fi, SUNContext sunctx) {
     return NULL;
   }
   filler->fi = fi;
+  op->origin = ARKAMF_FROM_RHS;
   op->filler = (ArkamfFiller){fill, destroy, filler};
   return A;
 }

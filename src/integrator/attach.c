@@ -14,7 +14,9 @@ typedef struct {
   ARKAMFForm form;
   ArkamfSettings settings; /* as read at the start of this step */
   long step;
-  long jacobians; /* that ARKODE had evaluated at the last solve */
+  long jacobians;         /* that ARKODE had evaluated at the last solve */
+  ArkamfOperator* guided; /* held by a reference; or NULL */
+  bool curved;            /* the last fill found fi not to be affine */
   bool has_mass;
   bool not_linear; /* though it is declared so */
   bool warned_of_fixed_k;
@@ -22,8 +24,20 @@ typedef struct {
 
 static void destroy(void* data) {
   Attachment* attachment = data;
+  ArkamfOperator* op = attachment->guided;
+  if (op && op->guide.data == attachment) op->guide = (ArkamfGuide){0};
+  arkamf_operator_release(op);
   arkamf_reader_free(attachment->reader);
   free(attachment);
+}
+
+static int guide_fill(void* data, ArkamfOperator* op,
+                      const ArkamfJacobianPoint* at) {
+  Attachment* attachment = data;
+  ArkamfFillReport report;
+  ARKAMF_TRY(arkamf_operator_fill(op, at, &report));
+  attachment->curved = arkamf_operator_probes(op) && !report.affine;
+  return ARKAMF_SUCCESS;
 }
 
 static void set_form(const Attachment* attachment, bool deduced) {
@@ -93,19 +107,19 @@ static void begin_step(Attachment* attachment, ArkamfSolver* solver, long step,
 
 static void notice_nonlinearity(Attachment* attachment, ArkamfSolver* solver) {
   if (attachment->not_linear || !attachment->settings.linear ||
-      !(solver->op->nonlinear || solver->mismatched))
+      !(attachment->curved || solver->mismatched))
     return;
   attachment->not_linear = true;
-  const bool probes = solver->op->filler.fill;
+  const bool probes = arkamf_operator_probes(solver->op);
   arkamf_warn(
       &solver->log,
       "The program has declared fi linear, but it is nonlinear%s (seen in "
       "step %ld). One Newton iteration then loses accuracy: drop "
       "ARKodeSetLinear%s.%s",
-      solver->op->nonlinear ? ""
-      : probes              ? " or varies in time"
-                            : ", or varies in time, or the Jacobian is wrong",
-      attachment->step, solver->op->nonlinear ? "" : ", or pass it 1",
+      attachment->curved ? ""
+      : probes           ? " or varies in time"
+                         : ", or varies in time, or the Jacobian is wrong",
+      attachment->step, attachment->curved ? "" : ", or pass it 1",
       probes ? " From now on fi is probed in every stage." : "");
   /* Such a program was matrix-free, and so always had a fresh Jacobian. */
   if (!probes) return;
@@ -176,7 +190,7 @@ static int form_system(sunrealtype t, N_Vector y, N_Vector fy, SUNMatrix A,
         &split->op->space.log, ARKAMF_UNSUPPORTED,
         "A split matrix does not work with a mass matrix. Use band "
         "or sparse matrices for both.");
-  *current = !reuse || !split->op->filler.fill;
+  *current = !reuse || !arkamf_operator_probes(split->op);
   if (*current)
     ARKAMF_TRY(SUNMatrix_AMFJacFn(t, y, fy, A, user_data, tmp1, tmp2, tmp3));
   *split = (ArkamfSplit){.alpha = 1, .beta = -gamma, .op = split->op};
@@ -212,7 +226,11 @@ int ARKAMFSetLinearSolver(void* arkode_mem, SUNLinearSolver S, SUNMatrix A) {
     ARKodeSetMaxNonlinIters(arkode_mem, 5);
     ARKodeSetNonlinConvCoef(arkode_mem, 0.02);
   }
-  if (arkamf_split(A)) ARKodeSetLinSysFn(arkode_mem, form_system);
+  if (!arkamf_split(A)) return ARKAMF_SUCCESS;
+  ARKodeSetLinSysFn(arkode_mem, form_system);
+  attachment->guided = arkamf_split(A)->op;
+  attachment->guided->references++;
+  attachment->guided->guide = (ArkamfGuide){guide_fill, attachment};
   return ARKAMF_SUCCESS;
 }
 

@@ -37,14 +37,15 @@ static void destroy(void* data) {
 static int fill(Preconditioner* self, ArkamfJacobianPoint* at, long step) {
   ArkamfSplit* split = arkamf_split(self->matrix);
   ArkamfSpace* space = &split->op->space;
-  for (int i = 0; i < 3 && split->op->filler.fill; i++) {
+  for (int i = 0; i < 3 && arkamf_operator_probes(split->op); i++) {
     if (!self->scratch[i]) self->scratch[i] = N_VClone(at->y);
     at->scratch[i] = self->scratch[i];
     ARKAMF_TRY(arkamf_agree(
         space, at->scratch[i] ? ARKAMF_SUCCESS
                               : ARKAMF_OUT_OF_MEMORY(&space->log, "a vector")));
   }
-  ARKAMF_TRY(arkamf_split_fill(split, at));
+  ArkamfFillReport report;
+  ARKAMF_TRY(arkamf_split_fill(split, at, &report));
   self->filled_at = step;
   return ARKAMF_SUCCESS;
 }

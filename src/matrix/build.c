@@ -27,7 +27,7 @@ int SUNMatrix_AMFSetGrid(SUNMatrix A, int axes, const sunindextype* points,
 }
 
 static int require_hand_built(ArkamfOperator* op, const char* caller) {
-  if (!op->filler.fill) return ARKAMF_SUCCESS;
+  if (!arkamf_operator_probes(op)) return ARKAMF_SUCCESS;
   return ARKAMF_FAIL(
       &op->space.log, ARKAMF_ILL_INPUT,
       "%s: a matrix from SUNMatrix_AMFFromRhs sets its own parts. "

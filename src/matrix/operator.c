@@ -65,6 +65,14 @@ int arkamf_operator_require_blocks(ArkamfOperator* op) {
   return arkamf_agree(&op->space, ARKAMF_SUCCESS);
 }
 
+int arkamf_operator_fill(ArkamfOperator* op, const ArkamfJacobianPoint* at,
+                         ArkamfFillReport* report) {
+  *report = (ArkamfFillReport){0};
+  ARKAMF_TRY(arkamf_operator_require_blocks(op));
+  if (!arkamf_operator_probes(op)) return ARKAMF_SUCCESS;
+  return op->filler.fill(op->filler.data, op, at, report);
+}
+
 int arkamf_require_same(ArkamfSpace* space, const char* name, int value) {
   double range[2] = {-(double)value, value};
   arkamf_reduce_all(space, ARKAMF_REDUCE_MAX, range, 2);

@@ -9,20 +9,50 @@
 typedef struct ArkamfOperator ArkamfOperator;
 typedef struct ArkamfAttempt ArkamfAttempt; /* see src/discover */
 
+/* What an integrator tells a fill. All zero: there is no integrator. */
+typedef struct {
+  bool integrated;
+  /* Its error weights, 1 / (rtol |y| + atol); NULL if not known yet. */
+  const double* weights;
+  bool from_scratch; /* the parts must not depend on earlier fills */
+} ArkamfGuidance;
+
 /* Where a Jacobian is asked for, with vectors that may be overwritten. */
 typedef struct {
   sunrealtype t;
   N_Vector y, fy;
   void* user_data;
   N_Vector scratch[3];
+  ArkamfGuidance guidance;
 } ArkamfJacobianPoint;
+
+/* What a fill has learned. */
+typedef struct {
+  bool affine;  /* fi proved affine */
+  bool changed; /* the parts differ from those before */
+} ArkamfFillReport;
 
 /* Sets the parts anew whenever the integrator asks for the Jacobian. */
 typedef struct {
-  int (*fill)(void* data, ArkamfOperator* op, const ArkamfJacobianPoint* at);
+  int (*fill)(void* data, ArkamfOperator* op, const ArkamfJacobianPoint* at,
+              ArkamfFillReport* report);
   void (*destroy)(void* data);
   void* data;
 } ArkamfFiller;
+
+/* SUNMatrix_AMFJacFn gets no guidance among its arguments, so it calls this, if
+ * it is set, in place of arkamf_operator_fill. */
+typedef struct {
+  int (*fill)(void* data, ArkamfOperator* op, const ArkamfJacobianPoint* at);
+  void* data;
+} ArkamfGuide;
+
+/* Where the parts come from. */
+typedef enum {
+  ARKAMF_BY_HAND,
+  ARKAMF_FROM_MATRIX,
+  ARKAMF_FROM_RHS
+} ArkamfOrigin;
 
 struct ArkamfOperator {
   int references;
@@ -32,8 +62,10 @@ struct ArkamfOperator {
   int part_count;
   ArkamfPart** parts;
   ArkamfPart* rest; /* applied, never factored; or NULL */
+  ArkamfOrigin origin;
+  double accuracy; /* of probed entries, relative to their rows; else 0 */
   ArkamfFiller filler;
-  bool nonlinear; /* the filler found fi not to be affine */
+  ArkamfGuide guide;
   const char*
       parallel_kind; /* the name of a vector that is spread over ranks */
   /* arkamf_lines_set, or its like for lines that may cross ranks. */
@@ -48,6 +80,14 @@ int arkamf_operator_create(ArkamfLog* log, N_Vector y, ArkamfOperator** op);
 
 /* Drops one reference. Accepts NULL. */
 void arkamf_operator_release(ArkamfOperator* op);
+
+static inline bool arkamf_operator_probes(const ArkamfOperator* op) {
+  return op->origin == ARKAMF_FROM_RHS;
+}
+
+/* Runs the filler. Without one, it succeeds with a report of zeros. */
+int arkamf_operator_fill(ArkamfOperator* op, const ArkamfJacobianPoint* at,
+                         ArkamfFillReport* report);
 
 /* Refuses `what`, a thing that knows of no ranks, for a vector that has them.
  */

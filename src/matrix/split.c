@@ -157,10 +157,18 @@ void arkamf_split_mark_filled(ArkamfSplit* split) {
   if (split->zeroed) *split = (ArkamfSplit){.beta = 1, .op = split->op};
 }
 
-int arkamf_split_fill(ArkamfSplit* split, const ArkamfJacobianPoint* at) {
+int arkamf_split_fill(ArkamfSplit* split, const ArkamfJacobianPoint* at,
+                      ArkamfFillReport* report) {
+  ARKAMF_TRY(arkamf_operator_fill(split->op, at, report));
+  *split = (ArkamfSplit){.beta = 1, .op = split->op};
+  return ARKAMF_SUCCESS;
+}
+
+static int fill_guided(ArkamfSplit* split, const ArkamfJacobianPoint* at) {
   ArkamfOperator* op = split->op;
-  ARKAMF_TRY(arkamf_operator_require_blocks(op));
-  if (op->filler.fill) ARKAMF_TRY(op->filler.fill(op->filler.data, op, at));
+  ArkamfFillReport unread;
+  if (!op->guide.fill) return arkamf_split_fill(split, at, &unread);
+  ARKAMF_TRY(op->guide.fill(op->guide.data, op, at));
   *split = (ArkamfSplit){.beta = 1, .op = op};
   return ARKAMF_SUCCESS;
 }
@@ -170,8 +178,9 @@ int SUNMatrix_AMFJacFn(sunrealtype t, N_Vector y, N_Vector fy, SUNMatrix J,
                        N_Vector tmp3) {
   ArkamfSplit* split = NULL;
   ARKAMF_TRY(arkamf_split_require(J, __func__, &split));
-  const ArkamfJacobianPoint at = {t, y, fy, user_data, {tmp1, tmp2, tmp3}};
-  const int status = arkamf_split_fill(split, &at);
+  const ArkamfJacobianPoint at = {t, y, fy, user_data,
+                                  .scratch = {tmp1, tmp2, tmp3}};
+  const int status = fill_guided(split, &at);
   /* The solver is not called after this, so it cannot pass the message on. */
   if (status > 0) arkamf_emit_warning(&split->op->space.log);
   return status;

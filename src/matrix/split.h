@@ -21,6 +21,7 @@ int arkamf_split_require(SUNMatrix A, const char* caller, ArkamfSplit** split);
 void arkamf_split_mark_filled(ArkamfSplit* split);
 
 /* Runs the filler, if there is one, and makes the matrix L. */
-int arkamf_split_fill(ArkamfSplit* split, const ArkamfJacobianPoint* at);
+int arkamf_split_fill(ArkamfSplit* split, const ArkamfJacobianPoint* at,
+                      ArkamfFillReport* report);
 
 #endif

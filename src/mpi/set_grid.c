@@ -60,7 +60,7 @@ static int spread(ArkamfSpace* space, const ArkamfSplit* split,
   ARKAMF_TRY(arkamf_require_same(space, "layout", (int)block->layout));
   ARKAMF_TRY(arkamf_require_same(space, "use of offsets", !!block->offsets));
   ARKAMF_TRY(
-      arkamf_require_same(space, "use of probing", op->filler.fill != NULL));
+      arkamf_require_same(space, "use of probing", arkamf_operator_probes(op)));
   ARKAMF_TRY(arkamf_partition_link(space, &grid, block->offsets));
 
   ArkamfPartition* kept = arkamf_allocate(&space->log, 1, sizeof *kept);

@@ -30,6 +30,11 @@ typedef struct {
   ArkamfLog log;
 } ArkamfSpace;
 
+/* Whether the vectors are spread over ranks, even if there is only one. */
+static inline bool arkamf_space_is_spread(const ArkamfSpace* space) {
+  return space->ranks.agree != NULL;
+}
+
 /* All ranks call the functions below together. */
 
 static inline void arkamf_reduce_all(const ArkamfSpace* space,

@@ -27,7 +27,8 @@ static int take_split(ArkamfSolver* solver, const ArkamfSplit* split) {
   arkamf_operator_release(solver->op);
   solver->op = split->op;
   ArkamfLog* log = &solver->op->space.log;
-  if (split->zeroed && (split->op->part_count > 0 || split->op->filler.fill))
+  if (split->zeroed &&
+      (split->op->part_count > 0 || arkamf_operator_probes(split->op)))
     return ARKAMF_FAIL(
         log, ARKAMF_ILL_INPUT,
         "The split matrix was zeroed and not filled again. In the "

@@ -17,7 +17,7 @@
 enum { SOLVES_PER_LOOK = 16 };
 
 static bool is_hand_built(const ArkamfSolver* solver) {
-  return !solver->discovers && !solver->op->filler.fill;
+  return !solver->discovers && !arkamf_operator_probes(solver->op);
 }
 
 /* A mismatch is an error in a matrix built by hand. In a Jacobian it may be
@@ -69,7 +69,7 @@ static int check_age(ArkamfSolver* solver, ArkamfSystem* system, N_Vector x,
                    !solver->starting && !solver->refreshing;
   solver->solves_since_setup = solver->solves_since_setup % SOLVES_PER_LOOK + 1;
   solver->refreshing = false;
-  if (!due || !solver->op->filler.fill || stage->declared_linear)
+  if (!due || !arkamf_operator_probes(solver->op) || stage->declared_linear)
     return ARKAMF_SUCCESS;
   ARKAMF_TRY(arkamf_audit_roughly(&solver->audit, system, x, &stage->retry));
   solver->refreshing = stage->retry;

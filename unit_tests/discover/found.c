@@ -34,9 +34,13 @@ int found_read(Found* found, Storage storage, double gamma) {
 
 int found_probe(Found* found, double t) {
   found->scheme.calls = 0;
-  return SUNMatrix_AMFJacFn(t, found->y, NULL, found->split, &found->scheme,
-                            found->scratch[0], found->scratch[1],
-                            found->scratch[2]);
+  const ArkamfJacobianPoint at = {
+      .t = t,
+      .y = found->y,
+      .user_data = &found->scheme,
+      .scratch = {found->scratch[0], found->scratch[1], found->scratch[2]},
+      .guidance = found->guidance};
+  return arkamf_split_fill(arkamf_split(found->split), &at, &found->report);
 }
 
 double found_part_error(const Found* found, int part, int piece, double gamma) {

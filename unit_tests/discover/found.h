@@ -12,6 +12,8 @@ typedef struct {
   SUNMatrix split; /* holds op */
   ArkamfOperator* op;
   ArkamfDiscovery* discovery;
+  ArkamfGuidance guidance; /* for the next probing */
+  ArkamfFillReport report; /* of the last */
 } Found;
 
 /* y starts random in [1, 2). With fi NULL, the entries come from a matrix. */

@@ -114,7 +114,7 @@ static void discover(Found* found, bool by_probing, Storage storage) {
           "A finite matrix was refused.");
   if (status != 0) return;
   /* Where large terms cancel, fi is noise, which passes for nonlinearity. */
-  const bool noisy = found->op->nonlinear;
+  const bool noisy = !found->report.affine;
   if (!by_probing)
     check_rows(found, 1e-13, 1);
   else if (is_below(&found->scheme, noisy ? 100 : 1e100))

@@ -27,6 +27,7 @@ static void calls_do_not_grow_with_the_grid(void** state) {
     assert_at_most(found.scheme.calls, 20);
     assert_ok(found_probe(&found, 1));
     assert_int_equal(found.scheme.calls, 2);
+    assert_false(found.report.changed);
     found_free(&found);
   }
 }
@@ -40,7 +41,7 @@ static void forcing_and_state_of_any_size_leave_rounding(void** state) {
     Found found = found_create(layout, scheme_rhs, *state);
     N_VScale(sizes[i / 4], found.y, found.y);
     assert_ok(found_probe(&found, 0));
-    assert_false(found.op->nonlinear);
+    assert_true(found.report.affine);
     assert_int_equal(found.op->part_count, 2);
     assert_at_most(found_error(&found, 1), 1e-14);
     assert_null(strstr(found_text(&found), "own coefficients"));
@@ -65,13 +66,14 @@ static void a_changed_operator_is_noticed(void** state) {
   assert_ok(found_probe(&found, 0));
   found.scheme.term[999].value *= 1 + 1e-8;
   assert_ok(found_probe(&found, 0));
+  assert_true(found.report.changed);
   assert_at_most(found_error(&found, 1), 1e-14);
   /* One weak link, one way, that no sampled column would show. */
   scheme_add(&found.scheme, 777, 1500, 1e-6, ELSEWHERE);
   assert_ok(found_probe(&found, 0));
   assert_at_most(found_error(&found, 1), 1e-14);
   assert_at_most(found.scheme.calls, 40);
-  assert_false(found.op->nonlinear);
+  assert_true(found.report.affine);
   found_free(&found);
 }
 
@@ -106,7 +108,7 @@ static void kinks_do_not_hide_a_coupling_for_long(void** state) {
   N_VConst(1, found.y);
   scheme_add(&found.scheme, 64, 7, 1, ELSEWHERE);
   for (int i = 0; i < 20; i++) assert_ok(found_probe(&found, 0));
-  assert_true(found.op->nonlinear);
+  assert_false(found.report.affine);
   assert_at_most(column_error(&found, 7), 1e-6);
   found_free(&found);
 }
@@ -158,7 +160,7 @@ static void badly_scaled_species_that_couple_later(void** state) {
   double* y = NV_DATA_S(found.y);
   for (size_t i = 0; i < 240; i++) y[i] *= i < 120 ? U : 0;
   assert_ok(found_probe(&found, 0));
-  assert_true(found.op->nonlinear);
+  assert_false(found.report.affine);
   for (size_t i = 120; i < 240; i++) y[i] = V / 2;
   assert_ok(found_probe(&found, 0));
   for (size_t i = 0; i < 120; i++) {
@@ -185,7 +187,7 @@ static void a_faint_nonlinearity_is_noticed_at_zero(void** state) {
   Found found = found_create(layout_plain(12, 10, 1), faint_cubic, *state);
   N_VConst(0, found.y);
   assert_ok(found_probe(&found, 0));
-  assert_true(found.op->nonlinear);
+  assert_false(found.report.affine);
   assert_at_most(found_error(&found, 1), 1e-12);
   found_free(&found);
 }
@@ -206,7 +208,7 @@ static void probes_stay_where_fi_is_defined(void** state) {
     for (sunindextype i = 0; i < 120; i++) NV_Ith_S(found.y, i) = i % 3 == 0;
     assert_ok(found_probe(&found, t));
     assert_string_equal(SUNMatrix_AMFGetLastMessage(found.split), "");
-    assert_false(found.op->nonlinear);
+    assert_true(found.report.affine);
     assert_at_most(found_error(&found, 1), 1e-12);
     found_free(&found);
   }

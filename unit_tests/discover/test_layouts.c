@@ -50,7 +50,7 @@ static void from_the_right_hand_side(void** state) {
     const double gamma = exp(random_between(&seed, -3, 2));
     if (i % 3 == 0) N_VConst(0, found.y);
     assert_ok(found_probe(&found, 0));
-    assert_false(found.op->nonlinear);
+    assert_true(found.report.affine);
     assert_ok(SUNMatScaleAddI(-gamma, found.split));
     wrong += is_wrong(&found, found.split, gamma, 1);
     found_free(&found);
