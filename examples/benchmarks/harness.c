@@ -10,6 +10,8 @@
 #include <time.h>
 
 #include <nvector/nvector_serial.h>
+
+#include "base/compat.h"
 #ifdef BENCH_HAVE_OPENMP
 #include <nvector/nvector_openmp.h>
 #endif
@@ -101,8 +103,13 @@ double peak_megabytes(void) {
 double reported_vectors(SUNLinearSolver S, SUNMatrix A, N_Vector y) {
   long reals[2] = {0};
   long integers[2] = {0};
+#if ARKAMF_HAS_SPACE
   if (S && S->ops->space) CHECK(S->ops->space(S, reals, integers));
   if (A && A->ops->space) CHECK(A->ops->space(A, reals + 1, integers + 1));
+#else
+  (void)S, (void)A;
+  return NAN;
+#endif
   const double words = (double)(reals[0] + reals[1]) +
                        (double)(integers[0] + integers[1]) *
                            sizeof(sunindextype) / sizeof(sunrealtype);

@@ -24,6 +24,9 @@
 #define SUN_COMM_NULL NULL
 #endif
 
+/* Whether solvers, matrices and vectors have the operation `space`. */
+#define ARKAMF_HAS_SPACE (!ARKAMF_SUNDIALS_AT_LEAST(8, 0))
+
 /* Before 7.3, ARKODE's default controller aims further below the tolerance, and
  * lets a step grow only if the error is very small. Error estimates are scaled
  * to make up for that, and solves must leave less noise in them. */

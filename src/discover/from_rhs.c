@@ -3,6 +3,7 @@
 #include <float.h>
 #include <math.h>
 
+#include "base/version.h"
 #include "discover/attempt.h"
 #include "discover/decompose.h"
 #include "discover/search.h"
@@ -237,6 +238,7 @@ static void destroy(void* data) {
 }
 
 SUNMatrix SUNMatrix_AMFFromRhs(N_Vector y, ARKRhsFn fi, SUNContext sunctx) {
+  if (arkamf_check_sundials() != ARKAMF_SUCCESS) return NULL;
   if (!fi) {
     ArkamfLog log = {.sunctx = sunctx};
     arkamf_report(&log, ARKAMF_ILL_INPUT,

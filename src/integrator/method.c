@@ -1,6 +1,7 @@
 /* Gives an integrator the LIRK tables. */
 
 #include "base/compat.h"
+#include "base/version.h"
 #include "integrator/settings.h"
 #include "tables/lirk.h"
 
@@ -36,6 +37,7 @@ static int check_stages(ArkamfLog* log, void* arkode_mem, int stages) {
 }
 
 static int set_tables(void* arkode_mem, const char* method, bool with_fe) {
+  ARKAMF_TRY(arkamf_check_sundials());
   ArkamfLog log = {.sunctx = arkamf_context_of(arkode_mem)};
   ARKodeButcherTable Bi = NULL;
   ARKodeButcherTable Be = NULL;

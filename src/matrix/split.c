@@ -2,7 +2,9 @@
 
 #include "matrix/split.h"
 
+#include "base/compat.h"
 #include "base/nvector.h"
+#include "base/version.h"
 
 static SUNMatrix_ID split_id(SUNMatrix A) {
   (void)A;
@@ -14,6 +16,7 @@ ArkamfSplit* arkamf_split(SUNMatrix A) {
 }
 
 int arkamf_split_require(SUNMatrix A, const char* caller, ArkamfSplit** split) {
+  ARKAMF_TRY(arkamf_check_sundials());
   *split = arkamf_split(A);
   if (*split) return ARKAMF_SUCCESS;
   ArkamfLog log = {.sunctx = A ? A->sunctx : NULL};
@@ -100,11 +103,13 @@ static int split_matvec(SUNMatrix A, N_Vector x, N_Vector y) {
       split->op, (ArkamfSum){NULL, split->alpha, split->beta}, from, to);
 }
 
+#if ARKAMF_HAS_SPACE
 static int split_space(SUNMatrix A, long int* reals, long int* integers) {
   *reals = (long)(arkamf_operator_bytes(arkamf_split(A)->op) / sizeof(double));
   *integers = 0;
   return ARKAMF_SUCCESS;
 }
+#endif
 
 static SUNMatrix split_clone(SUNMatrix A);
 
@@ -130,7 +135,9 @@ static SUNMatrix wrap(ArkamfSplit content, SUNContext sunctx) {
   A->ops->scaleadd = split_scale_add;
   A->ops->scaleaddi = split_scale_add_identity;
   A->ops->matvec = split_matvec;
+#if ARKAMF_HAS_SPACE
   A->ops->space = split_space;
+#endif
   return A;
 }
 
@@ -140,6 +147,7 @@ static SUNMatrix split_clone(SUNMatrix A) {
 }
 
 SUNMatrix SUNMatrix_AMF(N_Vector y, SUNContext sunctx) {
+  if (arkamf_check_sundials() != ARKAMF_SUCCESS) return NULL;
   ArkamfLog log = {.sunctx = sunctx};
   ArkamfOperator* op = NULL;
   if (!sunctx)
@@ -187,5 +195,6 @@ int SUNMatrix_AMFJacFn(sunrealtype t, N_Vector y, N_Vector fy, SUNMatrix J,
 }
 
 const char* SUNMatrix_AMFGetLastMessage(SUNMatrix A) {
+  if (arkamf_check_sundials() != ARKAMF_SUCCESS) return "";
   return arkamf_split(A) ? arkamf_split(A)->op->space.log.last : "";
 }

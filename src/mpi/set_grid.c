@@ -2,6 +2,7 @@
 
 #include <arkamf/mpi.h>
 
+#include "base/version.h"
 #include "matrix/split.h"
 #include "mpi/crossing.h"
 #include "mpi/partition.h"
@@ -84,6 +85,7 @@ int SUNMatrix_AMFSetGridMPI(SUNMatrix A, MPI_Comm comm, int axes,
                             const sunindextype* points,
                             const sunindextype* offsets, int species,
                             ARKAMFLayout layout) {
+  ARKAMF_TRY(arkamf_check_sundials());
   ArkamfSplit* split = arkamf_split(A);
   ArkamfPartition partition;
   ArkamfSpace space = {.ranks = ranks_of(&partition),

@@ -1,5 +1,7 @@
 /* The SUNLinearSolver object and its table of operations. */
 
+#include "base/compat.h"
+#include "base/version.h"
 #include "matrix/split.h"
 #include "solver/solver.h"
 
@@ -25,6 +27,7 @@ ArkamfSolver* arkamf_solver(SUNLinearSolver S) {
 
 int arkamf_solver_require(SUNLinearSolver S, const char* caller,
                           ArkamfSolver** solver) {
+  ARKAMF_TRY(arkamf_check_sundials());
   *solver = arkamf_solver(S);
   if (*solver) return ARKAMF_SUCCESS;
   ArkamfLog log = {.sunctx = S ? S->sunctx : NULL};
@@ -101,6 +104,7 @@ static sunindextype amf_flag(SUNLinearSolver S) {
   return content(S)->last_flag;
 }
 
+#if ARKAMF_HAS_SPACE
 /* A split matrix counts its parts and their factors itself. */
 static int amf_space(SUNLinearSolver S, long int* reals, long int* integers) {
   const ArkamfSolver* solver = content(S);
@@ -114,6 +118,7 @@ static int amf_space(SUNLinearSolver S, long int* reals, long int* integers) {
   *integers = 0;
   return 0;
 }
+#endif
 
 static void free_content(ArkamfSolver* solver) {
   arkamf_solver_set_hook(solver, (ArkamfHook){0});
@@ -157,6 +162,7 @@ static int take_matrix(ArkamfSolver* solver, N_Vector y, SUNMatrix A) {
 }
 
 SUNLinearSolver SUNLinSol_AMF(N_Vector y, SUNMatrix A, SUNContext sunctx) {
+  if (arkamf_check_sundials() != ARKAMF_SUCCESS) return NULL;
   ArkamfLog log = {.sunctx = sunctx};
   if (!y || !A || !sunctx) {
     arkamf_report(
@@ -194,7 +200,9 @@ SUNLinearSolver SUNLinSol_AMF(N_Vector y, SUNMatrix A, SUNContext sunctx) {
   S->ops->numiters = amf_sweeps;
   S->ops->resnorm = amf_norm;
   S->ops->lastflag = amf_flag;
+#if ARKAMF_HAS_SPACE
   S->ops->space = amf_space;
+#endif
   S->ops->free = amf_free;
   return S;
 }

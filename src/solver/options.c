@@ -2,6 +2,7 @@
 
 #include <math.h>
 
+#include "base/version.h"
 #include "solver/solver.h"
 
 int SUNLinSol_AMFSetCorrections(SUNLinearSolver S, int k) {
@@ -93,10 +94,12 @@ int SUNLinSol_AMFPrintSplit(SUNLinearSolver S, FILE* file) {
 }
 
 const char* SUNLinSol_AMFGetKernels(SUNLinearSolver S) {
+  if (arkamf_check_sundials() != ARKAMF_SUCCESS) return NULL;
   const ArkamfSolver* solver = arkamf_solver(S);
   return solver ? arkamf_isa_name(solver->op->space.kernels->isa) : NULL;
 }
 
 const char* SUNLinSol_AMFGetLastMessage(SUNLinearSolver S) {
+  if (arkamf_check_sundials() != ARKAMF_SUCCESS) return "";
   return arkamf_solver(S) ? arkamf_solver(S)->log.last : "";
 }

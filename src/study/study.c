@@ -3,6 +3,7 @@
 #include <math.h>
 
 #include "base/memory.h"
+#include "base/version.h"
 #include "study/state.h"
 
 double arkamf_study_norm(N_Vector y) {
@@ -33,6 +34,7 @@ static int start(ARKAMFStudy study, N_Vector y0) {
 
 static int create(ARKAMFBuildFn build, N_Vector y0, SUNContext sunctx,
                   ARKAMFStudy* study) {
+  ARKAMF_TRY(arkamf_check_sundials());
   ArkamfLog log = {.sunctx = sunctx};
   const char* missing = !build ? "build" : !y0 ? "y0" : !sunctx ? "sunctx" : "";
   if (!build || !y0 || !sunctx)

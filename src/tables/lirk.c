@@ -6,6 +6,7 @@
 
 #include "base/compat.h"
 #include "base/memory.h"
+#include "base/version.h"
 
 enum { MOST_STAGES = 6 };
 
@@ -116,6 +117,7 @@ int arkamf_load_tables(ArkamfLog* log, const char* method,
 
 int ARKAMFLoadTables(const char* method, ARKodeButcherTable* Bi,
                      ARKodeButcherTable* Be) {
+  ARKAMF_TRY(arkamf_check_sundials());
   ARKAMF_REQUIRE(NULL, Bi);
   ARKAMF_REQUIRE(NULL, Be);
   return arkamf_load_tables(NULL, method, Bi, Be);

@@ -8,6 +8,7 @@
 #endif
 
 #include "base/memory.h"
+#include "base/version.h"
 #include "vector/team.h"
 
 static ArkamfVectorTeam team_of(N_Vector v);
@@ -233,6 +234,7 @@ static const char* refused_kind(N_Vector y) {
 }
 
 int ARKAMFTuneVector(N_Vector y) {
+  ARKAMF_TRY(arkamf_check_sundials());
   ARKAMF_REQUIRE(NULL, y);
   ArkamfLog log = {.sunctx = y->sunctx};
   ARKAMF_REQUIRE(&log, y->ops);

@@ -195,6 +195,7 @@ static void tolerances_near_rounding_are_met(void** state) {
   model_free(both[1]);
 }
 
+#if ARKAMF_HAS_SPACE
 static double vectors_held(const Model* model) {
   long solver = 0, matrix = 0, integers = 0;
   assert_ok(model->solver->ops->space(model->solver, &solver, &integers));
@@ -218,6 +219,12 @@ static void memory_is_bounded(void** state) {
     model_free(model);
   }
 }
+#else
+static void memory_is_bounded(void** state) {
+  (void)state;
+  skip();
+}
+#endif
 
 int main(void) {
   const struct CMUnitTest tests[] = {

@@ -108,6 +108,7 @@ static void traffic_follows_the_formulas(void** state) {
                 *state);
 }
 
+#if ARKAMF_HAS_SPACE
 /* The reals of a factored matrix whose blocks have 64 x 48 points. */
 static long reals_of(int ranks, Coefficients coefficients, SUNContext ctx) {
   const Model model = {.axes = 2,
@@ -138,6 +139,12 @@ static void memory_is_that_of_a_block(void** state) {
   const long constant = reals_of(world_size(), CONSTANT, *state);
   assert_everywhere(constant <= reals_of(1, CONSTANT, *state) + 2 * vector);
 }
+#else
+static void memory_is_that_of_a_block(void** state) {
+  (void)state;
+  skip();
+}
+#endif
 
 static void a_failed_message_fails_the_solve(void** state) {
   Pair pair = pair_build(

@@ -17,6 +17,14 @@ add_executable(test_modules modules.c)
 target_link_libraries(test_modules PRIVATE arkamf)
 add_test(NAME modules COMMAND test_modules)
 
+if(APPLE)
+  arkamf_skip_test(other_version "the linker has no --wrap")
+else()
+  arkamf_add_test(other_version)
+  target_link_options(test_other_version PRIVATE
+                      LINKER:--wrap=SUNDIALSGetVersion)
+endif()
+
 # Each header compiles alone as C++, and gives its functions C linkage.
 if(CMAKE_CXX_COMPILER)
   include(public_names.cmake)

@@ -28,7 +28,9 @@ static void run_suite(Layout layout, Storage storage, SUNContext ctx) {
   assert_ok(Test_SUNLinSolGetType(S, SUNLINEARSOLVER_DIRECT, 0));
   assert_ok(Test_SUNLinSolGetID(S, SUNLINEARSOLVER_CUSTOM, 0));
   assert_ok(Test_SUNLinSolLastFlag(S, 0));
+#if ARKAMF_HAS_SPACE
   assert_ok(Test_SUNLinSolSpace(S, 0));
+#endif
   assert_ok(Test_SUNLinSolNumIters(S, 0));
   assert_ok(Test_SUNLinSolResNorm(S, 0));
   assert_true(SUNLinSolNumIters(S) > 0);
