@@ -27,6 +27,11 @@
 /* Whether solvers, matrices and vectors have the operation `space`. */
 #define ARKAMF_HAS_SPACE (!ARKAMF_SUNDIALS_AT_LEAST(8, 0))
 
+/* Whether the step hook may fire after ARKStep has taken the slopes that it
+ * will use again in the next step. */
+#define ARKAMF_HOOK_FOLLOWS_REUSED_SLOPES                                      \
+  (ARKAMF_SUNDIALS_AT_LEAST(6, 7) && !ARKAMF_SUNDIALS_AT_LEAST(7, 9))
+
 /* Before 7.3, ARKODE's default controller aims further below the tolerance, and
  * lets a step grow only if the error is very small. Error estimates are scaled
  * to make up for that, and solves must leave less noise in them. */
