@@ -1,14 +1,18 @@
-/* The paper's three-way splitting: r(t, y) = L_rea y + (r(t, y) - L_rea y),
- * with L_rea the Jacobian of r at the start of the step.
+/* The paper's three-way splitting. From the rates r(t, y) at the points, fi
+ * gets L_rea y + g and fe gets r(t, y) - L_rea y - g, where L_rea is the
+ * Jacobian of r at the start y_n of the step.
  *
- * ARKStep reuses fe and fi of y_n, also after a rejected step, so L_rea may
- * only change just before those are evaluated. Hence the step hook only notes
- * the time, and the first call at that time linearizes. */
+ * The offset g is 0, unless ARKStep keeps slopes of y_n that were taken with
+ * the previous split. Then g grows by (old L_rea - new L_rea) y_n, so that both
+ * splits give the same fe(y_n) and fi(y_n). A constant that moves between fe
+ * and fi does not change a step whose two tables have the same stage times. */
 
 #include <float.h>
 #include <math.h>
+#include <string.h>
 
 #include "base/nvector.h"
+#include "integrator/reaction_timing.h"
 #include "matrix/build.h"
 
 struct ARKAMFReaction_ {
@@ -16,9 +20,11 @@ struct ARKAMFReaction_ {
   int part;
   ARKAMFPointFn rates, jacobian;
   void* data;
-  bool linearized, pending;
-  double pending_time;
+  ArkamfReactionTiming timing;
   double* blocks;
+  double* offset; /* g, or NULL for 0 */
+  double* fe_state;
+  double fe_time; /* with fe_state, of the last call of fe */
   /* One value for each species, in each. */
   double *u, *rate, *moved_rate, *typical;
 };
@@ -104,29 +110,7 @@ static int compute_blocks(ARKAMFReaction R, double t, const double* y) {
   return ARKAMF_SUCCESS;
 }
 
-/* Gives the arrays of y and ydot, and linearizes if a step starts here. */
-static int begin(ARKAMFReaction R, double t, N_Vector y, N_Vector ydot,
-                 double** state, double** slope) {
-  ArkamfSpace* space = &R->op->space;
-  ARKAMF_TRY(arkamf_vector_array(&space->log, y, "y", space->size, state));
-  ARKAMF_TRY(
-      arkamf_vector_array(&space->log, ydot, "ydot", space->size, slope));
-  if (*state == *slope)
-    return ARKAMF_FAIL(
-        &space->log, ARKAMF_ILL_INPUT,
-        "The reaction got one vector as y and as ydot. Pass two.");
-  /* ARKODE moves the end of a step onto a stop time that is this near. */
-  const bool starts =
-      R->pending && fabs(t - R->pending_time) <= 400 * DBL_EPSILON * fabs(t);
-  if (starts || !R->linearized) {
-    ARKAMF_TRY(arkamf_agree(space, compute_blocks(R, t, *state)));
-    ARKAMF_TRY(arkamf_operator_set_blocks(R->op, R->part, R->blocks));
-  }
-  R->linearized = true;
-  R->pending = false;
-  return ARKAMF_SUCCESS;
-}
-
+/* ydot += sign L_rea y */
 static int add_linear(ARKAMFReaction R, double sign, const double* y,
                       double* ydot) {
   ArkamfPart* part = R->op->parts[R->part];
@@ -134,13 +118,97 @@ static int add_linear(ARKAMFReaction R, double sign, const double* y,
                           arkamf_whole(part->space));
 }
 
+/* ydot += sign (L_rea y + g) */
+static int add_implicit(ARKAMFReaction R, double sign, const double* y,
+                        double* ydot) {
+  if (R->offset) arkamf_combine(&R->op->space, 1, ydot, sign, R->offset, ydot);
+  return add_linear(R, sign, y, ydot);
+}
+
+static int renew_here(ARKAMFReaction R, double t, const double* y) {
+  ARKAMF_TRY(arkamf_agree(&R->op->space, compute_blocks(R, t, y)));
+  ARKAMF_TRY(arkamf_operator_set_blocks(R->op, R->part, R->blocks));
+  free(R->offset);
+  R->offset = NULL;
+  return ARKAMF_SUCCESS;
+}
+
+static int renew_at_stage(ARKAMFReaction R) {
+  ArkamfSpace* space = &R->op->space;
+  ARKAMF_TRY(arkamf_agree(space, compute_blocks(R, R->fe_time, R->fe_state)));
+  ARKAMF_TRY(arkamf_space_vector(space, &R->offset));
+  ARKAMF_TRY(add_linear(R, 1, R->fe_state, R->offset));
+  /* If this fails the old part stays, and the next line restores g. */
+  const int status = arkamf_operator_set_blocks(R->op, R->part, R->blocks);
+  ARKAMF_TRY(add_linear(R, -1, R->fe_state, R->offset));
+  return status;
+}
+
+static int find_arrays(ArkamfSpace* space, N_Vector y, N_Vector ydot,
+                       double** state, double** slope) {
+  ARKAMF_TRY(arkamf_vector_array(&space->log, y, "y", space->size, state));
+  ARKAMF_TRY(
+      arkamf_vector_array(&space->log, ydot, "ydot", space->size, slope));
+  if (*state != *slope) return ARKAMF_SUCCESS;
+  return ARKAMF_FAIL(&space->log, ARKAMF_ILL_INPUT,
+                     "The reaction got one vector as y and as ydot. Pass two.");
+}
+
+/* Makes status and call the same on all ranks, or fails on all. It takes one
+ * reduction, as every call of fe and fi comes through here. */
+static int agree_on_call(ARKAMFReaction R, int status,
+                         ArkamfReactionCall* call) {
+  ArkamfSpace* space = &R->op->space;
+  const double place = arkamf_timing_place(&R->timing, call->t);
+  enum { FAILED, MOVED, LATEST, EARLIEST, PLACE, FIRST_PLACE, FACTS };
+  double facts[FACTS] = {[FAILED] = status != ARKAMF_SUCCESS,
+                         [MOVED] = !call->repeats_fe,
+                         [LATEST] = call->t,
+                         [EARLIEST] = -call->t,
+                         [PLACE] = place,
+                         [FIRST_PLACE] = -place};
+  arkamf_reduce_all(space, ARKAMF_REDUCE_MAX, facts, FACTS);
+  if (facts[FAILED] > 0) return arkamf_agree(space, status);
+  call->repeats_fe = facts[MOVED] == 0;
+  if (facts[LATEST] > -facts[EARLIEST])
+    return ARKAMF_FAIL(&space->log, ARKAMF_ILL_INPUT,
+                       "The reaction's time differs between the ranks, from "
+                       "%.17g to %.17g. Pass on the t of fe and fi.",
+                       -facts[EARLIEST], facts[LATEST]);
+  if (facts[PLACE] > -facts[FIRST_PLACE])
+    return ARKAMF_FAIL(&space->log, ARKAMF_ILL_INPUT,
+                       "At t = %g the ranks disagree on whether a step starts. "
+                       "Call ARKAMFReactionNewStep on all, with one time.",
+                       call->t);
+  return status;
+}
+
+/* Gives the arrays of y and ydot, and renews the split if it is time to. */
+static int begin(ARKAMFReaction R, ArkamfReactionCall call, N_Vector y,
+                 N_Vector ydot, double** state, double** slope) {
+  const size_t bytes = R->op->space.size * sizeof(double);
+  const int status = find_arrays(&R->op->space, y, ydot, state, slope);
+  call.repeats_fe = status == ARKAMF_SUCCESS && call.t == R->fe_time &&
+                    memcmp(*state, R->fe_state, bytes) == 0;
+  ARKAMF_TRY(agree_on_call(R, status, &call));
+  const ArkamfRenewal renewal = arkamf_timing_decide(&R->timing, call);
+  if (renewal == ARKAMF_RENEW_HERE) ARKAMF_TRY(renew_here(R, call.t, *state));
+  if (renewal == ARKAMF_RENEW_AT_STAGE) ARKAMF_TRY(renew_at_stage(R));
+  if (arkamf_timing_note(&R->timing, call)) {
+    memcpy(R->fe_state, *state, bytes);
+    R->fe_time = call.t;
+  }
+  return ARKAMF_SUCCESS;
+}
+
 int ARKAMFReactionAddImplicit(ARKAMFReaction R, sunrealtype t, N_Vector y,
                               N_Vector ydot) {
   ARKAMF_REQUIRE(NULL, R);
   double* state = NULL;
   double* slope = NULL;
-  ARKAMF_TRY(begin(R, t, y, ydot, &state, &slope));
-  return add_linear(R, 1, state, slope);
+  const ArkamfReactionCall call = {.t = t, .implicit = true};
+  ARKAMF_TRY(begin(R, call, y, ydot, &state, &slope));
+  return add_implicit(R, 1, state, slope);
 }
 
 static int compute_rates(ARKAMFReaction R, double t, const double* y,
@@ -160,15 +228,14 @@ int ARKAMFReactionExplicit(ARKAMFReaction R, sunrealtype t, N_Vector y,
   ARKAMF_REQUIRE(NULL, R);
   double* state = NULL;
   double* slope = NULL;
-  ARKAMF_TRY(begin(R, t, y, ydot, &state, &slope));
+  ARKAMF_TRY(begin(R, (ArkamfReactionCall){.t = t}, y, ydot, &state, &slope));
   ARKAMF_TRY(arkamf_agree(&R->op->space, compute_rates(R, t, state, slope)));
-  return add_linear(R, -1, state, slope);
+  return add_implicit(R, -1, state, slope);
 }
 
 int ARKAMFReactionNewStep(ARKAMFReaction R, sunrealtype t) {
   ARKAMF_REQUIRE(NULL, R);
-  R->pending = true;
-  R->pending_time = t;
+  arkamf_timing_announce(&R->timing, t);
   return ARKAMF_SUCCESS;
 }
 
@@ -186,6 +253,9 @@ static int allocate(ArkamfOperator* op, ARKAMFPointFn rates,
   op->references++;
   R->blocks = arkamf_allocate(log, op->space.size + 4, n * sizeof(double));
   if (!R->blocks) return ARKAMF_MEM_FAIL;
+  R->fe_state = arkamf_allocate(log, op->space.size, sizeof(double));
+  if (!R->fe_state) return ARKAMF_MEM_FAIL;
+  R->fe_time = NAN;
   R->u = R->blocks + op->space.size * n;
   R->rate = R->u + n;
   R->moved_rate = R->rate + n;
@@ -194,10 +264,16 @@ static int allocate(ArkamfOperator* op, ARKAMFPointFn rates,
 }
 
 static int create(SUNMatrix A, int part, ARKAMFPointFn rates,
-                  ARKAMFReaction* made) {
+                  ARKAMFPointFn jacobian, ARKAMFReaction* made) {
   ArkamfSplit* split = NULL;
   ARKAMF_TRY(arkamf_begin_part(A, part, true, "ARKAMFReactionCreate", &split));
   ArkamfOperator* op = split->op;
+  /* Differences take their size from all ranks together. */
+  const bool given = arkamf_anywhere(&op->space, jacobian != NULL);
+  if (arkamf_anywhere(&op->space, !jacobian) && given)
+    return ARKAMF_FAIL(&op->space.log, ARKAMF_ILL_INPUT,
+                       "ARKAMFReactionCreate: jacobian is NULL on some ranks "
+                       "only. Pass it on all of them, or on none.");
   const int status = allocate(op, rates, made);
   ARKAMF_TRY(arkamf_agree(&op->space, status));
   return arkamf_operator_set_blocks(op, part, (*made)->blocks);
@@ -206,7 +282,7 @@ static int create(SUNMatrix A, int part, ARKAMFPointFn rates,
 ARKAMFReaction ARKAMFReactionCreate(SUNMatrix A, int part, ARKAMFPointFn rates,
                                     ARKAMFPointFn jacobian, void* data) {
   ARKAMFReaction R = NULL;
-  if (create(A, part, rates, &R) != ARKAMF_SUCCESS) {
+  if (create(A, part, rates, jacobian, &R) != ARKAMF_SUCCESS) {
     ARKAMFReactionFree(&R);
     return NULL;
   }
@@ -221,6 +297,8 @@ void ARKAMFReactionFree(ARKAMFReaction* R) {
   if (!R || !*R) return;
   arkamf_operator_release((*R)->op);
   free((*R)->blocks);
+  free((*R)->offset);
+  free((*R)->fe_state);
   free(*R);
   *R = NULL;
 }

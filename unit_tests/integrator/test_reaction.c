@@ -77,6 +77,178 @@ static void adaptive_runs_with_rejected_steps(void** state) {
   model_free(klu);
 }
 
+/* Pairs whose last stage is the new solution, in both tables. */
+typedef struct {
+  int stages, order;
+  double c[5], implicit[25], explicit[25];
+  double implicit_embedding[5], explicit_embedding[5]; /* of order 1 */
+} Pair;
+
+#define GAMMA 0.29289321881345248 /* 1 - sqrt(1/2) */
+#define DELTA (1 - 1 / (2 * GAMMA))
+
+/* Ascher, Ruuth and Spiteri's (2,2,2) and (4,4,3), and Boscarino, Pareschi and
+ * Russo's (3,5,3), which has two stages at the end of the step. */
+/* clang-format off */
+static const Pair accurate_pairs[] = {
+    {3, 2, {0, GAMMA, 1},
+     {0, 0, 0,  0, GAMMA, 0,  0, 1 - GAMMA, GAMMA},
+     {0, 0, 0,  GAMMA, 0, 0,  DELTA, 1 - DELTA, 0},
+     {0, 0.6, 0.4}, {0, 0.6, 0.4}},
+    {5, 3, {0, 0.5, 2. / 3, 0.5, 1},
+     {0, 0, 0, 0, 0,  0, 0.5, 0, 0, 0,  0, 1. / 6, 0.5, 0, 0,
+      0, -0.5, 0.5, 0.5, 0,  0, 1.5, -1.5, 0.5, 0.5},
+     {0, 0, 0, 0, 0,  0.5, 0, 0, 0, 0,  11. / 18, 1. / 18, 0, 0, 0,
+      5. / 6, -5. / 6, 0.5, 0, 0,  0.25, 1.75, 0.75, -1.75, 0},
+     {0, 1.4, -1.5, 0.5, 0.6}, {0.25, 1.65, 0.75, -1.75, 0.1}},
+    {5, 3, {0, 1, 2. / 3, 1, 1},
+     {0, 0, 0, 0, 0,  0.5, 0.5, 0, 0, 0,  5. / 18, -1. / 9, 0.5, 0, 0,
+      0.5, 0, 0, 0.5, 0,  0.25, 0, 0.75, -0.5, 0.5},
+     {0, 0, 0, 0, 0,  1, 0, 0, 0, 0,  4. / 9, 2. / 9, 0, 0, 0,
+      0.25, 0, 0.75, 0, 0,  0.25, 0, 0.75, 0, 0},
+     {0.25, 0, 0.65, -0.5, 0.6}, {0.25, 0, 0.65, 0, 0.1}}};
+/* clang-format on */
+enum { ACCURATE_PAIRS = sizeof accurate_pairs / sizeof accurate_pairs[0] };
+
+static void set_pair(void* mem, Pair pair) {
+  const int s = pair.stages;
+  const int last_row = (s - 1) * s;
+  ARKodeButcherTable Bi = ARKodeButcherTable_Create(
+      s, pair.order, 1, pair.c, pair.implicit, pair.implicit + last_row,
+      pair.implicit_embedding);
+  ARKodeButcherTable Be = ARKodeButcherTable_Create(
+      s, pair.order, 1, pair.c, pair.explicit, pair.explicit + last_row,
+      pair.explicit_embedding);
+  assert_ok(ARKStepSetTables(mem, pair.order, 1, Bi, Be));
+  ARKodeButcherTable_Free(Bi);
+  ARKodeButcherTable_Free(Be);
+}
+
+typedef struct {
+  const Pair* pair;
+  double step; /* or 0 for adaptive steps */
+  bool without_hook;
+  bool plain;   /* attaching, so that slopes are evaluated and not deduced */
+  bool watched; /* the program calls fe and fi itself, after each step */
+} Options;
+
+typedef struct {
+  double error;
+  long steps, rejected, renewals;
+} Outcome;
+
+static void watch(Program* program, Model* model) {
+  N_Vector slope = N_VClone(model->y);
+  assert_ok(fe(model->t, model->y, slope, program));
+  assert_ok(fi(model->t, model->y, slope, program));
+  N_VDestroy(slope);
+}
+
+static int own_jacobian(sunrealtype t, sunindextype point, const sunrealtype* u,
+                        sunrealtype* result, void* data) {
+  Program* program = data;
+  program->jacobian_calls += point == 0;
+  return program->model.scenario.jacobian(t, point, u, result, data);
+}
+
+static Outcome run_pair(const Model* klu, Options options) {
+  Model* model = model_create(&klu->scenario, klu->n, klu->ctx);
+  SUNMatrix A = model->matrix = model_split_matrix(model);
+  model->solver = SUNLinSol_AMF(model->y, A, model->ctx);
+  model_start(model, fe, fi, options.step > 0 ? 1e-11 : 1e-4);
+  void* mem = model->mem;
+  Program program = {.model = *model};
+  program.reaction =
+      ARKAMFReactionCreate(A, 2, klu->scenario.rates, own_jacobian, &program);
+  assert_ok(ARKodeSetUserData(mem, &program));
+  if (options.plain) {
+    assert_ok(ARKodeSetLinearSolver(mem, model->solver, A));
+    assert_ok(ARKodeSetJacFn(mem, SUNMatrix_AMFJacFn));
+  } else {
+    assert_ok(ARKAMFSetLinearSolver(mem, model->solver, A));
+  }
+  if (!options.without_hook)
+    assert_ok(ARKodeSetPostprocessStepFn(mem, after_step));
+  assert_ok(ARKodeSetLinear(mem, 0));
+  set_pair(mem, *options.pair);
+  assert_ok(options.step > 0 ? ARKodeSetFixedStep(mem, options.step)
+                             : ARKodeSetInitStep(mem, klu->t / 4));
+  assert_ok(ARKodeSetStopTime(mem, klu->t));
+  while (model->t < klu->t) {
+    assert_true(ARKodeEvolve(mem, klu->t, model->y, &model->t, ARK_ONE_STEP) >=
+                0);
+    if (options.watched) watch(&program, model);
+  }
+  Outcome outcome = {model_distance(model, klu), model_steps(model), 0,
+                     program.jacobian_calls};
+  assert_ok(ARKodeGetNumErrTestFails(mem, &outcome.rejected));
+  ARKAMFReactionFree(&program.reaction);
+  model_free(model);
+  return outcome;
+}
+
+static Model* solved_by_klu(const Scenario* scenario, size_t n, double end,
+                            double tolerance, SUNContext ctx) {
+  Model* klu = model_create(scenario, n, ctx);
+  model_start(klu, NULL, model_fi, tolerance);
+  model_attach(klu, WITH_KLU);
+  assert_true(model_evolve(klu, end) >= 0);
+  return klu;
+}
+
+/* r = -5 u^3, whose Jacobian falls a hundredfold during the run. */
+static int cubic(sunrealtype t, sunindextype point, const sunrealtype* u,
+                 sunrealtype* result, void* data) {
+  (void)t, (void)point, (void)data;
+  result[0] = -5 * u[0] * u[0] * u[0];
+  return 0;
+}
+
+static int cubic_jacobian(sunrealtype t, sunindextype point,
+                          const sunrealtype* u, sunrealtype* result,
+                          void* data) {
+  (void)t, (void)point, (void)data;
+  result[0] = -15 * u[0] * u[0];
+  return 0;
+}
+
+static const Scenario cubic_decay = {.initial = model_smooth_start,
+                                     .rates = cubic,
+                                     .jacobian = cubic_jacobian,
+                                     .nonlinear = true};
+
+static void stiffly_accurate_pairs_keep_their_order(void** state) {
+  Model* klu = solved_by_klu(&cubic_decay, 3, 0.125, 1e-13, *state);
+  for (int k = 0; k < 4 * ACCURATE_PAIRS; k++) {
+    Options options = {accurate_pairs + k / 4, klu->t / 64, .plain = k % 2,
+                       .watched = k / 2 % 2};
+    const Outcome coarse = run_pair(klu, options);
+    options.step /= 2;
+    const Outcome fine = run_pair(klu, options);
+    assert_near(log2(coarse.error / fine.error), options.pair->order, 0.15);
+    assert_in_range(fine.renewals - fine.steps, 0, 1);
+  }
+  model_free(klu);
+}
+
+static void stiffly_accurate_pairs_gain_from_the_hook(void** state) {
+  Model* models[] = {solved_by_klu(&cubic_decay, 5, 0.25, 1e-9, *state),
+                     solved_by_klu(&fast_binding, 5, 0.05, 1e-8, *state)};
+  for (int m = 0; m < 2; m++) {
+    for (int k = 0; k < 2 * ACCURATE_PAIRS; k++) {
+      Options options = {accurate_pairs + k / 2, .plain = k % 2};
+      const Outcome with = run_pair(models[m], options);
+      options.without_hook = true;
+      const Outcome without = run_pair(models[m], options);
+      assert_at_most(with.error, 1e-4);
+      assert_at_most(with.steps, without.steps);
+      assert_true(with.rejected > 0);
+      assert_in_range(with.renewals - with.steps, 0, 1);
+    }
+    model_free(models[m]);
+  }
+}
+
 /* r = (u v, -v), or what data says to return. */
 static int product_rates(sunrealtype t, sunindextype point,
                          const sunrealtype* u, sunrealtype* result,
@@ -134,6 +306,8 @@ static void blocked_species_and_failures(void** state) {
 int main(void) {
   const struct CMUnitTest tests[] = {
       cmocka_unit_test(adaptive_runs_with_rejected_steps),
+      cmocka_unit_test(stiffly_accurate_pairs_keep_their_order),
+      cmocka_unit_test(stiffly_accurate_pairs_gain_from_the_hook),
       cmocka_unit_test(blocked_species_and_failures)};
   return cmocka_run_group_tests(tests, context_create, context_free);
 }
