@@ -11,7 +11,8 @@ typedef struct {
   double entry, row;
 } ArkamfAccuracy;
 
-struct ArkamfAttempt {
+typedef struct ArkamfAttempt {
+  ArkamfOperator* op;
   const ArkamfProbe* probe;
   ArkamfAccuracy accuracy;
   /* Kept from one attempt to the next. */
@@ -20,6 +21,6 @@ struct ArkamfAttempt {
   double* rate;     /* the largest |L_ii| */
   unsigned* checks; /* how many directions have been used */
   bool agrees;      /* the result: all rows passed the check */
-};
+} ArkamfAttempt;
 
 #endif

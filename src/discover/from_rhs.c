@@ -63,13 +63,14 @@ static int fill_on_stencil(Filler* self, const ArkamfProbe* probe,
 static int fill_across_ranks(Filler* self, const ArkamfProbe* probe,
                              ArkamfOperator* op, ArkamfAccuracy accuracy,
                              bool* agrees) {
-  ArkamfAttempt attempt = {.probe = probe,
+  ArkamfAttempt attempt = {.op = op,
+                           .probe = probe,
                            .accuracy = accuracy,
                            .pieces = &self->decomposition.pieces,
                            .weight = self->weight,
                            .rate = &self->scales.rate,
                            .checks = &self->checks};
-  const int status = op->probe_blocks(op, &attempt);
+  const int status = op->space.distribution.ops->probe_blocks(&attempt);
   *agrees = attempt.agrees;
   return status;
 }
@@ -80,7 +81,7 @@ static int fill_checked(Filler* self, const ArkamfProbe* probe,
                         ArkamfOperator* op, ArkamfAccuracy accuracy,
                         bool* agrees) {
   op->accuracy = accuracy.entry;
-  if (op->probe_blocks)
+  if (arkamf_space_is_spread(&op->space))
     return fill_across_ranks(self, probe, op, accuracy, agrees);
   ArkamfStencil* stencil = &self->stencil;
   if (stencil->count == 0) ARKAMF_TRY(arkamf_search_begin(probe, stencil));

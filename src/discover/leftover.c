@@ -80,8 +80,7 @@ typedef struct {
 static Sample take_sample(const Sharing* sharing, int a, size_t row) {
   const ArkamfPieces* pieces = sharing->pieces;
   const ArkamfAxisPiece* axis = &pieces->axis[a];
-  if (pieces->own_row)
-    row = pieces->own_row(sharing->space, &pieces->grid, row);
+  row = arkamf_own_row(sharing->space, row);
   Sample sample = {0};
   if (row == SIZE_MAX) return sample;
   sample.species = (double)arkamf_species_of(&pieces->grid, row);

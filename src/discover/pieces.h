@@ -37,9 +37,6 @@ typedef struct {
   ArkamfCsr rest;
   double lightest_row; /* the least absolute sum of a row that is not empty */
   ArkamfBuffer diagonal_buffer, blocks_buffer, sums_buffer;
-  /* Across ranks: the block's row for a row of the whole grid, or SIZE_MAX. */
-  size_t (*own_row)(const ArkamfSpace* space, const ArkamfGrid* grid,
-                    size_t row);
 } ArkamfPieces;
 
 /* Sets the grid, and finds the reaches and the counts. */

@@ -8,7 +8,8 @@ enum { BATCH = 256 };
 bool arkamf_operator_has_entries(const ArkamfOperator* op) {
   for (int index = 0; index < op->part_count; index++)
     if (!op->parts[index]->ops->list_rows) return false;
-  return !op->parallel_kind && (!op->rest || op->rest->ops->list_rows);
+  return !arkamf_space_is_spread(&op->space) &&
+         (!op->rest || op->rest->ops->list_rows);
 }
 
 static void list_rows(const ArkamfOperator* op, const ArkamfRows* rows) {
@@ -54,8 +55,8 @@ int arkamf_operator_entries(ArkamfOperator* op, ArkamfCsr* csr) {
         log, ARKAMF_UNSUPPORTED,
         "The entries of the matrix are not known, since %s. Use "
         "parts that are lines, blocks or sparse, in one process.",
-        op->parallel_kind ? "its vector is spread over ranks"
-                          : "a part is made of callbacks");
+        arkamf_space_is_spread(&op->space) ? "its vector is spread over ranks"
+                                           : "a part is made of callbacks");
   const size_t rows = op->space.size;
   sunindextype* start = arkamf_allocate(log, rows, sizeof *start);
   if (!start) return ARKAMF_MEM_FAIL;

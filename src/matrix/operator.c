@@ -8,19 +8,6 @@
 /* Below this many unknowns each, threads cost more than they save. */
 enum { UNKNOWNS_PER_THREAD = 2048 };
 
-/* How ranks agree while their blocks are unknown. Every setup and solve comes
- * here, so none can take a block for the whole grid. */
-static int refuse_unknown_blocks(void* data, ArkamfLog* log, int status) {
-  (void)status;
-  const ArkamfOperator* op = data;
-  return ARKAMF_FAIL(log, ARKAMF_UNSUPPORTED,
-                     "A %s vector needs a split matrix that knows each rank's "
-                     "block. Make one with SUNMatrix_AMF or "
-                     "SUNMatrix_AMFFromRhs, and call SUNMatrix_AMFSetGridMPI "
-                     "first.",
-                     op->parallel_kind);
-}
-
 int arkamf_operator_create(ArkamfLog* log, N_Vector y, ArkamfOperator** op) {
   ArkamfVectorShape shape;
   ARKAMF_TRY(arkamf_vector_shape(log, y, &shape));
@@ -42,27 +29,26 @@ int arkamf_operator_create(ArkamfLog* log, N_Vector y, ArkamfOperator** op) {
                     .threads = (int)arkamf_min((size_t)shape.threads, useful),
                     .kernels = arkamf_kernels(isa),
                     .log.sunctx = log ? log->sunctx : NULL};
-  (*op)->set_lines = arkamf_lines_set;
-  (*op)->parallel_kind = arkamf_vector_parallel_kind(y);
-  if ((*op)->parallel_kind)
-    (*op)->space.ranks =
-        (ArkamfRanks){.agree = refuse_unknown_blocks, .data = *op};
+  const char* spread_kind = arkamf_vector_parallel_kind(y);
+  if (spread_kind)
+    arkamf_distribution_await_blocks(&(*op)->space.distribution, spread_kind);
   return ARKAMF_SUCCESS;
 }
 
 int arkamf_operator_require_serial(const ArkamfOperator* op, ArkamfLog* log,
                                    const char* what) {
-  if (!op->parallel_kind) return ARKAMF_SUCCESS;
+  if (!arkamf_space_is_spread(&op->space)) return ARKAMF_SUCCESS;
   return ARKAMF_FAIL(log, ARKAMF_UNSUPPORTED,
                      "%s is not supported on a %s vector. Across ranks, use a "
                      "split matrix with SUNMatrix_AMFSetGridMPI, and parts "
                      "that are lines, blocks or callbacks.",
-                     what, op->parallel_kind);
+                     what, op->space.distribution.vector_kind);
 }
 
 int arkamf_operator_require_blocks(ArkamfOperator* op) {
-  if (op->space.ranks.agree != refuse_unknown_blocks) return ARKAMF_SUCCESS;
-  return arkamf_agree(&op->space, ARKAMF_SUCCESS);
+  const ArkamfDistribution* ranks = &op->space.distribution;
+  return ranks->ops ? ranks->ops->require_blocks(ranks->data, &op->space.log)
+                    : ARKAMF_SUCCESS;
 }
 
 int arkamf_operator_fill(ArkamfOperator* op, const ArkamfJacobianPoint* at,
@@ -88,7 +74,8 @@ void arkamf_operator_release(ArkamfOperator* op) {
   if (op->filler.destroy) op->filler.destroy(op->filler.data);
   arkamf_operator_truncate(op, 0);
   arkamf_part_destroy(op->rest);
-  if (op->space.ranks.destroy) op->space.ranks.destroy(op->space.ranks.data);
+  const ArkamfDistribution* ranks = &op->space.distribution;
+  if (ranks->ops) ranks->ops->destroy(ranks->data);
   free(op->parts);
   free(op);
 }
@@ -130,8 +117,12 @@ int arkamf_operator_commit(ArkamfOperator* op, int index, ArkamfPart* added,
 int arkamf_operator_set_lines(ArkamfOperator* op, int index,
                               const ArkamfLinesInput* input) {
   ArkamfPart* added = NULL;
-  const int status = op->set_lines(
-      &op->space, arkamf_operator_place(op, index, &added), input);
+  ArkamfSpace* space = &op->space;
+  ArkamfPart** place = arkamf_operator_place(op, index, &added);
+  const int status =
+      arkamf_space_is_spread(space)
+          ? space->distribution.ops->set_lines(space, place, input)
+          : arkamf_lines_set(space, place, input);
   return arkamf_operator_commit(op, index, added, status);
 }
 
@@ -146,7 +137,7 @@ static int set_point_part(ArkamfOperator* op, int index, size_t species,
       refills ? &op->parts[index] : arkamf_operator_place(op, index, &added),
       species, inner, blocks);
   status = arkamf_operator_commit(op, index, added, status);
-  if (refills && op->parallel_kind)
+  if (refills && arkamf_space_is_spread(&op->space))
     for (int slot = 0; slot < ARKAMF_MAX_SLOTS; slot++)
       op->parts[index]->gamma[slot] = NAN;
   return status;
@@ -173,7 +164,7 @@ size_t arkamf_operator_bytes(const ArkamfOperator* op) {
 void arkamf_operator_describe(const ArkamfOperator* op, FILE* file) {
   (void)fprintf(file, "Unknowns: %.0f\nGrid:     ", op->space.global_size);
   arkamf_grid_describe(&op->grid, file);
-  if (op->parallel_kind) (void)fputs(", on this rank", file);
+  if (arkamf_space_is_spread(&op->space)) (void)fputs(", on this rank", file);
   for (int index = 0; index < op->part_count; index++) {
     (void)fprintf(file, "\nPart %d:   ", index);
     op->parts[index]->ops->describe(op->parts[index], file);

@@ -7,7 +7,6 @@
 #include "matrix/grid.h"
 
 typedef struct ArkamfOperator ArkamfOperator;
-typedef struct ArkamfAttempt ArkamfAttempt; /* see src/discover */
 
 /* What an integrator tells a fill. All zero: there is no integrator. */
 typedef struct {
@@ -66,13 +65,6 @@ struct ArkamfOperator {
   double accuracy; /* of probed entries, relative to their rows; else 0 */
   ArkamfFiller filler;
   ArkamfGuide guide;
-  const char*
-      parallel_kind; /* the name of a vector that is spread over ranks */
-  /* arkamf_lines_set, or its like for lines that may cross ranks. */
-  int (*set_lines)(ArkamfSpace* space, ArkamfPart** part,
-                   const ArkamfLinesInput* input);
-  /* Across ranks: how a filler finds the parts from fi. Else NULL. */
-  int (*probe_blocks)(ArkamfOperator* op, ArkamfAttempt* attempt);
 };
 
 /* An operator with no parts, for vectors like y. Failures go to log. */
@@ -105,8 +97,9 @@ int arkamf_require_same(ArkamfSpace* space, const char* name, int value);
  * must stay as it was if another rank fails. */
 static inline ArkamfPart** arkamf_operator_place(ArkamfOperator* op, int index,
                                                  ArkamfPart** added) {
-  return index < op->part_count && !op->parallel_kind ? &op->parts[index]
-                                                      : added;
+  return index < op->part_count && !arkamf_space_is_spread(&op->space)
+             ? &op->parts[index]
+             : added;
 }
 
 /* Makes part, unless it is NULL, the next part. On failure it is destroyed. */

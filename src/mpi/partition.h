@@ -17,6 +17,7 @@ typedef struct {
 typedef struct {
   MPI_Comm comm;
   int rank;
+  ArkamfGrid block; /* this rank's */
   ARKAMFLayout layout;
   int axes; /* that have a chain */
   ArkamfChain chain[ARKAMF_MAX_AXES];
@@ -39,13 +40,13 @@ int arkamf_partition_link(ArkamfSpace* space, const ArkamfGrid* grid,
 /* Frees the communicators, unless MPI has ended. */
 void arkamf_partition_close(ArkamfPartition* partition);
 
-/* The operations of a space whose ranks.data is a partition. */
+/* The operations of a distribution whose data is a partition. */
 void arkamf_partition_reduce(void* data, ArkamfReduction how, double* values,
                              int count);
 int arkamf_partition_agree(void* data, ArkamfLog* log, int status);
 
 static inline ArkamfPartition* arkamf_partition_of(const ArkamfSpace* space) {
-  return space->ranks.data;
+  return space->distribution.data;
 }
 
 /* The rank below (side 0) or above (side 1), or MPI_PROC_NULL. */

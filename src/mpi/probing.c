@@ -9,16 +9,11 @@
 #include "discover/verify.h"
 #include "mpi/partition.h"
 #include "mpi/planes.h"
+#include "mpi/sites.h"
 
-/* An unknown of the whole grid: its index along each axis, then its species. */
-typedef struct {
-  ptrdiff_t index[ARKAMF_MAX_AXES];
-  size_t species;
-} Place;
-
-/* All ranks get the place of the row that one of them offers; SIZE_MAX offers
+/* All ranks get the site of the row that one of them offers; SIZE_MAX offers
  * none. False if none does. */
-static bool share_row(const ArkamfOperator* op, size_t row, Place* place) {
+static bool share_row(const ArkamfOperator* op, size_t row, ArkamfSite* site) {
   const ArkamfSpace* space = &op->space;
   const ArkamfGrid* grid = &op->grid;
   const ArkamfPartition* partition = arkamf_partition_of(space);
@@ -29,59 +24,32 @@ static bool share_row(const ArkamfOperator* op, size_t row, Place* place) {
   for (int a = 0; a < grid->axes; a++) {
     const size_t index =
         partition->chain[a].offset + row / grid->stride[a] % grid->points[a];
-    place->index[a] = (ptrdiff_t)arkamf_reduce(space, ARKAMF_REDUCE_SUM,
-                                               own ? (double)index : 0);
+    site->index[a] = (ptrdiff_t)arkamf_reduce(space, ARKAMF_REDUCE_SUM,
+                                              own ? (double)index : 0);
   }
-  place->species = (size_t)arkamf_reduce(
+  site->species = (size_t)arkamf_reduce(
       space, ARKAMF_REDUCE_SUM, own ? (double)arkamf_species_of(grid, row) : 0);
   return true;
 }
 
-/* The block's unknown at a place, or SIZE_MAX. */
-static size_t unknown_at(const ArkamfSpace* space, const ArkamfGrid* grid,
-                         Place place) {
-  const ArkamfPartition* partition = arkamf_partition_of(space);
-  size_t unknown = place.species * grid->species_stride;
-  for (int a = 0; a < grid->axes; a++) {
-    const size_t index = (size_t)place.index[a] - partition->chain[a].offset;
-    if (index >= grid->points[a]) return SIZE_MAX;
-    unknown += index * grid->stride[a];
-  }
-  return unknown;
-}
-
-/* Rows of the whole grid are numbered as in a serial run. */
-static size_t own_row(const ArkamfSpace* space, const ArkamfGrid* grid,
-                      size_t row) {
-  const ArkamfPartition* partition = arkamf_partition_of(space);
-  const bool blocked = partition->layout == ARKAMF_BLOCKED;
-  Place place = {.species = row % grid->species};
-  if (!blocked) row /= grid->species;
-  for (int a = 0; a < grid->axes; a++) {
-    place.index[a] = (ptrdiff_t)(row % partition->chain[a].extent);
-    row /= partition->chain[a].extent;
-  }
-  if (blocked) place.species = row;
-  return unknown_at(space, grid, place);
-}
-
 static void put_back(const ArkamfOperator* op, const ArkamfProbe* probe,
-                     Place place) {
-  const size_t unknown = unknown_at(&op->space, &op->grid, place);
+                     ArkamfSite site) {
+  const size_t unknown =
+      arkamf_unknown_at(arkamf_partition_of(&op->space), site);
   if (unknown != SIZE_MAX) probe->state[unknown] = probe->y[unknown];
 }
 
 /* Displaces all unknowns but those that the parts give a row. Sets *lacks if
  * the row responds even so. */
 static int test_row(const ArkamfOperator* op, const ArkamfAttempt* attempt,
-                    Place row, bool* lacks) {
+                    ArkamfSite row, bool* lacks) {
   const ArkamfProbe* probe = attempt->probe;
   const ArkamfPartition* partition = arkamf_partition_of(&op->space);
   for (size_t u = 0; u < probe->size; u++)
     probe->state[u] =
         probe->y[u] +
         probe->step[u] * fabs(arkamf_noise(u, (unsigned)partition->rank));
-  Place other = row;
+  ArkamfSite other = row;
   for (other.species = 0; other.species < op->grid.species; other.species++)
     put_back(op, probe, other);
   for (int a = 0; a < op->grid.axes; a++) {
@@ -95,7 +63,8 @@ static int test_row(const ArkamfOperator* op, const ArkamfAttempt* attempt,
     }
   }
   ARKAMF_TRY(arkamf_probe_respond(probe));
-  const size_t unknown = unknown_at(&op->space, &op->grid, row);
+  const size_t unknown =
+      arkamf_unknown_at(arkamf_partition_of(&op->space), row);
   *lacks = arkamf_anywhere(&op->space, unknown != SIZE_MAX &&
                                            probe->response[unknown] != 0);
   return ARKAMF_SUCCESS;
@@ -125,10 +94,10 @@ static int set_parts(ArkamfOperator* op, ArkamfPieces* pieces,
   return arkamf_set_parts(pieces, &entries, reacts, op);
 }
 
-/* Sets the parts and checks them. *lacks says that the row at *place depends on
+/* Sets the parts and checks them. *lacks says that the row at *site depends on
  * an unknown that they leave out. */
 static int fill_and_check(ArkamfOperator* op, ArkamfAttempt* attempt,
-                          bool* lacks, Place* place) {
+                          bool* lacks, ArkamfSite* site) {
   ArkamfSuspects suspects;
   ARKAMF_TRY(arkamf_planes_measure(attempt->probe, attempt->pieces,
                                    attempt->weight, attempt->rate));
@@ -140,19 +109,19 @@ static int fill_and_check(ArkamfOperator* op, ArkamfAttempt* attempt,
   *lacks = false;
   for (size_t k = 0;
        !*lacks &&
-       share_row(op, k < suspects.count ? suspects.row[k] : SIZE_MAX, place);
+       share_row(op, k < suspects.count ? suspects.row[k] : SIZE_MAX, site);
        k++) {
     attempt->agrees = false;
-    ARKAMF_TRY(test_row(op, attempt, *place, lacks));
+    ARKAMF_TRY(test_row(op, attempt, *site, lacks));
   }
   return ARKAMF_SUCCESS;
 }
 
-static int refuse(ArkamfOperator* op, Place place) {
+static int refuse(ArkamfOperator* op, ArkamfSite site) {
   char indices[ARKAMF_MAX_AXES][24] = {""};
   for (int a = 0; a < op->grid.axes; a++)
     (void)snprintf(indices[a], sizeof indices[a], "%s%td", a ? ", " : "",
-                   place.index[a]);
+                   site.index[a]);
   arkamf_operator_truncate(op, 0);
   return ARKAMF_FAIL(
       &op->space.log, ARKAMF_UNSUPPORTED,
@@ -160,21 +129,21 @@ static int refuse(ArkamfOperator* op, Place place) {
       "that is not supported across ranks: a mixed derivative, "
       "cross-diffusion, or a reach of over %d points. Move that term to fe, "
       "or check the arguments of SUNMatrix_AMFSetGridMPI.",
-      indices[0], indices[1], indices[2], place.species, ARKAMF_FOUND_REACH);
+      indices[0], indices[1], indices[2], site.species, ARKAMF_FOUND_REACH);
 }
 
-int arkamf_probe_blocks(ArkamfOperator* op, ArkamfAttempt* attempt) {
+int arkamf_probe_blocks(ArkamfAttempt* attempt) {
+  ArkamfOperator* op = attempt->op;
   ArkamfPieces* pieces = attempt->pieces;
   bool lacks = true;
-  Place place = {0};
+  ArkamfSite site = {0};
   /* The reaches of the last fill are tried first. */
   if (op->part_count > 0)
-    ARKAMF_TRY(fill_and_check(op, attempt, &lacks, &place));
+    ARKAMF_TRY(fill_and_check(op, attempt, &lacks, &site));
   if (!lacks) return ARKAMF_SUCCESS;
   pieces->grid = op->grid;
   pieces->size = op->space.size;
-  pieces->own_row = own_row;
   ARKAMF_TRY(arkamf_planes_survey(attempt->probe, pieces));
-  ARKAMF_TRY(fill_and_check(op, attempt, &lacks, &place));
-  return lacks ? refuse(op, place) : ARKAMF_SUCCESS;
+  ARKAMF_TRY(fill_and_check(op, attempt, &lacks, &site));
+  return lacks ? refuse(op, site) : ARKAMF_SUCCESS;
 }

@@ -5,8 +5,8 @@
 
 #include "discover/attempt.h"
 
-/* An operator's probe_blocks. Refuses an fi with couplings that are neither
+/* A distribution's probe_blocks. Refuses an fi with couplings that are neither
  * along an axis within a species, nor between the species of a point. */
-int arkamf_probe_blocks(ArkamfOperator* op, ArkamfAttempt* attempt);
+int arkamf_probe_blocks(ArkamfAttempt* attempt);
 
 #endif

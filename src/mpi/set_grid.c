@@ -7,16 +7,26 @@
 #include "mpi/crossing.h"
 #include "mpi/partition.h"
 #include "mpi/probing.h"
+#include "mpi/sites.h"
 
 static void destroy(void* data) {
   arkamf_partition_close(data);
   free(data);
 }
 
-static ArkamfRanks ranks_of(ArkamfPartition* partition) {
-  return (ArkamfRanks){arkamf_partition_reduce, arkamf_partition_agree, destroy,
-                       partition};
+static int blocks_are_known(void* data, ArkamfLog* log) {
+  (void)data, (void)log;
+  return ARKAMF_SUCCESS;
 }
+
+static const ArkamfDistributionOps partitioned = {
+    .reduce = arkamf_partition_reduce,
+    .agree = arkamf_partition_agree,
+    .require_blocks = blocks_are_known,
+    .destroy = destroy,
+    .set_lines = arkamf_crossing_set,
+    .probe_blocks = arkamf_probe_blocks,
+    .own_row = arkamf_partition_own_row};
 
 static int check_matrix(ArkamfLog* log, const ArkamfSplit* split) {
   if (!split)
@@ -24,7 +34,7 @@ static int check_matrix(ArkamfLog* log, const ArkamfSplit* split) {
                        "SUNMatrix_AMFSetGridMPI: the matrix is NULL or not a "
                        "split matrix. Pass one from SUNMatrix_AMF or "
                        "SUNMatrix_AMFFromRhs, on every rank.");
-  if (!split->op->parallel_kind)
+  if (!arkamf_space_is_spread(&split->op->space))
     return ARKAMF_FAIL(log, ARKAMF_ILL_INPUT,
                        "SUNMatrix_AMFSetGridMPI: the matrix was not made from "
                        "a Parallel or MPIPlusX vector. Use one of those, or "
@@ -73,9 +83,9 @@ static int spread(ArkamfSpace* space, const ArkamfSplit* split,
   }
   *kept = *arkamf_partition_of(space);
   kept->layout = block->layout;
-  op->space.ranks = ranks_of(kept);
-  op->set_lines = arkamf_crossing_set;
-  op->probe_blocks = arkamf_probe_blocks;
+  kept->block = grid;
+  op->space.distribution.ops = &partitioned;
+  op->space.distribution.data = kept;
   op->grid = grid;
   op->grid_is_given = true;
   return ARKAMF_SUCCESS;
@@ -88,8 +98,9 @@ int SUNMatrix_AMFSetGridMPI(SUNMatrix A, MPI_Comm comm, int axes,
   ARKAMF_TRY(arkamf_check_sundials());
   ArkamfSplit* split = arkamf_split(A);
   ArkamfPartition partition;
-  ArkamfSpace space = {.ranks = ranks_of(&partition),
-                       .log.sunctx = A ? A->sunctx : NULL};
+  ArkamfSpace space = {
+      .distribution = {.ops = &partitioned, .data = &partition},
+      .log.sunctx = A ? A->sunctx : NULL};
   int status = arkamf_partition_open(&space.log, &partition, comm);
   if (status == ARKAMF_SUCCESS) {
     status =

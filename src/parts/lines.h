@@ -6,7 +6,7 @@
 
 #include "parts/part.h"
 
-typedef struct {
+typedef struct ArkamfLinesInput {
   /* The vector as an array [outer][points][inner]; lines run along points. */
   size_t outer, points, inner;
   int axis;  /* for messages */

@@ -6,33 +6,29 @@
 
 #include "base/memory.h"
 #include "kernels/kernels.h"
+#include "parts/distribution.h"
 
 enum { ARKAMF_MAX_THREADS = 256 };
 
-typedef enum { ARKAMF_REDUCE_SUM, ARKAMF_REDUCE_MAX } ArkamfReduction;
-
-/* How processes that each hold a block of the vector act as one. */
-typedef struct {
-  void (*reduce)(void* data, ArkamfReduction how, double* values, int count);
-  /* The gravest status of any rank, whose message it puts in log. */
-  int (*agree)(void* data, ArkamfLog* log, int status);
-  void (*destroy)(void* data);
-  void* data;
-} ArkamfRanks;
-
-typedef struct {
+typedef struct ArkamfSpace {
   size_t size;        /* unknowns in this process */
   double global_size; /* in all processes */
   int threads;
   const ArkamfKernels* kernels;
-  ArkamfRanks ranks;      /* zero in a serial run */
+  ArkamfDistribution distribution;
   unsigned long revision; /* counts the times that a part was set */
   ArkamfLog log;
 } ArkamfSpace;
 
 /* Whether the vectors are spread over ranks, even if there is only one. */
 static inline bool arkamf_space_is_spread(const ArkamfSpace* space) {
-  return space->ranks.agree != NULL;
+  return space->distribution.ops != NULL;
+}
+
+/* This process's row for a row of the whole grid, or SIZE_MAX. */
+static inline size_t arkamf_own_row(const ArkamfSpace* space, size_t row) {
+  const ArkamfDistribution* ranks = &space->distribution;
+  return ranks->ops ? ranks->ops->own_row(ranks->data, row) : row;
 }
 
 /* All ranks call the functions below together. */
@@ -40,8 +36,8 @@ static inline bool arkamf_space_is_spread(const ArkamfSpace* space) {
 static inline void arkamf_reduce_all(const ArkamfSpace* space,
                                      ArkamfReduction how, double* values,
                                      int count) {
-  const ArkamfRanks* ranks = &space->ranks;
-  if (ranks->reduce) ranks->reduce(ranks->data, how, values, count);
+  const ArkamfDistribution* ranks = &space->distribution;
+  if (ranks->ops) ranks->ops->reduce(ranks->data, how, values, count);
 }
 
 static inline double arkamf_reduce(const ArkamfSpace* space,
@@ -55,9 +51,9 @@ static inline bool arkamf_anywhere(const ArkamfSpace* space, bool condition) {
 }
 
 static inline int arkamf_agree(ArkamfSpace* space, int status) {
-  const ArkamfRanks* ranks = &space->ranks;
-  if (!ranks->agree) return status;
-  const int gravest = ranks->agree(ranks->data, &space->log, status);
+  const ArkamfDistribution* ranks = &space->distribution;
+  if (!ranks->ops) return status;
+  const int gravest = ranks->ops->agree(ranks->data, &space->log, status);
   /* Spelled out for static analysis: a failure never turns into success. */
   return gravest == ARKAMF_SUCCESS ? status : gravest;
 }

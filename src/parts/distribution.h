@@ -1,0 +1,48 @@
+/* All that differs when the vectors are spread over ranks, each of which holds
+ * a block of the grid. The table is the one way from the serial code to
+ * src/mpi. Its arguments are only named here. */
+
+#ifndef ARKAMF_PARTS_DISTRIBUTION_H
+#define ARKAMF_PARTS_DISTRIBUTION_H
+
+#include "base/log.h"
+
+struct ArkamfSpace;
+struct ArkamfPart;
+struct ArkamfLinesInput;
+struct ArkamfAttempt;
+
+typedef enum { ARKAMF_REDUCE_SUM, ARKAMF_REDUCE_MAX } ArkamfReduction;
+
+typedef struct {
+  void (*reduce)(void* data, ArkamfReduction how, double* values, int count);
+  /* The gravest status of any rank, whose message it puts in log. */
+  int (*agree)(void* data, ArkamfLog* log, int status);
+  /* Refuses while the blocks are unknown. It sends no message. */
+  int (*require_blocks)(void* data, ArkamfLog* log);
+  void (*destroy)(void* data);
+
+  /* The rest is called only once require_blocks has passed. */
+
+  /* arkamf_lines_set for lines that may cross ranks. */
+  int (*set_lines)(struct ArkamfSpace* space, struct ArkamfPart** part,
+                   const struct ArkamfLinesInput* input);
+  /* Sets an operator's parts from calls of fi, and checks them. */
+  int (*probe_blocks)(struct ArkamfAttempt* attempt);
+  /* The block's row for a row of the whole grid, or SIZE_MAX. */
+  size_t (*own_row)(const void* data, size_t row);
+} ArkamfDistributionOps;
+
+/* All zero in a serial run. */
+typedef struct {
+  const ArkamfDistributionOps* ops;
+  void* data;
+  const char* vector_kind; /* for messages */
+} ArkamfDistribution;
+
+/* Sets up a spread vector's distribution until its blocks are known. No ranks
+ * agree under it, so no setup or solve can take a block for the whole grid. */
+void arkamf_distribution_await_blocks(ArkamfDistribution* distribution,
+                                      const char* vector_kind);
+
+#endif
