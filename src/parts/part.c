@@ -20,7 +20,7 @@ int arkamf_part_commit(ArkamfPart** part, ArkamfPart* filled, int status) {
   }
   if (filled != *part) arkamf_part_destroy(*part);
   for (int slot = 0; slot < ARKAMF_MAX_SLOTS; slot++) filled->gamma[slot] = NAN;
-  filled->space->revision++;
+  filled->revision = ++filled->space->revision;
   *part = filled;
   return ARKAMF_SUCCESS;
 }

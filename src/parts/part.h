@@ -74,6 +74,7 @@ struct ArkamfPart {
   double norm;    /* bounds the absolute row sums; negative while unknown */
   double growth;  /* of a pointwise part: its largest diagonal entry */
   double gamma[ARKAMF_MAX_SLOTS]; /* what each slot is factored at, or NaN */
+  unsigned long revision;         /* the space's, when the part was last set */
 };
 
 /* Each kind has a function arkamf_KIND_set(space, &part, ...). It refills *part

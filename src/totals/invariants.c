@@ -1,0 +1,186 @@
+/* Candidates for the volumes are tried from the cheapest on: ones, known
+ * volumes, detailed balance, and a null vector of L'. Each basin takes the
+ * first that gives it the most totals. */
+
+#include "totals/invariants.h"
+
+#include <math.h>
+
+#include "matrix/entries.h"
+#include "totals/null_vector.h"
+#include "totals/volumes.h"
+
+typedef struct {
+  ArkamfOperator* op;
+  ArkamfInvariants* best;
+  ArkamfScratch scratch;
+  ArkamfCsr entries;
+  ArkamfVerdict* verdicts; /* of the candidate */
+  double* candidate;
+  bool* wanted; /* the basins to search in */
+} Finding;
+
+/* Volumes that L keeps to this defect are as good as its entries allow. */
+static bool is_sharp(const ArkamfOperator* op, ArkamfVerdict verdict) {
+  return verdict.kept > 0 &&
+         verdict.defect <= fmax(ARKAMF_ROUNDING_DEFECT, 10 * op->accuracy);
+}
+
+static void tally(const ArkamfOperator* op, ArkamfInvariants* invariants) {
+  invariants->kept = 0;
+  invariants->leaks = invariants->blurred = false;
+  for (size_t b = 0; b < invariants->regions.basin_count; b++) {
+    const ArkamfVerdict verdict = invariants->verdicts[b];
+    invariants->kept += verdict.kept;
+    invariants->leaks |= verdict.leaks;
+    invariants->blurred |=
+        invariants->volumes && verdict.kept > 0 && !is_sharp(op, verdict);
+  }
+}
+
+static bool is_complete(const Finding* finding) {
+  const ArkamfInvariants* best = finding->best;
+  for (size_t b = 0; b < best->regions.basin_count; b++)
+    if (best->verdicts[b].kept < best->regions.basins[b].size ||
+        !is_sharp(finding->op, best->verdicts[b]))
+      return false;
+  return true;
+}
+
+static bool is_better(const Finding* finding, size_t b) {
+  const ArkamfVerdict old = finding->best->verdicts[b];
+  const ArkamfVerdict tried = finding->verdicts[b];
+  if (tried.kept != old.kept) return tried.kept > old.kept;
+  return is_sharp(finding->op, tried) && !is_sharp(finding->op, old);
+}
+
+static int try_volumes(Finding* finding, const double* volumes) {
+  ArkamfSpace* space = &finding->op->space;
+  ArkamfInvariants* best = finding->best;
+  ARKAMF_TRY(arkamf_defects_measure(finding->op, &best->regions, volumes,
+                                    finding->scratch, finding->verdicts));
+  for (size_t u = 0; u < space->size; u++) {
+    const size_t b = arkamf_basin_at(&best->regions, u);
+    if (b == SIZE_MAX || !is_better(finding, b)) continue;
+    if (!best->volumes) {
+      ARKAMF_TRY(arkamf_space_vector(space, &best->volumes));
+      for (size_t v = 0; v < space->size; v++) best->volumes[v] = 1;
+    }
+    best->volumes[u] = volumes[u];
+  }
+  for (size_t b = 0; b < best->regions.basin_count; b++)
+    if (is_better(finding, b)) best->verdicts[b] = finding->verdicts[b];
+  return ARKAMF_SUCCESS;
+}
+
+static int search(Finding* finding, bool may_refine, bool* searched) {
+  const ArkamfInvariants* best = finding->best;
+  for (size_t b = 0; b < best->regions.basin_count; b++) {
+    const ArkamfVerdict verdict = best->verdicts[b];
+    const bool blurred = best->volumes && !is_sharp(finding->op, verdict);
+    finding->wanted[b] &= verdict.kept == 0 || (may_refine && blurred);
+    *searched |= finding->wanted[b];
+  }
+  if (!*searched) return ARKAMF_SUCCESS;
+  ARKAMF_TRY(arkamf_null_vector(finding->op, &finding->entries, &best->regions,
+                                finding->wanted, finding->candidate));
+  return try_volumes(finding, finding->candidate);
+}
+
+static int try_unequal_volumes(Finding* finding, ArkamfEffortLimit limit,
+                               bool* searched) {
+  ArkamfOperator* op = finding->op;
+  const ArkamfRegions* regions = &finding->best->regions;
+  const size_t basins = regions->basin_count;
+  finding->wanted = arkamf_allocate(&op->space.log, basins, sizeof(bool));
+  if (!finding->wanted) return ARKAMF_MEM_FAIL;
+  ARKAMF_TRY(arkamf_volumes_may_exist(op, &finding->entries, regions,
+                                      finding->scratch, finding->wanted));
+  bool hopeful = false;
+  for (size_t b = 0; b < basins; b++) hopeful |= finding->wanted[b];
+  if (!hopeful) return ARKAMF_SUCCESS;
+
+  finding->verdicts =
+      arkamf_allocate(&op->space.log, basins, sizeof(ArkamfVerdict));
+  if (!finding->verdicts) return ARKAMF_MEM_FAIL;
+  if (limit.known) ARKAMF_TRY(try_volumes(finding, limit.known));
+  if (is_complete(finding)) return ARKAMF_SUCCESS;
+  ARKAMF_TRY(arkamf_space_vector(&op->space, &finding->candidate));
+  ARKAMF_TRY(arkamf_volumes_by_balance(op, &finding->entries, regions,
+                                       finding->candidate));
+  ARKAMF_TRY(try_volumes(finding, finding->candidate));
+  if (!limit.may_search) return ARKAMF_SUCCESS;
+  return search(finding, limit.may_refine, searched);
+}
+
+static int find(Finding* finding, ArkamfEffortLimit limit, bool* searched) {
+  ArkamfOperator* op = finding->op;
+  ArkamfInvariants* best = finding->best;
+  const bool has_entries = arkamf_operator_has_entries(op);
+  ARKAMF_TRY(arkamf_scratch_reserve(&op->space, &finding->scratch));
+  if (has_entries) ARKAMF_TRY(arkamf_operator_entries(op, &finding->entries));
+  ARKAMF_TRY(arkamf_regions_find(op, has_entries ? &finding->entries : NULL,
+                                 finding->scratch, &best->regions));
+  best->verdicts = arkamf_allocate(
+      &op->space.log, best->regions.basin_count + 1, sizeof(ArkamfVerdict));
+  ARKAMF_TRY(arkamf_agree(&op->space,
+                          best->verdicts ? ARKAMF_SUCCESS : ARKAMF_MEM_FAIL));
+  ARKAMF_TRY(arkamf_defects_measure(op, &best->regions, NULL, finding->scratch,
+                                    best->verdicts));
+  if (has_entries && !is_complete(finding))
+    ARKAMF_TRY(try_unequal_volumes(finding, limit, searched));
+  tally(op, best);
+  return ARKAMF_SUCCESS;
+}
+
+int arkamf_invariants_find(ArkamfOperator* op, ArkamfEffortLimit limit,
+                           ArkamfInvariants* invariants, bool* searched) {
+  arkamf_invariants_release(invariants);
+  *searched = false;
+  Finding finding = {.op = op, .best = invariants};
+  const int status = find(&finding, limit, searched);
+  arkamf_scratch_release(&finding.scratch);
+  arkamf_csr_release(&finding.entries);
+  free(finding.verdicts);
+  free(finding.candidate);
+  free(finding.wanted);
+  if (status != ARKAMF_SUCCESS || invariants->kept == 0)
+    arkamf_invariants_release(invariants);
+  return status;
+}
+
+static int check(ArkamfOperator* op, ArkamfInvariants* invariants,
+                 ArkamfScratch* scratch, bool* valid) {
+  const size_t kept = invariants->kept;
+  ARKAMF_TRY(arkamf_scratch_reserve(&op->space, scratch));
+  ARKAMF_TRY(arkamf_regions_check(&invariants->regions, op, *scratch, valid));
+  if (!*valid) return ARKAMF_SUCCESS;
+  ARKAMF_TRY(arkamf_defects_measure(op, &invariants->regions,
+                                    invariants->volumes, *scratch,
+                                    invariants->verdicts));
+  tally(op, invariants);
+  *valid = invariants->kept >= kept;
+  return ARKAMF_SUCCESS;
+}
+
+int arkamf_invariants_check(ArkamfOperator* op, ArkamfInvariants* invariants,
+                            bool* valid) {
+  ArkamfScratch scratch = {0};
+  const int status = check(op, invariants, &scratch, valid);
+  arkamf_scratch_release(&scratch);
+  return status;
+}
+
+size_t arkamf_invariants_bytes(const ArkamfInvariants* invariants,
+                               size_t unknowns) {
+  return arkamf_regions_bytes(&invariants->regions, unknowns) +
+         invariants->regions.basin_count * sizeof(ArkamfVerdict) +
+         (invariants->volumes ? unknowns * sizeof(double) : 0);
+}
+
+void arkamf_invariants_release(ArkamfInvariants* invariants) {
+  arkamf_regions_release(&invariants->regions);
+  free(invariants->verdicts);
+  free(invariants->volumes);
+  *invariants = (ArkamfInvariants){0};
+}

@@ -1,0 +1,99 @@
+/* Which unknowns are added up together. A basin is a set of unknowns that L
+ * connects, and a region is the share of one species in a basin. */
+
+#ifndef ARKAMF_TOTALS_REGIONS_H
+#define ARKAMF_TOTALS_REGIONS_H
+
+#include "matrix/operator.h"
+#include "parts/csr.h"
+
+/* Unknowns in no region: their row of L is zero, or links them to no other. */
+enum { ARKAMF_FROZEN = -1, ARKAMF_ALONE = -2 };
+
+/* The regions first ... first + size - 1. Where all basins have a size by size
+ * matrix in one array, this one's starts at square. */
+typedef struct {
+  size_t first, size, square;
+} ArkamfBasin;
+
+/* Starts zeroed. */
+typedef struct {
+  size_t count, basin_count;
+  size_t widest;  /* the largest size of a basin */
+  size_t squares; /* the sum of their squared sizes */
+  size_t frozen;  /* how many of this rank's unknowns are */
+  sunindextype* of_unknown;
+  size_t* basin_of; /* each region */
+  ArkamfBasin* basins;
+  unsigned stream; /* of this rank's noise */
+} ArkamfRegions;
+
+/* Two vectors that the functions of this layer may overwrite. */
+typedef struct {
+  double *x, *y;
+} ArkamfScratch;
+
+int arkamf_scratch_reserve(ArkamfSpace* space, ArkamfScratch* scratch);
+void arkamf_scratch_release(ArkamfScratch* scratch);
+
+/* y = L_r x. */
+int arkamf_apply_part(const ArkamfOperator* op, ArkamfPart* part,
+                      const double* x, double* y);
+
+/* One basin that holds all unknowns. */
+int arkamf_regions_of_species(ArkamfOperator* op, ArkamfScratch scratch,
+                              ArkamfRegions* regions);
+
+/* Sets the frozen unknowns apart, and finds the basins from the entries of L.
+ * If those are NULL there is one basin. */
+int arkamf_regions_find(ArkamfOperator* op, const ArkamfCsr* entries,
+                        ArkamfScratch scratch, ArkamfRegions* regions);
+
+/* Whether the same unknowns are still frozen, and no basins have merged. */
+int arkamf_regions_check(const ArkamfRegions* regions, ArkamfOperator* op,
+                         ArkamfScratch scratch, bool* valid);
+
+/* For each region, the sum over all ranks of the terms volumes[u] v[u], and of
+ * their squares unless squares is NULL. NULL volumes are all ones. */
+void arkamf_regions_sum(const ArkamfRegions* regions, const ArkamfSpace* space,
+                        const double* volumes, const double* v, double* sums,
+                        double* squares);
+
+size_t arkamf_regions_bytes(const ArkamfRegions* regions, size_t unknowns);
+void arkamf_regions_release(ArkamfRegions* regions);
+
+/* A region's number within its basin. Work on the regions of one slot is done
+ * for all basins at once. */
+static inline size_t arkamf_region_slot(const ArkamfRegions* regions,
+                                        size_t region) {
+  return region - regions->basins[regions->basin_of[region]].first;
+}
+
+static inline bool arkamf_in_slot(const ArkamfRegions* regions, size_t unknown,
+                                  size_t slot) {
+  const sunindextype region = regions->of_unknown[unknown];
+  return region >= 0 && arkamf_region_slot(regions, (size_t)region) == slot;
+}
+
+/* The basin of an unknown, or SIZE_MAX for none. */
+static inline size_t arkamf_basin_at(const ArkamfRegions* regions,
+                                     size_t unknown) {
+  const sunindextype region = regions->of_unknown[unknown];
+  return region < 0 ? SIZE_MAX : regions->basin_of[region];
+}
+
+static inline size_t arkamf_species_count(const ArkamfGrid* grid) {
+  return grid->axes > 0 ? arkamf_max(grid->species, 1) : 1;
+}
+
+static inline size_t arkamf_species_at(const ArkamfGrid* grid, size_t unknown) {
+  const size_t count = arkamf_species_count(grid);
+  return count > 1 ? unknown / grid->species_stride % count : 0;
+}
+
+/* The first unknown at the same point of the grid. */
+static inline size_t arkamf_point_at(const ArkamfGrid* grid, size_t unknown) {
+  return unknown - arkamf_species_at(grid, unknown) * grid->species_stride;
+}
+
+#endif

@@ -1,0 +1,269 @@
+/* The inputs are x and r = b - A x. The output is x + Z c, where
+ *   (W'A Z) c = W'r.
+ * W has a column for each region, with its volumes. Then W'r becomes zero, and
+ * with it the defect of every total, whatever mixture of species that is. The
+ * true solution has r = 0, so a column that L does not keep does no harm.
+ * Basins do not touch, and each has a small system of its own.
+ *
+ * The columns of Z are at first the regions' indicators, which A leaves smooth
+ * in most problems. Where they would spoil the residual, they are replaced by
+ * A^-1 (W / weights^2). With those, r moves the least that it can in its norm.
+ */
+
+#include "totals/restore.h"
+
+#include <math.h>
+#include <string.h>
+
+/* Directions from rough solves may raise the residual by about this factor, so
+ * there is no use in replacing directions that do no worse. */
+#define HARMLESS_RISE 1.1
+
+/* Beyond this the rough solves have failed, and x is better left as it is. */
+#define RUINOUS_RISE 10.0
+
+typedef struct {
+  ArkamfRestorer* restorer;
+  const ArkamfInvariants* invariants;
+  const ArkamfRegions* regions;
+  const ArkamfApproximation* at;
+  ArkamfSpace* space;
+  double *mass, *stiffness; /* W'Z and W'LZ: a square for each basin */
+  double* system;           /* one square, with a right-hand side */
+  double* c;                /* for each region */
+} Move;
+
+static int begin(Move* move) {
+  ArkamfRestorer* restorer = move->restorer;
+  const ArkamfRegions* regions = move->regions;
+  const size_t system = regions->widest * (regions->widest + 1);
+  const size_t count = 2 * regions->squares + system + regions->count;
+  ARKAMF_TRY(arkamf_scratch_reserve(move->space, &restorer->scratch));
+  if (!restorer->projected)
+    ARKAMF_TRY(arkamf_agree(move->space,
+                            arkamf_reserve(&move->space->log, &restorer->small,
+                                           count, sizeof(double))));
+  move->mass = restorer->small.data;
+  move->stiffness = move->mass + regions->squares;
+  move->system = move->stiffness + regions->squares;
+  move->c = move->system + system;
+  return ARKAMF_SUCCESS;
+}
+
+static double* direction(const Move* move, size_t slot) {
+  return (double*)move->restorer->directions.data + slot * move->space->size;
+}
+
+/* scratch.x = Z c. */
+static void mix_directions(const Move* move) {
+  const ArkamfRegions* regions = move->regions;
+  double* step = move->restorer->scratch.x;
+  for (size_t u = 0; u < move->space->size; u++) {
+    const sunindextype region = regions->of_unknown[u];
+    step[u] = region < 0 || move->restorer->solved_for ? 0 : move->c[region];
+    if (region < 0 || !move->restorer->solved_for) continue;
+    const ArkamfBasin* basin = &regions->basins[regions->basin_of[region]];
+    for (size_t slot = 0; slot < basin->size; slot++)
+      step[u] += move->c[basin->first + slot] * direction(move, slot)[u];
+  }
+}
+
+/* Sets one column of each basin's square to W'v. */
+static void set_column(const Move* move, const double* v, size_t slot,
+                       double* squares) {
+  const ArkamfRegions* regions = move->regions;
+  arkamf_regions_sum(regions, move->space, move->invariants->volumes, v,
+                     move->c, NULL);
+  for (size_t b = 0; b < regions->basin_count; b++) {
+    const ArkamfBasin basin = regions->basins[b];
+    for (size_t s = 0; slot < basin.size && s < basin.size; s++)
+      squares[basin.square + s * basin.size + slot] = move->c[basin.first + s];
+  }
+}
+
+static int project(const Move* move) {
+  const ArkamfScratch scratch = move->restorer->scratch;
+  for (size_t slot = 0; slot < move->regions->widest; slot++) {
+    for (size_t region = 0; region < move->regions->count; region++)
+      move->c[region] = arkamf_region_slot(move->regions, region) == slot;
+    mix_directions(move);
+    ARKAMF_TRY(arkamf_operator_apply(move->at->op, (ArkamfSum){.scale = 1},
+                                     scratch.x, scratch.y));
+    set_column(move, scratch.x, slot, move->mass);
+    set_column(move, scratch.y, slot, move->stiffness);
+  }
+  move->restorer->projected = true;
+  return ARKAMF_SUCCESS;
+}
+
+/* Gauss-Jordan elimination on n rows of n + 1. The rows have the units of their
+ * species, so pivots are compared with the rest of their own row. */
+static void solve_small(size_t n, double* rows, double* c) {
+  const size_t width = n + 1;
+  for (size_t k = 0; k < n; k++) {
+    double* pivot = rows + k * width;
+    double* best = pivot;
+    double best_share = 0;
+    for (double* row = pivot; row < rows + n * width; row += width) {
+      double size = 0;
+      for (size_t j = k; j < n; j++) size += fabs(row[j]);
+      if (!(fabs(row[k]) > best_share * size)) continue;
+      best_share = fabs(row[k]) / size;
+      best = row;
+    }
+    for (size_t j = k; j < width; j++) {
+      const double value = best[j];
+      best[j] = pivot[j];
+      pivot[j] = value;
+    }
+    for (double* row = rows; row < rows + n * width; row += width) {
+      const double multiple = row == pivot ? 0 : row[k] / pivot[k];
+      for (size_t j = k; j < width; j++) row[j] -= multiple * pivot[j];
+    }
+  }
+  for (size_t k = 0; k < n; k++)
+    c[k] = rows[k * width + n] / rows[k * width + k];
+}
+
+/* Turns the basin's share of c from W'r into the coefficients. */
+static void solve_basin(const Move* move, size_t b) {
+  const ArkamfBasin basin = move->regions->basins[b];
+  const size_t n = basin.size;
+  double* c = move->c + basin.first;
+  if (move->invariants->verdicts[b].kept == 0) {
+    memset(c, 0, n * sizeof *c);
+    return;
+  }
+  for (size_t i = 0; i < n; i++) {
+    double* row = move->system + i * (n + 1);
+    const size_t at = basin.square + i * n;
+    for (size_t j = 0; j < n; j++)
+      row[j] = move->mass[at + j] - move->at->gamma * move->stiffness[at + j];
+    row[n] = c[i] / move->at->alpha;
+  }
+  solve_small(n, move->system, c);
+}
+
+/* scratch.y = r - A scratch.x. */
+static int residual_after_step(const Move* move) {
+  const ArkamfApproximation* at = move->at;
+  const ArkamfSum sum = {at->r, -at->alpha, at->alpha * at->gamma};
+  const ArkamfScratch scratch = move->restorer->scratch;
+  return arkamf_operator_apply(at->op, sum, scratch.x, scratch.y);
+}
+
+static void take_step(const Move* move) {
+  const ArkamfScratch scratch = move->restorer->scratch;
+  arkamf_combine(move->space, 1, move->at->x, 1, scratch.x, move->at->x);
+  memcpy(move->at->r, scratch.y, move->space->size * sizeof(double));
+}
+
+static double norm_of(const Move* move, const double* v) {
+  return sqrt(arkamf_dot(move->space, move->at->weights, v, v));
+}
+
+/* Leaves the step and its residual in scratch. *norm is that residual's. */
+static int try_step(const Move* move, double* norm) {
+  if (!move->restorer->projected) ARKAMF_TRY(project(move));
+  arkamf_regions_sum(move->regions, move->space, move->invariants->volumes,
+                     move->at->r, move->c, NULL);
+  for (size_t b = 0; b < move->regions->basin_count; b++) solve_basin(move, b);
+  mix_directions(move);
+  ARKAMF_TRY(residual_after_step(move));
+  *norm = norm_of(move, move->restorer->scratch.y);
+  return ARKAMF_SUCCESS;
+}
+
+/* A frozen unknown is a total of its own, and its equation is alpha x = b. */
+static int settle_frozen(const Move* move) {
+  double* step = move->restorer->scratch.x;
+  bool unsettled = false;
+  for (size_t u = 0; move->regions->frozen > 0 && u < move->space->size; u++)
+    unsettled |=
+        move->regions->of_unknown[u] == ARKAMF_FROZEN && move->at->r[u] != 0;
+  if (!arkamf_anywhere(move->space, unsettled)) return ARKAMF_SUCCESS;
+  for (size_t u = 0; u < move->space->size; u++)
+    step[u] = move->regions->of_unknown[u] == ARKAMF_FROZEN
+                  ? move->at->r[u] / move->at->alpha
+                  : 0;
+  ARKAMF_TRY(residual_after_step(move));
+  take_step(move);
+  return ARKAMF_SUCCESS;
+}
+
+/* scratch.x = W / weights^2 on the regions of a slot, each with a norm of 1, so
+ * that a rough solve attends to all of them. */
+static void aim(const Move* move, size_t slot) {
+  const ArkamfRegions* regions = move->regions;
+  const double* volumes = move->invariants->volumes;
+  const double* weights = move->at->weights;
+  double* u = move->restorer->scratch.x;
+  double* squares = move->c;
+  for (size_t i = 0; i < move->space->size; i++) {
+    const bool moves =
+        arkamf_in_slot(regions, i, slot) &&
+        move->invariants->verdicts[arkamf_basin_at(regions, i)].kept > 0;
+    const double weight = weights ? weights[i] : 1;
+    u[i] = moves && weight != 0 ? (volumes ? volumes[i] : 1) / weight : 0;
+  }
+  arkamf_regions_sum(regions, move->space, u, u, squares, NULL);
+  for (size_t i = 0; i < move->space->size; i++)
+    if (u[i] != 0)
+      u[i] /=
+          sqrt(squares[regions->of_unknown[i]]) * (weights ? weights[i] : 1);
+}
+
+static int solve_for_directions(const Move* move) {
+  ArkamfRestorer* restorer = move->restorer;
+  ArkamfSpace* space = move->space;
+  arkamf_restorer_restart(restorer);
+  ARKAMF_TRY(arkamf_agree(
+      space, arkamf_reserve(&space->log, &restorer->directions, space->size,
+                            move->regions->widest * sizeof(double))));
+  for (size_t slot = 0; slot < move->regions->widest; slot++) {
+    aim(move, slot);
+    const int status = move->at->solve(
+        move->at->solve_data, restorer->scratch.x, direction(move, slot));
+    if (status < 0) return status;
+  }
+  restorer->solved_for = true;
+  return ARKAMF_SUCCESS;
+}
+
+int arkamf_restore(ArkamfRestorer* restorer, const ArkamfInvariants* invariants,
+                   const ArkamfApproximation* approximation) {
+  Move move = {.restorer = restorer,
+               .invariants = invariants,
+               .regions = &invariants->regions,
+               .at = approximation,
+               .space = &approximation->op->space};
+  ARKAMF_TRY(begin(&move));
+  ARKAMF_TRY(settle_frozen(&move));
+  double norm = 0;
+  ARKAMF_TRY(try_step(&move, &norm));
+  if (!(norm <= approximation->allowed_norm)) {
+    const double before = norm_of(&move, approximation->r);
+    if (!(norm <= HARMLESS_RISE * before) && approximation->solve) {
+      ARKAMF_TRY(solve_for_directions(&move));
+      ARKAMF_TRY(try_step(&move, &norm));
+    }
+    if (!(norm <= RUINOUS_RISE * fmax(before, approximation->allowed_norm))) {
+      arkamf_restorer_restart(restorer);
+      return ARKAMF_SUCCESS;
+    }
+  }
+  take_step(&move);
+  return ARKAMF_SUCCESS;
+}
+
+size_t arkamf_restorer_bytes(const ArkamfRestorer* restorer, size_t unknowns) {
+  return restorer->small.bytes + restorer->directions.bytes +
+         (restorer->scratch.x ? 2 * unknowns * sizeof(double) : 0);
+}
+
+void arkamf_restorer_release(ArkamfRestorer* restorer) {
+  arkamf_scratch_release(&restorer->scratch);
+  arkamf_release(&restorer->small);
+  arkamf_release(&restorer->directions);
+  *restorer = (ArkamfRestorer){0};
+}

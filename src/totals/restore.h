@@ -1,0 +1,45 @@
+/* The move of x that makes the totals of the residual zero. */
+
+#ifndef ARKAMF_TOTALS_RESTORE_H
+#define ARKAMF_TOTALS_RESTORE_H
+
+#include "totals/invariants.h"
+#include "totals/totals.h"
+
+/* An approximate solution x of alpha (I - gamma L) x = b, with its residual. */
+typedef struct {
+  ArkamfOperator* op;
+  double alpha, gamma;
+  const double* weights;
+  double *x, *r;
+  double allowed_norm;
+  ArkamfRoughSolve solve;
+  void* solve_data;
+} ArkamfApproximation;
+
+/* Starts zeroed, and serves one ArkamfInvariants. */
+typedef struct {
+  ArkamfScratch scratch;
+  ArkamfBuffer small;
+  ArkamfBuffer directions; /* a vector for each slot */
+  bool solved_for;         /* the directions are those; else indicators */
+  bool projected;          /* small holds W'Z and W'LZ */
+} ArkamfRestorer;
+
+int arkamf_restore(ArkamfRestorer* restorer, const ArkamfInvariants* invariants,
+                   const ArkamfApproximation* approximation);
+
+/* L has changed, but not its regions. */
+static inline void arkamf_restorer_outdate(ArkamfRestorer* restorer) {
+  restorer->projected = false;
+}
+
+/* Goes back to the directions that a new restorer has. */
+static inline void arkamf_restorer_restart(ArkamfRestorer* restorer) {
+  restorer->projected = restorer->solved_for = false;
+}
+
+size_t arkamf_restorer_bytes(const ArkamfRestorer* restorer, size_t unknowns);
+void arkamf_restorer_release(ArkamfRestorer* restorer);
+
+#endif

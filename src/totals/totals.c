@@ -1,0 +1,252 @@
+/* When to look at an operator again. There are two looks. A glance clears most
+ * sweeps and keeps nothing. The invariants are found only for sweeps that it
+ * does not clear, and for solves that relax. Either is repeated at once if new
+ * parts are likely to change its answer, and otherwise now and then. */
+
+#include "totals/totals.h"
+
+#include "totals/glance.h"
+#include "totals/restore.h"
+
+enum {
+  /* A look costs a few solves, so one in this many is cheap. */
+  SOLVES_PER_LOOK = 64,
+  /* Reactions change on every step, and hardly ever what sweeps keep. */
+  SOLVES_PER_LOOK_AT_REACTIONS = 512,
+  /* Parts that are set by hand tend to change in kind early or rarely. */
+  FREE_GLANCES = 3,
+  /* Between searches, the solves or the norm of L grow by this factor. */
+  SEARCH_SPACING = 16,
+  MOST_SEARCHES = 5
+};
+
+/* When something was done. */
+typedef struct {
+  long solve; /* counted from 1; 0: never */
+  unsigned long revision;
+  double norm;
+} Moment;
+
+struct ArkamfTotals {
+  ArkamfOperator* op;
+  long solves, restorations, glances;
+  int searches;
+  unsigned long first_revision;
+  Moment glanced, found, checked, searched;
+  ArkamfGlance glance;
+  ArkamfInvariants invariants;
+  double* known_volumes; /* from earlier invariants, or NULL */
+  bool first_was_open;   /* the first parts proved to keep no total */
+  bool from_scratch;
+  ArkamfRestorer restorer;
+};
+
+/* A matrix holds gamma L, whose diagonal has the rounding error of 1. So its
+ * norm tells how sharp its entries are. For other operators this is 0. */
+static double norm_of(const ArkamfOperator* op) {
+  double norm = 0;
+  for (int index = 0; index < op->part_count; index++)
+    norm += op->origin == ARKAMF_FROM_MATRIX ? op->parts[index]->norm : 0;
+  return norm;
+}
+
+static Moment now(const ArkamfTotals* totals) {
+  return (Moment){totals->solves, totals->op->space.revision,
+                  norm_of(totals->op)};
+}
+
+static bool changed_since(const ArkamfTotals* totals, Moment then) {
+  return then.solve == 0 || totals->op->space.revision != then.revision;
+}
+
+static bool transport_changed_since(const ArkamfTotals* totals, Moment then) {
+  const ArkamfOperator* op = totals->op;
+  for (int index = 0; index < op->part_count; index++)
+    if (!op->parts[index]->pointwise &&
+        op->parts[index]->revision > then.revision)
+      return true;
+  return op->rest && op->rest->revision > then.revision;
+}
+
+static bool sharpened_since(const ArkamfTotals* totals, Moment then) {
+  return norm_of(totals->op) > SEARCH_SPACING * then.norm;
+}
+
+static bool is_overdue(const ArkamfTotals* totals, Moment then) {
+  if (!changed_since(totals, then)) return false;
+  if (then.solve == 0 || totals->from_scratch) return true;
+  return totals->solves - then.solve >= (transport_changed_since(totals, then)
+                                             ? SOLVES_PER_LOOK
+                                             : SOLVES_PER_LOOK_AT_REACTIONS);
+}
+
+static bool glance_is_due(const ArkamfTotals* totals) {
+  if (is_overdue(totals, totals->glanced)) return true;
+  if (!transport_changed_since(totals, totals->glanced)) return false;
+  if (totals->glance.suspect && totals->invariants.kept > 0) return false;
+  /* Beside discovery, a glance is cheap. */
+  return totals->glance.closed || totals->op->origin != ARKAMF_BY_HAND ||
+         totals->glances < FREE_GLANCES;
+}
+
+static int update_glance(ArkamfTotals* totals) {
+  if (!glance_is_due(totals)) return ARKAMF_SUCCESS;
+  const bool was_closed = totals->glance.closed;
+  ARKAMF_TRY(arkamf_glance(totals->op, &totals->glance));
+  totals->glanced = now(totals);
+  totals->glances++;
+  if (totals->glance.closed && !was_closed && totals->invariants.kept == 0)
+    totals->found = (Moment){0};
+  return ARKAMF_SUCCESS;
+}
+
+static bool is_first(const ArkamfTotals* totals) {
+  return totals->op->space.revision == totals->first_revision;
+}
+
+static bool may_search(const ArkamfTotals* totals) {
+  if (totals->from_scratch) return is_first(totals);
+  if (totals->searches == 0) return true;
+  return totals->searches < MOST_SEARCHES &&
+         (totals->solves > SEARCH_SPACING * (totals->searched.solve + 1) ||
+          (totals->invariants.kept > 0 &&
+           sharpened_since(totals, totals->searched)));
+}
+
+/* Volumes outlive their invariants, as a candidate for the next. From scratch,
+ * only the first may: a replay has those too. */
+static void retire_invariants(ArkamfTotals* totals) {
+  ArkamfInvariants* invariants = &totals->invariants;
+  const bool first = totals->found.revision == totals->first_revision;
+  if (invariants->volumes && (first || !totals->from_scratch)) {
+    free(totals->known_volumes);
+    totals->known_volumes = invariants->volumes;
+    invariants->volumes = NULL;
+  }
+  arkamf_invariants_release(invariants);
+  arkamf_restorer_restart(&totals->restorer);
+  totals->found = (Moment){0};
+}
+
+static int find_invariants(ArkamfTotals* totals, bool swept) {
+  const ArkamfInvariants* invariants = &totals->invariants;
+  ArkamfEffortLimit limit = {.may_search = may_search(totals),
+                             .may_refine = totals->from_scratch ||
+                                           invariants->leaks || !swept};
+  retire_invariants(totals);
+  limit.known = totals->known_volumes;
+  /* From scratch there is no spacing to keep open problems cheap. */
+  const bool doubtful = totals->from_scratch && totals->first_was_open;
+  if (doubtful) ARKAMF_TRY(update_glance(totals));
+  bool searched = false;
+  if (!doubtful || totals->glance.closed)
+    ARKAMF_TRY(arkamf_invariants_find(totals->op, limit, &totals->invariants,
+                                      &searched));
+  totals->found = totals->checked = now(totals);
+  totals->searches += searched;
+  if (searched) totals->searched = totals->found;
+  if (is_first(totals)) totals->first_was_open = invariants->kept == 0;
+  if (invariants->volumes && !totals->from_scratch) {
+    free(totals->known_volumes);
+    totals->known_volumes = NULL;
+  }
+  return ARKAMF_SUCCESS;
+}
+
+static int update_invariants(ArkamfTotals* totals, bool swept) {
+  ArkamfInvariants* invariants = &totals->invariants;
+  if (is_overdue(totals, totals->found)) return find_invariants(totals, swept);
+  if (!changed_since(totals, totals->checked)) return ARKAMF_SUCCESS;
+  if (invariants->kept == 0)
+    return sharpened_since(totals, totals->found)
+               ? find_invariants(totals, swept)
+               : ARKAMF_SUCCESS;
+  if (swept && !invariants->leaks &&
+      !transport_changed_since(totals, totals->checked))
+    return ARKAMF_SUCCESS;
+
+  bool valid = false;
+  ARKAMF_TRY(arkamf_invariants_check(totals->op, invariants, &valid));
+  totals->checked = now(totals);
+  arkamf_restorer_outdate(&totals->restorer);
+  const bool refine = invariants->blurred && (invariants->leaks || !swept) &&
+                      may_search(totals);
+  return valid && !refine ? ARKAMF_SUCCESS : find_invariants(totals, swept);
+}
+
+static int begin(ArkamfTotals** totals, ArkamfOperator* op) {
+  arkamf_totals_free(*totals);
+  *totals = NULL;
+  ArkamfTotals* made = arkamf_allocate(&op->space.log, 1, sizeof *made);
+  const int status =
+      arkamf_agree(&op->space, made ? ARKAMF_SUCCESS : ARKAMF_MEM_FAIL);
+  if (status != ARKAMF_SUCCESS) {
+    free(made);
+    return status;
+  }
+  op->references++;
+  made->op = op;
+  made->first_revision = op->space.revision;
+  *totals = made;
+  return ARKAMF_SUCCESS;
+}
+
+int arkamf_totals_survey(ArkamfTotals** totals, ArkamfOperator* op, bool swept,
+                         bool from_scratch, bool* needed) {
+  *needed = false;
+  if (swept && arkamf_operator_is_exact(op)) return ARKAMF_SUCCESS;
+  if (!*totals || (*totals)->op != op) ARKAMF_TRY(begin(totals, op));
+  ArkamfTotals* self = *totals;
+  self->solves++;
+  self->from_scratch = from_scratch;
+  if (swept) ARKAMF_TRY(update_glance(self));
+  if (swept && !self->glance.suspect) return ARKAMF_SUCCESS;
+  ARKAMF_TRY(update_invariants(self, swept));
+  *needed = swept ? self->invariants.leaks : self->invariants.kept > 0;
+  return ARKAMF_SUCCESS;
+}
+
+int arkamf_totals_restore(ArkamfTotals* totals, ArkamfOperator* op,
+                          double alpha, double gamma, const double* weights,
+                          double* x, double* r, double allowed_norm,
+                          ArkamfRoughSolve solve, void* data) {
+  if (!totals || totals->invariants.kept == 0) return ARKAMF_SUCCESS;
+  ArkamfApproximation approximation = {.op = op,
+                                       .alpha = alpha,
+                                       .gamma = gamma,
+                                       .weights = weights,
+                                       .allowed_norm = allowed_norm,
+                                       .solve = solve,
+                                       .solve_data = data};
+  approximation.x = x;
+  approximation.r = r;
+  if (totals->from_scratch && totals->restorer.solved_for)
+    arkamf_restorer_restart(&totals->restorer);
+  totals->restorations++;
+  return arkamf_restore(&totals->restorer, &totals->invariants, &approximation);
+}
+
+size_t arkamf_totals_bytes(const ArkamfTotals* totals) {
+  if (!totals) return 0;
+  const size_t size = totals->op->space.size;
+  return sizeof *totals + arkamf_invariants_bytes(&totals->invariants, size) +
+         arkamf_restorer_bytes(&totals->restorer, size) +
+         (totals->known_volumes ? size * sizeof(double) : 0);
+}
+
+void arkamf_totals_describe(const ArkamfTotals* totals, FILE* file) {
+  if (!totals || totals->restorations == 0) return;
+  (void)fprintf(
+      file, "Totals:   %zu, with %s volumes; restored in %ld solves\n",
+      totals->invariants.kept, totals->invariants.volumes ? "unequal" : "equal",
+      totals->restorations);
+}
+
+void arkamf_totals_free(ArkamfTotals* totals) {
+  if (!totals) return;
+  arkamf_invariants_release(&totals->invariants);
+  arkamf_restorer_release(&totals->restorer);
+  arkamf_operator_release(totals->op);
+  free(totals->known_volumes);
+  free(totals);
+}

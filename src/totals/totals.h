@@ -1,0 +1,44 @@
+/* Keeps the totals that an exact solve would keep.
+ *
+ * If w'L = 0, the solution of A x = b with A = alpha (I - gamma L) has
+ * alpha w'x = w'b, and so an integrator keeps the total w'y. An approximate x
+ * misses this by w'r, where r = b - A x. Sweeps leave w'r = 0 only if w'L_r = 0
+ * for every factored part, and relaxation never does. This layer finds the
+ * weights w, tells which solves lose their totals, and restores those.
+ *
+ * All ranks call survey and restore together. */
+
+#ifndef ARKAMF_TOTALS_TOTALS_H
+#define ARKAMF_TOTALS_TOTALS_H
+
+#include "matrix/operator.h"
+
+typedef struct ArkamfTotals ArkamfTotals;
+
+/* Sets z to A^-1 u, to a relative residual of about 0.1. It must leave the x
+ * and r of the restoration alone. A positive status means that z is poorer. */
+typedef int (*ArkamfRoughSolve)(void* data, const double* u, double* z);
+
+/* Call once after each solve. It brings what is known of op up to date, and
+ * sets *needed if that solve must be restored. *totals starts NULL. swept says
+ * that x came from sweeps alone, with a plain one among them. With
+ * from_scratch, all results depend only on the present parts and on those of
+ * the first call. */
+int arkamf_totals_survey(ArkamfTotals** totals, ArkamfOperator* op, bool swept,
+                         bool from_scratch, bool* needed);
+
+/* After a survey that set *needed: moves x so that w'r = 0. r is b - A x on
+ * entry and on return. solve is called only if the simplest move would raise
+ * the 2-norm of r, weighted unless weights is NULL, above allowed_norm. */
+int arkamf_totals_restore(ArkamfTotals* totals, ArkamfOperator* op,
+                          double alpha, double gamma, const double* weights,
+                          double* x, double* r, double allowed_norm,
+                          ArkamfRoughSolve solve, void* data);
+
+/* These accept NULL. The description is one line, or none if no solve was
+ * restored. */
+size_t arkamf_totals_bytes(const ArkamfTotals* totals);
+void arkamf_totals_describe(const ArkamfTotals* totals, FILE* file);
+void arkamf_totals_free(ArkamfTotals* totals);
+
+#endif

@@ -1,0 +1,185 @@
+/* Diffusion between cells i and j with the volumes V has V_i a_ij = V_j a_ji,
+ * which is detailed balance. It gives V along any tree of links, in which the
+ * species at one point have one volume.
+ *
+ * If w'L = 0 with w > 0, then w'(L 1) = 0, so the row sums of L cannot be all
+ * of one sign. For one species, L has a positive null vector on its right as
+ * well, and so the same holds for its column sums. */
+
+#include "totals/volumes.h"
+
+#include <math.h>
+#include <string.h>
+
+#include "totals/defects.h"
+
+/* An entry below this share of its row has fewer good digits. The tree takes
+ * such a link only where it has no other. */
+#define WEAK_LINK 1e-2
+
+/* Sums count as of one sign if those of the other are this much smaller, which
+ * lets the noise of difference quotients pass beside a boundary. */
+#define NEGLIGIBLE_SUMS 1e-5
+
+static double entry_at(const ArkamfCsr* entries, size_t row, size_t column) {
+  for (sunindextype e = entries->start[row]; e < entries->start[row + 1]; e++)
+    if ((size_t)entries->column[e] == column) return entries->value[e];
+  return 0;
+}
+
+static double row_size(const ArkamfCsr* entries, size_t row) {
+  double size = 0;
+  for (sunindextype e = entries->start[row]; e < entries->start[row + 1]; e++)
+    size += fabs(entries->value[e]);
+  return size;
+}
+
+typedef struct {
+  const ArkamfGrid* grid;
+  const ArkamfCsr* entries;
+  const ArkamfRegions* regions;
+  double* volumes; /* 0 until the tree reaches an unknown */
+  size_t* reached; /* in that order */
+  size_t count;
+} Tree;
+
+static void reach(Tree* tree, size_t unknown, double volume) {
+  if (!isnormal(volume)) return;
+  tree->volumes[unknown] = volume;
+  tree->reached[tree->count++] = unknown;
+}
+
+static bool is_new(const Tree* tree, size_t from, size_t to) {
+  return tree->volumes[to] == 0 && arkamf_basin_at(tree->regions, to) ==
+                                       arkamf_basin_at(tree->regions, from);
+}
+
+/* Adds an unknown's other species and its strong links, or one weak link.
+ * Returns whether that was one. */
+static bool branch(Tree* tree, size_t u, bool weak) {
+  const ArkamfCsr* entries = tree->entries;
+  const sunindextype* label = tree->regions->of_unknown;
+  const size_t species = arkamf_species_count(tree->grid);
+  for (size_t s = 0; !weak && species > 1 && s < species; s++) {
+    const size_t v =
+        arkamf_point_at(tree->grid, u) + s * tree->grid->species_stride;
+    if (is_new(tree, u, v)) reach(tree, v, tree->volumes[u]);
+  }
+  const double least = weak ? 0 : WEAK_LINK * row_size(entries, u);
+  for (sunindextype e = entries->start[u]; e < entries->start[u + 1]; e++) {
+    const size_t v = (size_t)entries->column[e];
+    if (label[v] != label[u] || !is_new(tree, u, v) ||
+        fabs(entries->value[e]) <= least)
+      continue;
+    const double back = entry_at(entries, v, u);
+    if (back * entries->value[e] > 0)
+      reach(tree, v, tree->volumes[u] * (entries->value[e] / back));
+    if (weak && tree->volumes[v] != 0) return true;
+  }
+  return false;
+}
+
+static void grow(Tree* tree, size_t root) {
+  size_t strong = tree->count;
+  size_t weak = tree->count;
+  reach(tree, root, 1);
+  while (weak < tree->count)
+    if (strong < tree->count)
+      branch(tree, tree->reached[strong++], false);
+    else if (!branch(tree, tree->reached[weak], true))
+      weak++;
+}
+
+int arkamf_volumes_by_balance(ArkamfOperator* op, const ArkamfCsr* entries,
+                              const ArkamfRegions* regions, double* volumes) {
+  const size_t size = op->space.size;
+  Tree tree = {&op->grid, entries, regions, volumes,
+               .reached =
+                   arkamf_allocate(&op->space.log, size, sizeof(size_t))};
+  if (!tree.reached) return ARKAMF_MEM_FAIL;
+  for (size_t u = 0; u < size; u++) volumes[u] = regions->of_unknown[u] < 0;
+  for (size_t u = 0; u < size; u++)
+    if (volumes[u] == 0) grow(&tree, u);
+  free(tree.reached);
+  return ARKAMF_SUCCESS;
+}
+
+/* The largest relative sums of each sign. */
+typedef struct {
+  double gain, loss;
+} Extremes;
+
+typedef struct {
+  Extremes rows, columns;
+  bool unsymmetric;
+} RegionSums;
+
+static void include(Extremes* extremes, double sum, double size) {
+  if (sum > extremes->gain * size) extremes->gain = sum / size;
+  if (-sum > extremes->loss * size) extremes->loss = -sum / size;
+}
+
+static void sum_entries(const ArkamfCsr* entries, const ArkamfRegions* regions,
+                        double noise, ArkamfScratch scratch, RegionSums* sums) {
+  const sunindextype* label = regions->of_unknown;
+  double* column_sum = memset(scratch.x, 0, entries->rows * sizeof(double));
+  double* column_size = memset(scratch.y, 0, entries->rows * sizeof(double));
+  for (size_t u = 0; u < entries->rows; u++) {
+    if (label[u] < 0) continue;
+    RegionSums* own = &sums[label[u]];
+    const double size = row_size(entries, u);
+    double sum = 0;
+    for (sunindextype e = entries->start[u]; e < entries->start[u + 1]; e++) {
+      const size_t v = (size_t)entries->column[e];
+      const double value = entries->value[e];
+      if (label[v] < 0) continue;
+      sum += value;
+      column_sum[v] += value;
+      column_size[v] += fabs(value);
+      if (!own->unsymmetric && label[v] == label[u])
+        own->unsymmetric = fabs(value - entry_at(entries, v, u)) > noise * size;
+    }
+    include(&own->rows, sum, size);
+  }
+  for (size_t u = 0; u < entries->rows; u++)
+    if (label[u] >= 0)
+      include(&sums[label[u]].columns, column_sum[u], column_size[u]);
+}
+
+/* Whether sums of which the largest is `most` outweigh those of other sign. */
+static bool prevails(double most, double other) {
+  return most > ARKAMF_LENIENT_DEFECT && other <= NEGLIGIBLE_SUMS * most;
+}
+
+static bool is_hopeful(const RegionSums* sums, size_t size) {
+  Extremes largest = {0};
+  Extremes least = {INFINITY, INFINITY};
+  bool unsymmetric = false;
+  for (size_t s = 0; s < size; s++) {
+    largest.gain = fmax(largest.gain, sums[s].rows.gain);
+    largest.loss = fmax(largest.loss, sums[s].rows.loss);
+    least.gain = fmin(least.gain, sums[s].rows.gain);
+    least.loss = fmin(least.loss, sums[s].rows.loss);
+    unsymmetric |= sums[s].unsymmetric;
+  }
+  const Extremes columns = size == 1 ? sums->columns : (Extremes){0};
+  return unsymmetric && !prevails(least.loss, largest.gain) &&
+         !prevails(least.gain, largest.loss) &&
+         !prevails(columns.loss, columns.gain) &&
+         !prevails(columns.gain, columns.loss);
+}
+
+int arkamf_volumes_may_exist(ArkamfOperator* op, const ArkamfCsr* entries,
+                             const ArkamfRegions* regions,
+                             ArkamfScratch scratch, bool* hopeful) {
+  RegionSums* sums =
+      arkamf_allocate(&op->space.log, regions->count + 1, sizeof *sums);
+  if (!sums) return ARKAMF_MEM_FAIL;
+  sum_entries(entries, regions, fmax(ARKAMF_ROUNDING_DEFECT, op->accuracy),
+              scratch, sums);
+  for (size_t b = 0; b < regions->basin_count; b++)
+    hopeful[b] =
+        is_hopeful(sums + regions->basins[b].first, regions->basins[b].size);
+  free(sums);
+  return ARKAMF_SUCCESS;
+}

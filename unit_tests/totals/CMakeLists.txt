@@ -1,0 +1,1 @@
+arkamf_add_test(totals box.c)
