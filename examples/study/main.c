@@ -44,6 +44,17 @@ static bool check(const Options* options, int experiments) {
   return true;
 }
 
+/* The library reports another SUNDIALS than its own in any first call. Ask
+ * before this program reads an object of SUNDIALS itself. */
+static bool sundials_fits(void) {
+  ARKodeButcherTable Bi = NULL;
+  ARKodeButcherTable Be = NULL;
+  if (ARKAMFLoadTables("LIRK3", &Bi, &Be) != ARKAMF_SUCCESS) return false;
+  ARKodeButcherTable_Free(Bi);
+  ARKodeButcherTable_Free(Be);
+  return true;
+}
+
 static int run(int argc, char** argv) {
   Options options;
   if (!options_parse(argc, argv, &options)) return EXIT_USAGE;
@@ -54,6 +65,7 @@ static int run(int argc, char** argv) {
   const int experiments =
       options.problem.count * count_of(&options.size) * count_of(&options.ways);
   if (!check(&options, experiments)) return EXIT_USAGE;
+  if (!ranks_all(sundials_fits())) return EXIT_FAILED;
 
   SUNContext sunctx = NULL;
   if (SUNContext_Create(SUN_COMM_NULL, &sunctx) != 0) return EXIT_FAILED;

@@ -37,7 +37,9 @@ while (($#)); do
   shift
 done
 ((quick)) || output=${output:-$build/paper}
-mkdir -p "${output:=$build/paper-quick}"
+: "${output:=$build/paper-quick}"
+[[ $output == /* ]] || output=./$output # or a first dash would be an option
+mkdir -p "$output"
 cd "$output"
 
 # study NAME ARGUMENT...: runs that blow up make ARKODE complain, hence the log.

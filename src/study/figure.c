@@ -3,8 +3,9 @@
 
 #include "study/figure.h"
 
-#include <ctype.h>
 #include <math.h>
+
+#include "study/text.h"
 
 enum { HIGHEST_GUIDE = 6 };
 
@@ -63,8 +64,9 @@ void arkamf_figure_write_data(const ArkamfFigure* figure, FILE* file) {
     for (int j = i; j < study->run_count; j++) {
       const ArkamfRun* run = &study->runs[j];
       if (arkamf_figure_shows(run) && arkamf_same_series(run, &study->runs[i]))
-        (void)fprintf(file, "%ld %.4e %.4e\n", run->steps, run->error,
-                      run->seconds);
+        (void)fprintf(file, "%ld %s %s\n", run->steps,
+                      arkamf_number_text('e', 4, run->error).text,
+                      arkamf_number_text('e', 4, run->seconds).text);
     }
     (void)fputs("\n\n", file);
   }
@@ -100,6 +102,10 @@ static bool has_last_order(ARKAMFStudy study, int i) {
   return !isnan(study->runs[i].order);
 }
 
+static ArkamfName coordinate(double value) {
+  return arkamf_number_text('g', 6, value);
+}
+
 /* A guide lies below the most accurate series that ends with its order. */
 static void write_guide(ARKAMFStudy study, int order, FILE* file) {
   const ArkamfRun* lowest = NULL;
@@ -116,10 +122,12 @@ static void write_guide(ARKAMFStudy study, int order, FILE* file) {
   const double left = fmax(right / 2.5, fewest);
   const double bottom = lowest->error / 2.5;
   (void)fprintf(file,
-                "set arrow from %g,%g to %g,%g nohead lc '#909090' lw 1\n"
-                "set label '%d' at %g,%g offset 0.4,0 tc '#606060'\n",
-                left, bottom * pow(right / left, order), right, bottom, order,
-                right, bottom);
+                "set arrow from %s,%s to %s,%s nohead lc '#909090' lw 1\n"
+                "set label '%d' at %s,%s offset 0.4,0 tc '#606060'\n",
+                coordinate(left).text,
+                coordinate(bottom * pow(right / left, order)).text,
+                coordinate(right).text, coordinate(bottom).text, order,
+                coordinate(right).text, coordinate(bottom).text);
 }
 
 /* Shades the errors that the reference cannot measure, if there are any. */
@@ -132,11 +140,11 @@ static void write_noise_floor(ARKAMFStudy study, FILE* file) {
   if (top > 0)
     (void)fprintf(
         file,
-        "set object rectangle from graph 0, graph 0 to graph 1, first %g "
+        "set object rectangle from graph 0, graph 0 to graph 1, first %s "
         "behind fc rgb '#f2f2f2' fs solid noborder\n"
         "set label 'noise of the reference' at graph 0.03, graph 0.04 tc "
         "'#606060'\n",
-        top);
+        coordinate(top).text);
 }
 
 /* The ranges leave room for the guides, and are never empty. */
@@ -154,13 +162,10 @@ static void write_ranges(FILE* file) {
               file);
 }
 
-static void write_title(const char* title, FILE* file) {
-  (void)fputs("set label '", file);
-  for (const char* c = title; *c; c++) {
-    if (*c == '\'') (void)fputc('\'', file);
-    (void)fputc(iscntrl((unsigned char)*c) ? ' ' : *c, file);
-  }
-  (void)fputs("' at screen 0.42, 0.96 center\n", file);
+static void write_title(const ArkamfFigure* figure, FILE* file) {
+  (void)fputs("set label ", file);
+  arkamf_write_gnuplot_string(figure->title, !figure->png, file);
+  (void)fputs(" at screen 0.42, 0.96 center\n", file);
 }
 
 void arkamf_figure_write_script(const ArkamfFigure* figure, FILE* file) {
@@ -169,7 +174,10 @@ void arkamf_figure_write_script(const ArkamfFigure* figure, FILE* file) {
   for (int i = 0; i < study->run_count; i++)
     series += is_first(study, i, arkamf_same_series);
   (void)fprintf(file,
+                /* A path is bytes, and the title UTF-8, in any locale. */
+                "set encoding default\n"
                 "name = ARG0[1:strlen(ARG0) - 3]\n"
+                "set encoding utf8\n"
                 "set terminal %s size 1100,%d noenhanced background 'white' "
                 "font 'sans,%d'\n"
                 "set output name.'.%s'\n",
@@ -186,7 +194,7 @@ void arkamf_figure_write_script(const ArkamfFigure* figure, FILE* file) {
               "eval ticks(S_min_x, S_max_x)\n",
               file);
   write_noise_floor(study, file);
-  if (figure->title) write_title(figure->title, file);
+  if (figure->title) write_title(figure, file);
   for (int order = 1; order <= HIGHEST_GUIDE; order++)
     write_guide(study, order, file);
   write_plot(study, 1, file);

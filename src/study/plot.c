@@ -8,6 +8,7 @@
 
 #include "base/memory.h"
 #include "study/figure.h"
+#include "study/text.h"
 
 extern char** environ;
 
@@ -30,10 +31,12 @@ static int run_gnuplot(ArkamfLog* log, char* script) {
   char* arguments[] = {program, script, NULL};
   pid_t child = 0;
   if (posix_spawnp(&child, program, NULL, NULL, arguments, environ) != 0) {
+    char word[512];
+    arkamf_shell_word(script, word, sizeof word);
     arkamf_warn(log,
                 "gnuplot could not be started, so there is no image. Install "
-                "it, and run: gnuplot %.300s",
-                script);
+                "it, and run: gnuplot %s",
+                word);
     return ARKAMF_SUCCESS;
   }
   int result = 0;

@@ -2,7 +2,7 @@
 
 #include <math.h>
 
-#include "study/state.h"
+#include "study/text.h"
 
 static int check_run(ARKAMFStudy study, int run, int lowest) {
   if (run >= lowest && run < study->run_count) return ARKAMF_SUCCESS;
@@ -75,18 +75,6 @@ static void print_line(const char* const* cells, ARKAMFPrintFormat format,
   }
 }
 
-/* Empty for a NaN. */
-static ArkamfName cell(char style, int digits, double value) {
-  ArkamfName name = {""};
-  if (!isnan(value))
-    (void)snprintf(name.text, sizeof name.text,
-                   style == 'e'   ? "%.*e"
-                   : style == 'f' ? "%.*f"
-                                  : "%.*g",
-                   digits, value);
-  return name;
-}
-
 static void print_run(const ArkamfRun* run, ARKAMFPrintFormat format,
                       FILE* file) {
   static const char* const statuses[] = {[ARKAMF_RUN_OK] = "ok",
@@ -97,13 +85,13 @@ static void print_run(const ArkamfRun* run, ARKAMFPrintFormat format,
       run->method,
       run->form,
       arkamf_corrections_text(run),
-      cell('f', 0, (double)run->steps),
-      cell('e', 4, run->error),
-      cell('f', 2, run->order),
-      cell('f', format == ARKAMF_PRINT_CSV ? 6 : 4, run->seconds),
-      cell('f', 0, run->sweeps),
-      cell('f', 0, run->solves),
-      cell('g', 6, run->tolerance > 0 ? run->tolerance : NAN)};
+      arkamf_number_text('f', 0, (double)run->steps),
+      arkamf_number_text('e', 4, run->error),
+      arkamf_number_text('f', 2, run->order),
+      arkamf_number_text('f', format == ARKAMF_PRINT_CSV ? 6 : 4, run->seconds),
+      arkamf_number_text('f', 0, run->sweeps),
+      arkamf_number_text('f', 0, run->solves),
+      arkamf_number_text('g', 6, run->tolerance > 0 ? run->tolerance : NAN)};
   const char* cells[COLUMNS] = {[COLUMNS - 1] = statuses[run->status]};
   for (int i = 0; i < COLUMNS - 1; i++) cells[i] = names[i].text;
   print_line(cells, format, file);

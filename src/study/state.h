@@ -12,6 +12,10 @@
 
 enum { ARKAMF_STUDY_MAX_LIST = 16, ARKAMF_STUDY_MAX_NAME = 32 };
 
+/* Names go into CSV, data files and scripts unquoted, hence so few. */
+#define ARKAMF_NAME_CHARACTERS                                                 \
+  "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789-_+."
+
 /* An error closer to the noise than this says nothing about the order. */
 enum { ARKAMF_NOISE_MARGIN = 10 };
 

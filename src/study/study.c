@@ -70,14 +70,11 @@ void ARKAMFStudyFree(ARKAMFStudy* study) {
   *study = NULL;
 }
 
-/* Names go into CSV and gnuplot scripts unquoted, hence the few characters. */
 static int split_names(ArkamfLog* log, const char* list, ArkamfNames* names) {
-  static const char allowed[] = "abcdefghijklmnopqrstuvwxyz"
-                                "ABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789-_+.";
   *names = (ArkamfNames){0};
   for (const char* next = list;; next++) {
     next += strspn(next, " ");
-    const size_t length = strspn(next, allowed);
+    const size_t length = strspn(next, ARKAMF_NAME_CHARACTERS);
     if (length == 0 || length >= ARKAMF_STUDY_MAX_NAME ||
         names->count == ARKAMF_STUDY_MAX_LIST)
       break;

@@ -1,5 +1,26 @@
 arkamf_add_test(study study_model.c)
 arkamf_add_test(study_output study_model.c)
+
+# Locales whose decimal signs are a comma, and a character of two bytes.
+find_program(LOCALEDEF_PROGRAM localedef)
+find_file(ARKAMF_LOCALE_SOURCE ps_AF PATHS /usr/share/i18n/locales)
+if(LOCALEDEF_PROGRAM AND ARKAMF_LOCALE_SOURCE)
+  set(locales "${CMAKE_CURRENT_BINARY_DIR}/locales")
+  file(MAKE_DIRECTORY "${locales}")
+  set(made "")
+  foreach(locale de_DE.ISO-8859-1 ps_AF.UTF-8)
+    string(REGEX MATCH "([^.]*)\\.(.*)" _ ${locale})
+    add_custom_command(OUTPUT "${locales}/${locale}/LC_NUMERIC"
+      COMMAND "${LOCALEDEF_PROGRAM}" -i ${CMAKE_MATCH_1} -f ${CMAKE_MATCH_2}
+              "${locales}/${locale}")
+    list(APPEND made "${locales}/${locale}/LC_NUMERIC")
+  endforeach()
+  arkamf_add_test(study_locale study_model.c ${made})
+  set_tests_properties(study_locale PROPERTIES ENVIRONMENT "LOCPATH=${locales}")
+else()
+  arkamf_skip_test(study_locale "it needs localedef, and the sources of locales")
+endif()
+
 if(APPLE)
   arkamf_skip_test(study_memory "the linker has no --wrap")
 else()

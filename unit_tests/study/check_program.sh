@@ -76,6 +76,13 @@ check_results() {
   grep -q '^allen-cahn, M = 5, 2-way$' out || fail "the title of the table"
   grep -qE '^LIRK4 +increment +2 +20 ' out || fail "a row of the table"
   [[ -s figure.dat && -s figure.gp ]] || fail "the files of the plot"
+
+  # A path is no option, list or command.
+  local stem
+  for stem in --csv 'a=b,c' '|touch ran' '`touch ran` %s'; do
+    run 0 --size 5 --steps 10 --plot "$stem.svg"
+    [[ -s ./$stem.dat && -s ./$stem.gp && ! -e ran ]] || fail "the path $stem"
+  done
 }
 
 check_refusals() {
@@ -83,6 +90,7 @@ check_refusals() {
   refused "allen-cahn, brusselator1" --problem brusselator
   refused "LIRK3, LIRK4" --method LIRK3,LIRK
   refused "exact, increment, paper" --form ""
+  refused '"%s%n"' --form %s%n
   refused "2, 3" --ways 4
   refused "--ways 2" --problem allen-cahn --ways 3
   refused "--ways 3" --problem moving3d --ways 2

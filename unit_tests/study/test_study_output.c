@@ -118,6 +118,90 @@ static void gnuplot_draws_both_formats(void** state) {
   if (!has_gnuplot) skip();
 }
 
+/* A title, and how it must stand in an SVG file. */
+static const char* const titles[][2] = {
+    {"'; system 'touch ran' #", "'; system 'touch ran' #"},
+    {"a''; system \"touch ran\" #", "a''; system \"touch ran\" #"},
+    {"''' `touch ran` ''", "''' `touch ran` ''"},
+    {"\"`touch ran`\" @name, $1 %s %n", "\"`touch ran`\" @name, $1 %s %n"},
+    {"' @name # {x^2}_1", "' @name # {x^2}_1"},
+    {"a\nsystem 'touch ran'\r\t\x7f!", "a system 'touch ran'   !"},
+    {"C:\\new\\101\\U+0041\\", "C:\\new\\101\\U+0041\\"},
+    {"-|<b> &amp; &#x; ]]>", "-|&lt;b> &amp;amp; &#x26;#x; &#x5d;]>"},
+    {"\xce\xb3 \xe2\x80\x94 \xf0\x9f\x94\xa5",
+     "\xce\xb3 \xe2\x80\x94 \xf0\x9f\x94\xa5"},
+    {"\xe9t\xe9 \xc0\xa7 \xed\xa0\x80 \xff\xce", "?t? ?? ??? ??"}};
+
+static void assert_drawn(ARKAMFStudy study, const char* stem, const char* title,
+                         const char* shown) {
+  char path[300];
+  snprintf(path, sizeof path, "%.250s.svg", stem);
+  assert_ok(ARKAMFStudyPlot(study, path, title));
+  assert_int_not_equal(access("ran", F_OK), 0);
+  const char* found = strstr(take(path), shown);
+  assert_contains(text, shown);
+  assert_true(found && found[-1] == '>' && found[strlen(shown)] == '<');
+  assert_contains(text, "LIRK4 -1+x.y_z k=1");
+  snprintf(path, sizeof path, "%.250s.dat", stem);
+  take(path);
+  snprintf(path, sizeof path, "%.250s.gp", stem);
+  take(path);
+}
+
+static void titles_and_paths_stay_text(void** state) {
+  Model model = {DEFAULT_MODEL, .dense_is_exact = true};
+  ARKAMFStudy study = model_study(&model, "LIRK4", "-1+x.y_z", 1, *state);
+  give_solution(study, &model, 0, *state);
+  assert_ok(ARKAMFStudyRunSteps(study, 3, (const long[]){10, 20, 40}));
+  assert_ok(ARKAMFStudyPlot(study, "a.svg", ""));
+  take("a.dat");
+  take("a.gp");
+  const bool has_gnuplot = remove("a.svg") == 0;
+
+  for (size_t k = 0; has_gnuplot && k < sizeof titles / sizeof *titles; k++)
+    assert_drawn(study, "a", titles[k][0], titles[k][1]);
+  static char long_text[9000];
+  memset(long_text, 'x', sizeof long_text - 1);
+  const char* const stems[] = {"|touch ran;",
+                               "<touch ran;",
+                               "`touch ran`",
+                               "-e",
+                               "';system 'touch ran'#",
+                               "\"a\", b\n@name %s\\",
+                               "$data",
+                               "~",
+                               "",
+                               "\xce\xb3\xe9\x80",
+                               long_text};
+  for (size_t k = 0; has_gnuplot && k < sizeof stems / sizeof *stems; k++)
+    assert_drawn(study, stems[k], long_text, long_text);
+
+  memcpy(long_text + 400, ".svg", sizeof ".svg");
+  assert_int_equal(ARKAMFStudyPlot(study, long_text, NULL), ARKAMF_ILL_INPUT);
+  assert_contains(last_message(study), "too long");
+  assert_ok(plot_alone(study, "it's `a`.svg"));
+  assert_contains(last_message(study), "gnuplot './it'\\''s `a`.gp'");
+  take("it's `a`.dat");
+  take("it's `a`.gp");
+  ARKAMFStudyFree(&study);
+  if (!has_gnuplot) skip();
+}
+
+static void names_that_need_quotes_are_refused(void** state) {
+  Model model = {DEFAULT_MODEL};
+  ARKAMFStudy study = model_study(&model, "LIRK3", "exact", 0, *state);
+  for (const char* c = "'\"\n\r`@#%\\|=;$<&\xe9 "; *c; c++) {
+    const char name[] = {'a', *c, 'b', '\0'};
+    assert_int_equal(ARKAMFStudySetForms(study, name), ARKAMF_ILL_INPUT);
+    assert_contains(last_message(study), name);
+  }
+  const char* name = "a2345678901234567890123456789012";
+  assert_int_equal(ARKAMFStudySetForms(study, name), ARKAMF_ILL_INPUT);
+  assert_contains(last_message(study), "up to 31");
+  assert_ok(ARKAMFStudySetForms(study, name + 1));
+  ARKAMFStudyFree(&study);
+}
+
 static void bad_plots_are_refused(void** state) {
   Model model = {DEFAULT_MODEL};
   ARKAMFStudy study = model_study(&model, "LIRK3", "exact", 0, *state);
@@ -139,6 +223,8 @@ int main(void) {
       cmocka_unit_test(tables_hold_the_values),
       cmocka_unit_test(without_gnuplot_the_files_are_written),
       cmocka_unit_test(gnuplot_draws_both_formats),
+      cmocka_unit_test(titles_and_paths_stay_text),
+      cmocka_unit_test(names_that_need_quotes_are_refused),
       cmocka_unit_test(bad_plots_are_refused)};
   char folder[] = "plots-XXXXXX";
   if (!mkdtemp(folder) || chdir(folder) != 0) return 1;
