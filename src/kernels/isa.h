@@ -5,6 +5,9 @@
 
 #include <stdbool.h>
 
+/* The lines that one vector instruction works on. */
+enum { ARKAMF_PACK = 8 };
+
 /* From slowest to fastest. */
 typedef enum {
   ARKAMF_ISA_REFERENCE,

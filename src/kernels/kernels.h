@@ -8,9 +8,7 @@
 #include <stdint.h>
 
 #include "kernels/isa.h"
-
-/* The lines that one vector instruction works on. */
-enum { ARKAMF_PACK = 8 };
+#include "kernels/relax.h"
 
 /* y = base + identity x + scale L x; a NULL base is zero. */
 typedef struct {
@@ -211,6 +209,10 @@ typedef struct {
   ArkamfDot* dot;
   ArkamfGram* gram;
   ArkamfMix* mix;
+  ArkamfRunResidual* run_residual;
+  ArkamfRunForward* run_forward;
+  ArkamfRunBackward* run_backward;
+  ArkamfSlicesApply* slices_apply;
 } ArkamfKernels;
 
 extern const ArkamfKernels arkamf_kernels_reference, arkamf_kernels_portable,

@@ -6,6 +6,7 @@
 
 #include <stdbool.h>
 #include <stddef.h>
+#include <stdint.h>
 
 /* With a sanitizer's checks, the fully inlined kernels take minutes to compile.
  */

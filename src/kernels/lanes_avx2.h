@@ -60,6 +60,62 @@ LANES_INLINE bool lanes_all_greater(Lanes a, Lanes b) {
   return _mm256_movemask_pd(both) == 0xF;
 }
 
+LANES_INLINE Lanes lanes_load_floats(const float* p) {
+  return (Lanes){_mm256_cvtps_pd(_mm_loadu_ps(p)),
+                 _mm256_cvtps_pd(_mm_loadu_ps(p + 4))};
+}
+
+/* Single loads, since the gather instruction is slow on many processors. */
+LANES_INLINE __m256d lanes_gather_half(const double* x, const uint32_t* index) {
+  const __m256d low = _mm256_blend_pd(_mm256_broadcast_sd(x + index[0]),
+                                      _mm256_broadcast_sd(x + index[1]), 2);
+  const __m256d high = _mm256_blend_pd(_mm256_broadcast_sd(x + index[2]),
+                                       _mm256_broadcast_sd(x + index[3]), 8);
+  return _mm256_blend_pd(low, high, 12);
+}
+LANES_INLINE Lanes lanes_gather(const double* x, const uint32_t* index) {
+  return (Lanes){lanes_gather_half(x, index), lanes_gather_half(x, index + 4)};
+}
+
+/* Each lane takes in the steps of the recurrence that come before it in its
+ * half: first that of its neighbour, then those of the other pair. */
+LANES_INLINE void lanes_compose_up(__m256d* t, __m256d* a) {
+  const __m256d zero = _mm256_setzero_pd();
+  *t = _mm256_fmadd_pd(*a, _mm256_unpacklo_pd(zero, *t), *t);
+  *a = _mm256_mul_pd(*a, _mm256_unpacklo_pd(_mm256_set1_pd(1), *a));
+  *t = _mm256_blend_pd(
+      *t, _mm256_fmadd_pd(*a, _mm256_permute4x64_pd(*t, 0x55), *t), 12);
+  *a = _mm256_blend_pd(*a, _mm256_mul_pd(*a, _mm256_permute4x64_pd(*a, 0x55)),
+                       12);
+}
+LANES_INLINE void lanes_compose_down(__m256d* t, __m256d* a) {
+  const __m256d zero = _mm256_setzero_pd();
+  *t = _mm256_fmadd_pd(*a, _mm256_unpackhi_pd(*t, zero), *t);
+  *a = _mm256_mul_pd(*a, _mm256_unpackhi_pd(*a, _mm256_set1_pd(1)));
+  *t = _mm256_blend_pd(
+      *t, _mm256_fmadd_pd(*a, _mm256_permute4x64_pd(*t, 0xAA), *t), 3);
+  *a = _mm256_blend_pd(*a, _mm256_mul_pd(*a, _mm256_permute4x64_pd(*a, 0xAA)),
+                       3);
+}
+LANES_INLINE Lanes lanes_recur_up(Lanes t, Lanes a, Lanes* carry) {
+  lanes_compose_up(&t.low, &a.low);
+  lanes_compose_up(&t.high, &a.high);
+  t.high = _mm256_fmadd_pd(a.high, _mm256_permute4x64_pd(t.low, 0xFF), t.high);
+  a.high = _mm256_mul_pd(a.high, _mm256_permute4x64_pd(a.low, 0xFF));
+  const Lanes y = lanes_fma(a, *carry, t);
+  carry->low = carry->high = _mm256_permute4x64_pd(y.high, 0xFF);
+  return y;
+}
+LANES_INLINE Lanes lanes_recur_down(Lanes t, Lanes a, Lanes* carry) {
+  lanes_compose_down(&t.low, &a.low);
+  lanes_compose_down(&t.high, &a.high);
+  t.low = _mm256_fmadd_pd(a.low, _mm256_permute4x64_pd(t.high, 0), t.low);
+  a.low = _mm256_mul_pd(a.low, _mm256_permute4x64_pd(a.high, 0));
+  const Lanes y = lanes_fma(a, *carry, t);
+  carry->low = carry->high = _mm256_permute4x64_pd(y.low, 0);
+  return y;
+}
+
 LANES_INLINE void lanes_transpose_quarter(__m256d* a, __m256d* b, __m256d* c,
                                           __m256d* d) {
   const __m256d even_ab = _mm256_unpacklo_pd(*a, *b);

@@ -53,6 +53,36 @@ LANES_INLINE bool lanes_all_greater(Lanes a, Lanes b) {
   return _mm512_cmp_pd_mask(a, b, _CMP_GT_OQ) == 0xFF;
 }
 
+LANES_INLINE Lanes lanes_load_floats(const float* p) {
+  return _mm512_cvtps_pd(_mm256_loadu_ps(p));
+}
+LANES_INLINE Lanes lanes_gather(const double* x, const uint32_t* index) {
+  return _mm512_setr_pd(x[index[0]], x[index[1]], x[index[2]], x[index[3]],
+                        x[index[4]], x[index[5]], x[index[6]], x[index[7]]);
+}
+
+/* Each lane takes in the steps that lie 1, then 2, then 4 lanes before it. */
+LANES_INLINE Lanes lanes_recur(Lanes t, Lanes a, Lanes* carry, bool up) {
+  LANES_UNROLL
+  for (int reach = 1; reach < LANES; reach *= 2) {
+    const __m512i from =
+        _mm512_add_epi64(_mm512_set_epi64(7, 6, 5, 4, 3, 2, 1, 0),
+                         _mm512_set1_epi64(up ? -reach : reach));
+    const __mmask8 inside = (__mmask8)(up ? 0xFF << reach : 0xFF >> reach);
+    t = _mm512_mask3_fmadd_pd(a, _mm512_permutexvar_pd(from, t), t, inside);
+    a = _mm512_mask_mul_pd(a, inside, a, _mm512_permutexvar_pd(from, a));
+  }
+  const Lanes y = lanes_fma(a, *carry, t);
+  *carry = _mm512_permutexvar_pd(_mm512_set1_epi64(up ? LANES - 1 : 0), y);
+  return y;
+}
+LANES_INLINE Lanes lanes_recur_up(Lanes t, Lanes a, Lanes* carry) {
+  return lanes_recur(t, a, carry, true);
+}
+LANES_INLINE Lanes lanes_recur_down(Lanes t, Lanes a, Lanes* carry) {
+  return lanes_recur(t, a, carry, false);
+}
+
 LANES_INLINE void lanes_transpose(Lanes v[LANES]) {
   Lanes pairs[LANES];
   Lanes quads[LANES];

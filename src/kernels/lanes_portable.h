@@ -88,6 +88,45 @@ LANES_INLINE bool lanes_all_greater(Lanes x, Lanes y) {
          pair_greater(x.c, y.c) && pair_greater(x.d, y.d);
 }
 
+LANES_INLINE Lanes lanes_load_floats(const float* p) {
+  return (Lanes){{p[0], p[1]}, {p[2], p[3]}, {p[4], p[5]}, {p[6], p[7]}};
+}
+
+/* Lane k is x[index[k]], where the indices are below 2^31. */
+LANES_INLINE Lanes lanes_gather(const double* x, const uint32_t* index) {
+  return (Lanes){{x[index[0]], x[index[1]]},
+                 {x[index[2]], x[index[3]]},
+                 {x[index[4]], x[index[5]]},
+                 {x[index[6]], x[index[7]]}};
+}
+
+/* y[k] = t[k] + a[k] y[k - 1], or for the second y[k + 1]. All lanes of carry
+ * hold the y that comes before the first, and then the last y. */
+LANES_INLINE LanePair pair_recur_up(LanePair t, LanePair a, double carry) {
+  return (LanePair){t[0], t[1] + a[1] * t[0]} +
+         (LanePair){a[0], a[1] * a[0]} * carry;
+}
+LANES_INLINE LanePair pair_recur_down(LanePair t, LanePair a, double carry) {
+  return (LanePair){t[0] + a[0] * t[1], t[1]} +
+         (LanePair){a[0] * a[1], a[1]} * carry;
+}
+LANES_INLINE Lanes lanes_recur_up(Lanes t, Lanes a, Lanes* carry) {
+  t.a = pair_recur_up(t.a, a.a, carry->a[0]);
+  t.b = pair_recur_up(t.b, a.b, t.a[1]);
+  t.c = pair_recur_up(t.c, a.c, t.b[1]);
+  t.d = pair_recur_up(t.d, a.d, t.c[1]);
+  *carry = lanes_all(t.d[1]);
+  return t;
+}
+LANES_INLINE Lanes lanes_recur_down(Lanes t, Lanes a, Lanes* carry) {
+  t.d = pair_recur_down(t.d, a.d, carry->a[0]);
+  t.c = pair_recur_down(t.c, a.c, t.d[0]);
+  t.b = pair_recur_down(t.b, a.b, t.c[0]);
+  t.a = pair_recur_down(t.a, a.a, t.b[0]);
+  *carry = lanes_all(t.a[0]);
+  return t;
+}
+
 /* Lane j of v[k] and lane k of v[j] change places. */
 static inline void lanes_transpose(Lanes v[LANES]) {
   double square[LANES * LANES];

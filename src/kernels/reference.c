@@ -247,6 +247,65 @@ static void mix(size_t first, size_t end, const double* c,
   }
 }
 
+static void run_residual(const ArkamfRun* run, const float* sums,
+                         const double* b, const double* x, double* r) {
+  for (size_t i = 0; i < run->count; i++)
+    r[i] = arkamf_run_residual_at(run, sums, b, x, i);
+}
+
+static void run_forward(const ArkamfRun* run, const float* pivots,
+                        const double* b, double* y) {
+  for (size_t i = 0; i < run->count; i++) {
+    const double before = i > 0 || run->has_before ? *(y + i - 1) : 0;
+    y[i] = pivots[i] * (b[i] + run->scale * (arkamf_run_beside(run, i) +
+                                             run->before[i] * before));
+  }
+}
+
+static void run_backward(const ArkamfRun* run, const float* pivots, double* y,
+                         double* x) {
+  for (size_t i = run->count; i-- > 0;) {
+    const double after = i + 1 < run->count || run->has_after ? y[i + 1] : 0;
+    y[i] += pivots[i] * run->scale *
+            (arkamf_run_beside(run, i) + run->after[i] * after);
+    if (x) x[i] += y[i];
+  }
+}
+
+static double slices_row(const ArkamfSlices* slices, const double* x,
+                         size_t slice, size_t s, size_t lane) {
+  double sum = 0;
+  for (size_t k = slices->start[slice]; k < slices->start[slice + 1]; k++)
+    for (size_t t = 0; t < slices->width; t++)
+      sum += slices->values[arkamf_slices_index(slices, k, s, t) + lane] *
+             x[slices->columns[k * ARKAMF_PACK + lane] +
+               (slices->width > 1 ? t : s) * ARKAMF_PACK];
+  return sum;
+}
+
+static void slices_apply(const ArkamfSlicesSum* sum, size_t first, size_t end) {
+  const size_t m = sum->slices->species;
+  for (size_t slice = first; slice < end; slice++)
+    for (size_t lane = 0; lane < ARKAMF_PACK; lane++) {
+      const size_t point = slice * m * ARKAMF_PACK + lane;
+      for (size_t s = 0; s < m; s++) {
+        const size_t u = point + s * ARKAMF_PACK;
+        const double value =
+            (sum->base ? sum->base[u] : 0) +
+            sum->scale * slices_row(sum->slices, sum->x, slice, s, lane);
+        (sum->blocks && m > 1 ? sum->scratch : sum->y)[u] = value;
+      }
+      if (sum->blocks && m == 1) sum->y[point] *= sum->blocks[point];
+      for (size_t s = 0; sum->blocks && m > 1 && s < m; s++) {
+        double value = 0;
+        for (size_t t = 0; t < m; t++)
+          value += sum->blocks[((slice * m + s) * m + t) * ARKAMF_PACK + lane] *
+                   sum->scratch[point + t * ARKAMF_PACK];
+        sum->y[point + s * ARKAMF_PACK] = value;
+      }
+    }
+}
+
 const ArkamfKernels arkamf_kernels_reference = {
     .isa = ARKAMF_ISA_REFERENCE,
     .contiguous_apply = contiguous_apply,
@@ -266,4 +325,8 @@ const ArkamfKernels arkamf_kernels_reference = {
     .dot = dot,
     .gram = gram_of,
     .mix = mix,
+    .run_residual = run_residual,
+    .run_forward = run_forward,
+    .run_backward = run_backward,
+    .slices_apply = slices_apply,
 };

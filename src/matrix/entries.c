@@ -2,9 +2,6 @@
 
 #include <string.h>
 
-/* All parts list this many rows in turn, which so stay in the cache. */
-enum { BATCH = 256 };
-
 bool arkamf_operator_has_entries(const ArkamfOperator* op) {
   for (int index = 0; index < op->part_count; index++)
     if (!op->parts[index]->ops->list_rows) return false;
@@ -12,40 +9,58 @@ bool arkamf_operator_has_entries(const ArkamfOperator* op) {
          (!op->rest || op->rest->ops->list_rows);
 }
 
-static void list_rows(const ArkamfOperator* op, const ArkamfRows* rows) {
-  for (int index = 0; index < op->part_count; index++)
-    op->parts[index]->ops->list_rows(op->parts[index], rows);
-  if (op->rest) op->rest->ops->list_rows(op->rest, rows);
+int arkamf_operator_list(ArkamfOperator* op, size_t first, size_t count,
+                         ArkamfBatch* batch) {
+  ArkamfRows* rows = &batch->rows;
+  for (;;) {
+    *rows = (ArkamfRows){.first = first,
+                         .end = arkamf_min(first + count, op->space.size),
+                         .diagonal = batch->diagonal,
+                         .entries = batch->buffer.data,
+                         .room = batch->buffer.bytes / sizeof(ArkamfEntry)};
+    memset(batch->diagonal, 0, count * sizeof(double));
+    for (int index = 0; index < op->part_count; index++)
+      op->parts[index]->ops->list_rows(op->parts[index], rows);
+    if (op->rest) op->rest->ops->list_rows(op->rest, rows);
+    if (rows->count <= rows->room) return ARKAMF_SUCCESS;
+    ARKAMF_TRY(arkamf_reserve(&op->space.log, &batch->buffer, 2 * rows->count,
+                              sizeof(ArkamfEntry)));
+  }
 }
 
-/* Returns the number of entries before merging, and where the rows start. */
-static size_t count_entries(const ArkamfOperator* op, sunindextype* start) {
-  size_t total = 0;
-  for (size_t first = 0; first < op->space.size; first += BATCH) {
-    double diagonal[BATCH] = {0};
-    sunindextype counts[BATCH] = {0};
-    const size_t end = arkamf_min(first + BATCH, op->space.size);
-    list_rows(op, &(ArkamfRows){first, end, diagonal, counts, NULL, NULL});
-    for (size_t row = first; row < end; row++) {
-      start[row] = (sunindextype)total;
-      total += (size_t)counts[row - first] + 1;
-    }
+/* Appends the rows, unsorted, and leaves start[i] at the end of row i. */
+static void append(ArkamfCsr* csr, const ArkamfRows* rows) {
+  sunindextype counts[ARKAMF_BATCH] = {0};
+  for (size_t k = 0; k < rows->count; k++)
+    counts[rows->entries[k].row - rows->first]++;
+  sunindextype at = rows->first ? csr->start[rows->first - 1] : 0;
+  for (size_t row = rows->first; row < rows->end; row++) {
+    csr->column[at] = (sunindextype)row;
+    csr->value[at++] = rows->shift + rows->diagonal[row - rows->first];
+    csr->start[row] = at;
+    at += counts[row - rows->first];
   }
-  return total;
+  for (size_t k = 0; k < rows->count; k++) {
+    const ArkamfEntry entry = rows->entries[k];
+    csr->column[csr->start[entry.row]] = (sunindextype)entry.column;
+    csr->value[csr->start[entry.row]++] = entry.value;
+  }
 }
 
-/* Moves each start[i] from the start of row i to its end. */
-static void fill(const ArkamfOperator* op, ArkamfCsr* csr) {
-  for (size_t first = 0; first < csr->rows; first += BATCH) {
-    double diagonal[BATCH] = {0};
-    const size_t end = arkamf_min(first + BATCH, csr->rows);
-    list_rows(op, &(ArkamfRows){first, end, diagonal, csr->start + first,
-                                csr->column, csr->value});
-    for (size_t row = first; row < end; row++) {
-      csr->column[csr->start[row]] = (sunindextype)row;
-      csr->value[csr->start[row]++] = diagonal[row - first];
-    }
+static int gather(ArkamfOperator* op, ArkamfBatch* batch, ArkamfCsr* csr) {
+  const size_t size = op->space.size;
+  size_t entries = size;
+  for (size_t first = 0; first < size; first += ARKAMF_BATCH) {
+    ARKAMF_TRY(arkamf_operator_list(op, first, ARKAMF_BATCH, batch));
+    entries += batch->rows.count;
   }
+  ARKAMF_TRY(arkamf_csr_reserve(&op->space.log, csr, size, entries));
+  for (size_t first = 0; first < size; first += ARKAMF_BATCH) {
+    ARKAMF_TRY(arkamf_operator_list(op, first, ARKAMF_BATCH, batch));
+    append(csr, &batch->rows);
+  }
+  arkamf_csr_merge(csr);
+  return ARKAMF_SUCCESS;
 }
 
 int arkamf_operator_entries(ArkamfOperator* op, ArkamfCsr* csr) {
@@ -57,16 +72,8 @@ int arkamf_operator_entries(ArkamfOperator* op, ArkamfCsr* csr) {
         "parts that are lines, blocks or sparse, in one process.",
         arkamf_space_is_spread(&op->space) ? "its vector is spread over ranks"
                                            : "a part is made of callbacks");
-  const size_t rows = op->space.size;
-  sunindextype* start = arkamf_allocate(log, rows, sizeof *start);
-  if (!start) return ARKAMF_MEM_FAIL;
-  const int status =
-      arkamf_csr_reserve(log, csr, rows, count_entries(op, start));
-  if (status == ARKAMF_SUCCESS) {
-    memcpy(csr->start, start, rows * sizeof *start);
-    fill(op, csr);
-    arkamf_csr_merge(csr);
-  }
-  free(start);
+  ArkamfBatch batch = {0};
+  const int status = gather(op, &batch, csr);
+  arkamf_release(&batch.buffer);
   return status;
 }

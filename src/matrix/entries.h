@@ -13,4 +13,20 @@ bool arkamf_operator_has_entries(const ArkamfOperator* op);
  * diagonal are left out, so the pattern can change with the values. */
 int arkamf_operator_entries(ArkamfOperator* op, ArkamfCsr* csr);
 
+/* So many rows stay in the cache while all parts list them. */
+enum { ARKAMF_BATCH = 256 };
+
+/* A few rows at a time, for those who need no copy of the whole matrix. Starts
+ * zeroed; release its buffer at the end. */
+typedef struct {
+  ArkamfRows rows;
+  double diagonal[ARKAMF_BATCH];
+  ArkamfBuffer buffer;
+} ArkamfBatch;
+
+/* Lists the rows of an operator with entries from first on: count of them, at
+ * most ARKAMF_BATCH, or as many as are left. */
+int arkamf_operator_list(ArkamfOperator* op, size_t first, size_t count,
+                         ArkamfBatch* batch);
+
 #endif

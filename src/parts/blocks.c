@@ -70,7 +70,7 @@ static int solve(ArkamfPart* part, int slot, double* x, ArkamfRange range) {
   return ARKAMF_SUCCESS;
 }
 
-static void list_rows(const ArkamfPart* part, const ArkamfRows* rows) {
+static void list_rows(const ArkamfPart* part, ArkamfRows* rows) {
   const ArkamfBlocks* blocks = &((const BlocksPart*)part)->blocks;
   const size_t n = blocks->species;
   for (size_t u = rows->first; u < rows->end; u++) {

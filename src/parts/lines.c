@@ -123,7 +123,7 @@ static int solve(ArkamfPart* part, int slot, double* x, ArkamfRange range) {
   return ARKAMF_SUCCESS;
 }
 
-static void list_rows(const ArkamfPart* part, const ArkamfRows* rows) {
+static void list_rows(const ArkamfPart* part, ArkamfRows* rows) {
   const ArkamfLines* lines = &((const LinesPart*)part)->patterns.lines;
   size_t column = rows->first % lines->inner;
   size_t point = rows->first / lines->inner % lines->points;

@@ -12,26 +12,28 @@ typedef struct {
   int thread, share, shares;
 } ArkamfRange;
 
-/* Where a part lists the rows first ... end - 1 of L_r. Row u adds its diagonal
- * entry to diagonal[u - first], and appends the others at next[u - first], in
- * any order. If column is NULL, they are only counted there. */
+typedef struct {
+  size_t row, column;
+  double value;
+} ArkamfEntry;
+
+/* Where parts list the rows first ... end - 1, each adding its own. Their sum
+ * is shift I + diagonal + entries. The shift stands apart so that I - L is the
+ * user's matrix even where that is tiny. */
 typedef struct {
   size_t first, end;
-  double* diagonal;
-  sunindextype *next, *column;
-  double* value;
+  double shift;
+  double* diagonal;     /* of row u at u - first */
+  ArkamfEntry* entries; /* off the diagonal, in any order; they may repeat */
+  size_t count, room;   /* entries beyond the room are only counted */
 } ArkamfRows;
 
-static inline void arkamf_rows_add(const ArkamfRows* rows, size_t row,
-                                   size_t column, double value) {
-  if (column == row) {
+static inline void arkamf_rows_add(ArkamfRows* rows, size_t row, size_t column,
+                                   double value) {
+  if (column == row)
     rows->diagonal[row - rows->first] += value;
-  } else if (value != 0) {
-    const sunindextype at = rows->next[row - rows->first]++;
-    if (!rows->column) return;
-    rows->column[at] = (sunindextype)column;
-    rows->value[at] = value;
-  }
+  else if (value != 0 && rows->count++ < rows->room)
+    rows->entries[rows->count - 1] = (ArkamfEntry){row, column, value};
 }
 
 typedef struct ArkamfPart ArkamfPart;
@@ -53,7 +55,7 @@ typedef struct {
   double (*backward)(ArkamfPart* part, int slot, double* x, ArkamfUpdate update,
                      ArkamfRange range);
   /* NULL if the entries are not known. */
-  void (*list_rows)(const ArkamfPart* part, const ArkamfRows* rows);
+  void (*list_rows)(const ArkamfPart* part, ArkamfRows* rows);
   /* One line, with no newline. */
   void (*describe)(const ArkamfPart* part, FILE* file);
   size_t (*bytes)(const ArkamfPart* part);

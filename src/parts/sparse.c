@@ -113,15 +113,14 @@ static int solve(ArkamfPart* part, int slot, double* x, ArkamfRange range) {
   return ARKAMF_SUCCESS;
 }
 
-static void list_rows(const ArkamfPart* part, const ArkamfRows* rows) {
+static void list_rows(const ArkamfPart* part, ArkamfRows* rows) {
   const SparsePart* self = (const SparsePart*)part;
   const ArkamfCsr* matrix = &self->matrix;
-  for (size_t row = rows->first; row < rows->end; row++) {
-    arkamf_rows_add(rows, row, row, self->shift);
+  rows->shift += self->shift;
+  for (size_t row = rows->first; row < rows->end; row++)
     for (sunindextype k = matrix->start[row]; k < matrix->start[row + 1]; k++)
       arkamf_rows_add(rows, row, (size_t)matrix->column[k],
                       self->scale * matrix->value[k]);
-  }
 }
 
 static void describe(const ArkamfPart* part, FILE* file) {

@@ -27,6 +27,10 @@ ArkamfCombine KERNEL(combine);
 ArkamfDot KERNEL(dot);
 ArkamfGram KERNEL(gram);
 ArkamfMix KERNEL(mix);
+ArkamfRunResidual KERNEL(run_residual);
+ArkamfRunForward KERNEL(run_forward);
+ArkamfRunBackward KERNEL(run_backward);
+ArkamfSlicesApply KERNEL(slices_apply);
 
 /* Whether no lane holds a pivot to refuse; terms is their absolute sum. */
 LANES_INLINE bool pivots_are_safe(Lanes pivots, Lanes terms) {

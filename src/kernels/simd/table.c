@@ -25,4 +25,8 @@ const ArkamfKernels KERNEL(kernels) = {
     .dot = KERNEL(dot),
     .gram = KERNEL(gram),
     .mix = KERNEL(mix),
+    .run_residual = KERNEL(run_residual),
+    .run_forward = KERNEL(run_forward),
+    .run_backward = KERNEL(run_backward),
+    .slices_apply = KERNEL(slices_apply),
 };

@@ -1,0 +1,266 @@
+/* Decides how much of the last set-up a new matrix can keep. From cheap to
+ * dear: new pivots for a new gamma; new row sums where the couplings are a
+ * multiple of the old ones; new values on the old aggregates; new aggregates.
+ */
+
+#include "coarse/coarse.h"
+
+#include <math.h>
+#include <string.h>
+
+#include "coarse/incomplete.h"
+#include "coarse/sample.h"
+
+/* Aggregates also serve smaller gammas, and steps tend to grow. So they are
+ * made for a matrix this many times as stiff, and kept until it is that many.
+ */
+#define LOOK_AHEAD 16.0
+#define OUTGROWN 64.0
+
+/* In AMF sweeps for each unknown: a cycle's work on a stencil, without and with
+ * a coarse level; and a visit to a row of a sparse level, and to a coupling. */
+#define RELAXATION_WORK 1.2
+#define STENCIL_WORK 1.7
+#define ROW_WORK 0.8
+#define COUPLING_WORK 0.15
+
+struct ArkamfCoarse {
+  ArkamfCoarseMatrix matrix;
+  ArkamfGrid grid;
+  unsigned long revision;
+  bool ready;
+  bool pristine;  /* nothing of an earlier matrix is left */
+  bool is_sparse; /* the finest level is no stencil */
+  bool is_built;  /* aggregates were looked for */
+  ArkamfSample sample, built_from;
+  ArkamfStencil stencil;
+  ArkamfHierarchy hierarchy;
+};
+
+static void forget(ArkamfCoarse* self) {
+  arkamf_stencil_release(&self->stencil);
+  arkamf_hierarchy_release(&self->hierarchy);
+  arkamf_release(&self->sample.entries);
+  arkamf_release(&self->built_from.entries);
+  arkamf_release(&self->matrix.batch.buffer);
+  arkamf_operator_release(self->matrix.op);
+  memset(self, 0, sizeof *self);
+}
+
+static void start_over(ArkamfCoarse* self, ArkamfOperator* op) {
+  op->references++;
+  forget(self);
+  self->matrix.op = op;
+  self->matrix.species = 1;
+  self->grid = op->grid;
+  self->is_sparse = !arkamf_stencil_suits(&op->grid);
+}
+
+static void drop_levels(ArkamfCoarse* self) {
+  arkamf_hierarchy_release(&self->hierarchy);
+  self->is_built = false;
+}
+
+static bool levels_still_suit(const ArkamfCoarse* self, bool has_changed) {
+  return self->sample.stiffness < self->built_from.stiffness + log2(OUTGROWN) &&
+         (!has_changed ||
+          arkamf_samples_are_alike(&self->built_from, &self->sample));
+}
+
+/* A power of two that brings the couplings near 1. */
+static double choose_unit(const ArkamfCoarse* self) {
+  if (isnormal(self->sample.largest))
+    return ldexp(1, -ilogb(self->sample.largest));
+  return isnormal(self->matrix.gamma) ? ldexp(1, ilogb(self->matrix.gamma)) : 1;
+}
+
+/* Brings all that is kept up to a new revision, or drops it. */
+static int take_values(ArkamfCoarse* self) {
+  ArkamfCoarseMatrix* matrix = &self->matrix;
+  ArkamfStencil* stencil = &self->stencil;
+  bool done = false;
+  if (stencil->size) ARKAMF_TRY(arkamf_stencil_rescale(stencil, matrix, &done));
+  if (done) {
+    if (self->hierarchy.count > 0)
+      arkamf_hierarchy_set_sums(&self->hierarchy, stencil->sums, stencil->size);
+    return ARKAMF_SUCCESS;
+  }
+  matrix->unit = choose_unit(self);
+  bool fits = true;
+  if (!self->is_sparse) ARKAMF_TRY(arkamf_stencil_read(stencil, matrix, &fits));
+  if (!fits) {
+    arkamf_stencil_release(stencil);
+    self->is_sparse = true;
+  }
+  fits = fits && self->hierarchy.count > 0;
+  if (fits) ARKAMF_TRY(arkamf_hierarchy_fill(&self->hierarchy, matrix, &fits));
+  if (!fits) drop_levels(self);
+  return ARKAMF_SUCCESS;
+}
+
+static int build_levels(ArkamfCoarse* self) {
+  ArkamfCoarseMatrix* matrix = &self->matrix;
+  ARKAMF_TRY(arkamf_hierarchy_build(&self->hierarchy, matrix,
+                                    LOOK_AHEAD * matrix->gamma,
+                                    self->stencil.axes));
+  self->is_built = true;
+  const ArkamfSample spare = self->built_from;
+  self->built_from = self->sample;
+  self->sample = spare;
+  bool fits = true;
+  if (self->hierarchy.count == 0) return ARKAMF_SUCCESS;
+  return arkamf_hierarchy_fill(&self->hierarchy, matrix, &fits);
+}
+
+static int update(ArkamfCoarse* self, double gamma, bool has_changed) {
+  ArkamfCoarseMatrix* matrix = &self->matrix;
+  matrix->gamma = gamma;
+  ARKAMF_TRY(arkamf_sample_take(matrix, &self->sample));
+  matrix->identity = 1 - gamma * self->sample.shift;
+  if (self->is_built && !levels_still_suit(self, has_changed))
+    drop_levels(self);
+  if (has_changed) ARKAMF_TRY(take_values(self));
+  const bool needs_levels =
+      self->is_sparse || !arkamf_stencil_is_mild(&self->stencil, matrix);
+  if (needs_levels && !self->is_built) ARKAMF_TRY(build_levels(self));
+  if (!self->is_sparse)
+    ARKAMF_TRY(arkamf_stencil_factor(
+        &self->stencil, matrix, self->is_built && !self->hierarchy.symmetric));
+  self->hierarchy.depth = 0;
+  return needs_levels ? arkamf_hierarchy_factor(&self->hierarchy, matrix)
+                      : ARKAMF_SUCCESS;
+}
+
+static int check_operator(ArkamfOperator* op) {
+  if (!arkamf_operator_has_entries(op))
+    return ARKAMF_FAIL(
+        &op->space.log, ARKAMF_UNSUPPORTED,
+        "Coarse corrections need the entries of the matrix. Use "
+        "parts that are lines, blocks or sparse, in one process.");
+  if (op->space.size > INT32_MAX / 2)
+    return ARKAMF_FAIL(&op->space.log, ARKAMF_UNSUPPORTED,
+                       "%zu unknowns are too many for coarse corrections. "
+                       "Spread the grid over MPI ranks.",
+                       op->space.size);
+  return ARKAMF_SUCCESS;
+}
+
+int arkamf_coarse_prepare(ArkamfCoarse** coarse, ArkamfOperator* op,
+                          double gamma, bool from_scratch) {
+  ARKAMF_TRY(check_operator(op));
+  if (!*coarse) ARKAMF_NEW(&op->space.log, *coarse, 1);
+  ArkamfCoarse* self = *coarse;
+  const bool goes_on = self->ready && self->matrix.op == op &&
+                       arkamf_grid_equal(&self->grid, &op->grid) &&
+                       (self->pristine || !from_scratch);
+  const bool has_changed = self->revision != op->space.revision;
+  if (goes_on && !has_changed && self->matrix.gamma == gamma)
+    return ARKAMF_SUCCESS;
+  const bool is_new = from_scratch || !goes_on;
+  if (is_new) start_over(self, op);
+  self->pristine = is_new;
+  self->revision = op->space.revision;
+  const int status = update(self, gamma, has_changed || is_new);
+  self->ready = status == ARKAMF_SUCCESS;
+  return status;
+}
+
+/* Between the operator's vectors and those of a finest level that is sparse. */
+typedef struct {
+  const ArkamfCoarse* self;
+  const double* r;
+  double* z; /* NULL on the way in */
+} Copy;
+
+static double copy_task(const void* data, int index, int count) {
+  const Copy* copy = data;
+  const ArkamfHierarchy* hierarchy = &copy->self->hierarchy;
+  const ArkamfLevel* level = &hierarchy->levels[0];
+  const size_t size = copy->self->matrix.op->space.size;
+  const size_t end = arkamf_piece_start(size, 1, index + 1, count);
+  for (size_t u = arkamf_piece_start(size, 1, index, count); u < end; u++)
+    if (copy->z)
+      copy->z[u] = level->x[hierarchy->address[u]];
+    else
+      level->b[hierarchy->address[u]] =
+          hierarchy->weights ? hierarchy->weights[u] * copy->r[u] : copy->r[u];
+  return 0;
+}
+
+int arkamf_coarse_cycle(ArkamfCoarse* coarse, const double* r, double* z,
+                        ArkamfCoarseKind kind) {
+  if (!coarse || !coarse->ready)
+    return ARKAMF_FAIL(coarse ? &coarse->matrix.op->space.log : NULL,
+                       ARKAMF_ILL_INPUT,
+                       "The coarse corrections are not set up. Set the solver "
+                       "up with a matrix that is not singular.");
+  if (!coarse->is_sparse) {
+    arkamf_stencil_cycle(&coarse->stencil, &coarse->matrix, &coarse->hierarchy,
+                         r, z, kind);
+    return ARKAMF_SUCCESS;
+  }
+  const int threads = coarse->matrix.op->space.threads;
+  arkamf_run_tasks(threads, copy_task, &(Copy){coarse, r, NULL});
+  arkamf_hierarchy_solve(&coarse->hierarchy, &coarse->matrix, kind);
+  arkamf_run_tasks(threads, copy_task, &(Copy){coarse, r, z});
+  return ARKAMF_SUCCESS;
+}
+
+int arkamf_coarse_sweeps(const ArkamfCoarse* coarse) {
+  /* Forward and backward Gauss-Seidel make one; a stencil has two such pairs.
+   */
+  return coarse->is_sparse ? 1 : 2;
+}
+
+double arkamf_coarse_work(const ArkamfCoarse* coarse) {
+  const ArkamfHierarchy* hierarchy = &coarse->hierarchy;
+  double visits = 1;
+  double work = 0;
+  for (int index = 0; index < hierarchy->depth; index++) {
+    const ArkamfLevel* level = &hierarchy->levels[index];
+    double couplings = (double)(level->size * (level->species - 1));
+    for (int half = ARKAMF_EARLIER; half <= ARKAMF_LATER; half++)
+      couplings += (double)arkamf_slices_index(
+          &level->couplings[half],
+          level->couplings[half].start[arkamf_level_slices(level)], 0, 0);
+    visits *= arkamf_hierarchy_visits(hierarchy, index);
+    work +=
+        visits * (ROW_WORK * (double)level->size + COUPLING_WORK * couplings);
+  }
+  work /= (double)coarse->matrix.op->space.size;
+  if (coarse->is_sparse) return work;
+  return work + (hierarchy->depth > 0 ? STENCIL_WORK : RELAXATION_WORK);
+}
+
+size_t arkamf_coarse_bytes(const ArkamfCoarse* coarse) {
+  if (!coarse) return 0;
+  return sizeof *coarse + coarse->matrix.batch.buffer.bytes +
+         coarse->sample.entries.bytes + coarse->built_from.entries.bytes +
+         arkamf_stencil_bytes(&coarse->stencil) +
+         arkamf_hierarchy_bytes(&coarse->hierarchy);
+}
+
+void arkamf_coarse_describe(const ArkamfCoarse* coarse, FILE* file) {
+  const ArkamfHierarchy* hierarchy = &coarse->hierarchy;
+  if (!coarse->is_sparse)
+    (void)fprintf(file, "incomplete factors in %s",
+                  coarse->stencil.turned.pivots ? "two orders" : "one order");
+  else if (coarse->matrix.species > 1)
+    (void)fprintf(file, "Gauss-Seidel on blocks of %zu",
+                  coarse->matrix.species);
+  else
+    (void)fputs("Gauss-Seidel", file);
+  const int first = coarse->is_sparse;
+  if (hierarchy->depth <= first) (void)fputs(", with no coarse level", file);
+  for (int index = first; index < hierarchy->depth; index++)
+    (void)fprintf(file, "%s%zu", index == first ? ", then levels of " : ", ",
+                  hierarchy->levels[index].points);
+  if (hierarchy->depth > first)
+    (void)fprintf(file, " aggregates, the last %s",
+                  hierarchy->ends_directly ? "solved by KLU" : "only relaxed");
+}
+
+void arkamf_coarse_free(ArkamfCoarse* coarse) {
+  if (coarse) forget(coarse);
+  free(coarse);
+}

@@ -1,0 +1,47 @@
+/* An approximate inverse of A = I - gamma L for any coefficients: relaxation,
+ * a correction on aggregates of the unknowns, and relaxation again.
+ * docs/coarse.md explains the method. */
+
+#ifndef ARKAMF_COARSE_COARSE_H
+#define ARKAMF_COARSE_COARSE_H
+
+#include "matrix/operator.h"
+
+typedef struct ArkamfCoarse ArkamfCoarse;
+
+typedef enum {
+  /* The strongest, but not linear in r: for a flexible method such as GCR. */
+  ARKAMF_COARSE_FLEXIBLE,
+  /* A fixed linear operator. */
+  ARKAMF_COARSE_LINEAR,
+  /* Also symmetric and positive definite, if A is. */
+  ARKAMF_COARSE_SYMMETRIC
+} ArkamfCoarseKind;
+
+/* Gets ready for cycles with an operator that has entries, to which it keeps a
+ * reference. *coarse starts NULL, and must be freed also after a failure. Does
+ * nothing if gamma and the operator's revision are as before. Aggregates are
+ * kept while they stay good, unless from_scratch is set: then all that follows
+ * depends on the matrix alone. A singular pivot gives a positive status. */
+int arkamf_coarse_prepare(ArkamfCoarse** coarse, ArkamfOperator* op,
+                          double gamma, bool from_scratch);
+
+/* Sets z near A^-1 r, after a prepare that succeeded. z must not be r. Rows of
+ * the identity are solved exactly. */
+int arkamf_coarse_cycle(ArkamfCoarse* coarse, const double* r, double* z,
+                        ArkamfCoarseKind kind);
+
+/* How often a cycle relaxes all unknowns. */
+int arkamf_coarse_sweeps(const ArkamfCoarse* coarse);
+
+/* The cost of a cycle in AMF sweeps with varying coefficients, from sizes. */
+double arkamf_coarse_work(const ArkamfCoarse* coarse);
+
+/* These two accept NULL. */
+size_t arkamf_coarse_bytes(const ArkamfCoarse* coarse);
+void arkamf_coarse_free(ArkamfCoarse* coarse);
+
+/* One line, with no newline. */
+void arkamf_coarse_describe(const ArkamfCoarse* coarse, FILE* file);
+
+#endif

@@ -1,0 +1,206 @@
+/* What each gamma needs anew on the sparse levels: the inverses of the diagonal
+ * blocks, the number of levels worth visiting, and KLU's factors of the last.
+ */
+
+#include <math.h>
+#include <stdio.h>
+
+#include "coarse/hierarchy.h"
+#include "kernels/blocks.h"
+#include "parts/sparse.h"
+
+/* Gauss-Seidel needs no coarser level while no row's couplings are more than
+ * this many times its sum. */
+#define MILD_LEVEL 4.0
+
+/* KLU takes a last level of up to so many points. A larger one is last because
+ * it would not shrink, and is only relaxed. */
+enum { MOST_DIRECT_POINTS = 1000 };
+
+/* The entry of a point's block D in the row at an address, for species t.
+ * Padding gets rows of the identity. */
+static double block_entry(const ArkamfLevel* level,
+                          const ArkamfCoarseMatrix* matrix, size_t row,
+                          size_t s, size_t t) {
+  const size_t at = arkamf_block_index(level, row, t);
+  if (level->mass[row] == 0 && level->sums[at] == 0 && level->totals[at] == 0)
+    return s == t;
+  return (s == t ? matrix->identity * level->mass[row] : 0) -
+         matrix->gamma * level->sums[at] +
+         arkamf_coupling_scale(matrix) * level->totals[at];
+}
+
+static bool is_mild(const ArkamfLevel* level,
+                    const ArkamfCoarseMatrix* matrix) {
+  const double scale = arkamf_coupling_scale(matrix);
+  for (size_t u = 0; u < level->size; u++) {
+    const size_t at =
+        arkamf_block_index(level, u, u / ARKAMF_PACK % level->species);
+    /* A fast reaction between species need not damp their sum. */
+    const double decay = level->species == 1 ? level->sums[at] : 0;
+    const double sum =
+        matrix->identity * level->mass[u] - matrix->gamma * decay;
+    if (fabs(scale * level->totals[at]) > MILD_LEVEL * fabs(sum)) return false;
+  }
+  return true;
+}
+
+/* Inverts the block of the point at an address, with its rows scaled to a unit
+ * diagonal. scratch has room for five blocks. */
+static bool invert_block(ArkamfLevel* level, const ArkamfCoarseMatrix* matrix,
+                         size_t point, double* scratch) {
+  const size_t m = level->species;
+  double* block = scratch + 2 * m * m;
+  double* inverse = block + m * m;
+  double* scales = inverse + m * m;
+  for (size_t s = 0; s < m; s++) {
+    const size_t row = point + s * ARKAMF_PACK;
+    const double diagonal = block_entry(level, matrix, row, s, s);
+    scales[s] = diagonal != 0 ? 1 / diagonal : 1;
+    for (size_t t = 0; t < m; t++)
+      block[s * m + t] =
+          s == t ? diagonal == 0
+                 : -scales[s] * block_entry(level, matrix, row, s, t);
+  }
+  if (!block_invert(block, m, 1, inverse, scratch)) return false;
+  double check = 0;
+  for (size_t s = 0; s < m; s++) {
+    /* Pivoting must not blur a row that stands alone. */
+    bool alone = true;
+    for (size_t t = 0; t < m; t++) alone &= block[s * m + t] == 0;
+    for (size_t t = 0; t < m; t++) {
+      const double value = (alone ? s == t : inverse[s * m + t]) * scales[t];
+      level->inverses[arkamf_block_index(level, point + s * ARKAMF_PACK, t)] =
+          value;
+      check += s == t && scales[s] == 0 ? NAN : value;
+    }
+  }
+  return isfinite(check);
+}
+
+/* Returns the address of a point that is singular, or ARKAMF_FACTORED. */
+static size_t invert_blocks(ArkamfLevel* level,
+                            const ArkamfCoarseMatrix* matrix, double* scratch) {
+  if (level->species == 1) {
+    for (size_t u = 0; u < level->size; u++) {
+      level->inverses[u] = 1 / block_entry(level, matrix, u, 0, 0);
+      if (!isnormal(level->inverses[u])) return u;
+    }
+    return ARKAMF_FACTORED;
+  }
+  for (size_t u = 0; u < level->size; u += level->species * ARKAMF_PACK)
+    for (size_t lane = 0; lane < ARKAMF_PACK; lane++)
+      if (!invert_block(level, matrix, u + lane, scratch)) return u + lane;
+  return ARKAMF_FACTORED;
+}
+
+/* Names the first unknown of the operator that a level has at an address. */
+static int refuse_block(const ArkamfHierarchy* self, ArkamfOperator* op,
+                        int index, size_t address) {
+  size_t u = 0;
+  for (; u + 1 < op->space.size; u++) {
+    size_t at = self->address[u];
+    int reached = 0;
+    for (; reached < index && at < self->levels[reached].size; reached++)
+      at = self->levels[reached].coarser[at];
+    if (reached == index && at == address) break;
+  }
+  char place[128];
+  arkamf_grid_locate(&op->grid, u, place, sizeof place);
+  return ARKAMF_FAIL(&op->space.log, ARKAMF_SINGULAR,
+                     "Coarse corrections meet a pivot that is zero or not "
+                     "finite, at or near row %zu (%s). Take a smaller step, or "
+                     "check the Jacobian there.",
+                     u, place);
+}
+
+/* Writes the row at an address from entry `at` on, and returns its end. */
+static size_t write_row(const ArkamfLevel* level,
+                        const ArkamfCoarseMatrix* matrix, size_t row,
+                        ArkamfCsr* csr, size_t at) {
+  const size_t lane = row % ARKAMF_PACK;
+  const size_t s = row / ARKAMF_PACK % level->species;
+  const size_t slice = row / ARKAMF_PACK / level->species;
+  for (size_t t = 0; t < level->species; t++) {
+    csr->column[at] = (sunindextype)(row + (t - s) * ARKAMF_PACK);
+    csr->value[at++] = block_entry(level, matrix, row, s, t);
+  }
+  for (int half = ARKAMF_EARLIER; half <= ARKAMF_LATER; half++) {
+    const ArkamfSlices* links = &level->couplings[half];
+    for (size_t k = links->start[slice]; k < links->start[slice + 1]; k++) {
+      const size_t point = links->columns[k * ARKAMF_PACK + lane];
+      for (size_t t = 0; t < links->width && point < level->size; t++) {
+        csr->column[at] =
+            (sunindextype)(point + (links->width > 1 ? t : s) * ARKAMF_PACK);
+        csr->value[at++] =
+            -arkamf_coupling_scale(matrix) *
+            links->values[arkamf_slices_index(links, k, s, t) + lane];
+      }
+    }
+  }
+  return at;
+}
+
+static int factor_directly(ArkamfHierarchy* self, const ArkamfLevel* level,
+                           const ArkamfCoarseMatrix* matrix, ArkamfCsr* csr) {
+  ArkamfSpace* space = &self->direct_space;
+  size_t entries = level->size * level->species;
+  for (int half = ARKAMF_EARLIER; half <= ARKAMF_LATER; half++)
+    entries += arkamf_slices_index(
+        &level->couplings[half],
+        level->couplings[half].start[arkamf_level_slices(level)], 0, 0);
+  ARKAMF_TRY(arkamf_csr_reserve(&space->log, csr, level->size, entries));
+  for (size_t row = 0, at = 0; row < level->size; row++) {
+    at = write_row(level, matrix, row, csr, at);
+    csr->start[row] = (sunindextype)at;
+  }
+  arkamf_csr_merge(csr);
+  if (arkamf_csr_check_finite(NULL, csr) != ARKAMF_SUCCESS)
+    return ARKAMF_SINGULAR;
+  ARKAMF_TRY(arkamf_sparse_set(space, &self->direct, csr, 1, -1));
+  return arkamf_part_prepare(self->direct, 0, 1);
+}
+
+static int end_directly(ArkamfHierarchy* self, const ArkamfLevel* level,
+                        const ArkamfCoarseMatrix* matrix) {
+  ArkamfLog* log = &matrix->op->space.log;
+  self->direct_space =
+      (ArkamfSpace){.size = level->size, .threads = 1, .log = *log};
+  ArkamfCsr csr = {0};
+  const int status = factor_directly(self, level, matrix, &csr);
+  arkamf_csr_release(&csr);
+  if (status < 0) *log = self->direct_space.log;
+  if (status <= 0) return status;
+  return ARKAMF_FAIL(log, ARKAMF_SINGULAR,
+                     "The coarsest level of the coarse corrections, of %zu "
+                     "points, is singular or not finite. Take a smaller step, "
+                     "or check the Jacobian.",
+                     level->points);
+}
+
+static int factor_levels(ArkamfHierarchy* self,
+                         const ArkamfCoarseMatrix* matrix, double* scratch) {
+  for (int index = 0; index < self->count; index++) {
+    ArkamfLevel* level = &self->levels[index];
+    self->depth = index + 1;
+    /* The finest level is always relaxed, which keeps frozen rows exact. */
+    self->ends_directly =
+        !level->coarser && level->second && level->points <= MOST_DIRECT_POINTS;
+    if (self->ends_directly) return end_directly(self, level, matrix);
+    const size_t refused = invert_blocks(level, matrix, scratch);
+    if (refused != ARKAMF_FACTORED)
+      return refuse_block(self, matrix->op, index, refused);
+    if (is_mild(level, matrix)) break;
+  }
+  return ARKAMF_SUCCESS;
+}
+
+int arkamf_hierarchy_factor(ArkamfHierarchy* self,
+                            const ArkamfCoarseMatrix* matrix) {
+  double* scratch = NULL;
+  ARKAMF_NEW(&matrix->op->space.log, scratch,
+             5 * matrix->species * matrix->species);
+  const int status = factor_levels(self, matrix, scratch);
+  free(scratch);
+  return status;
+}

@@ -1,0 +1,173 @@
+/* Sums the operator's entries into the first level, and each level into the
+ * next. None of this depends on gamma.
+ *
+ * Row sums and masses simply add up. A coupling within an aggregate vanishes,
+ * since the row sum has it. One to an unknown that the level lacks acts like a
+ * Dirichlet boundary, and goes to the row's total alone. The totals get the
+ * level's own couplings last, as they were rounded. */
+
+#include <string.h>
+
+#include "coarse/hierarchy.h"
+
+static size_t species_at(const ArkamfLevel* level, size_t address) {
+  return level->species == 1 ? 0 : address / ARKAMF_PACK % level->species;
+}
+
+static void clear_sums(ArkamfLevel* level) {
+  memset(level->sums, 0,
+         arkamf_level_length(level) * level->species * sizeof(double));
+}
+
+static void clear(ArkamfLevel* level) {
+  const size_t bytes = arkamf_level_length(level) * sizeof(double);
+  clear_sums(level);
+  memset(level->mass, 0, bytes);
+  memset(level->totals, 0, bytes * level->species);
+  for (int half = ARKAMF_EARLIER; half <= ARKAMF_LATER; half++) {
+    const ArkamfSlices* links = &level->couplings[half];
+    const size_t count = links->start[arkamf_level_slices(level)];
+    memset(links->values, 0,
+           arkamf_slices_index(links, count, 0, 0) * sizeof(float));
+  }
+}
+
+/* The link of a row that leads to a point, or its end. Links are sorted by
+ * nothing, so *hint, the link after the last one found, is tried first: that
+ * keeps the long row of a well from taking quadratic time. */
+static size_t find_link(const ArkamfSlices* links, size_t slice, size_t lane,
+                        size_t point, size_t* hint) {
+  const size_t first = links->start[slice];
+  const size_t end = links->start[slice + 1];
+  const uint32_t* columns = links->columns + lane;
+  size_t k = *hint;
+  if (k - first >= end - first || columns[k * ARKAMF_PACK] != point)
+    for (k = first; k < end && columns[k * ARKAMF_PACK] != point;) k++;
+  *hint = k + 1;
+  return k;
+}
+
+/* Adds a coupling to an unknown of species t. False if it has no link. */
+static inline bool add_coupling(ArkamfLevel* level, size_t row, size_t column,
+                                size_t t, double value, size_t* hint) {
+  if (row >= level->size || row == column) return true;
+  if (column >= level->size) {
+    level->totals[arkamf_block_index(level, row, t)] += value;
+    return true;
+  }
+  const size_t s = species_at(level, row);
+  const size_t own = row - s * ARKAMF_PACK;
+  const size_t other = column - t * ARKAMF_PACK;
+  if (own == other) return true;
+  const ArkamfSlices* links = &level->couplings[other > own];
+  size_t slice = own / ARKAMF_PACK;
+  if (level->species > 1) slice /= level->species;
+  const size_t k = find_link(links, slice, row % ARKAMF_PACK, other, hint);
+  if (k == links->start[slice + 1] || (s != t && links->width == 1))
+    return false;
+  links->values[arkamf_slices_index(links, k, s, links->width > 1 ? t : 0) +
+                row % ARKAMF_PACK] += (float)value;
+  return true;
+}
+
+static bool add_batch(ArkamfHierarchy* self, const ArkamfCoarseMatrix* matrix,
+                      uint64_t* frozen) {
+  const ArkamfRows* rows = &matrix->batch.rows;
+  ArkamfLevel* level = &self->levels[0];
+  bool coupled[ARKAMF_BATCH] = {0};
+  size_t hint = 0;
+  for (size_t k = 0; k < rows->count; k++) {
+    const ArkamfEntry entry = rows->entries[k];
+    const size_t row = self->address[entry.row];
+    const size_t t = arkamf_species_of(matrix, entry.column);
+    const double value =
+        self->weights ? self->weights[entry.row] * entry.value : entry.value;
+    coupled[entry.row - rows->first] = true;
+    level->sums[arkamf_block_index(level, row, t)] += value;
+    if (!add_coupling(level, row, self->address[entry.column], t,
+                      matrix->unit * value, &hint))
+      return false;
+  }
+  for (size_t u = rows->first; u < rows->end; u++) {
+    const size_t row = self->address[u];
+    const double weight = self->weights ? self->weights[u] : 1;
+    level->mass[row] += weight;
+    level->sums[arkamf_block_index(level, row, arkamf_species_of(matrix, u))] +=
+        weight * rows->diagonal[u - rows->first];
+    if (!coupled[u - rows->first]) *frozen = *frozen * 0x100000001B3U + 2 * u;
+  }
+  return true;
+}
+
+static void add_blocks(const ArkamfLevel* fine, const double* from,
+                       double* to) {
+  for (size_t u = 0; u < fine->size; u++)
+    for (size_t t = 0; t < fine->species; t++)
+      to[arkamf_block_index(fine, fine->coarser[u], t)] +=
+          from[arkamf_block_index(fine, u, t)];
+}
+
+/* Passes the couplings of the row at an address on to the next level, if there
+ * is one, and adds them to the row's total. */
+static void finish_row(ArkamfLevel* level, const ArkamfSlices* links,
+                       size_t slice, size_t s, size_t lane) {
+  const size_t row = (slice * level->species + s) * ARKAMF_PACK + lane;
+  size_t hint = 0;
+  for (size_t k = links->start[slice]; k < links->start[slice + 1]; k++)
+    for (size_t i = 0; i < links->width; i++) {
+      const float value =
+          links->values[arkamf_slices_index(links, k, s, i) + lane];
+      if (value == 0) continue;
+      const size_t t = links->width > 1 ? i : s;
+      const size_t column =
+          links->columns[k * ARKAMF_PACK + lane] + t * ARKAMF_PACK;
+      level->totals[arkamf_block_index(level, row, t)] += value;
+      if (level->coarser)
+        add_coupling(level + 1, level->coarser[row], level->coarser[column], t,
+                     value, &hint);
+    }
+}
+
+static void finish(ArkamfLevel* level) {
+  if (level->coarser) {
+    ArkamfLevel* coarse = level + 1;
+    clear(coarse);
+    add_blocks(level, level->sums, coarse->sums);
+    add_blocks(level, level->totals, coarse->totals);
+    for (size_t u = 0; u < level->size; u++)
+      coarse->mass[level->coarser[u]] += level->mass[u];
+  }
+  for (size_t slice = 0; slice < arkamf_level_slices(level); slice++)
+    for (int half = ARKAMF_EARLIER; half <= ARKAMF_LATER; half++)
+      for (size_t row = 0; row < level->species * ARKAMF_PACK; row++)
+        finish_row(level, &level->couplings[half], slice, row / ARKAMF_PACK,
+                   row % ARKAMF_PACK);
+}
+
+int arkamf_hierarchy_fill(ArkamfHierarchy* self, ArkamfCoarseMatrix* matrix,
+                          bool* fits) {
+  uint64_t frozen = 1; /* stays odd */
+  *fits = true;
+  clear(&self->levels[0]);
+  for (size_t first = 0; first < matrix->op->space.size && *fits;
+       first += ARKAMF_BATCH) {
+    ARKAMF_TRY(arkamf_list_batch(matrix, first));
+    *fits = add_batch(self, matrix, &frozen);
+  }
+  if (self->frozen && self->frozen != frozen) *fits = false;
+  self->frozen = frozen;
+  for (int index = 0; index < self->count && *fits; index++)
+    finish(&self->levels[index]);
+  return ARKAMF_SUCCESS;
+}
+
+void arkamf_hierarchy_set_sums(ArkamfHierarchy* self, const double* sums,
+                               size_t size) {
+  for (int index = 0; index < self->count; index++)
+    clear_sums(&self->levels[index]);
+  for (size_t u = 0; u < size; u++)
+    self->levels[0].sums[self->address[u]] +=
+        self->weights ? self->weights[u] * sums[u] : sums[u];
+  for (ArkamfLevel* level = self->levels; level->coarser; level++)
+    add_blocks(level, level->sums, level[1].sums);
+}

@@ -1,0 +1,184 @@
+/* Lays out the levels: all that depends on the pattern and the aggregates. */
+
+#include "coarse/hierarchy.h"
+
+#include <string.h>
+
+#include "coarse/aggregate.h"
+#include "coarse/weights.h"
+
+/* Aggregates are about two points wide: four in a plane, and eight in space
+ * under a stencil, which is relaxed better than a sparse level. */
+#define PLANE_SHRINK 3.2
+#define SPACE_SHRINK 6.0
+#define SPARSE_SHRINK 3.2
+
+/* How much the edges inside a point count against pairing it again. */
+#define STENCIL_INNER_WEIGHT 1.0
+#define SPARSE_INNER_WEIGHT 1.0
+
+/* A level of so few points is not coarsened. */
+#define FEW_POINTS 120
+
+/* A level that keeps more than this share of the points is not worth having. */
+#define USELESS_LEVEL 0.7
+
+/* What exists only while the levels are laid out. */
+typedef struct {
+  ArkamfCoarseMatrix* matrix;
+  ArkamfLog* log;
+  ArkamfGraph graph;
+  uint32_t* reverse;
+  float* factors;  /* the weights of the finest points */
+  bool* coupled;   /* of each unknown, where points have several species */
+  uint32_t* group; /* of the points of the level above the graph's */
+  uint32_t *above, *address; /* of those points, and of the graph's */
+} Builder;
+
+/* Finds out how the species are coupled, if they are. */
+static int survey_species(Builder* build) {
+  ArkamfCoarseMatrix* matrix = build->matrix;
+  const size_t size = matrix->op->space.size;
+  matrix->species = arkamf_max(matrix->op->grid.species, 1);
+  matrix->species_cross = false;
+  if (matrix->species == 1) return ARKAMF_SUCCESS;
+  ARKAMF_NEW(build->log, build->coupled, size);
+  const ArkamfRows* rows = &matrix->batch.rows;
+  bool mixed = false;
+  for (size_t first = 0; first < size; first += ARKAMF_BATCH) {
+    ARKAMF_TRY(arkamf_list_batch(matrix, first));
+    for (size_t k = 0; k < rows->count; k++) {
+      const ArkamfEntry entry = rows->entries[k];
+      build->coupled[entry.row] = true;
+      if (arkamf_species_of(matrix, entry.row) ==
+          arkamf_species_of(matrix, entry.column))
+        continue;
+      mixed = true;
+      matrix->species_cross |= arkamf_point_of(matrix, entry.row) !=
+                               arkamf_point_of(matrix, entry.column);
+    }
+  }
+  if (!mixed) matrix->species = 1;
+  return ARKAMF_SUCCESS;
+}
+
+static int read_graph(ArkamfHierarchy* self, Builder* build, double gamma) {
+  ArkamfCoarseMatrix* matrix = build->matrix;
+  const size_t size = matrix->op->space.size;
+  const size_t points = size / matrix->species;
+  ARKAMF_NEW(build->log, build->factors, points);
+  ARKAMF_TRY(arkamf_graph_read(matrix, gamma, &build->graph, &build->reverse,
+                               build->factors));
+  ARKAMF_TRY(arkamf_weigh_rows(build->log, &build->graph, build->reverse,
+                               build->factors, &self->symmetric));
+  free(build->reverse);
+  build->reverse = NULL;
+  size_t ones = 0;
+  while (ones < points && build->factors[ones] == 1) ones++;
+  if (ones == points) return ARKAMF_SUCCESS;
+  ARKAMF_NEW_COUNTED(build->log, self->weights, size, self->bytes);
+  for (size_t u = 0; u < size; u++)
+    self->weights[u] = build->coupled && !build->coupled[u]
+                           ? 1
+                           : build->factors[arkamf_point_of(matrix, u)];
+  return ARKAMF_SUCCESS;
+}
+
+static int add_level(ArkamfHierarchy* self, Builder* build, bool is_coarse) {
+  free(build->above);
+  build->above = build->address;
+  ARKAMF_NEW(build->log, build->address, build->graph.points);
+  return arkamf_level_lay_out(build->matrix, &build->graph, is_coarse,
+                              &self->levels[self->count++], build->address);
+}
+
+/* Maps the operator's unknowns to the first level; no group is the identity. */
+static int map_unknowns(ArkamfHierarchy* self, const Builder* build,
+                        const uint32_t* group) {
+  const ArkamfCoarseMatrix* matrix = build->matrix;
+  const size_t size = matrix->op->space.size;
+  ARKAMF_NEW_COUNTED(build->log, self->address, size, self->bytes);
+  for (size_t u = 0; u < size; u++) {
+    const size_t point = group ? group[u] : arkamf_point_of(matrix, u);
+    self->address[u] =
+        point == ARKAMF_NO_GROUP
+            ? arkamf_level_nowhere(&self->levels[0], u)
+            : build->address[point] +
+                  (uint32_t)arkamf_species_of(matrix, u) * ARKAMF_PACK;
+  }
+  return ARKAMF_SUCCESS;
+}
+
+/* Maps the level before the last to the last. */
+static int map_level(ArkamfHierarchy* self, const Builder* build) {
+  ArkamfLevel* fine = &self->levels[self->count - 2];
+  const ArkamfLevel* coarse = fine + 1;
+  ARKAMF_NEW_COUNTED(build->log, fine->coarser, fine->size, fine->bytes);
+  for (size_t u = 0; u < fine->size; u++)
+    fine->coarser[u] = arkamf_level_nowhere(coarse, u);
+  for (size_t i = 0; i < fine->points; i++) {
+    if (build->group[i] == ARKAMF_NO_GROUP) continue;
+    for (uint32_t s = 0; s < fine->species * ARKAMF_PACK; s += ARKAMF_PACK)
+      fine->coarser[build->above[i] + s] = build->address[build->group[i]] + s;
+  }
+  /* One species of a point can be frozen while the others move. */
+  if (self->count > 2 || !build->coupled) return ARKAMF_SUCCESS;
+  for (size_t u = 0; u < build->matrix->op->space.size; u++)
+    if (!build->coupled[u])
+      fine->coarser[self->address[u]] = arkamf_level_nowhere(coarse, u);
+  return ARKAMF_SUCCESS;
+}
+
+static int build_levels(ArkamfHierarchy* self, Builder* build, double gamma,
+                        int stencil_axes) {
+  const ArkamfAggregation of_stencil = {
+      stencil_axes == 3 ? SPACE_SHRINK : PLANE_SHRINK, STENCIL_INNER_WEIGHT};
+  const ArkamfAggregation of_sparse = {SPARSE_SHRINK, SPARSE_INNER_WEIGHT};
+  ARKAMF_TRY(survey_species(build));
+  ARKAMF_TRY(read_graph(self, build, gamma));
+  ARKAMF_NEW(build->log, build->group, build->graph.points);
+  if (stencil_axes == 0) {
+    ARKAMF_TRY(add_level(self, build, false));
+    ARKAMF_TRY(map_unknowns(self, build, NULL));
+  }
+  do {
+    const double points = (double)build->graph.points;
+    ARKAMF_TRY(arkamf_aggregate(build->log,
+                                self->count == 0 ? of_stencil : of_sparse,
+                                &build->graph, build->group));
+    const double groups = (double)build->graph.points;
+    if (groups == 0 || groups > USELESS_LEVEL * points) break;
+    ARKAMF_TRY(add_level(self, build, true));
+    ARKAMF_TRY(self->count == 1 ? map_unknowns(self, build, build->group)
+                                : map_level(self, build));
+  } while (build->graph.points > FEW_POINTS && self->count < ARKAMF_MAX_LEVELS);
+  return ARKAMF_SUCCESS;
+}
+
+int arkamf_hierarchy_build(ArkamfHierarchy* self, ArkamfCoarseMatrix* matrix,
+                           double gamma, int stencil_axes) {
+  arkamf_hierarchy_release(self);
+  Builder build = {.matrix = matrix, .log = &matrix->op->space.log};
+  const int status = build_levels(self, &build, gamma, stencil_axes);
+  arkamf_graph_release(&build.graph);
+  void* arrays[] = {build.reverse, build.factors, build.coupled,
+                    build.group,   build.above,   build.address};
+  for (size_t i = 0; i < sizeof arrays / sizeof *arrays; i++) free(arrays[i]);
+  return status;
+}
+
+size_t arkamf_hierarchy_bytes(const ArkamfHierarchy* self) {
+  size_t total = self->bytes;
+  for (int index = 0; index < self->count; index++)
+    total += self->levels[index].bytes;
+  return total + (self->direct ? self->direct->ops->bytes(self->direct) : 0);
+}
+
+void arkamf_hierarchy_release(ArkamfHierarchy* self) {
+  for (int index = 0; index < self->count; index++)
+    arkamf_level_release(&self->levels[index]);
+  free(self->address);
+  free(self->weights);
+  arkamf_part_destroy(self->direct);
+  memset(self, 0, sizeof *self);
+}

@@ -1,0 +1,68 @@
+/* The sparse levels, from the first, which the operator's unknowns map to, down
+ * to the coarsest. Each level's matrix is that of the one above, summed over
+ * the rows and columns of each aggregate. */
+
+#ifndef ARKAMF_COARSE_HIERARCHY_H
+#define ARKAMF_COARSE_HIERARCHY_H
+
+#include "coarse/coarse.h"
+#include "coarse/level.h"
+
+enum { ARKAMF_MAX_LEVELS = 20 };
+
+/* Starts zeroed, and must not move. */
+typedef struct {
+  int count;
+  ArkamfLevel levels[ARKAMF_MAX_LEVELS];
+  /* Of each unknown of the operator: its address in the first level, and the
+   * weight of its row. No weights are ones. */
+  uint32_t* address;
+  float* weights;
+  bool symmetric;  /* with those weights, and roughly */
+  uint64_t frozen; /* a hash of the rows with no couplings; 0 until filled */
+  /* For the present gamma: how many levels a cycle uses, and whether KLU solves
+   * the last of those. */
+  int depth;
+  bool ends_directly;
+  ArkamfSpace direct_space;
+  ArkamfPart* direct;
+  size_t bytes;
+} ArkamfHierarchy;
+
+/* hierarchy.c. Makes aggregates that suit a gamma, and lays out the levels.
+ * Under a stencil the first level is a coarse one, and there may be none.
+ * With no stencil, of 0 axes, it has the operator's own unknowns. */
+int arkamf_hierarchy_build(ArkamfHierarchy* self, ArkamfCoarseMatrix* matrix,
+                           double gamma, int stencil_axes);
+
+size_t arkamf_hierarchy_bytes(const ArkamfHierarchy* self);
+
+void arkamf_hierarchy_release(ArkamfHierarchy* self);
+
+/* fill.c. Gives all levels their values. *fits is false if the matrix has
+ * couplings or frozen rows that the levels were not laid out for. */
+int arkamf_hierarchy_fill(ArkamfHierarchy* self, ArkamfCoarseMatrix* matrix,
+                          bool* fits);
+
+/* Takes only new row sums of K, for one species. */
+void arkamf_hierarchy_set_sums(ArkamfHierarchy* self, const double* sums,
+                               size_t size);
+
+/* factor.c. Sets the depth for the matrix's gamma, and inverts the blocks. */
+int arkamf_hierarchy_factor(ArkamfHierarchy* self,
+                            const ArkamfCoarseMatrix* matrix);
+
+/* cycle.c. Solves roughly with the first level's b, into its x. */
+void arkamf_hierarchy_solve(ArkamfHierarchy* self,
+                            const ArkamfCoarseMatrix* matrix,
+                            ArkamfCoarseKind kind);
+
+/* How often such a solve relaxes a level, at most, for each time that it gets
+ * there. */
+int arkamf_hierarchy_visits(const ArkamfHierarchy* self, int index);
+
+/* Adds the further copies of a level's b, of count in all, to the first. */
+void arkamf_level_add_copies(const ArkamfSpace* space, ArkamfLevel* level,
+                             int count);
+
+#endif

@@ -1,0 +1,68 @@
+/* A level in sparse form: a coarse one, or the finest where that is no stencil.
+ *
+ * Its points are coloured so that no two neighbours are alike, and stored
+ * colour by colour in slices (see kernels/relax.h). Gauss-Seidel can then take
+ * all points of a colour at once. With the couplings C, the level's matrix is
+ * D - scale C, where the block D of a point is
+ *   identity mass - gamma sums + scale totals. */
+
+#ifndef ARKAMF_COARSE_LEVEL_H
+#define ARKAMF_COARSE_LEVEL_H
+
+#include "coarse/graph.h"
+
+enum { ARKAMF_EARLIER, ARKAMF_LATER };
+
+/* Starts zeroed. */
+typedef struct {
+  size_t points, species;
+  /* The addresses of the unknowns, padding included, lie below size. Vectors
+   * have a spare slice from there, which stands for all that has no address:
+   * what is read from it is zero. */
+  size_t size;
+  size_t colours;
+  uint32_t* colour_start;    /* in slices */
+  ArkamfSlices couplings[2]; /* to earlier and to later colours */
+  double* mass;              /* the weights of the unknowns; 0 for padding */
+  /* Blocks: the row sums of K; all couplings of a row, also those to unknowns
+   * that the level lacks; and the inverse of D. */
+  double *sums, *totals, *inverses;
+  uint32_t* coarser; /* each unknown's address in the next level, or NULL */
+  /* b has one copy for each task that adds into it. */
+  double *b, *x, *work, *scratch, *second, *product;
+  int copies;
+  size_t bytes;
+} ArkamfLevel;
+
+static inline size_t arkamf_level_slices(const ArkamfLevel* level) {
+  return level->size / (level->species * ARKAMF_PACK);
+}
+
+/* The length of a vector, with its spare slice. */
+static inline size_t arkamf_level_length(const ArkamfLevel* level) {
+  return level->size + level->species * ARKAMF_PACK;
+}
+
+/* An address for an unknown u that the level lacks. They differ, so that sums
+ * into them do not wait for each other. */
+static inline uint32_t arkamf_level_nowhere(const ArkamfLevel* level,
+                                            size_t u) {
+  return (uint32_t)(level->size + u % ARKAMF_PACK);
+}
+
+/* Where the blocks have the entry in the row at an address, for species t. */
+static inline size_t arkamf_block_index(const ArkamfLevel* level,
+                                        size_t address, size_t t) {
+  const size_t lane = address % ARKAMF_PACK;
+  return (address - lane) * level->species + t * ARKAMF_PACK + lane;
+}
+
+/* Lays the level out for a graph, with no values, and sets the address of each
+ * point's first species. Only a coarse level gets second and product. */
+int arkamf_level_lay_out(const ArkamfCoarseMatrix* matrix,
+                         const ArkamfGraph* graph, bool is_coarse,
+                         ArkamfLevel* level, uint32_t* address);
+
+void arkamf_level_release(ArkamfLevel* level);
+
+#endif

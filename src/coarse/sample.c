@@ -1,0 +1,95 @@
+#include "coarse/sample.h"
+
+#include <math.h>
+#include <string.h>
+
+#include "base/noise.h"
+
+/* One row in SPACING is sampled, within these bounds. */
+enum { SPACING = 64, FEWEST_ROWS = 64, MOST_ROWS = 1024 };
+
+/* Of a long row, this many entries tell enough. */
+enum { MOST_PER_ROW = 8 };
+
+/* A row sum below this fraction of the row's couplings is rounding. */
+#define LEAST_SUM 1e-13
+
+/* Aggregates bear a change of single entries by up to this power of two, and a
+ * larger one in this share of the entries. */
+#define HARMLESS_OCTAVES 2.5
+#define HARMLESS_SHARE 0.01
+
+/* The log2 of the stiffness of the one row listed; 0 if that is below 1. */
+static double row_stiffness(const ArkamfCoarseMatrix* matrix) {
+  const ArkamfRows* rows = &matrix->batch.rows;
+  double sum = rows->diagonal[0];
+  double size = 0;
+  for (size_t k = 0; k < rows->count; k++) {
+    sum += rows->entries[k].value;
+    size += fabs(matrix->gamma * rows->entries[k].value);
+  }
+  /* Species have their own units, so a sum over them means nothing. */
+  if (matrix->op->grid.species > 1) sum = 0;
+  sum = fabs(1 - matrix->gamma * rows->shift - matrix->gamma * sum);
+  return size > sum ? log2(size / fmax(sum, LEAST_SUM * size)) : 0;
+}
+
+int arkamf_sample_take(ArkamfCoarseMatrix* matrix, ArkamfSample* sample) {
+  ArkamfSpace* space = &matrix->op->space;
+  const size_t count = arkamf_min(
+      space->size, arkamf_min(FEWEST_ROWS + space->size / SPACING, MOST_ROWS));
+  ARKAMF_TRY(arkamf_reserve(&space->log, &sample->entries, count,
+                            MOST_PER_ROW * sizeof(ArkamfEntry)));
+  *sample = (ArkamfSample){.entries = sample->entries};
+  ArkamfEntry* entries = sample->entries.data;
+  const ArkamfRows* rows = &matrix->batch.rows;
+  size_t stiff_rows = 0;
+  for (size_t i = 0; i < count; i++) {
+    /* At a random place in its stretch, so as not to follow a grid line. */
+    const size_t first = space->size * i / count;
+    const size_t length = space->size * (i + 1) / count - first;
+    const size_t row =
+        first + (size_t)(fabs(arkamf_noise(i, 0)) * 0x1p30) % length;
+    ARKAMF_TRY(arkamf_operator_list(matrix->op, row, 1, &matrix->batch));
+    const double stiffness = row_stiffness(matrix);
+    sample->stiffness += stiffness;
+    stiff_rows += stiffness > 0;
+    for (size_t k = 0; k < arkamf_min(rows->count, MOST_PER_ROW); k++) {
+      sample->largest = fmax(sample->largest, fabs(rows->entries[k].value));
+      entries[sample->count++] = rows->entries[k];
+    }
+  }
+  sample->shift = rows->shift;
+  sample->stiffness /= (double)arkamf_max(stiff_rows, 1);
+  return ARKAMF_SUCCESS;
+}
+
+/* log2 of the factor by which old entry k has changed; NaN if it is gone or
+ * has changed sign. *at follows the rows through the new sample. */
+static double change_of(const ArkamfSample* old, const ArkamfSample* now,
+                        size_t k, size_t* at) {
+  const ArkamfEntry entry = ((const ArkamfEntry*)old->entries.data)[k];
+  const ArkamfEntry* entries = now->entries.data;
+  while (*at < now->count && entries[*at].row < entry.row) ++*at;
+  for (size_t j = *at; j < now->count && entries[j].row == entry.row; j++)
+    if (entries[j].column == entry.column)
+      return log2(entries[j].value / entry.value);
+  return NAN;
+}
+
+bool arkamf_samples_are_alike(const ArkamfSample* old,
+                              const ArkamfSample* now) {
+  double sum = 0;
+  double found = 0;
+  for (size_t k = 0, at = 0; k < old->count; k++) {
+    const double change = change_of(old, now, k, &at);
+    if (!isfinite(change)) continue;
+    sum += change;
+    found++;
+  }
+  double alike = 0;
+  for (size_t k = 0, at = 0; k < old->count && found > 0; k++)
+    alike += fabs(change_of(old, now, k, &at) - sum / found) < HARMLESS_OCTAVES;
+  return alike >=
+         (1 - HARMLESS_SHARE) * (double)arkamf_max(old->count, now->count);
+}

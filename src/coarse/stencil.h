@@ -1,0 +1,70 @@
+/* The finest level of a grid with one species, where nearly all couplings lead
+ * to the next point along an axis. The few others are its links. */
+
+#ifndef ARKAMF_COARSE_STENCIL_H
+#define ARKAMF_COARSE_STENCIL_H
+
+#include "coarse/matrix.h"
+
+typedef struct {
+  uint32_t row, column;
+  float value;
+} ArkamfLink;
+
+/* An order in which to go through the lines along axis 0: the other two axes
+ * each ascend or descend. It has its own incomplete factorization. */
+typedef struct {
+  bool descends[ARKAMF_MAX_AXES];
+  float* pivots; /* reciprocal */
+} ArkamfOrder;
+
+/* Starts zeroed. */
+typedef struct {
+  size_t size;
+  int axes; /* of more than one point; those after them have one */
+  size_t points[ARKAMF_MAX_AXES], stride[ARKAMF_MAX_AXES];
+  float* couplings[ARKAMF_MAX_AXES][2]; /* to the lower and the upper point */
+  float* floats;                        /* holds most arrays of floats */
+  ArkamfBuffer links, next_links;       /* sorted by rows */
+  size_t link_count;
+  double* sums; /* of the rows of K */
+  /* For the present gamma: the row sums of A; the natural order; and another
+   * one, whose pivots are NULL unless there is flow. */
+  float* row_sums;
+  ArkamfOrder natural, turned;
+  double* work;
+  size_t bytes;
+} ArkamfStencil;
+
+/* Whether the grid is of the right kind. */
+bool arkamf_stencil_suits(const ArkamfGrid* grid);
+
+/* Reads the matrix in its unit. *fits is false if it has too many links. */
+int arkamf_stencil_read(ArkamfStencil* self, ArkamfCoarseMatrix* matrix,
+                        bool* fits);
+
+/* If the matrix's couplings are about a multiple of the stored ones, takes only
+ * its row sums, adapts its unit, and sets *done. */
+int arkamf_stencil_rescale(ArkamfStencil* self, ArkamfCoarseMatrix* matrix,
+                           bool* done);
+
+size_t arkamf_stencil_bytes(const ArkamfStencil* self);
+
+void arkamf_stencil_release(ArkamfStencil* self);
+
+/* The first link of a row or of a later one. */
+static inline const ArkamfLink* arkamf_stencil_link(const ArkamfStencil* self,
+                                                    size_t row) {
+  const ArkamfLink* links = self->links.data;
+  size_t low = 0;
+  for (size_t high = self->link_count; low < high;) {
+    const size_t middle = (low + high) / 2;
+    if (links[middle].row < row)
+      low = middle + 1;
+    else
+      high = middle;
+  }
+  return links + low;
+}
+
+#endif

@@ -1,0 +1,178 @@
+/* A cycle on a stencil, with the factorization M of incomplete.c, the sums R
+ * over the aggregates, and the hierarchy's solve S:
+ *   z = M^-1 r,   z += R^T S R W (r - A z),   z += M^-1 (r - A z).
+ * W holds the weights of the rows. */
+
+#include <string.h>
+
+#include "coarse/incomplete.h"
+#include "coarse/walk.h"
+
+/* The residual is restricted in pieces of at most so many points. */
+enum { LONGEST_PIECE = 1024 };
+
+typedef struct {
+  const ArkamfStencil* stencil;
+  const ArkamfKernels* kernels;
+  const ArkamfHierarchy* hierarchy;
+  const ArkamfOrder* order;
+  double scale;
+  const double* r;
+  double* z;
+} Sweep;
+
+/* A run with no sides. */
+static void begin_run(const Sweep* sweep, const ArkamfPiece* piece,
+                      ArkamfRun* run) {
+  const ArkamfStencil* stencil = sweep->stencil;
+  run->count = piece->count;
+  run->has_before = piece->index[0] > 0;
+  run->has_after = piece->index[0] + piece->count < stencil->points[0];
+  run->sides = 0;
+  run->scale = sweep->scale;
+  run->before = stencil->couplings[0][0] + piece->first;
+  run->after = stencil->couplings[0][1] + piece->first;
+}
+
+/* Adds the sides in x that lie behind the piece, or ahead. */
+static void add_sides(const Sweep* sweep, const ArkamfPiece* piece, bool ahead,
+                      const double* x, ArkamfRun* run) {
+  const ArkamfStencil* stencil = sweep->stencil;
+  for (int axis = 1; axis < stencil->axes; axis++) {
+    const int side = sweep->order->descends[axis] != ahead;
+    if (!arkamf_piece_has_side(stencil, piece, axis, side)) continue;
+    run->across[run->sides] = stencil->couplings[axis][side] + piece->first;
+    run->beside[run->sides++] = side ? x + piece->first + stencil->stride[axis]
+                                     : x + piece->first - stencil->stride[axis];
+  }
+}
+
+static void form_residual(const Sweep* sweep, const ArkamfPiece* piece,
+                          double* residual) {
+  const ArkamfStencil* stencil = sweep->stencil;
+  const size_t first = piece->first;
+  const double* z = sweep->z;
+  ArkamfRun run;
+  begin_run(sweep, piece, &run);
+  add_sides(sweep, piece, false, z, &run);
+  add_sides(sweep, piece, true, z, &run);
+  sweep->kernels->run_residual(&run, stencil->row_sums + first,
+                               sweep->r + first, z + first, residual);
+  const ArkamfLink* end =
+      (const ArkamfLink*)stencil->links.data + stencil->link_count;
+  for (const ArkamfLink* link = arkamf_stencil_link(stencil, first);
+       link < end && link->row < first + piece->count; link++)
+    residual[link->row - first] +=
+        sweep->scale * link->value * (z[link->column] - z[link->row]);
+}
+
+static void forward(const Sweep* sweep, const ArkamfPiece* piece,
+                    const double* b, double* y) {
+  ArkamfRun run;
+  begin_run(sweep, piece, &run);
+  add_sides(sweep, piece, false, y, &run);
+  sweep->kernels->run_forward(&run, sweep->order->pivots + piece->first,
+                              b + piece->first, y + piece->first);
+}
+
+static void backward(const Sweep* sweep, const ArkamfPiece* piece, double* y,
+                     double* x) {
+  ArkamfRun run;
+  begin_run(sweep, piece, &run);
+  add_sides(sweep, piece, true, y, &run);
+  sweep->kernels->run_backward(&run, sweep->order->pivots + piece->first,
+                               y + piece->first, x ? x + piece->first : NULL);
+}
+
+static void first_forward(const void* data, const ArkamfPiece* piece) {
+  const Sweep* sweep = data;
+  forward(sweep, piece, sweep->r, sweep->z);
+}
+
+static void first_backward(const void* data, const ArkamfPiece* piece) {
+  const Sweep* sweep = data;
+  backward(sweep, piece, sweep->z, NULL);
+}
+
+static void second_forward(const void* data, const ArkamfPiece* piece) {
+  const Sweep* sweep = data;
+  double* work = sweep->stencil->work;
+  form_residual(sweep, piece, work + piece->first);
+  forward(sweep, piece, work, work);
+}
+
+static void second_backward(const void* data, const ArkamfPiece* piece) {
+  const Sweep* sweep = data;
+  backward(sweep, piece, sweep->stencil->work, sweep->z);
+}
+
+static void restrict_piece(const Sweep* sweep, const ArkamfPiece* piece,
+                           double* b) {
+  double residual[LONGEST_PIECE];
+  form_residual(sweep, piece, residual);
+  const uint32_t* address = sweep->hierarchy->address + piece->first;
+  const float* weights = sweep->hierarchy->weights;
+  for (size_t i = 0; weights && i < piece->count; i++)
+    residual[i] *= weights[piece->first + i];
+  for (size_t i = 0; i < piece->count; i++) b[address[i]] += residual[i];
+}
+
+static double restrict_task(const void* data, int index, int count) {
+  const Sweep* sweep = data;
+  const ArkamfStencil* stencil = sweep->stencil;
+  const ArkamfLevel* level = &sweep->hierarchy->levels[0];
+  const size_t* points = stencil->points;
+  double* b = level->b + (size_t)index * arkamf_level_length(level);
+  memset(b, 0, arkamf_level_length(level) * sizeof *b);
+  const size_t lines = points[1] * points[2];
+  const size_t end = arkamf_piece_start(lines, 1, index + 1, count);
+  for (size_t line = arkamf_piece_start(lines, 1, index, count); line < end;
+       line++)
+    for (size_t i = 0; i < points[0]; i += LONGEST_PIECE)
+      restrict_piece(sweep,
+                     &(ArkamfPiece){line * points[0] + i,
+                                    arkamf_min(LONGEST_PIECE, points[0] - i),
+                                    {i, line % points[1], line / points[1]}},
+                     b);
+  return 0;
+}
+
+static double prolong_task(const void* data, int index, int count) {
+  const Sweep* sweep = data;
+  const size_t size = sweep->stencil->size;
+  const uint32_t* address = sweep->hierarchy->address;
+  const double* correction = sweep->hierarchy->levels[0].x;
+  const size_t end = arkamf_piece_start(size, ARKAMF_PACK, index + 1, count);
+  for (size_t u = arkamf_piece_start(size, ARKAMF_PACK, index, count); u < end;
+       u++)
+    sweep->z[u] += correction[address[u]];
+  return 0;
+}
+
+void arkamf_stencil_cycle(const ArkamfStencil* stencil,
+                          const ArkamfCoarseMatrix* matrix,
+                          ArkamfHierarchy* hierarchy, const double* r,
+                          double* z, ArkamfCoarseKind kind) {
+  const ArkamfSpace* space = &matrix->op->space;
+  const int threads = space->threads;
+  Sweep sweep = {.stencil = stencil,
+                 .kernels = space->kernels,
+                 .hierarchy = hierarchy,
+                 .order = &stencil->natural,
+                 .scale = arkamf_coupling_scale(matrix),
+                 .r = r};
+  sweep.z = z;
+  arkamf_walk(stencil, sweep.order, false, threads, first_forward, &sweep);
+  arkamf_walk(stencil, sweep.order, true, threads, first_backward, &sweep);
+  if (hierarchy->depth > 0) {
+    ArkamfLevel* level = &hierarchy->levels[0];
+    arkamf_run_tasks(level->copies, restrict_task, &sweep);
+    arkamf_level_add_copies(space, level, level->copies);
+    arkamf_hierarchy_solve(hierarchy, matrix, kind);
+    arkamf_run_tasks(threads, prolong_task, &sweep);
+  }
+  if (stencil->turned.pivots && kind != ARKAMF_COARSE_SYMMETRIC)
+    sweep.order = &stencil->turned;
+  arkamf_walk(stencil, sweep.order, false, threads, second_forward, &sweep);
+  arkamf_walk(stencil, sweep.order, true, threads, second_backward, &sweep);
+}

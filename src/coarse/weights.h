@@ -1,0 +1,14 @@
+/* The weights with which rows are added up into coarse rows. */
+
+#ifndef ARKAMF_COARSE_WEIGHTS_H
+#define ARKAMF_COARSE_WEIGHTS_H
+
+#include "coarse/graph.h"
+
+/* Multiplies each point's factor by its weight, and turns the graph into the
+ * symmetric part of the weighted matrix. *symmetric tells whether that part is
+ * about all of it. */
+int arkamf_weigh_rows(ArkamfLog* log, ArkamfGraph* graph,
+                      const uint32_t* reverse, float* factors, bool* symmetric);
+
+#endif
