@@ -3,24 +3,41 @@
 #ifndef ARKAMF_DISCOVER_ATTEMPT_H
 #define ARKAMF_DISCOVER_ATTEMPT_H
 
-#include "discover/pieces.h"
-#include "discover/probe.h"
+#include "discover/colouring.h"
+#include "discover/decompose.h"
 
 /* The relative error of an entry, and what the check allows of a row. */
 typedef struct {
   double entry, row;
 } ArkamfAccuracy;
 
+/* What is kept from one attempt to the next. Starts zeroed. */
+typedef struct {
+  ArkamfRates rates;
+  unsigned checks; /* how many directions have been used */
+  ArkamfStencil stencil;
+  ArkamfCsr jacobian;
+  ArkamfDecomposition decomposition;
+} ArkamfFindings;
+
 typedef struct ArkamfAttempt {
   ArkamfOperator* op;
   const ArkamfProbe* probe;
   ArkamfAccuracy accuracy;
-  /* Kept from one attempt to the next. */
-  ArkamfPieces* pieces;
-  double* weight;   /* of each row: the sum of |L_ij step_j| */
-  double* rate;     /* the largest |L_ii| */
-  unsigned* checks; /* how many directions have been used */
-  bool agrees;      /* the result: all rows passed the check */
+  ArkamfFindings* findings;
+  /* The results. */
+  double* weight; /* of each row: the sum of |L_ij step_j| */
+  bool agrees;    /* all rows passed the check */
 } ArkamfAttempt;
+
+/* Sets the parts and checks them. The stencil widens until no row that fails
+ * the check lacks a column. */
+int arkamf_attempt(ArkamfAttempt* attempt);
+
+/* Frees the entries, which the parts do not need. */
+void arkamf_findings_release(ArkamfFindings* findings);
+
+/* Makes the next attempt go as the first would. Buffers stay. */
+void arkamf_findings_forget(ArkamfFindings* findings);
 
 #endif

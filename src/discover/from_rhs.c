@@ -1,240 +1,303 @@
-/* The split matrix that fills itself by probing fi. */
+/* The split matrix that fills itself by probing fi. This file chooses the
+ * steps: wide ones while fi proves affine, and else short ones. */
 
 #include <float.h>
 #include <math.h>
 
 #include "base/version.h"
 #include "discover/attempt.h"
-#include "discover/decompose.h"
-#include "discover/search.h"
-#include "discover/steps.h"
+#include "discover/drive.h"
+#include "discover/explore.h"
 #include "discover/verify.h"
 #include "matrix/split.h"
 
-enum { MOST_ROUNDS = 16 };
+/* A fill is repeated if what it has shown allows steps that are better by this
+ * factor. Newton's method asks less of its entries than a linear stage does. */
+#define WORTH_WIDENING 16
+#define WORTH_LENGTHENING 256
+enum { MOST_FILLS = 3 };
+
+/* Long steps grow if a forcing is this many times its row's response, and
+ * expire once the state has outgrown them this much. */
+#define FORCING_EXCESS 4
+#define LONG_STEPS_EXPIRE 0x1p16
+
+/* What the fills so far have shown. Starts zeroed. */
+typedef struct {
+  bool filled; /* the operator has the parts of the last fill, all of them */
+  bool nonlinear;
+  ArkamfHeading heading; /* the last that fi accepted */
+  double length;         /* of the long steps behind the parts, or 0 */
+  double tolerance;      /* of the check that affine parts have passed */
+} Knowledge;
 
 typedef struct {
   ARKRhsFn fi;
-  bool explored, nonlinear;
-  ArkamfScales scales;
-  double length;  /* of the steps that the affine parts stem from, or 0 */
-  double* weight; /* of each row: the sum of |L_ij step_j| */
-  unsigned checks;
-  ArkamfCsr jacobian;
-  ArkamfDecomposition decomposition;
-  ArkamfStencil stencil;
+  Knowledge known;
+  ArkamfFindings findings;
+  double *step, *weight, *driven; /* for the fill at hand */
 } Filler;
 
-static void release_entries(Filler* self) {
-  arkamf_csr_release(&self->jacobian);
-  arkamf_pieces_release(&self->decomposition.pieces);
+typedef struct {
+  Filler* self;
+  ArkamfOperator* op;
+  ArkamfProbe* probe;
+} Fill;
+
+/* loss is the ratio of fi's arguments to the steps. The check leaves room for
+ * digits that fi loses within. */
+static ArkamfAccuracy affine_accuracy(double loss) {
+  const double entry = 16 * DBL_EPSILON * (1 + loss);
+  return (ArkamfAccuracy){entry, fmax(2e-11, 256 * entry)};
 }
 
-static void weigh_rows(Filler* self, const ArkamfProbe* probe) {
-  const ArkamfCsr* jacobian = &self->jacobian;
-  double rate = 0;
-  for (size_t row = 0; row < jacobian->rows; row++) {
-    double weight = 0;
-    for (sunindextype e = jacobian->start[row]; e < jacobian->start[row + 1];
-         e++) {
-      const size_t column = (size_t)jacobian->column[e];
-      const double size = fabs(jacobian->value[e]);
-      weight += size * fabs(probe->step[column]);
-      if (column == row && size > rate) rate = size;
-    }
-    self->weight[row] = weight;
-  }
-  if (rate > 0) self->scales.rate = rate;
+static const ArkamfAccuracy quotient_accuracy = {3e-8, 1e-5};
+
+/* The species of a grid that was found count only beside error weights. Without
+ * those, nothing but the narrower candidates keeps a small layer at its size.
+ */
+static const ArkamfGrid* species_grid(const Fill* fill) {
+  const ArkamfOperator* op = fill->op;
+  const bool found = fill->self->findings.decomposition.has_grid &&
+                     op->grid.axes && fill->probe->at->guidance.weights;
+  return op->grid_is_given || found ? &op->grid : NULL;
 }
 
-static int fill_on_stencil(Filler* self, const ArkamfProbe* probe,
-                           ArkamfOperator* op, ArkamfAccuracy accuracy) {
-  const size_t colours = arkamf_colouring_count(&self->stencil, probe->size);
-  if (colours == 0) return arkamf_search_give_up(probe, &self->stencil);
-  ARKAMF_TRY(
-      arkamf_colouring_fill(probe, &self->stencil, colours, &self->jacobian));
-  ARKAMF_TRY(arkamf_csr_check_finite(probe->log, &self->jacobian));
-  weigh_rows(self, probe);
-  const ArkamfEntries entries = {&self->jacobian, .scale = 1,
-                                 .tolerance = accuracy.entry};
-  return arkamf_decompose(&self->decomposition, &entries, op);
+static int set_steps(const Fill* fill, ArkamfStepLength length,
+                     const double* driven, double* loss) {
+  const ArkamfStepping stepping = {length, fill->self->known.heading,
+                                   species_grid(fill), driven};
+  return arkamf_steps_set(fill->probe, &stepping, loss);
 }
 
-static int fill_across_ranks(Filler* self, const ArkamfProbe* probe,
-                             ArkamfOperator* op, ArkamfAccuracy accuracy,
-                             bool* agrees) {
-  ArkamfAttempt attempt = {.op = op,
-                           .probe = probe,
-                           .accuracy = accuracy,
-                           .pieces = &self->decomposition.pieces,
-                           .weight = self->weight,
-                           .rate = &self->scales.rate,
-                           .checks = &self->checks};
-  const int status = op->space.distribution.ops->probe_blocks(&attempt);
+static int attempt(const Fill* fill, ArkamfAccuracy accuracy, bool* agrees) {
+  Filler* self = fill->self;
+  ArkamfAttempt attempt = {fill->op, fill->probe, accuracy, &self->findings,
+                           .weight = self->weight};
+  const int status = arkamf_attempt(&attempt);
+  self->known.filled = status == ARKAMF_SUCCESS;
+  self->known.tolerance = accuracy.row;
+  fill->op->accuracy = accuracy.entry;
   *agrees = attempt.agrees;
   return status;
 }
 
-/* Fills and checks, and widens the stencil until no row that fails the check
- * lacks a column. *agrees says whether all rows passed. */
-static int fill_checked(Filler* self, const ArkamfProbe* probe,
-                        ArkamfOperator* op, ArkamfAccuracy accuracy,
-                        bool* agrees) {
-  op->accuracy = accuracy.entry;
-  if (arkamf_space_is_spread(&op->space))
-    return fill_across_ranks(self, probe, op, accuracy, agrees);
-  ArkamfStencil* stencil = &self->stencil;
-  if (stencil->count == 0) ARKAMF_TRY(arkamf_search_begin(probe, stencil));
-  for (int round = 0;; round++) {
-    if (round == MOST_ROUNDS) ARKAMF_TRY(arkamf_search_give_up(probe, stencil));
-    const size_t before = stencil->count;
-    ArkamfSuspects suspects;
-    ARKAMF_TRY(fill_on_stencil(self, probe, op, accuracy));
-    ARKAMF_TRY(arkamf_verify(probe, op, self->weight, accuracy.row,
-                             ++self->checks, &suspects));
-    for (size_t k = 0; k < suspects.count; k++)
-      ARKAMF_TRY(arkamf_search_row(probe, stencil, suspects.row[k]));
-    *agrees = suspects.count == 0;
-    if (stencil->count == before || round == MOST_ROUNDS) return ARKAMF_SUCCESS;
-  }
-}
-
-/* Rounding in fi is relative to y + step. The check leaves room for digits
- * that fi loses within. */
-static ArkamfAccuracy affine_accuracy(double largest, double length) {
-  const double loss = 1 + largest / length;
-  return (ArkamfAccuracy){16 * DBL_EPSILON * loss, 1e-11 * loss};
+static int find_drive(const Fill* fill, bool current) {
+  Filler* self = fill->self;
+  return arkamf_drive_find(fill->probe, fill->op, self->findings.rates.fastest,
+                           current, self->driven);
 }
 
 /* Sets *holds if the parts of the last fill are still those of fi. */
-static int check_affine(Filler* self, ArkamfProbe* probe, ArkamfOperator* op,
-                        bool* holds) {
-  const double largest = arkamf_largest(probe, probe->y);
-  if (op->part_count == 0 || !(largest < 0x1p16 * self->length))
-    return ARKAMF_SUCCESS;
-  ArkamfSuspects suspects = {0};
-  arkamf_steps_set_long(probe, &self->scales, self->length);
-  const int status = arkamf_verify(probe, op, self->weight,
-                                   affine_accuracy(largest, self->length).row,
-                                   ++self->checks, &suspects);
-  *holds = status == ARKAMF_SUCCESS &&
-           !arkamf_anywhere(&op->space, suspects.count > 0);
+static int check_affine(const Fill* fill, bool* holds) {
+  Filler* self = fill->self;
+  ArkamfProbe* probe = fill->probe;
+  const double length = self->known.length;
+  double loss = 0;
+  if (length > 0 && !probe->at->guidance.integrated) {
+    loss = arkamf_largest(probe, probe->y) / length;
+    if (!(loss < LONG_STEPS_EXPIRE)) return ARKAMF_SUCCESS;
+    arkamf_steps_set_long(probe, length);
+  } else {
+    ARKAMF_TRY(set_steps(fill, ARKAMF_WIDE_STEPS, NULL, &loss));
+  }
+  const double tolerance =
+      fmax(self->known.tolerance, affine_accuracy(loss).row);
+  const int status = arkamf_verify_again(probe, fill->op, tolerance,
+                                         self->findings.rates.slowest,
+                                         ++self->findings.checks, holds);
   return status < 0 ? status : ARKAMF_SUCCESS;
 }
 
 /* How many times its response the forcing of a row is, at most. */
-static double forcing_excess(const Filler* self, const ArkamfProbe* probe) {
+static double forcing_excess(const ArkamfProbe* probe, const double* weight) {
   double excess = 0;
   for (size_t i = 0; i < probe->size; i++)
-    if (self->weight[i] > 0 && fabs(probe->base[i]) > excess * self->weight[i])
-      excess = fabs(probe->base[i]) / self->weight[i];
+    if (weight[i] > 0 && fabs(probe->base[i]) > excess * weight[i])
+      excess = fabs(probe->base[i]) / weight[i];
   return arkamf_reduce(probe->space, ARKAMF_REDUCE_MAX, excess);
 }
 
-/* Products with a power of two are exact. */
-static double power_of_two_above(double value) {
-  return ldexp(2, ilogb(fmin(value, 1e150)));
+/* Without an integrator no range is known to be the solution's. Steps of a
+ * power of two above the state and the forcing then give L to rounding. */
+static int fill_with_long_steps(const Fill* fill, double reach, bool* affine) {
+  ArkamfProbe* probe = fill->probe;
+  const double largest = arkamf_largest(probe, probe->y);
+  double length = fmax(largest, reach);
+  for (int round = 0;; round++) {
+    length = ldexp(2, ilogb(fmin(length, 1e150)));
+    arkamf_steps_set_long(probe, length);
+    ARKAMF_TRY(attempt(fill, affine_accuracy(largest / length), affine));
+    if (!*affine || round > 0) break;
+    const double excess = forcing_excess(probe, fill->self->weight);
+    if (excess <= FORCING_EXCESS) break;
+    length *= excess;
+  }
+  fill->self->known.length = length;
+  return ARKAMF_SUCCESS;
 }
 
-/* Sets self->length if fi proves affine. Steps grow once if the forcing of some
- * row outweighs them, and shrink while fi refuses them. */
-static int fill_affine(Filler* self, ArkamfProbe* probe, ArkamfOperator* op) {
-  const ArkamfScales* scales = &self->scales;
-  const double largest = arkamf_largest(probe, probe->y);
-  const double forcing = arkamf_largest(probe, probe->base);
-  double length =
-      power_of_two_above(fmax(fmax(largest, scales->size),
-                              scales->rate > 0 ? forcing / scales->rate : 0));
-  for (int attempt = 0; attempt < 5; attempt++) {
-    bool agrees = false;
-    arkamf_steps_set_long(probe, scales, length);
-    const int status = fill_checked(self, probe, op,
-                                    affine_accuracy(largest, length), &agrees);
-    if (status < 0 || (status == ARKAMF_SUCCESS && !agrees)) return status;
-    const double excess = status == ARKAMF_SUCCESS && attempt == 0
-                              ? forcing_excess(self, probe)
-                              : 0;
-    if (status == ARKAMF_SUCCESS && excess <= 4) {
-      self->length = length;
-      return ARKAMF_SUCCESS;
-    }
-    length = status == ARKAMF_SUCCESS ? power_of_two_above(length * excess)
-                                      : length / 16;
+/* Entries that agree to their accuracy are made equal. Where sizes differ much,
+ * that alone can fail the check, so fi gets a second chance without it. */
+static int attempt_affine(const Fill* fill, double loss, bool* affine) {
+  const ArkamfAccuracy accuracy = affine_accuracy(loss);
+  ARKAMF_TRY(attempt(fill, accuracy, affine));
+  if (*affine) return ARKAMF_SUCCESS;
+  ARKAMF_TRY(attempt(fill, (ArkamfAccuracy){0, accuracy.row}, affine));
+  fill->op->accuracy = accuracy.entry;
+  return ARKAMF_SUCCESS;
+}
+
+/* After a fill with steps that were thought to lose *loss: finds what they did
+ * lose, and sets new steps. *better says that those are worth another fill. */
+static int review_steps(const Fill* fill, ArkamfStepLength length, double* loss,
+                        bool* better) {
+  ArkamfOperator* op = fill->op;
+  const double* driven = fill->self->driven;
+  const bool brief = length == ARKAMF_SHORT_STEPS;
+  ARKAMF_TRY(find_drive(fill, true));
+  const double lost = fmax(*loss, arkamf_steps_exceeded(fill->probe, driven));
+  op->accuracy =
+      fmin(1, fmax(op->accuracy,
+                   brief ? DBL_EPSILON * lost : affine_accuracy(lost).entry));
+  ARKAMF_TRY(set_steps(fill, length, driven, loss));
+  *better = lost > *loss * (brief ? WORTH_LENGTHENING : WORTH_WIDENING);
+  return ARKAMF_SUCCESS;
+}
+
+/* A first fill shows the species and the driven sizes, and so often allows
+ * wider steps. */
+static int fill_within_range(const Fill* fill, ArkamfStepLength length,
+                             bool* affine) {
+  double loss = 0;
+  bool better = true;
+  fill->self->known.length = 0;
+  ARKAMF_TRY(set_steps(fill, length, fill->self->driven, &loss));
+  for (int fills = 0; better && fills < MOST_FILLS; fills++) {
+    ARKAMF_TRY(attempt_affine(fill, loss, affine));
+    if (!*affine) break;
+    ARKAMF_TRY(review_steps(fill, length, &loss, &better));
   }
   return ARKAMF_SUCCESS;
 }
 
+/* Steps get shorter while fi refuses them. */
+static int fill_affine(const Fill* fill, double reach, bool* affine) {
+  int status = ARKAMF_TRY_AGAIN;
+  if (!fill->probe->at->guidance.integrated && reach > 0)
+    status = fill_with_long_steps(fill, reach, affine);
+  if (status > 0) status = fill_within_range(fill, ARKAMF_WIDE_STEPS, affine);
+  if (status > 0) status = fill_within_range(fill, ARKAMF_TRIAL_STEPS, affine);
+  if (status != ARKAMF_SUCCESS) *affine = false;
+  return status < 0 ? status : ARKAMF_SUCCESS;
+}
+
+static bool forcing_outweighs_steps(const Fill* fill, double loss) {
+  return arkamf_steps_exceeded(fill->probe, fill->probe->base) >
+         WORTH_LENGTHENING * loss * fill->self->findings.rates.fastest;
+}
+
 /* A row that fails the check though it lacks no column has a kink or strong
  * curvature. Its quotients serve Newton's method as well as any. */
-static int fill_jacobian(Filler* self, ArkamfProbe* probe, ArkamfOperator* op,
-                         double least_share) {
-  const ArkamfAccuracy accuracy = {3e-8, 1e-5};
-  int status = ARKAMF_TRY_AGAIN;
-  for (int attempt = 0; attempt < 3 && status > 0; attempt++) {
-    ArkamfScales scales = self->scales;
-    scales.inward ^= attempt == 1;
+static int fill_with_quotients(const Fill* fill, bool informed) {
+  double loss = 0;
+  bool better = true;
+  ARKAMF_TRY(set_steps(fill, ARKAMF_SHORT_STEPS, fill->self->driven, &loss));
+  for (int fills = 0; better && fills < MOST_FILLS; fills++) {
     bool agrees = false;
-    arkamf_steps_set_short(probe, &scales, &op->grid,
-                           attempt < 2 ? least_share : 0x1p-40);
-    status = fill_checked(self, probe, op, accuracy, &agrees);
-    if (status == ARKAMF_SUCCESS) self->scales.inward = scales.inward;
+    ARKAMF_TRY(attempt(fill, quotient_accuracy, &agrees));
+    if (informed && !forcing_outweighs_steps(fill, loss)) break;
+    ARKAMF_TRY(review_steps(fill, ARKAMF_SHORT_STEPS, &loss, &better));
   }
+  return ARKAMF_SUCCESS;
+}
+
+/* informed says that the driven sizes stem from an earlier Jacobian. */
+static int fill_nonlinear(const Fill* fill, bool informed) {
+  Knowledge* known = &fill->self->known;
+  const ArkamfHeading first = known->heading;
+  int status = fill_with_quotients(fill, informed);
+  if (status <= 0) return status;
+  known->heading = first == ARKAMF_INWARD ? ARKAMF_TURNED : ARKAMF_INWARD;
+  status = fill_with_quotients(fill, informed);
+  if (status <= 0) return status;
+  known->heading = ARKAMF_TIMID;
+  status = fill_with_quotients(fill, informed);
+  known->heading = first;
   return status;
 }
 
-/* Steps follow the sizes of the species, which only a first fill reveals.
- * Without a grid, the unknowns may be of any sizes. */
-static int fill_nonlinear(Filler* self, ArkamfProbe* probe,
-                          ArkamfOperator* op) {
-  const size_t species = op->grid.axes ? op->grid.species : 1;
-  const bool gridless = self->decomposition.has_grid && op->grid.axes == 0;
-  ARKAMF_TRY(fill_jacobian(self, probe, op, gridless ? 0x1p-14 : 0.125));
-  if (op->grid.axes ? op->grid.species == species : gridless)
-    return ARKAMF_SUCCESS;
-  return fill_jacobian(self, probe, op, op->grid.axes ? 0.125 : 0x1p-14);
+/* Sets the driven sizes from the last parts, or else from a first look. *reach
+ * is for long steps. */
+static int prepare(const Fill* fill, bool informed, double* reach) {
+  Filler* self = fill->self;
+  ArkamfSpace* space = fill->probe->space;
+  ARKAMF_TRY(arkamf_space_vector(space, &self->weight));
+  ARKAMF_TRY(arkamf_space_vector(space, &self->driven));
+  *reach = self->known.length / 2;
+  if (informed) return find_drive(fill, false);
+  ArkamfFirstLook look;
+  ARKAMF_TRY(arkamf_explore(fill->probe, species_grid(fill), self->driven,
+                            self->weight, &look));
+  self->known.nonlinear |= look.curved;
+  self->known.heading = look.heading;
+  *reach = look.reach;
+  return ARKAMF_SUCCESS;
 }
 
-static int fill_with(Filler* self, ArkamfProbe* probe, ArkamfOperator* op) {
-  ARKAMF_TRY(arkamf_probe_start(probe));
-  if (!self->explored)
-    ARKAMF_TRY(arkamf_steps_explore(probe, &self->scales, &self->nonlinear));
-  self->explored = true;
-  if (!self->nonlinear) {
-    bool holds = false;
-    ARKAMF_TRY(check_affine(self, probe, op, &holds));
-    if (holds) return ARKAMF_SUCCESS;
-    const bool refill = self->length > 0;
-    self->length = 0;
-    ARKAMF_TRY(fill_affine(self, probe, op));
-    self->nonlinear = self->length == 0;
-    /* An operator that has changed once will do so again. */
-    if (!self->nonlinear && !refill) release_entries(self);
+static void release_entries(Filler* self) {
+  arkamf_findings_release(&self->findings);
+  free(self->weight);
+  free(self->driven);
+  self->weight = self->driven = NULL;
+}
+
+static int refresh(const Fill* fill, ArkamfFillReport* report) {
+  Filler* self = fill->self;
+  Knowledge* known = &self->known;
+  ARKAMF_TRY(arkamf_probe_start(fill->probe));
+  if (known->filled && !known->nonlinear) {
+    ARKAMF_TRY(check_affine(fill, &report->affine));
+    if (report->affine) return ARKAMF_SUCCESS;
   }
-  return self->nonlinear ? fill_nonlinear(self, probe, op) : ARKAMF_SUCCESS;
+  /* A fill from scratch is one of many, as is one that follows a change. */
+  const bool will_recur =
+      known->filled || fill->probe->at->guidance.from_scratch;
+  const bool informed = known->filled && self->findings.rates.fastest > 0;
+  double reach = 0;
+  ARKAMF_TRY(prepare(fill, informed, &reach));
+  report->changed = true;
+  if (!known->nonlinear) {
+    ARKAMF_TRY(fill_affine(fill, reach, &report->affine));
+    known->nonlinear = !report->affine;
+  }
+  if (known->nonlinear) return fill_nonlinear(fill, informed);
+  if (!will_recur) release_entries(self);
+  return ARKAMF_SUCCESS;
 }
 
 static int fill(void* data, ArkamfOperator* op, const ArkamfJacobianPoint* at,
                 ArkamfFillReport* report) {
   Filler* self = data;
   ArkamfSpace* space = &op->space;
-  ArkamfProbe probe = {&space->log, self->fi, at, space->size, .space = space};
-  ARKAMF_TRY(arkamf_space_vector(space, &self->weight));
-  ARKAMF_TRY(arkamf_space_vector(space, &probe.step));
+  if (at->guidance.from_scratch) {
+    self->known = (Knowledge){0};
+    arkamf_findings_forget(&self->findings);
+  }
+  ARKAMF_TRY(arkamf_space_vector(space, &self->step));
+  ArkamfProbe probe = {&space->log, self->fi, at,
+                       space->size, space,    .step = self->step};
   const ArkamfLog before = space->log;
-  const unsigned long revision = space->revision;
-  const int status = fill_with(self, &probe, op);
-  *report = (ArkamfFillReport){.affine = !self->nonlinear,
-                               .changed = space->revision != revision};
+  const int status = refresh(&(Fill){self, op, &probe}, report);
   /* A probe that was refused and replaced leaves no message. */
   if (status == ARKAMF_SUCCESS) space->log = before;
-  free(probe.step);
   return status;
 }
 
 static void destroy(void* data) {
   Filler* self = data;
   release_entries(self);
-  free(self->weight);
+  free(self->step);
   free(self);
 }
 

@@ -3,6 +3,9 @@
 #ifndef ARKAMF_DISCOVER_PROBE_H
 #define ARKAMF_DISCOVER_PROBE_H
 
+#include <float.h>
+#include <math.h>
+
 #include "matrix/operator.h"
 
 /* The caller sets the first six. The arrays are those of at's vectors. Under
@@ -39,5 +42,50 @@ static inline void arkamf_probe_displace(const ArkamfProbe* probe,
 /* Sets response. A positive status says that fi refused the state, or gave a
  * NaN or Inf. fi may overwrite state. */
 int arkamf_probe_respond(const ArkamfProbe* probe);
+
+/* The largest magnitude in a vector, over all ranks. */
+double arkamf_largest(const ArkamfProbe* probe, const double* values);
+
+/* Whether the integrator cannot tell an unknown from zero. */
+static inline bool arkamf_probe_is_zero(const ArkamfProbe* probe,
+                                        size_t unknown) {
+  const double* weights = probe->at->guidance.weights;
+  const double y = probe->y[unknown];
+  return weights ? fabs(y) * weights[unknown] < 1 : y == 0;
+}
+
+/* What the rounding of its forcing may add to a row's response. */
+static inline double arkamf_probe_rounding(const ArkamfProbe* probe,
+                                           size_t row) {
+  return 256 * DBL_EPSILON * fabs(probe->base[row]) + DBL_MIN;
+}
+
+/* The extremes of |L_ii| over the rows that have entries. */
+typedef struct {
+  double slowest, fastest;
+} ArkamfRates;
+
+/* Takes in a row whose sum of |L_ij step_j| is weight. A diagonal entry that
+ * may be rounding alone counts as zero. */
+static inline void arkamf_rates_note(ArkamfRates* rates,
+                                     const ArkamfProbe* probe, size_t row,
+                                     double diagonal, double weight) {
+  const double noise =
+      16 * arkamf_probe_rounding(probe, row) + 0x1p-20 * weight;
+  const double rate =
+      fabs(diagonal * probe->step[row]) > noise ? fabs(diagonal) : 0;
+  if (weight > 0 && rate < rates->slowest) rates->slowest = rate;
+  if (rate > rates->fastest) rates->fastest = rate;
+}
+
+/* Lowers each row's error by tolerance times the magnitude of its response.
+ * Returns how many rows of all ranks have some left. */
+double arkamf_probe_excuse(const ArkamfProbe* probe, double* error,
+                           double tolerance, const double* response);
+
+/* Whether these many rows are more than can have cancelled by chance. */
+static inline bool arkamf_probe_is_many(const ArkamfProbe* probe, double rows) {
+  return rows > 16 + probe->space->global_size / 8;
+}
 
 #endif

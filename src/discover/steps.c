@@ -1,125 +1,176 @@
 #include "discover/steps.h"
 
-#include <float.h>
 #include <math.h>
+#include <string.h>
 
-#include "base/noise.h"
+#include "discover/ranges.h"
 
 /* Values below this are taken for zero, so that no step underflows. */
 #define TINY 1e-200
 
-double arkamf_largest(const ArkamfProbe* probe, const double* values) {
-  double largest = 0;
-  for (size_t i = 0; i < probe->size; i++)
-    if (fabs(values[i]) > largest) largest = fabs(values[i]);
-  return arkamf_reduce(probe->space, ARKAMF_REDUCE_MAX, largest);
+/* The shares of an unknown's size that its step takes. */
+#define SHORT_SHARE 0x1p-24
+#define TRIAL_SHARE 0x1p-10
+#define WIDE_SHARE 0.25
+
+/* Short steps borrow an eighth of their species' size, which keeps rounding
+ * level across a change of sign. They can afford 2^10 times their own scale. */
+#define SHORT_LOAN 0.125
+#define SHORT_OVERDRAFT 0x1p10
+
+/* A species of zeros is taken to be this many tolerances large: rtol = 1e-3
+ * would make it 2^10, and a trial step is then a quarter of that. */
+#define TOLERANCES_IN_ZERO 0x1p18
+
+/* The largest |y| w estimates 1 / rtol. If it is below this, atol rules
+ * everywhere, and hides rtol. */
+#define LEAST_INVERSE_RTOL 0x1p10
+
+/* An unknown that is driven to this many times its species' largest value is
+ * about to leave the range, which then does not bind its step. */
+#define OUTGROWN 16
+
+/* What all unknowns share. */
+typedef struct {
+  ArkamfStepping stepping;
+  ArkamfInterval whole;
+  double scale_per_tolerance;
+  double size_of_zero; /* without weights, or at most */
+  bool rises;          /* a uniform state is about to */
+} Rules;
+
+static double larger(double a, double b) {
+  return a > b ? a : b;
+}
+static double smaller(double a, double b) {
+  return a < b ? a : b;
 }
 
-/* The step that is really taken once y + step is rounded. */
-static double step_from(double y, double length, double inward_above) {
-  const double moved = y > inward_above ? y - length : y + length;
+static double magnitude(ArkamfInterval range) {
+  return larger(-range.low, range.high);
+}
+
+/* Products with a power of two are exact. */
+static double power_of_two_below(double value) {
+  uint64_t bits = 0;
+  memcpy(&bits, &value, sizeof bits);
+  bits &= UINT64_C(0x7FF) << 52;
+  memcpy(&value, &bits, sizeof bits);
+  return value;
+}
+
+static Rules find_rules(const ArkamfProbe* probe,
+                        const ArkamfStepping* stepping, ArkamfInterval whole) {
+  const double* weights = probe->at->guidance.weights;
+  const bool uniform = whole.low == whole.high;
+  double most[3] = {LEAST_INVERSE_RTOL, 0, 0};
+  for (size_t j = 0; weights && j < probe->size; j++)
+    most[0] = larger(fabs(probe->y[j]) * weights[j], most[0]);
+  for (size_t j = 0; uniform && j < probe->size; j++) {
+    most[1] = larger(probe->base[j], most[1]);
+    most[2] = larger(-probe->base[j], most[2]);
+  }
+  arkamf_reduce_all(probe->space, ARKAMF_REDUCE_MAX, most, 3);
+  const double overdraft =
+      stepping->length == ARKAMF_SHORT_STEPS ? SHORT_OVERDRAFT : 1;
+  const double largest = magnitude(whole) > TINY ? magnitude(whole) : INFINITY;
+  return (Rules){.stepping = *stepping,
+                 .whole = whole,
+                 .scale_per_tolerance = overdraft * most[0],
+                 .size_of_zero = weights ? largest : smaller(largest, 1),
+                 .rises = most[1] > most[2]};
+}
+
+/* The size before any drive. A weight of 0 stands for none. */
+static double size_of(const Rules* rules, double y, ArkamfInterval range,
+                      double weight) {
+  double loan = magnitude(range);
+  double tolerances = rules->scale_per_tolerance;
+  if (loan <= TINY) {
+    loan = rules->size_of_zero;
+    tolerances = TOLERANCES_IN_ZERO;
+  }
+  if (rules->stepping.length == ARKAMF_SHORT_STEPS) loan *= SHORT_LOAN;
+  if (loan * weight > tolerances) loan = tolerances / weight;
+  if (isinf(loan)) loan = 1;
+  if (rules->stepping.heading == ARKAMF_TIMID) loan *= SHORT_SHARE;
+  return larger(fabs(y), larger(loan, TINY));
+}
+
+static bool upper_end_is_farther(double y, ArkamfInterval range) {
+  return range.high - y >= y - range.low;
+}
+
+static bool steps_up(const Rules* rules, double y, ArkamfInterval range,
+                     bool has_room) {
+  const ArkamfInterval whole = rules->whole;
+  const ArkamfHeading heading = rules->stepping.heading;
+  if (heading == ARKAMF_TIMID && y != 0) return y < 0;
+  if (has_room) return upper_end_is_farther(y, range);
+  if (y == 0) return whole.high > 0 || whole.low == 0;
+  bool up = rules->rises;
+  if (whole.low < whole.high)
+    up = upper_end_is_farther(y, range.low < range.high ? range : whole);
+  return up != (heading == ARKAMF_TURNED);
+}
+
+static double step_of(const Rules* rules, double y, ArkamfInterval range,
+                      double size, double driven) {
+  const ArkamfStepLength kind = rules->stepping.length;
+  const double room = larger(range.high - y, y - range.low);
+  const bool outgrown = driven > OUTGROWN * magnitude(range);
+  size = larger(size, driven);
+  double length =
+      size * (kind == ARKAMF_SHORT_STEPS ? SHORT_SHARE : TRIAL_SHARE);
+  if (kind == ARKAMF_WIDE_STEPS)
+    length = larger(length, outgrown ? WIDE_SHARE * driven
+                                     : smaller(WIDE_SHARE * size, room));
+  if (kind != ARKAMF_SHORT_STEPS) length = power_of_two_below(length);
+  /* A step that is longer than the value must not change its sign. */
+  const bool crosses = length > room && length > fabs(y) && y != 0;
+  const bool up = crosses ? y > 0 : steps_up(rules, y, range, length <= room);
+  /* The step that is really taken once the sum is rounded. */
+  const double moved = up ? y + length : y - length;
   return moved - y;
 }
 
-void arkamf_steps_set_long(ArkamfProbe* probe, const ArkamfScales* scales,
-                           double length) {
-  const double inward_above =
-      scales->inward ? arkamf_largest(probe, probe->y) / 2 : INFINITY;
-  for (size_t j = 0; j < probe->size; j++)
-    probe->step[j] = step_from(probe->y[j], length, inward_above);
+int arkamf_steps_set(ArkamfProbe* probe, const ArkamfStepping* stepping,
+                     double* loss) {
+  const double* weights = probe->at->guidance.weights;
+  ArkamfRanges ranges;
+  ARKAMF_TRY(arkamf_ranges_find(probe, stepping->grid, &ranges));
+  const Rules rules = find_rules(probe, stepping, ranges.whole);
+  double worst = 1;
+  ArkamfRangeCursor at = {0};
+  for (size_t j = 0; j < probe->size;
+       j++, arkamf_ranges_advance(&ranges, &at)) {
+    const double y = probe->y[j];
+    const ArkamfInterval range = arkamf_range_at(&ranges, &at);
+    const double size = size_of(&rules, y, range, weights ? weights[j] : 0);
+    const double driven = stepping->driven ? stepping->driven[j] : 0;
+    const double step = step_of(&rules, y, range, size, driven);
+    const double value = larger(fabs(y), driven);
+    if (value > worst * fabs(step)) worst = value / fabs(step);
+    probe->step[j] = step;
+  }
+  arkamf_ranges_release(&ranges);
+  probe->bold = stepping->length != ARKAMF_SHORT_STEPS;
+  *loss = arkamf_reduce(probe->space, ARKAMF_REDUCE_MAX, worst);
+  return ARKAMF_SUCCESS;
+}
+
+void arkamf_steps_set_long(ArkamfProbe* probe, double length) {
+  for (size_t j = 0; j < probe->size; j++) {
+    const double moved = probe->y[j] + length;
+    probe->step[j] = moved - probe->y[j];
+  }
   probe->bold = true;
 }
 
-static int respond_unevenly(const ArkamfProbe* probe, double share) {
+double arkamf_steps_exceeded(const ArkamfProbe* probe, const double* values) {
+  double most = 0;
   for (size_t j = 0; j < probe->size; j++)
-    probe->state[j] =
-        probe->y[j] + share * probe->step[j] * fabs(arkamf_noise(j, 0));
-  return arkamf_probe_respond(probe);
-}
-
-/* Lengthens the step until the response stands out from the forcing. */
-static int find_scales(ArkamfProbe* probe, ArkamfScales* scales, double forcing,
-                       double* response) {
-  const double first_size = scales->size;
-  for (int attempt = 0; attempt < 8; attempt++) {
-    const double length = scales->size * 0x1p-10;
-    arkamf_steps_set_long(probe, scales, length);
-    ARKAMF_TRY(respond_unevenly(probe, 1));
-    *response = arkamf_largest(probe, probe->response);
-    scales->rate = *response / length;
-    if (*response >= 0x1p-30 * forcing) return ARKAMF_SUCCESS;
-    scales->size = fmax(scales->size * 0x1p10, forcing * 0x1p-50);
-  }
-  scales->size = first_size;
-  return ARKAMF_SUCCESS;
-}
-
-/* Compares the response to a step with twice that to half the step. */
-static int find_curvature(ArkamfProbe* probe, ArkamfScales* scales,
-                          double* full, bool* curved) {
-  const double forcing = arkamf_largest(probe, probe->base);
-  double response = 0;
-  ARKAMF_TRY(find_scales(probe, scales, forcing, &response));
-  for (size_t i = 0; i < probe->size; i++) full[i] = probe->response[i];
-  ARKAMF_TRY(respond_unevenly(probe, 0.5));
-  for (size_t i = 0; i < probe->size; i++) full[i] -= 2 * probe->response[i];
-  *curved = arkamf_largest(probe, full) >
-            1e-9 * response + 64 * DBL_EPSILON * forcing;
-  return ARKAMF_SUCCESS;
-}
-
-int arkamf_steps_explore(ArkamfProbe* probe, ArkamfScales* scales,
-                         bool* curved) {
-  double* full = NULL;
-  ARKAMF_TRY(arkamf_space_vector(probe->space, &full));
-  const double largest = arkamf_largest(probe, probe->y);
-  const ArkamfScales start = {.size = largest > TINY ? largest : 1};
-  bool refused = true;
-  for (int inward = 0; inward < 2 && refused; inward++) {
-    *scales = start;
-    scales->inward = inward;
-    refused = find_curvature(probe, scales, full, curved) != ARKAMF_SUCCESS;
-  }
-  if (refused) {
-    *scales = start;
-    *curved = true;
-  }
-  free(full);
-  return ARKAMF_SUCCESS;
-}
-
-static void set_species_steps(ArkamfProbe* probe, const ArkamfScales* scales,
-                              size_t first, size_t run, size_t period,
-                              double least_share) {
-  double largest = 0;
-  double forcing = 0;
-  for (size_t at = first; at < probe->size; at += period)
-    for (size_t j = at; j < at + run; j++) {
-      if (fabs(probe->y[j]) > largest) largest = fabs(probe->y[j]);
-      if (fabs(probe->base[j]) > forcing) forcing = fabs(probe->base[j]);
-    }
-  largest = arkamf_reduce(probe->space, ARKAMF_REDUCE_MAX, largest);
-  forcing = arkamf_reduce(probe->space, ARKAMF_REDUCE_MAX, forcing);
-  /* A species that is all but zero has the size that its forcing will give. */
-  const double driven =
-      scales->rate > 0 ? fmin(forcing / scales->rate, scales->size) : 0;
-  const double size =
-      fmax(largest, driven) > TINY ? fmax(largest, driven) : scales->size;
-  const double least = least_share * size;
-  const double inward_above = scales->inward ? largest / 2 : INFINITY;
-  for (size_t at = first; at < probe->size; at += period)
-    for (size_t j = at; j < at + run; j++) {
-      const double y = probe->y[j];
-      probe->step[j] = step_from(
-          y, 0x1p-24 * (fabs(y) > least ? fabs(y) : least), inward_above);
-    }
-}
-
-void arkamf_steps_set_short(ArkamfProbe* probe, const ArkamfScales* scales,
-                            const ArkamfGrid* grid, double least_share) {
-  const size_t species = grid->axes ? grid->species : 1;
-  const size_t run = species > 1 ? grid->species_stride : probe->size;
-  for (size_t s = 0; s < species; s++)
-    set_species_steps(probe, scales, s * run, run, species * run, least_share);
-  probe->bold = false;
+    if (fabs(values[j]) > most * fabs(probe->step[j]))
+      most = fabs(values[j] / probe->step[j]);
+  return arkamf_reduce(probe->space, ARKAMF_REDUCE_MAX, most);
 }

@@ -1,32 +1,50 @@
-/* How far to displace the unknowns when probing. */
+/* How far, and which way, to displace the unknowns when probing.
+ *
+ * The inputs are the state y, the range of each unknown's species, the
+ * integrator's error weights w if they are known, and the size d that fi drives
+ * each unknown to (see drive.h). Unknown j has the size
+ *
+ *   s = max(|y|, d, min(its species' largest value, its own scale)),
+ *
+ * where its own scale is |y| + atol / rtol, read from w. So a value near a
+ * change of sign borrows the size of its species, while one in a layer that is
+ * small by nature keeps its own. The step is a share of s, and points to the
+ * farther end of the range. */
 
 #ifndef ARKAMF_DISCOVER_STEPS_H
 #define ARKAMF_DISCOVER_STEPS_H
 
 #include "discover/probe.h"
 
-/* What is known of fi's scales. */
+typedef enum {
+  ARKAMF_SHORT_STEPS, /* for a Jacobian: about sqrt(epsilon) of the size */
+  ARKAMF_TRIAL_STEPS, /* to see curvature: a thousandth of it */
+  ARKAMF_WIDE_STEPS   /* for an affine fi: a quarter, if the range has room */
+} ArkamfStepLength;
+
+/* Which way to go. Each is tried if fi has refused those before. */
+typedef enum {
+  ARKAMF_INWARD,
+  ARKAMF_TURNED, /* the other way where the range showed none */
+  ARKAMF_TIMID   /* towards zero, and with no borrowed sizes */
+} ArkamfHeading;
+
 typedef struct {
-  double size; /* of the states that it sees; above 0 */
-  double rate; /* a rough norm of its Jacobian */
-  bool inward; /* it refuses larger states, so large values step down */
-} ArkamfScales;
+  ArkamfStepLength length;
+  ArkamfHeading heading;
+  const ArkamfGrid* grid; /* tells the species; NULL if they are not known */
+  const double* driven;   /* d, or NULL for zeros */
+} ArkamfStepping;
 
-/* The largest magnitude in a vector, over all ranks. */
-double arkamf_largest(const ArkamfProbe* probe, const double* values);
+/* Sets the steps. *loss is the largest max(|y|, d) / |step|, by which they
+ * magnify the rounding of fi. */
+int arkamf_steps_set(ArkamfProbe* probe, const ArkamfStepping* stepping,
+                     double* loss);
 
-/* Finds the scales, and from two short steps whether fi is curved. So long
- * steps are only ever tried on an fi that seems affine. */
-int arkamf_steps_explore(ArkamfProbe* probe, ArkamfScales* scales,
-                         bool* curved);
+/* One length for all. These steps leave the range, to drown any forcing. */
+void arkamf_steps_set_long(ArkamfProbe* probe, double length);
 
-/* For an affine fi: one length for all, long enough to drown rounding. */
-void arkamf_steps_set_long(ArkamfProbe* probe, const ArkamfScales* scales,
-                           double length);
-
-/* For a Jacobian: about sqrt(epsilon) times each value, or times this share of
- * the largest of its species if that is more. */
-void arkamf_steps_set_short(ArkamfProbe* probe, const ArkamfScales* scales,
-                            const ArkamfGrid* grid, double least_share);
+/* The largest |values / step|, over all ranks. */
+double arkamf_steps_exceeded(const ArkamfProbe* probe, const double* values);
 
 #endif

@@ -1,9 +1,12 @@
 #include "discover/verify.h"
 
-#include <float.h>
 #include <math.h>
 
 #include "base/noise.h"
+
+/* A row's product can cancel by chance, but not with each of these many sets of
+ * signs. */
+enum { PRODUCTS = 5 };
 
 static double displaced(const ArkamfProbe* probe, size_t j, unsigned stream) {
   return probe->y[j] + probe->step[j] * fabs(arkamf_noise(j, stream));
@@ -30,8 +33,7 @@ static void find_suspects(const ArkamfProbe* probe, const double* weight,
   const size_t end = probe->size * (quarter + 1) / 4;
   for (size_t i = probe->size * quarter / 4; i < end; i++) {
     const double error = fabs(probe->response[i]);
-    if (error <= tolerance * weight[i] +
-                     256 * DBL_EPSILON * fabs(probe->base[i]) + DBL_MIN)
+    if (error <= tolerance * weight[i] + arkamf_probe_rounding(probe, i))
       continue;
     consider(&by_rate,
              isfinite(error) ? error / fabs(probe->step[i]) : INFINITY, i);
@@ -60,4 +62,34 @@ int arkamf_verify(const ArkamfProbe* probe, ArkamfOperator* op,
   for (size_t quarter = 0; quarter < 4; quarter++)
     find_suspects(probe, weight, tolerance, stream, quarter, suspects);
   return ARKAMF_SUCCESS;
+}
+
+int arkamf_verify_again(const ArkamfProbe* probe, ArkamfOperator* op,
+                        double tolerance, double slowest, unsigned stream,
+                        bool* holds) {
+  const ArkamfSum plain = {.scale = 1};
+  double* error = probe->response;
+  double* direction = probe->step;
+  double* product = probe->state;
+  *holds = false;
+  for (size_t j = 0; j < probe->size; j++) {
+    probe->state[j] = displaced(probe, j, stream);
+    direction[j] = probe->state[j] - probe->y[j];
+  }
+  ARKAMF_TRY(arkamf_probe_respond(probe));
+  ARKAMF_TRY(arkamf_operator_apply(op, plain, direction, product));
+  for (size_t i = 0; i < probe->size; i++)
+    error[i] =
+        fabs(error[i] - product[i]) - arkamf_probe_rounding(probe, i) -
+        (product[i] != 0 ? tolerance / 4 * slowest * fabs(direction[i]) : 0);
+  for (unsigned products = 1;; products++) {
+    const double rows = arkamf_probe_excuse(probe, error, tolerance, product);
+    *holds = rows == 0;
+    if (*holds || products == PRODUCTS ||
+        (products > 1 && arkamf_probe_is_many(probe, rows)))
+      return ARKAMF_SUCCESS;
+    for (size_t j = 0; j < probe->size; j++)
+      direction[j] = copysign(direction[j], arkamf_noise(j, ~products));
+    ARKAMF_TRY(arkamf_operator_apply(op, plain, direction, product));
+  }
 }

@@ -19,4 +19,11 @@ int arkamf_verify(const ArkamfProbe* probe, ArkamfOperator* op,
                   const double* weight, double tolerance, unsigned stream,
                   ArkamfSuspects* suspects);
 
+/* The same check without the weights, which it estimates from products with the
+ * parts. slowest bounds the |L_ii| of the rows that have entries from below.
+ * Sets *holds if all rows of all ranks pass. Overwrites the steps. */
+int arkamf_verify_again(const ArkamfProbe* probe, ArkamfOperator* op,
+                        double tolerance, double slowest, unsigned stream,
+                        bool* holds);
+
 #endif

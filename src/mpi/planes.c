@@ -198,10 +198,10 @@ static int measure_points(const ArkamfProbe* probe, ArkamfPieces* pieces,
   return ARKAMF_SUCCESS;
 }
 
-/* Adds the diagonal to the weights, and returns its largest magnitude. */
-static double weigh_diagonal(const ArkamfProbe* probe, ArkamfPieces* pieces,
-                             double* weight) {
-  double largest = 0;
+/* Adds the diagonal to the weights, and returns its extremes. */
+static ArkamfRates weigh_diagonal(const ArkamfProbe* probe,
+                                  ArkamfPieces* pieces, double* weight) {
+  ArkamfRates rates = {INFINITY, 0};
   pieces->lightest_row = INFINITY;
   for (size_t u = 0; u < probe->size; u++) {
     double diagonal = pieces->diagonal[u];
@@ -215,15 +215,17 @@ static double weigh_diagonal(const ArkamfProbe* probe, ArkamfPieces* pieces,
       }
     }
     weight[u] += fabs(diagonal * probe->step[u]);
-    largest = fmax(largest, fabs(diagonal));
+    arkamf_rates_note(&rates, probe, u, diagonal, weight[u]);
     size += fabs(diagonal);
     if (size > 0) pieces->lightest_row = fmin(pieces->lightest_row, size);
   }
-  return arkamf_reduce(probe->space, ARKAMF_REDUCE_MAX, largest);
+  double ends[2] = {-rates.slowest, rates.fastest};
+  arkamf_reduce_all(probe->space, ARKAMF_REDUCE_MAX, ends, 2);
+  return (ArkamfRates){-ends[0], ends[1]};
 }
 
 int arkamf_planes_measure(const ArkamfProbe* probe, ArkamfPieces* pieces,
-                          double* weight, double* rate) {
+                          double* weight, ArkamfRates* rates) {
   pieces->point_entries = pieces->size * (pieces->grid.species - 1);
   pieces->coupled = false;
   ARKAMF_TRY(
@@ -245,7 +247,6 @@ int arkamf_planes_measure(const ArkamfProbe* probe, ArkamfPieces* pieces,
   for (size_t species = 0; species < pieces->grid.species; species++)
     ARKAMF_TRY(measure_points(probe, pieces, species, weight));
   pieces->coupled = arkamf_anywhere(probe->space, pieces->coupled);
-  const double largest = weigh_diagonal(probe, pieces, weight);
-  if (largest > 0) *rate = largest;
+  *rates = weigh_diagonal(probe, pieces, weight);
   return ARKAMF_SUCCESS;
 }

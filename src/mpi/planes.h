@@ -13,8 +13,8 @@
 int arkamf_planes_survey(const ArkamfProbe* probe, ArkamfPieces* pieces);
 
 /* Fills pieces, as arkamf_pieces_fill does from a matrix. weight gets each
- * row's sum of |L_ij step_j|, and *rate the largest |L_ii| unless that is 0. */
+ * row's sum of |L_ij step_j|. */
 int arkamf_planes_measure(const ArkamfProbe* probe, ArkamfPieces* pieces,
-                          double* weight, double* rate);
+                          double* weight, ArkamfRates* rates);
 
 #endif

@@ -11,6 +11,10 @@
 #include "mpi/planes.h"
 #include "mpi/sites.h"
 
+static ArkamfPieces* pieces_of(const ArkamfAttempt* attempt) {
+  return &attempt->findings->decomposition.pieces;
+}
+
 /* All ranks get the site of the row that one of them offers; SIZE_MAX offers
  * none. False if none does. */
 static bool share_row(const ArkamfOperator* op, size_t row, ArkamfSite* site) {
@@ -53,7 +57,7 @@ static int test_row(const ArkamfOperator* op, const ArkamfAttempt* attempt,
   for (other.species = 0; other.species < op->grid.species; other.species++)
     put_back(op, probe, other);
   for (int a = 0; a < op->grid.axes; a++) {
-    const ArkamfAxisPiece* axis = &attempt->pieces->axis[a];
+    const ArkamfAxisPiece* axis = &pieces_of(attempt)->axis[a];
     const ptrdiff_t extent = (ptrdiff_t)partition->chain[a].extent;
     other = row;
     for (int step = -axis->reach; step <= axis->reach; step++) {
@@ -99,11 +103,11 @@ static int set_parts(ArkamfOperator* op, ArkamfPieces* pieces,
 static int fill_and_check(ArkamfOperator* op, ArkamfAttempt* attempt,
                           bool* lacks, ArkamfSite* site) {
   ArkamfSuspects suspects;
-  ARKAMF_TRY(arkamf_planes_measure(attempt->probe, attempt->pieces,
-                                   attempt->weight, attempt->rate));
-  ARKAMF_TRY(set_parts(op, attempt->pieces, attempt->accuracy.entry));
+  ARKAMF_TRY(arkamf_planes_measure(attempt->probe, pieces_of(attempt),
+                                   attempt->weight, &attempt->findings->rates));
+  ARKAMF_TRY(set_parts(op, pieces_of(attempt), attempt->accuracy.entry));
   ARKAMF_TRY(arkamf_verify(attempt->probe, op, attempt->weight,
-                           attempt->accuracy.row, ++*attempt->checks,
+                           attempt->accuracy.row, ++attempt->findings->checks,
                            &suspects));
   attempt->agrees = true;
   *lacks = false;
@@ -134,11 +138,11 @@ static int refuse(ArkamfOperator* op, ArkamfSite site) {
 
 int arkamf_probe_blocks(ArkamfAttempt* attempt) {
   ArkamfOperator* op = attempt->op;
-  ArkamfPieces* pieces = attempt->pieces;
+  ArkamfPieces* pieces = pieces_of(attempt);
   bool lacks = true;
   ArkamfSite site = {0};
   /* The reaches of the last fill are tried first. */
-  if (op->part_count > 0)
+  if (op->part_count > 0 && pieces->size > 0)
     ARKAMF_TRY(fill_and_check(op, attempt, &lacks, &site));
   if (!lacks) return ARKAMF_SUCCESS;
   pieces->grid = op->grid;

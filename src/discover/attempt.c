@@ -1,0 +1,82 @@
+#include "discover/attempt.h"
+
+#include "discover/search.h"
+#include "discover/verify.h"
+
+/* A stencil that still grows after these many checks is not local. */
+enum { MOST_ROUNDS = 16 };
+
+static void weigh_rows(const ArkamfAttempt* attempt) {
+  const ArkamfProbe* probe = attempt->probe;
+  const ArkamfCsr* jacobian = &attempt->findings->jacobian;
+  ArkamfRates rates = {INFINITY, 0};
+  for (size_t row = 0; row < jacobian->rows; row++) {
+    double weight = 0;
+    double diagonal = 0;
+    for (sunindextype e = jacobian->start[row]; e < jacobian->start[row + 1];
+         e++) {
+      const size_t column = (size_t)jacobian->column[e];
+      weight += fabs(jacobian->value[e] * probe->step[column]);
+      if (column == row) diagonal = jacobian->value[e];
+    }
+    attempt->weight[row] = weight;
+    arkamf_rates_note(&rates, probe, row, diagonal, weight);
+  }
+  attempt->findings->rates = rates;
+}
+
+static int fill_on_stencil(const ArkamfAttempt* attempt) {
+  const ArkamfProbe* probe = attempt->probe;
+  ArkamfFindings* findings = attempt->findings;
+  ArkamfStencil* stencil = &findings->stencil;
+  const size_t colours = arkamf_colouring_count(stencil, probe->size);
+  if (colours == 0) return arkamf_search_give_up(probe, stencil);
+  ARKAMF_TRY(
+      arkamf_colouring_fill(probe, stencil, colours, &findings->jacobian));
+  ARKAMF_TRY(arkamf_csr_check_finite(probe->log, &findings->jacobian));
+  weigh_rows(attempt);
+  const ArkamfEntries entries = {&findings->jacobian, .scale = 1,
+                                 .tolerance = attempt->accuracy.entry};
+  return arkamf_decompose(&findings->decomposition, &entries, attempt->op);
+}
+
+int arkamf_attempt(ArkamfAttempt* attempt) {
+  const ArkamfProbe* probe = attempt->probe;
+  if (arkamf_space_is_spread(probe->space))
+    return probe->space->distribution.ops->probe_blocks(attempt);
+  ArkamfStencil* stencil = &attempt->findings->stencil;
+  if (stencil->count == 0) ARKAMF_TRY(arkamf_search_begin(probe, stencil));
+  for (int round = 0;; round++) {
+    if (round == MOST_ROUNDS) ARKAMF_TRY(arkamf_search_give_up(probe, stencil));
+    const size_t before = stencil->count;
+    ArkamfSuspects suspects;
+    ARKAMF_TRY(fill_on_stencil(attempt));
+    ARKAMF_TRY(arkamf_verify(probe, attempt->op, attempt->weight,
+                             attempt->accuracy.row, ++attempt->findings->checks,
+                             &suspects));
+    for (size_t k = 0; k < suspects.count; k++)
+      ARKAMF_TRY(arkamf_search_row(probe, stencil, suspects.row[k]));
+    attempt->agrees = suspects.count == 0;
+    if (stencil->count == before || round == MOST_ROUNDS) return ARKAMF_SUCCESS;
+  }
+}
+
+void arkamf_findings_release(ArkamfFindings* findings) {
+  arkamf_csr_release(&findings->jacobian);
+  arkamf_pieces_release(&findings->decomposition.pieces);
+}
+
+/* The stencil goes too: one that knew of a faint coupling would give an entry
+ * that a fresh search may pass over. */
+void arkamf_findings_forget(ArkamfFindings* findings) {
+  ArkamfPieces* pieces = &findings->decomposition.pieces;
+  findings->rates = (ArkamfRates){0};
+  findings->checks = 0;
+  findings->stencil.count = 0;
+  findings->decomposition.has_grid = false;
+  pieces->size = 0;
+  for (int a = 0; a < ARKAMF_MAX_AXES; a++) {
+    pieces->axis[a].reach = 0;
+    pieces->axis[a].periodic = false;
+  }
+}

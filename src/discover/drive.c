@@ -1,0 +1,69 @@
+#include "discover/drive.h"
+
+#include <math.h>
+
+/* Steps above this could overflow in fi. */
+#define LARGEST_SIZE 1e150
+
+/* An idle unknown below this share of a neighbour's size takes LOAN of it. */
+#define DROWNED 0x1p-10
+#define LOAN 0.25
+
+/* As many layers of frozen points as a fourth-order stencil has. */
+enum { IDLE_LAYERS = 2 };
+
+static void borrow_along(ArkamfLinesInput lines, const double* size,
+                         const double* busy, double* driven) {
+  for (size_t outer = 0, u = 0; outer < lines.outer; outer++)
+    for (size_t point = 0; point < lines.points; point++) {
+      const size_t below = arkamf_min(point, IDLE_LAYERS);
+      const size_t above = arkamf_min(lines.points - 1 - point, IDLE_LAYERS);
+      for (size_t i = 0; i < lines.inner; i++, u++)
+        for (size_t k = 0; busy[u] == 0 && k <= below + above; k++) {
+          const double other = size[u + (k - below) * lines.inner];
+          if (DROWNED * other > size[u] && LOAN * other > driven[u])
+            driven[u] = LOAN * other;
+        }
+    }
+}
+
+/* size is that of each row's terms. One axis after another reaches corners. */
+static void lend_to_idle(const ArkamfOperator* op, double* size,
+                         const double* busy, double* driven) {
+  for (int a = 0; a < op->grid.axes; a++) {
+    borrow_along(arkamf_grid_lines(&op->grid, a), size, busy, driven);
+    for (size_t j = 0; j < op->space.size; j++)
+      if (busy[j] == 0 && driven[j] > size[j]) size[j] = driven[j];
+  }
+}
+
+int arkamf_drive_find(const ArkamfProbe* probe, ArkamfOperator* op, double rate,
+                      bool current, double* driven) {
+  const ArkamfSum product = {.scale = 1};
+  double* gain = probe->state;
+  double* passed_on = probe->response;
+  for (size_t j = 0; j < probe->size; j++) driven[j] = fabs(probe->y[j]);
+  ARKAMF_TRY(arkamf_operator_apply(op, product, driven, gain));
+  for (size_t j = 0; j < probe->size; j++) {
+    const double forcing = current ? fabs(probe->base[j]) : 0;
+    gain[j] = fabs(gain[j]) > forcing ? fabs(gain[j]) : forcing;
+  }
+  ARKAMF_TRY(arkamf_operator_apply(op, product, gain, passed_on));
+  /* Waves and advection have rates that the diagonal does not show. */
+  const double largest = arkamf_largest(probe, gain);
+  if (largest > 0)
+    rate = fmax(rate, arkamf_largest(probe, passed_on) / largest);
+  const double time = rate > 0 ? 1 / rate : 0;
+  bool some_idle = false;
+  for (size_t j = 0; j < probe->size; j++) {
+    const double own = gain[j] * time < LARGEST_SIZE ? gain[j] * time : 0;
+    const double onward = fabs(passed_on[j]) * time * time;
+    driven[j] = onward > own && onward < LARGEST_SIZE ? onward : own;
+    const bool idle = driven[j] == 0 || arkamf_probe_is_zero(probe, j);
+    some_idle |= idle;
+    gain[j] = own > fabs(probe->y[j]) ? own : fabs(probe->y[j]);
+    passed_on[j] = !idle;
+  }
+  if (some_idle) lend_to_idle(op, gain, passed_on, driven);
+  return ARKAMF_SUCCESS;
+}
