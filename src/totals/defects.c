@@ -13,8 +13,6 @@
 #include <math.h>
 #include <string.h>
 
-#include "base/noise.h"
-
 /* A part leaks if its defect is this many times that of L. Noise in the entries
  * gives both about the same, and rarely ratios as large as this. */
 #define CLEARLY_ABOVE 30.0
@@ -61,7 +59,7 @@ static int run_trial(Trials* trials, size_t slot) {
   const unsigned stream = regions->stream + ++trials->count;
   for (size_t u = 0; u < trials->op->space.size; u++)
     trials->scratch.x[u] =
-        arkamf_in_slot(regions, u, slot) ? arkamf_noise(u, stream) : 0;
+        arkamf_in_slot(regions, u, slot) ? arkamf_plain_noise(u, stream) : 0;
   for (size_t b = 0; b < regions->basin_count; b++) {
     const ArkamfBasin basin = regions->basins[b];
     if (slot >= basin.size) continue;

@@ -6,8 +6,10 @@
 #include "matrix/operator.h"
 
 typedef struct {
-  bool closed;  /* L keeps a plain total, with equal volumes */
-  bool suspect; /* sweeps may lose a total; a closer look must tell */
+  bool drains;      /* L keeps no total, whatever the volumes */
+  bool closed;      /* L keeps a plain total, with equal volumes */
+  bool suspect;     /* sweeps may lose a total; a closer look must tell */
+  bool unexplained; /* nothing shows whether L keeps a total */
 } ArkamfGlance;
 
 int arkamf_glance(ArkamfOperator* op, ArkamfGlance* glance);

@@ -17,6 +17,7 @@ typedef struct {
   ArkamfCsr entries;
   ArkamfVerdict* verdicts; /* of the candidate */
   double* candidate;
+  ArkamfProspect* prospects;
   bool* wanted; /* the basins to search in */
 } Finding;
 
@@ -75,10 +76,14 @@ static int try_volumes(Finding* finding, const double* volumes) {
 
 static int search(Finding* finding, bool may_refine, bool* searched) {
   const ArkamfInvariants* best = finding->best;
+  finding->wanted = arkamf_allocate(&finding->op->space.log,
+                                    best->regions.basin_count, sizeof(bool));
+  if (!finding->wanted) return ARKAMF_MEM_FAIL;
   for (size_t b = 0; b < best->regions.basin_count; b++) {
     const ArkamfVerdict verdict = best->verdicts[b];
     const bool blurred = best->volumes && !is_sharp(finding->op, verdict);
-    finding->wanted[b] &= verdict.kept == 0 || (may_refine && blurred);
+    finding->wanted[b] = finding->prospects[b] == ARKAMF_SEARCH &&
+                         (verdict.kept == 0 || (may_refine && blurred));
     *searched |= finding->wanted[b];
   }
   if (!*searched) return ARKAMF_SUCCESS;
@@ -92,12 +97,14 @@ static int try_unequal_volumes(Finding* finding, ArkamfEffortLimit limit,
   ArkamfOperator* op = finding->op;
   const ArkamfRegions* regions = &finding->best->regions;
   const size_t basins = regions->basin_count;
-  finding->wanted = arkamf_allocate(&op->space.log, basins, sizeof(bool));
-  if (!finding->wanted) return ARKAMF_MEM_FAIL;
-  ARKAMF_TRY(arkamf_volumes_may_exist(op, &finding->entries, regions,
-                                      finding->scratch, finding->wanted));
+  finding->prospects =
+      arkamf_allocate(&op->space.log, basins, sizeof(ArkamfProspect));
+  if (!finding->prospects) return ARKAMF_MEM_FAIL;
+  ARKAMF_TRY(arkamf_volumes_assess(op, &finding->entries, regions,
+                                   finding->scratch, finding->prospects));
   bool hopeful = false;
-  for (size_t b = 0; b < basins; b++) hopeful |= finding->wanted[b];
+  for (size_t b = 0; b < basins; b++)
+    hopeful |= finding->prospects[b] != ARKAMF_NO_VOLUMES;
   if (!hopeful) return ARKAMF_SUCCESS;
 
   finding->verdicts =
@@ -143,6 +150,7 @@ int arkamf_invariants_find(ArkamfOperator* op, ArkamfEffortLimit limit,
   arkamf_csr_release(&finding.entries);
   free(finding.verdicts);
   free(finding.candidate);
+  free(finding.prospects);
   free(finding.wanted);
   if (status != ARKAMF_SUCCESS || invariants->kept == 0)
     arkamf_invariants_release(invariants);

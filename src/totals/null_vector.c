@@ -1,8 +1,6 @@
-/* The input is L by its entries, and the output is w with L'w = 0.
- *
- * Inverse iteration replaces w by (I - tau L')^-1 w, for a tau so large that
- * only null vectors survive. With several species w is some mixture of their
- * totals, and its shape on each region gives the volumes there. */
+/* The input is L by its entries, and the output is the shape of a w with
+ * L'w = 0. With several species, w is some mixture of their totals. Scaled to a
+ * largest value of 1 on each region, it gives the volumes there. */
 
 #include "totals/null_vector.h"
 
@@ -10,14 +8,10 @@
 #include <string.h>
 
 #include "parts/sparse.h"
-
-/* tau times the norm of L. The identity still has three digits beside it. */
-#define LONG_TIME 1e13
+#include "totals/singular.h"
 
 /* A species with less than this share of w is in no total. */
 #define ABSENT 1e-10
-
-enum { INVERSE_ITERATIONS = 4 };
 
 /* L' on the wanted basins, and zero elsewhere. */
 static int transpose(ArkamfLog* log, const ArkamfCsr* entries,
@@ -45,14 +39,30 @@ static int transpose(ArkamfLog* log, const ArkamfCsr* entries,
   return ARKAMF_SUCCESS;
 }
 
-static int iterate_with_klu(ArkamfPart* transposed, double* w) {
-  const int status =
-      arkamf_part_prepare(transposed, 0, LONG_TIME / transposed->norm);
-  if (status != ARKAMF_SUCCESS) return status < 0 ? status : ARKAMF_SUCCESS;
-  for (int i = 0; i < INVERSE_ITERATIONS; i++)
-    ARKAMF_TRY(transposed->ops->solve(transposed, 0, w,
-                                      arkamf_whole(transposed->space)));
-  return ARKAMF_SUCCESS;
+/* w is 1 on the wanted basins on entry. sizes is scratch. */
+static int solve_transposed(ArkamfOperator* op, const ArkamfCsr* entries,
+                            double* sizes, double* w) {
+  ArkamfPart* part = NULL;
+  ArkamfOperator transposed = {.references = 1,
+                               .space = op->space,
+                               .grid = op->grid,
+                               .part_count = 1,
+                               .parts = &part};
+  ArkamfCsr matrix = {0};
+  int status = transpose(&transposed.space.log, entries, w, &matrix);
+  for (size_t u = 0; u < matrix.rows && status == ARKAMF_SUCCESS; u++) {
+    sizes[u] = 0;
+    for (sunindextype e = matrix.start[u]; e < matrix.start[u + 1]; e++)
+      sizes[u] += fabs(matrix.value[e]);
+  }
+  if (status == ARKAMF_SUCCESS)
+    status = arkamf_sparse_set(&transposed.space, &part, &matrix, 0, 1);
+  arkamf_csr_release(&matrix);
+  if (status == ARKAMF_SUCCESS)
+    status = arkamf_singular_solve(&transposed, sizes, w);
+  arkamf_part_destroy(part);
+  if (status != ARKAMF_SUCCESS) op->space.log = transposed.space.log;
+  return status;
 }
 
 /* The range of w on a region. */
@@ -112,26 +122,14 @@ static int take_shape(ArkamfOperator* op, const ArkamfRegions* regions,
 int arkamf_null_vector(ArkamfOperator* op, const ArkamfCsr* entries,
                        const ArkamfRegions* regions, const bool* wanted,
                        double* volumes) {
-  /* A space of its own, so that the operator's revision stays. */
-  ArkamfSpace space = op->space;
-  ArkamfCsr matrix = {0};
-  ArkamfPart* transposed = NULL;
-  double* w = arkamf_allocate(&op->space.log, space.size, sizeof *w);
+  double* w = arkamf_allocate(&op->space.log, op->space.size, sizeof *w);
   if (!w) return ARKAMF_MEM_FAIL;
-  for (size_t u = 0; u < space.size; u++) {
+  for (size_t u = 0; u < op->space.size; u++) {
     const size_t b = arkamf_basin_at(regions, u);
     w[u] = b != SIZE_MAX && wanted[b];
   }
-  int status = transpose(&space.log, entries, w, &matrix);
-  if (status == ARKAMF_SUCCESS)
-    status = arkamf_sparse_set(&space, &transposed, &matrix, 0, 1);
-  arkamf_csr_release(&matrix);
-  if (status == ARKAMF_SUCCESS) status = iterate_with_klu(transposed, w);
-  arkamf_part_destroy(transposed);
-  if (status == ARKAMF_SUCCESS)
-    status = take_shape(op, regions, w, volumes);
-  else
-    op->space.log = space.log;
+  int status = solve_transposed(op, entries, volumes, w);
+  if (status == ARKAMF_SUCCESS) status = take_shape(op, regions, w, volumes);
   free(w);
   return status;
 }

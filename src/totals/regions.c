@@ -2,8 +2,6 @@
 
 #include <string.h>
 
-#include "base/noise.h"
-
 #define PRODUCT ((ArkamfSum){.scale = 1})
 
 int arkamf_scratch_reserve(ArkamfSpace* space, ArkamfScratch* scratch) {
@@ -24,7 +22,8 @@ int arkamf_apply_part(const ArkamfOperator* op, ArkamfPart* part,
 
 /* Leaves scratch.y zero just where a row of L is. */
 static int apply_to_noise(ArkamfOperator* op, ArkamfScratch scratch) {
-  for (size_t u = 0; u < op->space.size; u++) scratch.x[u] = arkamf_noise(u, 0);
+  for (size_t u = 0; u < op->space.size; u++)
+    scratch.x[u] = arkamf_plain_noise(u, 0);
   return arkamf_operator_apply(op, PRODUCT, scratch.x, scratch.y);
 }
 
@@ -201,7 +200,7 @@ static int check_apart(const ArkamfRegions* regions, ArkamfOperator* op,
   for (int marked = 0; marked < 2; marked++) {
     for (size_t u = 0; u < op->space.size; u++) {
       const double mark = marker(regions, u);
-      scratch.x[u] = arkamf_noise(u, 0) * (marked ? mark : mark != 0);
+      scratch.x[u] = arkamf_plain_noise(u, 0) * (marked ? mark : mark != 0);
     }
     ARKAMF_TRY(arkamf_operator_apply(op, PRODUCT, scratch.x, scratch.y));
     for (size_t u = 0; u < op->space.size; u++) {

@@ -36,6 +36,16 @@ typedef struct {
 int arkamf_scratch_reserve(ArkamfSpace* space, ArkamfScratch* scratch);
 void arkamf_scratch_release(ArkamfScratch* scratch);
 
+/* Uniform in [-1, 1). It has no branch, so long vectors fill much faster
+ * than with arkamf_noise. */
+static inline double arkamf_plain_noise(size_t index, unsigned stream) {
+  uint64_t bits =
+      ((uint64_t)index + 1 + ((uint64_t)stream << 32)) * 0x9E3779B97F4A7C15U;
+  bits = (bits ^ bits >> 32) * 0xBF58476D1CE4E5B9U;
+  bits = (bits ^ bits >> 29) * 0x94D049BB133111EBU;
+  return (double)(int64_t)(bits >> 11) * 0x1p-52 - 1;
+}
+
 /* y = L_r x. */
 int arkamf_apply_part(const ArkamfOperator* op, ArkamfPart* part,
                       const double* x, double* y);

@@ -15,10 +15,19 @@ enum {
   SOLVES_PER_LOOK_AT_REACTIONS = 512,
   /* Parts that are set by hand tend to change in kind early or rarely. */
   FREE_GLANCES = 3,
-  /* Between searches, the solves or the norm of L grow by this factor. */
+  /* A search costs hundreds of solves. Before the next, their number grows by
+   * the first factor, or by the second if the last search found nothing. */
   SEARCH_SPACING = 16,
-  MOST_SEARCHES = 5
+  VAIN_SEARCH_SPACING = 2048,
+  MOST_SEARCHES = 4
 };
+
+/* A matrix holds I - gamma L, and so the diagonal of L has the rounding error
+ * of
+ * 1. That blurs an L with a norm below the first number. It is looked at again
+ * when the norm has grown by the second. */
+#define FAINT_NORM 1e-2
+#define SHARPENING 16.0
 
 /* When something was done. */
 typedef struct {
@@ -31,6 +40,7 @@ struct ArkamfTotals {
   ArkamfOperator* op;
   long solves, restorations, glances;
   int searches;
+  bool search_was_vain;
   unsigned long first_revision;
   Moment glanced, found, checked, searched;
   ArkamfGlance glance;
@@ -41,8 +51,7 @@ struct ArkamfTotals {
   ArkamfRestorer restorer;
 };
 
-/* A matrix holds gamma L, whose diagonal has the rounding error of 1. So its
- * norm tells how sharp its entries are. For other operators this is 0. */
+/* 0 unless the operator is read from a matrix. */
 static double norm_of(const ArkamfOperator* op) {
   double norm = 0;
   for (int index = 0; index < op->part_count; index++)
@@ -69,7 +78,7 @@ static bool transport_changed_since(const ArkamfTotals* totals, Moment then) {
 }
 
 static bool sharpened_since(const ArkamfTotals* totals, Moment then) {
-  return norm_of(totals->op) > SEARCH_SPACING * then.norm;
+  return then.norm < FAINT_NORM && norm_of(totals->op) > SHARPENING * then.norm;
 }
 
 static bool is_overdue(const ArkamfTotals* totals, Moment then) {
@@ -91,12 +100,13 @@ static bool glance_is_due(const ArkamfTotals* totals) {
 
 static int update_glance(ArkamfTotals* totals) {
   if (!glance_is_due(totals)) return ARKAMF_SUCCESS;
-  const bool was_closed = totals->glance.closed;
+  const ArkamfGlance before = totals->glance;
   ARKAMF_TRY(arkamf_glance(totals->op, &totals->glance));
   totals->glanced = now(totals);
   totals->glances++;
-  if (totals->glance.closed && !was_closed && totals->invariants.kept == 0)
-    totals->found = (Moment){0};
+  const bool closes = (totals->glance.closed && !before.closed) ||
+                      (before.drains && !totals->glance.drains);
+  if (closes && totals->invariants.kept == 0) totals->found = (Moment){0};
   return ARKAMF_SUCCESS;
 }
 
@@ -107,10 +117,19 @@ static bool is_first(const ArkamfTotals* totals) {
 static bool may_search(const ArkamfTotals* totals) {
   if (totals->from_scratch) return is_first(totals);
   if (totals->searches == 0) return true;
-  return totals->searches < MOST_SEARCHES &&
-         (totals->solves > SEARCH_SPACING * (totals->searched.solve + 1) ||
-          (totals->invariants.kept > 0 &&
-           sharpened_since(totals, totals->searched)));
+  if (totals->searches == MOST_SEARCHES) return false;
+  const long spacing =
+      totals->search_was_vain ? VAIN_SEARCH_SPACING : SEARCH_SPACING;
+  return totals->solves / spacing > totals->searched.solve ||
+         (!totals->search_was_vain &&
+          sharpened_since(totals, totals->searched));
+}
+
+/* Whether a search could improve on volumes that serve already. */
+static bool may_refine(const ArkamfTotals* totals, bool swept) {
+  if (totals->from_scratch) return true;
+  return (totals->invariants.leaks || !swept) && may_search(totals) &&
+         (totals->searches == 0 || sharpened_since(totals, totals->searched));
 }
 
 /* Volumes outlive their invariants, as a candidate for the next. From scratch,
@@ -131,20 +150,21 @@ static void retire_invariants(ArkamfTotals* totals) {
 static int find_invariants(ArkamfTotals* totals, bool swept) {
   const ArkamfInvariants* invariants = &totals->invariants;
   ArkamfEffortLimit limit = {.may_search = may_search(totals),
-                             .may_refine = totals->from_scratch ||
-                                           invariants->leaks || !swept};
+                             .may_refine = may_refine(totals, swept)};
   retire_invariants(totals);
   limit.known = totals->known_volumes;
   /* From scratch there is no spacing to keep open problems cheap. */
   const bool doubtful = totals->from_scratch && totals->first_was_open;
-  if (doubtful) ARKAMF_TRY(update_glance(totals));
   bool searched = false;
   if (!doubtful || totals->glance.closed)
     ARKAMF_TRY(arkamf_invariants_find(totals->op, limit, &totals->invariants,
                                       &searched));
   totals->found = totals->checked = now(totals);
   totals->searches += searched;
-  if (searched) totals->searched = totals->found;
+  if (searched) {
+    totals->searched = totals->found;
+    totals->search_was_vain = invariants->kept == 0;
+  }
   if (is_first(totals)) totals->first_was_open = invariants->kept == 0;
   if (invariants->volumes && !totals->from_scratch) {
     free(totals->known_volumes);
@@ -169,8 +189,7 @@ static int update_invariants(ArkamfTotals* totals, bool swept) {
   ARKAMF_TRY(arkamf_invariants_check(totals->op, invariants, &valid));
   totals->checked = now(totals);
   arkamf_restorer_outdate(&totals->restorer);
-  const bool refine = invariants->blurred && (invariants->leaks || !swept) &&
-                      may_search(totals);
+  const bool refine = invariants->blurred && may_refine(totals, swept);
   return valid && !refine ? ARKAMF_SUCCESS : find_invariants(totals, swept);
 }
 
@@ -199,8 +218,12 @@ int arkamf_totals_survey(ArkamfTotals** totals, ArkamfOperator* op, bool swept,
   ArkamfTotals* self = *totals;
   self->solves++;
   self->from_scratch = from_scratch;
-  if (swept) ARKAMF_TRY(update_glance(self));
-  if (swept && !self->glance.suspect) return ARKAMF_SUCCESS;
+  ARKAMF_TRY(update_glance(self));
+  /* Later parts may need volumes that only the first can give. */
+  if (from_scratch && is_first(self) && self->glance.unexplained)
+    ARKAMF_TRY(update_invariants(self, swept));
+  if (swept ? !self->glance.suspect : self->glance.drains)
+    return ARKAMF_SUCCESS;
   ARKAMF_TRY(update_invariants(self, swept));
   *needed = swept ? self->invariants.leaks : self->invariants.kept > 0;
   return ARKAMF_SUCCESS;

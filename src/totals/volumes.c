@@ -111,16 +111,27 @@ typedef struct {
 
 typedef struct {
   Extremes rows, columns;
-  bool unsymmetric;
+  ArkamfProspect by_symmetry;
 } RegionSums;
+
+static bool is_at_edge(const ArkamfGrid* grid, size_t unknown) {
+  for (int a = 0; a < grid->axes; a++) {
+    const size_t index = unknown / grid->stride[a] % grid->points[a];
+    const size_t edge = arkamf_edge_width(grid->points[a]);
+    if (index < edge || index + edge >= grid->points[a]) return true;
+  }
+  return false;
+}
 
 static void include(Extremes* extremes, double sum, double size) {
   if (sum > extremes->gain * size) extremes->gain = sum / size;
   if (-sum > extremes->loss * size) extremes->loss = -sum / size;
 }
 
-static void sum_entries(const ArkamfCsr* entries, const ArkamfRegions* regions,
-                        double noise, ArkamfScratch scratch, RegionSums* sums) {
+static void sum_entries(const ArkamfOperator* op, const ArkamfCsr* entries,
+                        const ArkamfRegions* regions, ArkamfScratch scratch,
+                        RegionSums* sums) {
+  const double noise = fmax(ARKAMF_ROUNDING_DEFECT, op->accuracy);
   const sunindextype* label = regions->of_unknown;
   double* column_sum = memset(scratch.x, 0, entries->rows * sizeof(double));
   double* column_size = memset(scratch.y, 0, entries->rows * sizeof(double));
@@ -136,8 +147,11 @@ static void sum_entries(const ArkamfCsr* entries, const ArkamfRegions* regions,
       sum += value;
       column_sum[v] += value;
       column_size[v] += fabs(value);
-      if (!own->unsymmetric && label[v] == label[u])
-        own->unsymmetric = fabs(value - entry_at(entries, v, u)) > noise * size;
+      if (v == u || label[v] != label[u] || own->by_symmetry == ARKAMF_SEARCH ||
+          fabs(value - entry_at(entries, v, u)) <= noise * size)
+        continue;
+      const bool at_edge = is_at_edge(&op->grid, u) || is_at_edge(&op->grid, v);
+      own->by_symmetry = at_edge ? ARKAMF_BALANCE : ARKAMF_SEARCH;
     }
     include(&own->rows, sum, size);
   }
@@ -146,40 +160,39 @@ static void sum_entries(const ArkamfCsr* entries, const ArkamfRegions* regions,
       include(&sums[label[u]].columns, column_sum[u], column_size[u]);
 }
 
-/* Whether sums of which the largest is `most` outweigh those of other sign. */
-static bool prevails(double most, double other) {
+bool arkamf_sums_prevail(double most, double other) {
   return most > ARKAMF_LENIENT_DEFECT && other <= NEGLIGIBLE_SUMS * most;
 }
 
-static bool is_hopeful(const RegionSums* sums, size_t size) {
+static ArkamfProspect prospect_of(const RegionSums* sums, size_t size) {
   Extremes largest = {0};
   Extremes least = {INFINITY, INFINITY};
-  bool unsymmetric = false;
+  ArkamfProspect prospect = ARKAMF_NO_VOLUMES;
   for (size_t s = 0; s < size; s++) {
     largest.gain = fmax(largest.gain, sums[s].rows.gain);
     largest.loss = fmax(largest.loss, sums[s].rows.loss);
     least.gain = fmin(least.gain, sums[s].rows.gain);
     least.loss = fmin(least.loss, sums[s].rows.loss);
-    unsymmetric |= sums[s].unsymmetric;
+    if (sums[s].by_symmetry > prospect) prospect = sums[s].by_symmetry;
   }
   const Extremes columns = size == 1 ? sums->columns : (Extremes){0};
-  return unsymmetric && !prevails(least.loss, largest.gain) &&
-         !prevails(least.gain, largest.loss) &&
-         !prevails(columns.loss, columns.gain) &&
-         !prevails(columns.gain, columns.loss);
+  const bool one_sign = arkamf_sums_prevail(least.loss, largest.gain) ||
+                        arkamf_sums_prevail(least.gain, largest.loss) ||
+                        arkamf_sums_prevail(columns.loss, columns.gain) ||
+                        arkamf_sums_prevail(columns.gain, columns.loss);
+  return one_sign ? ARKAMF_NO_VOLUMES : prospect;
 }
 
-int arkamf_volumes_may_exist(ArkamfOperator* op, const ArkamfCsr* entries,
-                             const ArkamfRegions* regions,
-                             ArkamfScratch scratch, bool* hopeful) {
+int arkamf_volumes_assess(ArkamfOperator* op, const ArkamfCsr* entries,
+                          const ArkamfRegions* regions, ArkamfScratch scratch,
+                          ArkamfProspect* prospects) {
   RegionSums* sums =
       arkamf_allocate(&op->space.log, regions->count + 1, sizeof *sums);
   if (!sums) return ARKAMF_MEM_FAIL;
-  sum_entries(entries, regions, fmax(ARKAMF_ROUNDING_DEFECT, op->accuracy),
-              scratch, sums);
+  sum_entries(op, entries, regions, scratch, sums);
   for (size_t b = 0; b < regions->basin_count; b++)
-    hopeful[b] =
-        is_hopeful(sums + regions->basins[b].first, regions->basins[b].size);
+    prospects[b] =
+        prospect_of(sums + regions->basins[b].first, regions->basins[b].size);
   free(sums);
   return ARKAMF_SUCCESS;
 }

@@ -9,10 +9,25 @@
 int arkamf_volumes_by_balance(ArkamfOperator* op, const ArkamfCsr* entries,
                               const ArkamfRegions* regions, double* volumes);
 
-/* Sets hopeful[b] unless the signs of the sums of the entries, or their
- * symmetry, show that no unequal volumes give basin b a total. */
-int arkamf_volumes_may_exist(ArkamfOperator* op, const ArkamfCsr* entries,
-                             const ArkamfRegions* regions,
-                             ArkamfScratch scratch, bool* hopeful);
+/* What it may take to give a basin a total with unequal volumes. */
+typedef enum {
+  ARKAMF_NO_VOLUMES, /* the entries are symmetric, or their sums rule it out */
+  ARKAMF_BALANCE,    /* they are symmetric away from the edges of the grid */
+  ARKAMF_SEARCH
+} ArkamfProspect;
+
+/* Sets one for each basin. */
+int arkamf_volumes_assess(ArkamfOperator* op, const ArkamfCsr* entries,
+                          const ArkamfRegions* regions, ArkamfScratch scratch,
+                          ArkamfProspect* prospects);
+
+/* Whether relative sums up to `most` outweigh those of the other sign. */
+bool arkamf_sums_prevail(double most, double other);
+
+/* Mirrored boundaries make lines unsymmetric this many points from an end. On a
+ * short axis, enough must be left to show a stretching. */
+static inline size_t arkamf_edge_width(size_t points) {
+  return points < 6 ? 0 : points < 12 ? 1 : 2;
+}
 
 #endif

@@ -25,6 +25,7 @@ typedef struct {
   double rate;      /* of A + B <-> C. Without it, there is one species */
   bool wall;        /* frozen cells divide the box into two basins */
   bool drain;       /* the lower end of axis 0 is open */
+  size_t offset;    /* the unknown at which a rank's split matrix starts */
 } Box;
 
 int box_axes(const Box* box);

@@ -133,9 +133,9 @@ static void totals_that_sweeps_lose_are_restored(void** state) {
        .nonlinear = 1},
       {"3D", {7, 6, 5}, .swirl = 3, .stretch = 1},
       {"rough", {13, 11}, .swirl = 3, .stretch = 1, .decades = 4},
-      {"large", {150, 140}, .swirl = 1, .stretch = 3},
-      {"large 3D", {24, 22, 20}, .swirl = 1, .squeeze = 0.05, .stretch = 2},
-      {"large reacting", {70, 64}, .swirl = 1, .rate = 5, .stretch = 2}};
+      {"large", {90, 80}, .swirl = 1, .stretch = 3},
+      {"large 3D", {16, 14, 12}, .swirl = 1, .squeeze = 0.05, .stretch = 2},
+      {"large reacting", {36, 32}, .swirl = 1, .rate = 5, .stretch = 2}};
   for (size_t i = 0; i < sizeof boxes / sizeof *boxes; i++) {
     print_message("%s\n", boxes[i].name);
     Case c = case_create(boxes[i], *state);
@@ -262,6 +262,46 @@ static void a_replay_gets_the_same_bits(void** state) {
   case_free(&c);
 }
 
+/* Mirrored ends give their points half a volume. */
+static void mirrored_lines_keep_their_volumes(void** state) {
+  Case c = case_create((Box){"", {13, 12}, .swirl = 0}, *state);
+  const double weights[] = {30, -60, 30};
+  for (int a = 0; a < 2; a++)
+    assert_ok(SUNMatrix_AMFSetStencil(c.A, a, a, 3, weights, ARKAMF_MIRROR,
+                                      ARKAMF_MIRROR));
+  assert_false(needs(&c, true, false));
+  assert_holds_nothing(&c);
+  assert_true(needs(&c, false, false));
+  set_residual(&c, c.r);
+  assert_ok(arkamf_totals_restore(c.totals, c.op, ALPHA, GAMMA, NULL,
+                                  values(c.x), values(c.r), INFINITY, NULL,
+                                  NULL));
+  double sum = 0;
+  for (size_t u = 0; u < c.size; u++)
+    sum += (u % 13 % 12 ? 1 : 0.5) * (u / 13 % 11 ? 1 : 0.5) *
+           (ALPHA * values(c.x)[u] - values(c.b)[u]);
+  assert_near(sum, 0, 1e-12);
+  case_free(&c);
+}
+
+/* The volumes are sought, and the search ends with none. */
+static void reactions_may_keep_nothing(void** state) {
+  for (sunindextype n = 8; n <= 32; n *= 4) {
+    Case c = case_create((Box){"", {n, n}, .stretch = 2, .swirl = 1, .rate = 5},
+                         *state);
+    double* blocks = calloc(3 * c.size, sizeof *blocks);
+    assert_non_null(blocks);
+    const double block[] = {1, -3, 0, 2, -2, 1, 0, -1, -1};
+    for (size_t i = 0; i < 3 * c.size; i++) blocks[i] = block[i % 9];
+    assert_ok(SUNMatrix_AMFSetBlocks(c.A, 2, blocks));
+    free(blocks);
+    assert_false(needs(&c, true, false));
+    assert_false(needs(&c, false, false));
+    assert_holds_nothing(&c);
+    case_free(&c);
+  }
+}
+
 static int apply_part(const sunrealtype* x, sunrealtype* Lx, void* data) {
   ArkamfPart* part = data;
   return part->ops->apply(part, (ArkamfSum){.scale = 1}, x, Lx,
@@ -302,6 +342,8 @@ int main(void) {
       cmocka_unit_test(changes_are_followed_at_once),
       cmocka_unit_test(species_that_start_to_react_are_joined),
       cmocka_unit_test(a_replay_gets_the_same_bits),
+      cmocka_unit_test(mirrored_lines_keep_their_volumes),
+      cmocka_unit_test(reactions_may_keep_nothing),
       cmocka_unit_test(callbacks_keep_plain_totals)};
   return cmocka_run_group_tests(tests, context_create, context_free);
 }

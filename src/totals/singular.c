@@ -1,0 +1,153 @@
+/* The input is a matrix M and a start w, and the output is w with M w = 0.
+ *
+ * Where a factorization is cheap, inverse iteration replaces w by
+ * (I - tau M)^-1 w, for a tau so large that only null vectors survive.
+ * Elsewhere GCR minimizes the norm of M w, with a coarse cycle for I - tau M as
+ * its preconditioner. If M has no null vector, that drives w to zero. */
+
+#include "totals/singular.h"
+
+#include <float.h>
+#include <math.h>
+#include <string.h>
+
+#include "coarse/coarse.h"
+#include "totals/defects.h"
+
+/* tau times the norm of M, for KLU. The identity has three digits beside it. */
+#define LONG_TIME 1e13
+
+/* The same for cycles. A long time amplifies their errors, and a short one
+ * misses the slowest modes. Where one makes little headway, the other is tried.
+ */
+#define CYCLE_TIME 1e9
+#define SHORT_CYCLE_TIME 1e6
+#define GOOD_GAIN 8.0
+
+/* From ones, the null vector that is reached has entries of about 1 or more. So
+ * a w below this is on its way to zero. */
+#define COLLAPSE 1e-2
+
+enum {
+  INVERSE_ITERATIONS = 4,
+  /* KLU's work for each unknown grows with the grid's cross-section. Up to the
+   * first it is the faster, and up to the second it is the last resort. */
+  NARROW_SECTION = 64,
+  WIDE_SECTION = 1000,
+  DIRECTIONS = 8, /* between restarts of GCR */
+  MOST_RESTARTS = 25,
+  MOST_STALLS = 2 /* restarts in a row that do not halve the defect */
+};
+
+static int iterate_with_klu(ArkamfOperator* op, double* w) {
+  ArkamfPart* part = op->parts[0];
+  ARKAMF_TRY(arkamf_part_prepare(part, 0, LONG_TIME / part->norm));
+  for (int i = 0; i < INVERSE_ITERATIONS; i++)
+    ARKAMF_TRY(part->ops->solve(part, 0, w, arkamf_whole(&op->space)));
+  return ARKAMF_SUCCESS;
+}
+
+typedef struct {
+  ArkamfOperator* op;
+  ArkamfCoarse* coarse;
+  double* weights; /* of norms of M w: the reciprocal sizes of the rows */
+  double *w, *product;
+  double *directions, *images; /* DIRECTIONS vectors each */
+} Iteration;
+
+static int multiply(const Iteration* it, const double* x, double* y) {
+  return arkamf_operator_apply(it->op, (ArkamfSum){.scale = 1}, x, y);
+}
+
+/* Adds direction number k, and takes the best multiple of it from w. */
+static int descend(const Iteration* it, size_t k) {
+  const ArkamfSpace* space = &it->op->space;
+  double* z = it->directions + k * space->size;
+  double* image = it->images + k * space->size;
+  ARKAMF_TRY(
+      arkamf_coarse_cycle(it->coarse, it->product, z, ARKAMF_COARSE_FLEXIBLE));
+  ARKAMF_TRY(multiply(it, z, image));
+  for (size_t j = 0; j < k; j++) {
+    const double* earlier = it->images + j * space->size;
+    const double overlap = arkamf_dot(space, it->weights, image, earlier);
+    arkamf_combine(space, 1, image, -overlap, earlier, image);
+    arkamf_combine(space, 1, z, -overlap, it->directions + j * space->size, z);
+  }
+  const double norm = sqrt(arkamf_dot(space, it->weights, image, image));
+  if (!isnormal(norm)) return ARKAMF_NOT_CONVERGED;
+  arkamf_combine(space, 1 / norm, image, 0, image, image);
+  arkamf_combine(space, 1 / norm, z, 0, z, z);
+  const double step = arkamf_dot(space, it->weights, image, it->product);
+  arkamf_combine(space, 1, it->w, -step, z, it->w);
+  arkamf_combine(space, 1, it->product, -step, image, it->product);
+  return ARKAMF_SUCCESS;
+}
+
+static double largest_magnitude(const double* w, size_t size) {
+  double largest = 0;
+  for (size_t u = 0; u < size; u++) largest = fmax(largest, fabs(w[u]));
+  return largest;
+}
+
+/* Keeps in best the w whose M w was relatively least. Fails if that is not as
+ * small as noise in the entries explains, unless there is no null vector. */
+static int iterate(Iteration* it, double* best) {
+  const ArkamfSpace* space = &it->op->space;
+  memcpy(it->w, best, space->size * sizeof *best);
+  double least = INFINITY;
+  bool short_time = false;
+  for (int restart = 0, stalls = 0; restart < MOST_RESTARTS; restart++) {
+    if (largest_magnitude(it->w, space->size) < COLLAPSE) return ARKAMF_SUCCESS;
+    ARKAMF_TRY(multiply(it, it->w, it->product));
+    const double defect =
+        sqrt(arkamf_dot(space, it->weights, it->product, it->product) /
+             arkamf_dot(space, NULL, it->w, it->w));
+    stalls = defect < least / 2 ? 0 : stalls + 1;
+    if (!(defect < least / GOOD_GAIN)) short_time = !short_time;
+    if (defect < least) memcpy(best, it->w, space->size * sizeof *best);
+    least = fmin(least, defect);
+    if (least <= 2 * DBL_EPSILON || stalls == MOST_STALLS) break;
+    const double time = short_time ? SHORT_CYCLE_TIME : CYCLE_TIME;
+    ARKAMF_TRY(arkamf_coarse_prepare(&it->coarse, it->op,
+                                     time / it->op->parts[0]->norm, true));
+    for (size_t k = 0; k < DIRECTIONS; k++) ARKAMF_TRY(descend(it, k));
+  }
+  return least <= ARKAMF_LENIENT_DEFECT ? ARKAMF_SUCCESS : ARKAMF_NOT_CONVERGED;
+}
+
+static int iterate_with_cycles(ArkamfOperator* op, const double* sizes,
+                               double* w) {
+  const size_t size = op->space.size;
+  double* memory = arkamf_allocate(&op->space.log, size,
+                                   (3 + 2 * DIRECTIONS) * sizeof *memory);
+  if (!memory) return ARKAMF_MEM_FAIL;
+  Iteration it = {.op = op,
+                  .weights = memory,
+                  .w = memory + size,
+                  .product = memory + 2 * size,
+                  .directions = memory + 3 * size,
+                  .images = memory + (3 + DIRECTIONS) * size};
+  for (size_t u = 0; u < size; u++)
+    it.weights[u] = sizes[u] > 0 ? 1 / sizes[u] : 0;
+  const int status = iterate(&it, w);
+  arkamf_coarse_free(it.coarse);
+  free(memory);
+  return status;
+}
+
+/* The unknowns in a cut across the longest axis. Without a grid, a cube's. */
+static double cross_section(const ArkamfOperator* op) {
+  const double size = (double)op->space.size;
+  double longest = cbrt(size);
+  for (int a = 0; a < op->grid.axes; a++)
+    longest = fmax(longest, (double)op->grid.points[a]);
+  return size / longest;
+}
+
+int arkamf_singular_solve(ArkamfOperator* op, const double* sizes, double* w) {
+  const double section = cross_section(op);
+  int status = ARKAMF_NOT_CONVERGED;
+  if (section > NARROW_SECTION) status = iterate_with_cycles(op, sizes, w);
+  if (status > 0 && section <= WIDE_SECTION) status = iterate_with_klu(op, w);
+  return status < 0 ? status : ARKAMF_SUCCESS;
+}
