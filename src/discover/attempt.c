@@ -54,10 +54,17 @@ int arkamf_attempt(ArkamfAttempt* attempt) {
     ARKAMF_TRY(arkamf_verify(probe, attempt->op, attempt->weight,
                              attempt->accuracy.row, ++attempt->findings->checks,
                              &suspects));
-    for (size_t k = 0; k < suspects.count; k++)
+    bool thawed = false;
+    for (size_t k = 0; k < suspects.count; k++) {
       ARKAMF_TRY(arkamf_search_row(probe, stencil, suspects.row[k]));
+      thawed |= attempt->weight[suspects.row[k]] == 0;
+    }
     attempt->agrees = suspects.count == 0;
-    if (stencil->count == before || round == MOST_ROUNDS) return ARKAMF_SUCCESS;
+    if (round == MOST_ROUNDS) return ARKAMF_SUCCESS;
+    if (stencil->count > before) continue;
+    if (!thawed || attempt->accuracy.entry == 0) return ARKAMF_SUCCESS;
+    /* An empty row has been taken for equal to one with faint entries. */
+    attempt->accuracy.entry = 0;
   }
 }
 

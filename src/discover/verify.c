@@ -24,7 +24,7 @@ static void consider(Worst* worst, double rank, size_t row) {
 
 /* One suspect has the largest error / step, a rate that is free of units. Lest
  * stiff rows with kinks always hide the others, a second is drawn from those
- * with the largest relative errors. */
+ * with the largest relative errors, or every other time from all. */
 static void find_suspects(const ArkamfProbe* probe, const double* weight,
                           double tolerance, unsigned stream, size_t quarter,
                           ArkamfSuspects* suspects) {
@@ -38,7 +38,9 @@ static void find_suspects(const ArkamfProbe* probe, const double* weight,
     consider(&by_rate,
              isfinite(error) ? error / fabs(probe->step[i]) : INFINITY, i);
     consider(&by_share,
-             fmin(0.01, error / weight[i]) * fabs(arkamf_noise(i, ~stream)), i);
+             fmin(stream % 2 ? 0.01 : tolerance, error / weight[i]) *
+                 fabs(arkamf_noise(i, ~stream)),
+             i);
   }
   if (by_rate.rank < 0) return;
   suspects->row[suspects->count++] = by_rate.row;

@@ -77,27 +77,75 @@ static void require(bool condition, const Found* found, const char* what) {
   abort();
 }
 
-/* Each row must be right to rounding, relative to its own terms. floor is what
- * the rounding of I - A adds. */
-static void check_rows(const Found* found, double tolerance, double floor) {
+static const Term* end_of(const Scheme* scheme) {
+  return scheme->count ? scheme->term + scheme->count : scheme->term;
+}
+
+/* The size that each unknown may be driven to: 1 + T 1 / r + T T 1 / r^2, for
+ * the terms' magnitudes T and the largest diagonal entry r that counts in its
+ * row. An unknown with an empty row may have the size of any other. */
+static void find_sizes(const Scheme* scheme, double* size) {
+  const Term* end = end_of(scheme);
+  double* work = calloc(2 * scheme->size, sizeof *work);
+  if (!work) abort();
+  double* terms = work + scheme->size;
+  for (const Term* term = scheme->term; term != end; term++) {
+    if (term->row == term->column) work[term->row] += term->value;
+    terms[term->row] += fabs(term->value);
+  }
+  double rate = 1e-300;
+  for (size_t i = 0; i < scheme->size; i++) {
+    size[i] = 1;
+    if (fabs(work[i]) > 1e-3 * terms[i]) rate = fmax(rate, fabs(work[i]));
+  }
+  double largest = 1;
+  for (int power = 0; power < 2; power++) {
+    for (size_t i = 0; i < scheme->size; i++) work[i] = size[i], size[i] = 1;
+    for (const Term* term = scheme->term; term != end; term++) {
+      size[term->row] += fabs(term->value) / rate * work[term->column];
+      largest = fmax(largest, size[term->row]);
+    }
+  }
+  for (size_t i = 0; i < scheme->size; i++)
+    if (terms[i] < 1e-200) size[i] = largest;
+  free(work);
+}
+
+/* How right a row must be, relative to its own terms. */
+typedef struct {
+  double tolerance;
+  double floor; /* is added to the terms, as for the rounding of I - A */
+  bool sized;   /* each term counts at its unknown's size; else at 1 */
+} Demand;
+
+static bool rows_add_up(const Found* found, Demand demand, bool tell) {
   const Scheme* scheme = &found->scheme;
   double* x = NV_DATA_S(found->scratch[0]);
   double* error = NV_DATA_S(found->scratch[1]);
-  double* size = NV_DATA_S(found->scratch[2]);
+  double* terms = NV_DATA_S(found->scratch[2]);
   uint64_t seed = 1;
   random_fill(&seed, x, scheme->size);
   scheme_apply(scheme, -1, x, error);
   const ArkamfSum subtract = {.base = error, .scale = -1};
   require(arkamf_operator_apply(found->op, subtract, x, error) == 0, found,
           "no product");
-  N_VConst(floor, found->scratch[2]);
-  for (size_t i = 0; i < scheme->count; i++)
-    size[scheme->term[i].row] += fabs(scheme->term[i].value);
+  N_VConst(1, found->scratch[0]);
+  if (demand.sized) find_sizes(scheme, x);
+  N_VConst(demand.floor, found->scratch[2]);
+  for (const Term* term = scheme->term; term != end_of(scheme); term++)
+    terms[term->row] += fabs(term->value) * x[term->column];
   for (size_t i = 0; i < scheme->size; i++) {
-    if (!(size[i] < 1e300) || fabs(error[i]) <= tolerance * size[i]) continue;
-    print_error("Row %zu of size %g is off by %g.\n", i, size[i], error[i]);
-    require(false, found, "The parts do not add up.");
+    if (!(terms[i] < 1e300) || fabs(error[i]) <= demand.tolerance * terms[i])
+      continue;
+    if (tell)
+      print_error("Row %zu of size %g is off by %g.\n", i, terms[i], error[i]);
+    return false;
   }
+  return true;
+}
+
+static void check_rows(const Found* found, Demand demand) {
+  require(rows_add_up(found, demand, true), found, "The parts do not add up.");
 }
 
 static bool is_below(const Scheme* scheme, double limit) {
@@ -107,18 +155,62 @@ static bool is_below(const Scheme* scheme, double limit) {
   return below;
 }
 
-static void discover(Found* found, bool by_probing, Storage storage) {
-  const int status =
-      by_probing ? found_probe(found, 0) : found_read(found, storage, 1);
+/* Whether what cancels in some row is a hundred times what is left of it, or
+ * some unknown is driven to a million times its value. The rounding of fi may
+ * then pass for nonlinearity. */
+static bool loses_digits(const Found* found) {
+  const Scheme* scheme = &found->scheme;
+  const Term* end = end_of(scheme);
+  const size_t n = scheme->size;
+  double* size = NV_DATA_S(found->scratch[0]);
+  double* excess = NV_DATA_S(found->scratch[1]);
+  N_VConst(1, found->scratch[0]);
+  N_VConst(0, found->scratch[1]);
+  if (found->guidance.integrated) find_sizes(scheme, size);
+  struct {
+    double sum, terms;
+  }* entry = calloc(n * n, sizeof *entry);
+  if (!entry) abort();
+  for (const Term* term = scheme->term; term != end; term++) {
+    entry[term->row * n + term->column].sum += term->value;
+    entry[term->row * n + term->column].terms += fabs(term->value);
+  }
+  for (const Term* term = scheme->term; term != end; term++) {
+    const size_t at = term->row * n + term->column;
+    const double left = 100 * fabs(entry[at].sum);
+    const double lost = entry[at].terms - left;
+    excess[term->row] += lost > 0 ? lost * size[term->column] : lost;
+    entry[at].sum = entry[at].terms = 0;
+  }
+  free(entry);
+  bool some = false;
+  for (size_t row = 0; row < n; row++)
+    some |= !(excess[row] <= 0 && size[row] < 1e6);
+  return some;
+}
+
+static void read_matrix(Found* found, Storage storage) {
+  const int status = found_read(found, storage, 1);
   require(status == 0 || !is_below(&found->scheme, 1e100), found,
           "A finite matrix was refused.");
+  if (status == 0) check_rows(found, (Demand){1e-13, 1, false});
+}
+
+/* *rough says that some fi so far has lost digits, or was close to overflow.
+ * The matrix may then take difference quotients for good. */
+static void probe(Found* found, bool* rough) {
+  const bool moderate = is_below(&found->scheme, 1e290);
+  *rough |= !moderate || loses_digits(found);
+  const int status = found_probe(found, 0);
+  require(status == 0 || !moderate, found, "A finite fi was refused.");
   if (status != 0) return;
-  /* Where large terms cancel, fi is noise, which passes for nonlinearity. */
-  const bool noisy = !found->report.affine;
-  if (!by_probing)
-    check_rows(found, 1e-13, 1);
-  else if (is_below(&found->scheme, noisy ? 100 : 1e100))
-    check_rows(found, noisy ? 1e-3 : 1e-9, noisy ? 1 : 1e-200);
+  require(*rough || found->report.affine, found, "fi was not found affine.");
+  const Demand demand = {*rough ? 1e-4 : 1e-9, 1e-200,
+                         *rough || found->guidance.integrated};
+  /* Among rows of noise, one that lacks a column is found by chance. */
+  for (int again = 0; *rough && again < 2000; again++)
+    if (rows_add_up(found, demand, false) || found_probe(found, 0) != 0) break;
+  check_rows(found, demand);
 }
 
 int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
@@ -130,10 +222,17 @@ int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
   Found found = found_create(layout, by_probing ? scheme_rhs : NULL, ctx);
   const Storage storage =
       (Storage)take(&input, found.scheme.size < 100 ? 4 : 2);
-  discover(&found, by_probing, storage);
-  for (int i = 0; i < 12 && input.next < input.end; i++)
-    edit(&input, &found.scheme);
-  discover(&found, by_probing, storage);
+  /* Probing has no use for a storage, which chooses the guidance instead. */
+  found.guidance.integrated = by_probing && storage % 2;
+  bool rough = false;
+  for (int round = 0; round < 2; round++) {
+    for (int i = 0; round && i < 12 && input.next < input.end; i++)
+      edit(&input, &found.scheme);
+    if (by_probing)
+      probe(&found, &rough);
+    else
+      read_matrix(&found, storage);
+  }
   found_free(&found);
   context_free(&ctx);
   return 0;
