@@ -81,7 +81,16 @@ static Rules find_rules(const ArkamfProbe* probe,
                  .rises = most[1] > most[2]};
 }
 
-/* The size before any drive. A weight of 0 stands for none. */
+/* Until an integrator's weights are known, they are taken to have no atol. A
+ * weight of 0 stands for none. */
+static double weight_of(const ArkamfGuidance* guidance, size_t unknown,
+                        double y) {
+  if (guidance->weights) return guidance->weights[unknown];
+  return guidance->integrated && fabs(y) > TINY ? LEAST_INVERSE_RTOL / fabs(y)
+                                                : 0;
+}
+
+/* The size before any drive. */
 static double size_of(const Rules* rules, double y, ArkamfInterval range,
                       double weight) {
   double loan = magnitude(range);
@@ -136,7 +145,7 @@ static double step_of(const Rules* rules, double y, ArkamfInterval range,
 
 int arkamf_steps_set(ArkamfProbe* probe, const ArkamfStepping* stepping,
                      double* loss) {
-  const double* weights = probe->at->guidance.weights;
+  const ArkamfGuidance* guidance = &probe->at->guidance;
   ArkamfRanges ranges;
   ARKAMF_TRY(arkamf_ranges_find(probe, stepping->grid, &ranges));
   const Rules rules = find_rules(probe, stepping, ranges.whole);
@@ -146,7 +155,7 @@ int arkamf_steps_set(ArkamfProbe* probe, const ArkamfStepping* stepping,
        j++, arkamf_ranges_advance(&ranges, &at)) {
     const double y = probe->y[j];
     const ArkamfInterval range = arkamf_range_at(&ranges, &at);
-    const double size = size_of(&rules, y, range, weights ? weights[j] : 0);
+    const double size = size_of(&rules, y, range, weight_of(guidance, j, y));
     const double driven = stepping->driven ? stepping->driven[j] : 0;
     const double step = step_of(&rules, y, range, size, driven);
     const double value = larger(fabs(y), driven);

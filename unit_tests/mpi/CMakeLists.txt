@@ -37,6 +37,7 @@ endfunction()
 
 arkamf_add_mpi_test(mpi_solves 1 2 3 4 8)
 arkamf_add_mpi_test(mpi_steps 1 2 3 4 8)
+arkamf_add_mpi_test(mpi_probing 1 4)
 arkamf_add_mpi_test(mpi_errors 3)
 arkamf_add_mpi_test(mpi_reaction 3)
 arkamf_add_mpi_test(mpi_messages 2 8)
