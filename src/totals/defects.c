@@ -6,16 +6,25 @@
  * 2-norm of all terms of that sum, and so does not depend on any units. We
  * start from all unit vectors c, and each trial eliminates at most one. Trials
  * on a region go on until one eliminates nothing. That last trial's sums are
- * kept for each part, and tell whether the parts keep what L keeps. */
+ * kept for each part, and tell whether the parts keep what L keeps.
+ *
+ * If the entries are noisy, each c is also rounded to small fractions. Where L
+ * keeps that to within its noise, fi is taken to keep it exactly: it is a pin.
+ */
 
 #include "totals/defects.h"
 
 #include <math.h>
 #include <string.h>
 
+#include "totals/mixtures.h"
+
 /* A part leaks if its defect is this many times that of L. Noise in the entries
  * gives both about the same, and rarely ratios as large as this. */
 #define CLEARLY_ABOVE 30.0
+
+/* The defect that noise explains, as a multiple of that in one entry. */
+#define WITHIN_NOISE 3.0
 
 typedef struct {
   ArkamfOperator* op;
@@ -27,6 +36,7 @@ typedef struct {
   /* These have a square for each basin. In basis, its rows are the vectors c.
    * In the others, row j is from the last trial on the basin's region j. */
   double *basis, *sums, *squares;
+  double* pins;
   double* part_sums;               /* such squares for each factored part */
   double *part_sum, *part_squares; /* of one product, for each region */
 } Trials;
@@ -113,7 +123,9 @@ static bool eliminate(const Trials* trials, size_t b, size_t slot) {
         inner_product(n, c, sums) / inner_product(n, pivot, sums);
     for (size_t s = 0; s < n; s++) c[s] -= multiple * pivot[s];
   }
-  memmove(pivot, basis + --*kept * n, n * sizeof *pivot);
+  double* last = basis + --*kept * n;
+  memmove(pivot, last, n * sizeof *pivot);
+  memset(last, 0, n * sizeof *last);
   return true;
 }
 
@@ -152,6 +164,58 @@ static void judge(const Trials* trials, size_t b) {
   verdict->kept = arkamf_max(verdict->kept, closed);
 }
 
+/* The basis may have lost a species that keeps itself, so unit vectors are
+ * tried if it gives nothing. */
+static void propose_pins(const Trials* trials, size_t b) {
+  const ArkamfBasin basin = trials->regions->basins[b];
+  const size_t n = basin.size;
+  double* pins = trials->pins + basin.square;
+  arkamf_mixtures_round(n, trials->verdicts[b].kept,
+                        trials->basis + basin.square, pins);
+  bool any = false;
+  for (size_t s = 0; s < n; s++) any |= pins[s * n + s] != 0;
+  for (size_t s = 0; !any && s < n; s++)
+    pins[s * n + s] = trials->verdicts[b].kept > 0;
+}
+
+/* Drops the pins that the last trials do not bear out. Returns whether one is
+ * left that L misses by more than rounding. */
+static bool confirm_pins(const Trials* trials, size_t b) {
+  const ArkamfBasin basin = trials->regions->basins[b];
+  const size_t n = basin.size;
+  bool missed = false;
+  for (size_t k = 0; k < n; k++) {
+    double* c = trials->pins + basin.square + k * n;
+    double largest = 0;
+    for (size_t at = basin.square; at < basin.square + n * n; at += n)
+      largest = fmax(largest,
+                     defect_of(n, c, trials->sums + at, trials->squares + at));
+    if (largest > WITHIN_NOISE * arkamf_entry_noise(trials->op))
+      memset(c, 0, n * sizeof *c);
+    else
+      missed |= largest > ARKAMF_ROUNDING_DEFECT;
+  }
+  return missed;
+}
+
+/* A wrong pin would slow Newton's method, so fresh trials must agree. */
+static int find_pins(Trials* trials) {
+  const ArkamfRegions* regions = trials->regions;
+  bool any = false;
+  for (size_t b = 0; b < regions->basin_count; b++) {
+    propose_pins(trials, b);
+    any |= confirm_pins(trials, b);
+  }
+  if (!any) return ARKAMF_SUCCESS;
+  for (size_t slot = 0; slot < regions->widest; slot++)
+    ARKAMF_TRY(run_trial(trials, slot));
+  for (size_t b = 0; b < regions->basin_count; b++) {
+    trials->verdicts[b].pinned = confirm_pins(trials, b);
+    trials->verdicts[b].leaks |= trials->verdicts[b].pinned;
+  }
+  return ARKAMF_SUCCESS;
+}
+
 static int run_trials(Trials* trials) {
   const ArkamfRegions* regions = trials->regions;
   for (size_t b = 0; b < regions->basin_count; b++) {
@@ -168,14 +232,15 @@ static int run_trials(Trials* trials) {
     slot += !again;
   }
   for (size_t b = 0; b < regions->basin_count; b++) judge(trials, b);
-  return ARKAMF_SUCCESS;
+  return arkamf_entries_are_noisy(trials->op) ? find_pins(trials)
+                                              : ARKAMF_SUCCESS;
 }
 
 int arkamf_defects_measure(ArkamfOperator* op, const ArkamfRegions* regions,
                            const double* volumes, ArkamfScratch scratch,
-                           ArkamfVerdict* verdicts) {
+                           ArkamfVerdict* verdicts, double* pins) {
   const size_t squares = regions->squares;
-  const size_t in_squares = (3 + (size_t)op->part_count) * squares;
+  const size_t in_squares = (4 + (size_t)op->part_count) * squares;
   double* memory = arkamf_allocate(
       &op->space.log, in_squares + 2 * regions->count + 1, sizeof *memory);
   int status =
@@ -189,10 +254,12 @@ int arkamf_defects_measure(ArkamfOperator* op, const ArkamfRegions* regions,
                      .basis = memory,
                      .sums = memory + squares,
                      .squares = memory + 2 * squares,
-                     .part_sums = memory + 3 * squares,
+                     .pins = memory + 3 * squares,
+                     .part_sums = memory + 4 * squares,
                      .part_sum = memory + in_squares,
                      .part_squares = memory + in_squares + regions->count};
     status = run_trials(&trials);
+    if (pins) memcpy(pins, trials.pins, squares * sizeof *pins);
   }
   free(memory);
   return status;

@@ -106,7 +106,7 @@ static int test_symmetry(ArkamfOperator* op, ArkamfPart* part, const double* p,
   ARKAMF_TRY(arkamf_apply_part(op, part, p, product));
   const double back = arkamf_dot(space, NULL, q, product);
   const double scale = sqrt(arkamf_dot(space, NULL, product, product));
-  const double noise = fmax(ARKAMF_ROUNDING_DEFECT, op->accuracy);
+  const double noise = arkamf_entry_noise(op);
   *symmetric = fabs(forth - back) <= noise * scale;
   return ARKAMF_SUCCESS;
 }
@@ -133,7 +133,7 @@ static int test_plain_totals(ArkamfOperator* op, ArkamfScratch scratch,
   ArkamfVerdict plain = {0};
   int status = arkamf_regions_of_species(op, scratch, &species);
   if (status == ARKAMF_SUCCESS)
-    status = arkamf_defects_measure(op, &species, NULL, scratch, &plain);
+    status = arkamf_defects_measure(op, &species, NULL, scratch, &plain, NULL);
   glance->closed = plain.kept > 0;
   glance->suspect = plain.leaks;
   *all_kept =
@@ -151,6 +151,8 @@ static int look(ArkamfOperator* op, ArkamfScratch scratch,
   if (has_entries) ARKAMF_TRY(test_row_sums(op, scratch, &rows_lose));
   if (!rows_lose) ARKAMF_TRY(test_plain_totals(op, scratch, glance, &all_kept));
   glance->unexplained = has_entries && !rows_lose && !glance->closed;
+  /* Noise spoils the totals of symmetric lines too. */
+  glance->suspect |= glance->unexplained && arkamf_entries_are_noisy(op);
   if (glance->suspect || all_kept || !has_entries) return ARKAMF_SUCCESS;
   ARKAMF_TRY(lines_are_symmetric(op, scratch, &symmetric));
   if (symmetric) return ARKAMF_SUCCESS;

@@ -5,6 +5,7 @@
 #include "totals/invariants.h"
 
 #include <math.h>
+#include <string.h>
 
 #include "matrix/entries.h"
 #include "totals/null_vector.h"
@@ -16,7 +17,7 @@ typedef struct {
   ArkamfScratch scratch;
   ArkamfCsr entries;
   ArkamfVerdict* verdicts; /* of the candidate */
-  double* candidate;
+  double *candidate, *pins;
   ArkamfProspect* prospects;
   bool* wanted; /* the basins to search in */
 } Finding;
@@ -24,16 +25,17 @@ typedef struct {
 /* Volumes that L keeps to this defect are as good as its entries allow. */
 static bool is_sharp(const ArkamfOperator* op, ArkamfVerdict verdict) {
   return verdict.kept > 0 &&
-         verdict.defect <= fmax(ARKAMF_ROUNDING_DEFECT, 10 * op->accuracy);
+         verdict.defect <= (op->accuracy > 0 ? 10 : 1) * arkamf_entry_noise(op);
 }
 
 static void tally(const ArkamfOperator* op, ArkamfInvariants* invariants) {
   invariants->kept = 0;
-  invariants->leaks = invariants->blurred = false;
+  invariants->leaks = invariants->pinned = invariants->blurred = false;
   for (size_t b = 0; b < invariants->regions.basin_count; b++) {
     const ArkamfVerdict verdict = invariants->verdicts[b];
     invariants->kept += verdict.kept;
     invariants->leaks |= verdict.leaks;
+    invariants->pinned |= verdict.pinned;
     invariants->blurred |=
         invariants->volumes && verdict.kept > 0 && !is_sharp(op, verdict);
   }
@@ -59,7 +61,8 @@ static int try_volumes(Finding* finding, const double* volumes) {
   ArkamfSpace* space = &finding->op->space;
   ArkamfInvariants* best = finding->best;
   ARKAMF_TRY(arkamf_defects_measure(finding->op, &best->regions, volumes,
-                                    finding->scratch, finding->verdicts));
+                                    finding->scratch, finding->verdicts,
+                                    finding->pins));
   for (size_t u = 0; u < space->size; u++) {
     const size_t b = arkamf_basin_at(&best->regions, u);
     if (b == SIZE_MAX || !is_better(finding, b)) continue;
@@ -70,7 +73,12 @@ static int try_volumes(Finding* finding, const double* volumes) {
     best->volumes[u] = volumes[u];
   }
   for (size_t b = 0; b < best->regions.basin_count; b++)
-    if (is_better(finding, b)) best->verdicts[b] = finding->verdicts[b];
+    if (is_better(finding, b)) {
+      const ArkamfBasin basin = best->regions.basins[b];
+      best->verdicts[b] = finding->verdicts[b];
+      memcpy(best->pins + basin.square, finding->pins + basin.square,
+             basin.size * basin.size * sizeof(double));
+    }
   return ARKAMF_SUCCESS;
 }
 
@@ -110,6 +118,9 @@ static int try_unequal_volumes(Finding* finding, ArkamfEffortLimit limit,
   finding->verdicts =
       arkamf_allocate(&op->space.log, basins, sizeof(ArkamfVerdict));
   if (!finding->verdicts) return ARKAMF_MEM_FAIL;
+  finding->pins =
+      arkamf_allocate(&op->space.log, regions->squares, sizeof(double));
+  if (!finding->pins) return ARKAMF_MEM_FAIL;
   if (limit.known) ARKAMF_TRY(try_volumes(finding, limit.known));
   if (is_complete(finding)) return ARKAMF_SUCCESS;
   ARKAMF_TRY(arkamf_space_vector(&op->space, &finding->candidate));
@@ -130,10 +141,13 @@ static int find(Finding* finding, ArkamfEffortLimit limit, bool* searched) {
                                  finding->scratch, &best->regions));
   best->verdicts = arkamf_allocate(
       &op->space.log, best->regions.basin_count + 1, sizeof(ArkamfVerdict));
-  ARKAMF_TRY(arkamf_agree(&op->space,
-                          best->verdicts ? ARKAMF_SUCCESS : ARKAMF_MEM_FAIL));
+  if (best->verdicts)
+    best->pins = arkamf_allocate(&op->space.log, best->regions.squares + 1,
+                                 sizeof(double));
+  ARKAMF_TRY(
+      arkamf_agree(&op->space, best->pins ? ARKAMF_SUCCESS : ARKAMF_MEM_FAIL));
   ARKAMF_TRY(arkamf_defects_measure(op, &best->regions, NULL, finding->scratch,
-                                    best->verdicts));
+                                    best->verdicts, best->pins));
   if (has_entries && !is_complete(finding))
     ARKAMF_TRY(try_unequal_volumes(finding, limit, searched));
   tally(op, best);
@@ -150,6 +164,7 @@ int arkamf_invariants_find(ArkamfOperator* op, ArkamfEffortLimit limit,
   arkamf_csr_release(&finding.entries);
   free(finding.verdicts);
   free(finding.candidate);
+  free(finding.pins);
   free(finding.prospects);
   free(finding.wanted);
   if (status != ARKAMF_SUCCESS || invariants->kept == 0)
@@ -165,7 +180,7 @@ static int check(ArkamfOperator* op, ArkamfInvariants* invariants,
   if (!*valid) return ARKAMF_SUCCESS;
   ARKAMF_TRY(arkamf_defects_measure(op, &invariants->regions,
                                     invariants->volumes, *scratch,
-                                    invariants->verdicts));
+                                    invariants->verdicts, invariants->pins));
   tally(op, invariants);
   *valid = invariants->kept >= kept;
   return ARKAMF_SUCCESS;
@@ -183,12 +198,14 @@ size_t arkamf_invariants_bytes(const ArkamfInvariants* invariants,
                                size_t unknowns) {
   return arkamf_regions_bytes(&invariants->regions, unknowns) +
          invariants->regions.basin_count * sizeof(ArkamfVerdict) +
+         invariants->regions.squares * sizeof(double) +
          (invariants->volumes ? unknowns * sizeof(double) : 0);
 }
 
 void arkamf_invariants_release(ArkamfInvariants* invariants) {
   arkamf_regions_release(&invariants->regions);
   free(invariants->verdicts);
+  free(invariants->pins);
   free(invariants->volumes);
   *invariants = (ArkamfInvariants){0};
 }

@@ -9,9 +9,11 @@
 typedef struct {
   ArkamfRegions regions;
   ArkamfVerdict* verdicts; /* of each basin */
+  double* pins;            /* see defects.h */
   double* volumes;         /* NULL: all ones */
   size_t kept;             /* the totals of all basins */
   bool leaks;              /* sweeps lose one of them */
+  bool pinned;             /* an exact solve does too */
   bool blurred;            /* a search might find better volumes */
 } ArkamfInvariants;
 

@@ -8,10 +8,14 @@
 #include <string.h>
 
 #include "parts/sparse.h"
+#include "totals/defects.h"
 #include "totals/singular.h"
 
 /* A species with less than this share of w is in no total. */
 #define ABSENT 1e-10
+
+/* How many times the noise of the entries a null vector may have. */
+#define NOISE_GAIN 1e3
 
 /* L' on the wanted basins, and zero elsewhere. */
 static int transpose(ArkamfLog* log, const ArkamfCsr* entries,
@@ -83,22 +87,28 @@ static size_t dominant_region(const Range* ranges, ArkamfBasin basin) {
   return best;
 }
 
-/* A species that is absent from w may still be in another total. It takes the
- * volumes of the dominant one. */
-static double volume_at(const ArkamfGrid* grid, const ArkamfRegions* regions,
+/* A species takes the volume of the dominant one at its point if it differs by
+ * noise alone, or if it is absent from w: it may still be in another total. */
+static double volume_at(const ArkamfOperator* op, const ArkamfRegions* regions,
                         const Range* ranges, const double* w, size_t u) {
+  const ArkamfGrid* grid = &op->grid;
   const size_t b = arkamf_basin_at(regions, u);
   if (b == SIZE_MAX) return 1;
   const size_t dominant = dominant_region(ranges, regions->basins[b]);
   const double largest = scale_of(ranges[dominant]);
-  const double own = scale_of(ranges[regions->of_unknown[u]]);
+  const double scale = scale_of(ranges[regions->of_unknown[u]]);
   if (!isnormal(largest)) return 1;
-  if (fabs(own) > ABSENT * fabs(largest)) return w[u] / own;
+  double shared = 1;
   for (size_t s = 0; s < arkamf_species_count(grid); s++) {
     const size_t v = arkamf_point_at(grid, u) + s * grid->species_stride;
-    if (regions->of_unknown[v] == (sunindextype)dominant) return w[v] / largest;
+    if (regions->of_unknown[v] == (sunindextype)dominant)
+      shared = w[v] / largest;
   }
-  return 1;
+  if (!(fabs(scale) > ABSENT * fabs(largest))) return shared;
+  const double noise = NOISE_GAIN * op->accuracy * shared;
+  const bool agrees =
+      arkamf_entries_are_noisy(op) && fabs(w[u] / scale - shared) <= noise;
+  return agrees ? shared : w[u] / scale;
 }
 
 static int take_shape(ArkamfOperator* op, const ArkamfRegions* regions,
@@ -114,7 +124,7 @@ static int take_shape(ArkamfOperator* op, const ArkamfRegions* regions,
     *range = (Range){fmin(range->lowest, w[u]), fmax(range->highest, w[u])};
   }
   for (size_t u = 0; u < op->space.size; u++)
-    volumes[u] = volume_at(&op->grid, regions, ranges, w, u);
+    volumes[u] = volume_at(op, regions, ranges, w, u);
   free(ranges);
   return ARKAMF_SUCCESS;
 }

@@ -5,6 +5,9 @@
  * true solution has r = 0, so a column that L does not keep does no harm.
  * Basins do not touch, and each has a small system of its own.
  *
+ * For a pinned total w, w'L x is only the noise of the entries. That much is
+ * left in w'r, which makes alpha w'x = w'b, as the true Jacobian would.
+ *
  * The columns of Z are at first the regions' indicators, which A leaves smooth
  * in most problems. Where they would spoil the residual, they are replaced by
  * A^-1 (W / weights^2). With those, r moves the least that it can in its norm.
@@ -30,14 +33,14 @@ typedef struct {
   ArkamfSpace* space;
   double *mass, *stiffness; /* W'Z and W'LZ: a square for each basin */
   double* system;           /* one square, with a right-hand side */
-  double* c;                /* for each region */
+  double *c, *flux;         /* for each region; the second is W'L x */
 } Move;
 
 static int begin(Move* move) {
   ArkamfRestorer* restorer = move->restorer;
   const ArkamfRegions* regions = move->regions;
   const size_t system = regions->widest * (regions->widest + 1);
-  const size_t count = 2 * regions->squares + system + regions->count;
+  const size_t count = 2 * regions->squares + system + 2 * regions->count;
   ARKAMF_TRY(arkamf_scratch_reserve(move->space, &restorer->scratch));
   if (!restorer->projected)
     ARKAMF_TRY(arkamf_agree(move->space,
@@ -47,6 +50,7 @@ static int begin(Move* move) {
   move->stiffness = move->mass + regions->squares;
   move->system = move->stiffness + regions->squares;
   move->c = move->system + system;
+  move->flux = move->c + regions->count;
   return ARKAMF_SUCCESS;
 }
 
@@ -125,12 +129,25 @@ static void solve_small(size_t n, double* rows, double* c) {
     c[k] = rows[k * width + n] / rows[k * width + k];
 }
 
+/* Takes from a row of the small system its pin's w'L x and w'L Z. */
+static void remove_noise(const Move* move, ArkamfBasin basin, const double* pin,
+                         double* row) {
+  const size_t n = basin.size;
+  for (size_t s = 0; s < n; s++) {
+    const double share = move->at->gamma * pin[s];
+    for (size_t j = 0; j < n; j++)
+      row[j] += share * move->stiffness[basin.square + s * n + j];
+    row[n] -= share * move->flux[basin.first + s];
+  }
+}
+
 /* Turns the basin's share of c from W'r into the coefficients. */
 static void solve_basin(const Move* move, size_t b) {
   const ArkamfBasin basin = move->regions->basins[b];
   const size_t n = basin.size;
   double* c = move->c + basin.first;
-  if (move->invariants->verdicts[b].kept == 0) {
+  const ArkamfVerdict verdict = move->invariants->verdicts[b];
+  if (verdict.kept == 0) {
     memset(c, 0, n * sizeof *c);
     return;
   }
@@ -140,6 +157,8 @@ static void solve_basin(const Move* move, size_t b) {
     for (size_t j = 0; j < n; j++)
       row[j] = move->mass[at + j] - move->at->gamma * move->stiffness[at + j];
     row[n] = c[i] / move->at->alpha;
+    if (verdict.pinned)
+      remove_noise(move, basin, move->invariants->pins + at, row);
   }
   solve_small(n, move->system, c);
 }
@@ -191,6 +210,22 @@ static int settle_frozen(const Move* move) {
   return ARKAMF_SUCCESS;
 }
 
+/* What flows in from frozen unknowns is no noise, and is left out. */
+static int measure_flux(const Move* move) {
+  const ArkamfScratch scratch = move->restorer->scratch;
+  const double* x = move->at->x;
+  if (move->regions->frozen > 0) {
+    for (size_t u = 0; u < move->space->size; u++)
+      scratch.x[u] = move->regions->of_unknown[u] < 0 ? 0 : x[u];
+    x = scratch.x;
+  }
+  ARKAMF_TRY(arkamf_operator_apply(move->at->op, (ArkamfSum){.scale = 1}, x,
+                                   scratch.y));
+  arkamf_regions_sum(move->regions, move->space, move->invariants->volumes,
+                     scratch.y, move->flux, NULL);
+  return ARKAMF_SUCCESS;
+}
+
 /* scratch.x = W / weights^2 on the regions of a slot, each with a norm of 1, so
  * that a rough solve attends to all of them. */
 static void aim(const Move* move, size_t slot) {
@@ -230,6 +265,17 @@ static int solve_for_directions(const Move* move) {
   return ARKAMF_SUCCESS;
 }
 
+/* What noisy entries put into A x, and so what a pin may leave in r. */
+static double noise_of_residual(const Move* move) {
+  const ArkamfApproximation* at = move->at;
+  double norm = 0;
+  for (int index = 0; index < at->op->part_count; index++)
+    norm += at->op->parts[index]->norm;
+  norm = arkamf_reduce(move->space, ARKAMF_REDUCE_MAX, norm);
+  return arkamf_entry_noise(at->op) * fabs(at->alpha * at->gamma) * norm *
+         norm_of(move, at->x);
+}
+
 int arkamf_restore(ArkamfRestorer* restorer, const ArkamfInvariants* invariants,
                    const ArkamfApproximation* approximation) {
   Move move = {.restorer = restorer,
@@ -239,15 +285,19 @@ int arkamf_restore(ArkamfRestorer* restorer, const ArkamfInvariants* invariants,
                .space = &approximation->op->space};
   ARKAMF_TRY(begin(&move));
   ARKAMF_TRY(settle_frozen(&move));
+  if (invariants->pinned) ARKAMF_TRY(measure_flux(&move));
   double norm = 0;
   ARKAMF_TRY(try_step(&move, &norm));
-  if (!(norm <= approximation->allowed_norm)) {
+  const double allowed =
+      fmax(approximation->allowed_norm,
+           invariants->pinned ? noise_of_residual(&move) : 0);
+  if (!(norm <= allowed)) {
     const double before = norm_of(&move, approximation->r);
     if (!(norm <= HARMLESS_RISE * before) && approximation->solve) {
       ARKAMF_TRY(solve_for_directions(&move));
       ARKAMF_TRY(try_step(&move, &norm));
     }
-    if (!(norm <= RUINOUS_RISE * fmax(before, approximation->allowed_norm))) {
+    if (!(norm <= RUINOUS_RISE * fmax(before, allowed))) {
       arkamf_restorer_restart(restorer);
       return ARKAMF_SUCCESS;
     }

@@ -105,6 +105,7 @@ static int update_glance(ArkamfTotals* totals) {
   totals->glanced = now(totals);
   totals->glances++;
   const bool closes = (totals->glance.closed && !before.closed) ||
+                      (totals->glance.unexplained && !before.unexplained) ||
                       (before.drains && !totals->glance.drains);
   if (closes && totals->invariants.kept == 0) totals->found = (Moment){0};
   return ARKAMF_SUCCESS;
@@ -175,7 +176,11 @@ static int find_invariants(ArkamfTotals* totals, bool swept) {
 
 static int update_invariants(ArkamfTotals* totals, bool swept) {
   ArkamfInvariants* invariants = &totals->invariants;
-  if (is_overdue(totals, totals->found)) return find_invariants(totals, swept);
+  /* Where there was nothing to find, the looks get rarer. */
+  const bool rests = invariants->kept == 0 && !totals->from_scratch &&
+                     totals->solves < 2 * totals->found.solve;
+  if (!rests && is_overdue(totals, totals->found))
+    return find_invariants(totals, swept);
   if (!changed_since(totals, totals->checked)) return ARKAMF_SUCCESS;
   if (invariants->kept == 0)
     return sharpened_since(totals, totals->found)
@@ -213,7 +218,8 @@ static int begin(ArkamfTotals** totals, ArkamfOperator* op) {
 int arkamf_totals_survey(ArkamfTotals** totals, ArkamfOperator* op, bool swept,
                          bool from_scratch, bool* needed) {
   *needed = false;
-  if (swept && arkamf_operator_is_exact(op)) return ARKAMF_SUCCESS;
+  const bool exact = swept && arkamf_operator_is_exact(op);
+  if (exact && !arkamf_entries_are_noisy(op)) return ARKAMF_SUCCESS;
   if (!*totals || (*totals)->op != op) ARKAMF_TRY(begin(totals, op));
   ArkamfTotals* self = *totals;
   self->solves++;
@@ -225,7 +231,8 @@ int arkamf_totals_survey(ArkamfTotals** totals, ArkamfOperator* op, bool swept,
   if (swept ? !self->glance.suspect : self->glance.drains)
     return ARKAMF_SUCCESS;
   ARKAMF_TRY(update_invariants(self, swept));
-  *needed = swept ? self->invariants.leaks : self->invariants.kept > 0;
+  const ArkamfInvariants* known = &self->invariants;
+  *needed = exact ? known->pinned : swept ? known->leaks : known->kept > 0;
   return ARKAMF_SUCCESS;
 }
 

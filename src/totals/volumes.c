@@ -41,12 +41,21 @@ typedef struct {
   double* volumes; /* 0 until the tree reaches an unknown */
   size_t* reached; /* in that order */
   size_t count;
+  double noise; /* of the ratio of two entries */
 } Tree;
 
 static void reach(Tree* tree, size_t unknown, double volume) {
   if (!isnormal(volume)) return;
   tree->volumes[unknown] = volume;
   tree->reached[tree->count++] = unknown;
+}
+
+/* Equal and mirrored cells have a ratio of 1, 2 or 1/2, which noise must not
+ * blur. */
+static double ratio_of(const Tree* tree, double forth, double back) {
+  const double ratio = forth / back;
+  const double plain = ratio > 1.5 ? 2 : ratio < 0.75 ? 0.5 : 1;
+  return fabs(ratio - plain) <= tree->noise ? plain : ratio;
 }
 
 static bool is_new(const Tree* tree, size_t from, size_t to) {
@@ -73,7 +82,8 @@ static bool branch(Tree* tree, size_t u, bool weak) {
       continue;
     const double back = entry_at(entries, v, u);
     if (back * entries->value[e] > 0)
-      reach(tree, v, tree->volumes[u] * (entries->value[e] / back));
+      reach(tree, v,
+            tree->volumes[u] * ratio_of(tree, entries->value[e], back));
     if (weak && tree->volumes[v] != 0) return true;
   }
   return false;
@@ -93,9 +103,14 @@ static void grow(Tree* tree, size_t root) {
 int arkamf_volumes_by_balance(ArkamfOperator* op, const ArkamfCsr* entries,
                               const ArkamfRegions* regions, double* volumes) {
   const size_t size = op->space.size;
-  Tree tree = {&op->grid, entries, regions, volumes,
-               .reached =
-                   arkamf_allocate(&op->space.log, size, sizeof(size_t))};
+  Tree tree = {
+      &op->grid,
+      entries,
+      regions,
+      volumes,
+      .noise =
+          arkamf_entries_are_noisy(op) ? arkamf_entry_noise(op) / WEAK_LINK : 0,
+      .reached = arkamf_allocate(&op->space.log, size, sizeof(size_t))};
   if (!tree.reached) return ARKAMF_MEM_FAIL;
   for (size_t u = 0; u < size; u++) volumes[u] = regions->of_unknown[u] < 0;
   for (size_t u = 0; u < size; u++)
@@ -131,7 +146,7 @@ static void include(Extremes* extremes, double sum, double size) {
 static void sum_entries(const ArkamfOperator* op, const ArkamfCsr* entries,
                         const ArkamfRegions* regions, ArkamfScratch scratch,
                         RegionSums* sums) {
-  const double noise = fmax(ARKAMF_ROUNDING_DEFECT, op->accuracy);
+  const double noise = arkamf_entry_noise(op);
   const sunindextype* label = regions->of_unknown;
   double* column_sum = memset(scratch.x, 0, entries->rows * sizeof(double));
   double* column_size = memset(scratch.y, 0, entries->rows * sizeof(double));

@@ -7,6 +7,7 @@
 #include "matrix/entries.h"
 #include "matrix/split.h"
 #include "parts/sparse.h"
+#include "support/capture.h"
 #include "totals/totals.h"
 
 #define ALPHA 2.0
@@ -302,6 +303,22 @@ static void reactions_may_keep_nothing(void** state) {
   }
 }
 
+/* Blocks as from difference quotients: no total is kept to better than 1e-8. */
+static void noise_in_probed_entries_loses_nothing(void** state) {
+  for (int swirl = 0; swirl < 2; swirl++) {
+    Case c = case_create((Box){"", {9, 8}, .swirl = swirl, .rate = 5}, *state);
+    double blocks[9 * 8 * 9];
+    const double block[] = {-2, -3, 1, -2, -3, 1, 2, 3, -1};
+    for (size_t i = 0; i < 3 * c.size; i++)
+      blocks[i] = block[i % 9] * (1 + 2e-8 * arkamf_noise(i, 0));
+    assert_ok(SUNMatrix_AMFSetBlocks(c.A, 2, blocks));
+    c.op->accuracy = 3e-8;
+    assert_true(needs(&c, true, false));
+    restore(&c);
+    case_free(&c);
+  }
+}
+
 static int apply_part(const sunrealtype* x, sunrealtype* Lx, void* data) {
   ArkamfPart* part = data;
   return part->ops->apply(part, (ArkamfSum){.scale = 1}, x, Lx,
@@ -333,6 +350,49 @@ static void callbacks_keep_plain_totals(void** state) {
   case_free(&c);
 }
 
+#ifdef WRAPS_ALLOCATION
+static long allocations_left = -1; /* negative: no limit */
+
+void* __real_aligned_alloc(size_t alignment, size_t size);
+void* __wrap_aligned_alloc(size_t alignment, size_t size);
+void* __wrap_aligned_alloc(size_t alignment, size_t size) {
+  return allocations_left-- == 0 ? NULL : __real_aligned_alloc(alignment, size);
+}
+
+static int survey_and_restore(Case* c) {
+  bool needed = false;
+  ARKAMF_TRY(arkamf_totals_survey(&c->totals, c->op, true, false, &needed));
+  assert_true(needed);
+  return arkamf_totals_restore(c->totals, c->op, ALPHA, GAMMA, NULL,
+                               values(c->x), values(c->r), INFINITY, NULL,
+                               NULL);
+}
+
+/* On each allocation in turn, at the first parts and at the second. */
+static void a_lack_of_memory_can_be_recovered_from(void** state) {
+  const Box box = {"",           {9, 6},       .swirl = 2,
+                   .stretch = 1, .wall = true, .rate = 2};
+  for (int second = 0; second < 2; second++)
+    for (long allowed = 0, failed = 1; failed; allowed++) {
+      Case c = case_create(box, *state);
+      if (second) assert_true(needs(&c, true, false));
+      fill(&c);
+      allocations_left = allowed;
+      Capture capture;
+      capture_begin(&capture);
+      const int status = survey_and_restore(&c);
+      failed = allocations_left < 0;
+      allocations_left = -1;
+      assert_contains(capture_end(&capture), failed ? "Out of memory" : "");
+      assert_int_equal(status, failed ? ARKAMF_MEM_FAIL : ARKAMF_SUCCESS);
+      assert_true(failed || allowed > 3);
+      assert_true(needs(&c, true, false));
+      restore(&c);
+      case_free(&c);
+    }
+}
+#endif
+
 int main(void) {
   const struct CMUnitTest tests[] = {
       cmocka_unit_test(totals_that_sweeps_lose_are_restored),
@@ -344,6 +404,10 @@ int main(void) {
       cmocka_unit_test(a_replay_gets_the_same_bits),
       cmocka_unit_test(mirrored_lines_keep_their_volumes),
       cmocka_unit_test(reactions_may_keep_nothing),
+      cmocka_unit_test(noise_in_probed_entries_loses_nothing),
+#ifdef WRAPS_ALLOCATION
+      cmocka_unit_test(a_lack_of_memory_can_be_recovered_from),
+#endif
       cmocka_unit_test(callbacks_keep_plain_totals)};
   return cmocka_run_group_tests(tests, context_create, context_free);
 }
