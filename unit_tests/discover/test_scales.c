@@ -119,7 +119,7 @@ static void layers_keep_their_own_sizes(void** state) {
     }
     probe(c, 1e-9);
     assert_int_equal(c->found.report.affine, c->loss == 0);
-    assert_at_most(entry_error(c), c->loss ? 1e-3 : 1e-12);
+    assert_at_most(entry_error(c), c->loss > 0 ? 1e-3 : 1e-12);
     assert_seen_within(c, 0, 0.25, 3);
     /* The smallest layer is checked as closely as the largest. */
     probe(c, 1e-9);
@@ -127,7 +127,7 @@ static void layers_keep_their_own_sizes(void** state) {
     scheme_add(&c->found.scheme, POINTS - 2, POINTS - 2, -1e-6, AT_POINT);
     probe(c, 1e-9);
     assert_true(c->found.report.changed);
-    assert_at_most(entry_error(c), c->loss ? 1e-3 : 1e-12);
+    assert_at_most(entry_error(c), c->loss > 0 ? 1e-3 : 1e-12);
     case_free(c);
   }
 }
@@ -142,7 +142,7 @@ static void species_keep_their_own_units(void** state) {
     }
     probe(c, run & 4 ? 1e-9 : 0);
     assert_int_equal(c->found.report.affine, c->loss == 0);
-    assert_at_most(entry_error(c), c->loss ? 1e-6 : 1e-14);
+    assert_at_most(entry_error(c), c->loss > 0 ? 1e-6 : 1e-14);
     for (size_t s = 0; s < 2; s++) assert_seen_within(c, s, 1, 2);
     case_free(c);
   }
@@ -159,7 +159,7 @@ static void a_zero_state_has_the_size_of_its_forcing(void** state) {
       state_of(c)[i] = run & 8 ? 1e-35 * c->unit[i] : 0;
     }
     probe(c, run & 4 ? 1e-30 : 1e-9);
-    assert_at_most(entry_error(c), c->loss ? 1e-5 : 1e-12);
+    assert_at_most(entry_error(c), c->loss > 0 ? 1e-5 : 1e-12);
     for (size_t s = 0; s < 2; s++) assert_seen_within(c, s, 0, 1);
     case_free(c);
   }
@@ -175,9 +175,9 @@ static void the_foot_of_a_front_is_not_lost(void** state) {
     for (int again = 0; again < 2; again++) {
       probe(c, run & 2 ? 1e-30 : 0);
       assert_int_equal(c->found.report.affine, c->loss == 0);
-      assert_at_most(entry_error(c), c->loss ? 1e-6 : 1e-12);
+      assert_at_most(entry_error(c), c->loss > 0 ? 1e-6 : 1e-12);
       assert_seen_within(c, 0, 0, 0.901);
-      assert_int_equal(c->found.report.changed, c->loss || !again);
+      assert_int_equal(c->found.report.changed, c->loss > 0 || !again);
     }
     case_free(c);
   }
