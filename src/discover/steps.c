@@ -149,6 +149,7 @@ int arkamf_steps_set(ArkamfProbe* probe, const ArkamfStepping* stepping,
   ArkamfRanges ranges;
   ARKAMF_TRY(arkamf_ranges_find(probe, stepping->grid, &ranges));
   const Rules rules = find_rules(probe, stepping, ranges.whole);
+  const bool drives = stepping->driven && stepping->heading != ARKAMF_TIMID;
   double worst = 1;
   ArkamfRangeCursor at = {0};
   for (size_t j = 0; j < probe->size;
@@ -156,7 +157,7 @@ int arkamf_steps_set(ArkamfProbe* probe, const ArkamfStepping* stepping,
     const double y = probe->y[j];
     const ArkamfInterval range = arkamf_range_at(&ranges, &at);
     const double size = size_of(&rules, y, range, weight_of(guidance, j, y));
-    const double driven = stepping->driven ? stepping->driven[j] : 0;
+    const double driven = drives ? stepping->driven[j] : 0;
     const double step = step_of(&rules, y, range, size, driven);
     const double value = larger(fabs(y), driven);
     if (value > worst * fabs(step)) worst = value / fabs(step);

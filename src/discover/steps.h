@@ -26,7 +26,7 @@ typedef enum {
 typedef enum {
   ARKAMF_INWARD,
   ARKAMF_TURNED, /* the other way where the range showed none */
-  ARKAMF_TIMID   /* towards zero, and with no borrowed sizes */
+  ARKAMF_TIMID   /* towards zero, and with no borrowed or driven sizes */
 } ArkamfHeading;
 
 typedef struct {
