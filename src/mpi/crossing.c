@@ -93,8 +93,7 @@ static int factor(ArkamfPart* part, int slot, double gamma) {
     for (size_t tip = 0; tip < 2 * faces->reach; tip++)
       for (size_t ghost = 0; ghost < 2 * faces->reach; ghost++)
         *entry++ = tip_response(self, slot, gamma, line, tip, ghost);
-  return arkamf_reduced_factor(&part->space->log, faces, gamma,
-                               &self->reduced[slot]);
+  return arkamf_reduced_factor(&part->space->log, faces, &self->reduced[slot]);
 }
 
 static int solve(ArkamfPart* part, int slot, double* x, ArkamfRange range) {

@@ -143,7 +143,7 @@ static int plan(ArkamfLog* log, const ArkamfFaces* faces, const Shape* shape,
 }
 
 int arkamf_reduced_factor(ArkamfLog* log, const ArkamfFaces* faces,
-                          double gamma, ArkamfReduced* reduced) {
+                          ArkamfReduced* reduced) {
   const Shape shape = shape_of(faces);
   arkamf_chain_deal(faces->partition, faces->axis, faces->sent, faces->received,
                     faces->share * shape.tips * shape.tips);
@@ -155,10 +155,10 @@ int arkamf_reduced_factor(ArkamfLog* log, const ArkamfFaces* faces,
     if (!factor_band(&shape, band,
                      (size_t*)reduced->pivots.data + run * shape.rows))
       return ARKAMF_FAIL(log, ARKAMF_SINGULAR,
-                         "A line along axis %d, across %zu ranks, is singular "
-                         "with gamma = %g. Take a smaller step, or check the "
+                         "A line along axis %d, across %zu ranks, is singular. "
+                         "Take a smaller step, or check the "
                          "signs of its weights.",
-                         faces->axis, shape.ranks, gamma);
+                         faces->axis, shape.ranks);
   }
   return ARKAMF_SUCCESS;
 }

@@ -19,7 +19,7 @@ typedef struct {
 /* Takes M from faces->sent, as [line][tip][ghost]. The status is this rank's
  * own. */
 int arkamf_reduced_factor(ArkamfLog* log, const ArkamfFaces* faces,
-                          double gamma, ArkamfReduced* reduced);
+                          ArkamfReduced* reduced);
 
 /* From each block's own solution x to the ghosts of the whole line's. */
 ArkamfEnds arkamf_reduced_solve(const ArkamfFaces* faces,

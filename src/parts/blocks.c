@@ -51,10 +51,9 @@ static int factor(ArkamfPart* part, int slot, double gamma) {
   if (refused == ARKAMF_FACTORED) return ARKAMF_SUCCESS;
   return ARKAMF_FAIL(
       &space->log, ARKAMF_SINGULAR,
-      "The block I - gamma B at point %zu is singular, with gamma "
-      "= %g. Take a smaller step, or check the reaction's "
-      "Jacobian there.",
-      refused, gamma);
+      "The block I - gamma B at point %zu is singular. Take a smaller step, "
+      "or check the reaction's Jacobian there.",
+      refused);
 }
 
 static int solve(ArkamfPart* part, int slot, double* x, ArkamfRange range) {
@@ -151,6 +150,7 @@ int arkamf_blocks_set(ArkamfSpace* space, ArkamfPart** part, size_t species,
     self->part.solve_granule = self->part.apply_granule;
     self->part.shares_columns = true;
     self->part.pointwise = true;
+    self->part.shares_coefficients = equal;
     measure(self);
   }
   return arkamf_part_commit(part, &self->part, status);

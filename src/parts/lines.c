@@ -72,13 +72,12 @@ static int factor(ArkamfPart* part, int slot, double gamma) {
   const size_t refused = factor_all(self, slot, gamma);
   arkamf_restore_subnormals(mode);
   if (refused == ARKAMF_FACTORED) return ARKAMF_SUCCESS;
-  return ARKAMF_FAIL(
-      &part->space->log, ARKAMF_SINGULAR,
-      "A line along axis %d is singular or has a tiny pivot at "
-      "its point %zu, with gamma = %g. Take a smaller step, check "
-      "the signs of its weights, or use a sparse part, which "
-      "pivots.",
-      self->axis, refused, gamma);
+  return ARKAMF_FAIL(&part->space->log, ARKAMF_SINGULAR,
+                     "A line along axis %d is singular or has a tiny pivot at "
+                     "its point %zu. Take a smaller step, check "
+                     "the signs of its weights, or use a sparse part, which "
+                     "pivots.",
+                     self->axis, refused);
 }
 
 static void forward(ArkamfPart* part, int slot, double* x, ArkamfRange range) {
@@ -213,6 +212,9 @@ int arkamf_lines_set(ArkamfSpace* space, ArkamfPart** part,
   if (status == ARKAMF_SUCCESS) {
     self->axis = input->axis;
     self->part.norm = self->patterns.norm;
+    self->part.shares_coefficients =
+        4 * self->patterns.count <=
+        input->outer * self->patterns.lines.units_per_outer;
     choose_kernels(self);
   }
   return arkamf_part_commit(part, &self->part, status);

@@ -36,6 +36,11 @@ static inline void arkamf_rows_add(ArkamfRows* rows, size_t row, size_t column,
     rows->entries[rows->count - 1] = (ArkamfEntry){row, column, value};
 }
 
+/* What a sparse factorization will take. */
+typedef struct {
+  double entries, factor_entries, operations;
+} ArkamfFill;
+
 typedef struct ArkamfPart ArkamfPart;
 
 typedef struct {
@@ -56,6 +61,8 @@ typedef struct {
                      ArkamfRange range);
   /* NULL if the entries are not known. */
   void (*list_rows)(const ArkamfPart* part, ArkamfRows* rows);
+  /* NULL unless the factors have more entries than the part. */
+  int (*estimate)(ArkamfPart* part, ArkamfFill* fill);
   /* One line, with no newline. */
   void (*describe)(const ArkamfPart* part, FILE* file);
   size_t (*bytes)(const ArkamfPart* part);
@@ -72,9 +79,10 @@ struct ArkamfPart {
   size_t apply_granule, solve_granule;
   bool shares_columns; /* threads can share one range of a solve */
   bool solves_from_source, solve_by_halves;
-  bool pointwise; /* couples no two points, and so is solved first */
-  double norm;    /* bounds the absolute row sums; negative while unknown */
-  double growth;  /* of a pointwise part: its largest diagonal entry */
+  bool shares_coefficients; /* so few that they stay in cache */
+  bool pointwise;           /* couples no two points, and so is solved first */
+  double norm;   /* bounds the absolute row sums; negative while unknown */
+  double growth; /* of a pointwise part: its largest diagonal entry */
   double gamma[ARKAMF_MAX_SLOTS]; /* what each slot is factored at, or NaN */
   unsigned long revision;         /* the space's, when the part was last set */
 };

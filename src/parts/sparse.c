@@ -78,6 +78,27 @@ static bool refactor(SparsePart* self, int slot) {
          rgrowth(self, slot) * EXTRA_GROWTH > self->first_rgrowth[slot];
 }
 
+static int analyze(SparsePart* self) {
+  const ArkamfCsr* matrix = &self->matrix;
+  if (!self->symbolic)
+    self->symbolic = KLU(analyze)((sunindextype)matrix->rows, matrix->start,
+                                  matrix->column, &self->common);
+  return self->symbolic
+             ? ARKAMF_SUCCESS
+             : ARKAMF_OUT_OF_MEMORY(&self->part.space->log, "KLU's analysis");
+}
+
+/* The analysis assumes that all pivots will be on the diagonal. */
+static int estimate(ArkamfPart* part, ArkamfFill* fill) {
+  SparsePart* self = (SparsePart*)part;
+  ARKAMF_TRY(analyze(self));
+  const KLU(symbolic)* symbolic = self->symbolic;
+  *fill = (ArkamfFill){(double)arkamf_csr_entries(&self->matrix),
+                       symbolic->lnz + symbolic->unz + (double)symbolic->nzoff,
+                       symbolic->est_flops};
+  return ARKAMF_SUCCESS;
+}
+
 static int factor(ArkamfPart* part, int slot, double gamma) {
   SparsePart* self = (SparsePart*)part;
   ArkamfLog* log = &part->space->log;
@@ -88,13 +109,10 @@ static int factor(ArkamfPart* part, int slot, double gamma) {
   if (refactor(self, slot)) return ARKAMF_SUCCESS;
 
   KLU(free_numeric)(&self->numeric[slot], &self->common);
-  if (!self->symbolic)
-    self->symbolic = KLU(analyze)((sunindextype)matrix->rows, matrix->start,
-                                  matrix->column, &self->common);
-  if (self->symbolic)
-    self->numeric[slot] =
-        KLU(factor)(matrix->start, matrix->column, self->values.data,
-                    self->symbolic, &self->common);
+  ARKAMF_TRY(analyze(self));
+  self->numeric[slot] =
+      KLU(factor)(matrix->start, matrix->column, self->values.data,
+                  self->symbolic, &self->common);
   if (self->common.status == KLU_SINGULAR)
     return ARKAMF_FAIL(log, ARKAMF_SINGULAR,
                        "KLU finds the matrix singular in row %lld. Take a "
@@ -126,7 +144,7 @@ static void list_rows(const ArkamfPart* part, ArkamfRows* rows) {
 static void describe(const ArkamfPart* part, FILE* file) {
   (void)fprintf(file, "a sparse matrix of %zu entries",
                 arkamf_csr_entries(&((const SparsePart*)part)->matrix));
-  if (((const SparsePart*)part)->symbolic)
+  if (((const SparsePart*)part)->numeric[0])
     (void)fputs(", factored by KLU", file);
 }
 
@@ -153,6 +171,7 @@ static const ArkamfPartOps sparse_ops = {.apply = apply,
                                          .factor = factor,
                                          .solve = solve,
                                          .list_rows = list_rows,
+                                         .estimate = estimate,
                                          .describe = describe,
                                          .bytes = bytes,
                                          .destroy = destroy};
