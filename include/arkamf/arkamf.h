@@ -150,6 +150,16 @@ ARKAMF_EXPORT int SUNLinSol_AMFSetToleranceFactor(SUNLinearSolver S,
 /* The most sweeps of one solve to a tolerance; 0 restores the default. */
 ARKAMF_EXPORT int SUNLinSol_AMFSetMaxSweeps(SUNLinearSolver S, int sweeps);
 
+/* The routes by which a solve can reach its tolerance. */
+#define ARKAMF_ROUTE_CORRECTIONS 1 /* plain ones, as in the paper */
+#define ARKAMF_ROUTE_CYCLES 2      /* of shifted corrections */
+#define ARKAMF_ROUTE_COARSE 4 /* relaxation, and corrections on aggregates */
+#define ARKAMF_ROUTE_KLU 8
+
+/* Lets the solver choose among just these routes: one constant forces a route,
+ * and a sum forbids the others. 0 restores the default, which is all. */
+ARKAMF_EXPORT int SUNLinSol_AMFSetRoutes(SUNLinearSolver S, int routes);
+
 /* Turns off (0) or on the comparison of the matrix with fi, for a matrix that
  * is meant as an approximate Jacobian under full Newton iterations. */
 ARKAMF_EXPORT int SUNLinSol_AMFSetMatrixCheck(SUNLinearSolver S, int on);
@@ -162,7 +172,10 @@ typedef enum {
   ARKAMF_COUNT_SWEEPS,
   ARKAMF_COUNT_SHIFTED_SWEEPS, /* the sweeps that were spent in cycles */
   ARKAMF_COUNT_CYCLES,
-  ARKAMF_COUNT_MOST_SWEEPS /* in one solve */
+  ARKAMF_COUNT_MOST_SWEEPS, /* in one solve */
+  ARKAMF_COUNT_COARSE_CYCLES,
+  ARKAMF_COUNT_COARSE_SOLVES, /* solves that took any of those */
+  ARKAMF_COUNT_KLU_SOLVES
 } ARKAMFCount;
 
 /* A count since S was created. */
@@ -172,7 +185,8 @@ ARKAMF_EXPORT int SUNLinSol_AMFGetCount(SUNLinearSolver S, ARKAMFCount which,
 /* Prints the counts, and where the sweeps went. */
 ARKAMF_EXPORT int SUNLinSol_AMFPrintStats(SUNLinearSolver S, FILE* file);
 
-/* Prints the axes, species, parts and kernels of the last setup. */
+/* Prints the axes, species, parts and kernels of the last setup, and which
+ * routes have run, and why. */
 ARKAMF_EXPORT int SUNLinSol_AMFPrintSplit(SUNLinearSolver S, FILE* file);
 
 /* "avx512", "avx2", "portable" or "reference"; NULL if S is no AMF solver. */
@@ -183,10 +197,9 @@ ARKAMF_EXPORT const char* SUNLinSol_AMFGetLastMessage(SUNLinearSolver S);
 
 /* ---- With ARKStep -------------------------------------------------------- */
 
-/* ARKodeSetLinearSolver, plus the settings under which few corrections are
- * stable: deduced slopes where they are sound, predictor 0, no solution
- * scaling, a setup whenever gamma changes, and the fill of a split matrix. The
- * manual's page on the solver lists them all. */
+/* ARKodeSetLinearSolver, plus the fill of a split matrix and the settings under
+ * which few corrections are stable: deduced slopes while they are sound, and a
+ * setup whenever gamma changes. The manual's page on the solver lists them. */
 ARKAMF_EXPORT int ARKAMFSetLinearSolver(void* arkode_mem, SUNLinearSolver S,
                                         SUNMatrix A);
 

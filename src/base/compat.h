@@ -4,7 +4,11 @@
 #ifndef ARKAMF_BASE_COMPAT_H
 #define ARKAMF_BASE_COMPAT_H
 
+#include <stdbool.h>
+#include <string.h>
+
 #include <arkode/arkode_arkstep.h>
+#include <arkode/arkode_mristep.h>
 #include <sundials/sundials_config.h>
 #include <sunmatrix/sunmatrix_sparse.h>
 
@@ -62,8 +66,11 @@
 #define ARKodeGetNumLinConvFails ARKStepGetNumLinConvFails
 #define ARKodeGetNumLinIters ARKStepGetNumLinIters
 #define ARKodeGetNumNonlinSolvIters ARKStepGetNumNonlinSolvIters
+#define ARKodeGetNumStepAttempts ARKStepGetNumStepAttempts
+#define ARKodeGetNumStepSolveFails ARKStepGetNumStepSolveFails
 #define ARKodeGetNumSteps ARKStepGetNumSteps
 #define ARKodePrintAllStats ARKStepPrintAllStats
+#define ARKodePrintMem ARKStepPrintMem
 #define ARKodeReset ARKStepReset
 #define ARKodeResize ARKStepResize
 #define ARKodeRootInit ARKStepRootInit
@@ -88,6 +95,8 @@
 #define ARKodeSetMaxNonlinIters ARKStepSetMaxNonlinIters
 #define ARKodeSetMaxNumSteps ARKStepSetMaxNumSteps
 #define ARKodeSetMaxStep ARKStepSetMaxStep
+#define ARKodeSetNlsRhsFn ARKStepSetNlsRhsFn
+#define ARKodeSetRelaxFn ARKStepSetRelaxFn
 #define ARKodeSetNonlinConvCoef ARKStepSetNonlinConvCoef
 #define ARKodeSetNonlinear ARKStepSetNonlinear
 #define ARKodeSetNonlinearSolver ARKStepSetNonlinearSolver
@@ -100,6 +109,106 @@
 #define ARKodeSetUserData ARKStepSetUserData
 #define ARKodeWriteParameters ARKStepWriteParameters
 #endif
+
+/* A function that each stepper had for itself before 7.1, for ARKStep if
+ * `arkstep` and else for MRIStep. */
+#if ARKAMF_SUNDIALS_AT_LEAST(7, 1)
+#define ARKAMF_STEPPER_CALL(arkstep, name, ...)                                \
+  ((void)(arkstep), ARKode##name(__VA_ARGS__))
+#else
+#define ARKAMF_STEPPER_CALL(arkstep, name, ...)                                \
+  ((arkstep) ? ARKStep##name(__VA_ARGS__) : MRIStep##name(__VA_ARGS__))
+#endif
+
+/* Whether ARKStep decides to deduce a slope before the stage is solved. */
+#define ARKAMF_DEDUCES_AS_SET_BEFORE_STAGE ARKAMF_SUNDIALS_AT_LEAST(6, 5)
+
+/* Whether ARKodeWriteParameters takes the memory of any stepper, and names it.
+ */
+#define ARKAMF_PRINTS_ITS_STEPPER ARKAMF_SUNDIALS_AT_LEAST(7, 1)
+
+/* Before that, no function tells the steppers apart. But in all releases from
+ * 6.4 to 7.0 their memory begins like this. */
+typedef struct {
+  void* context;
+  double roundoff;
+  void* user_data;
+  int tolerance_kinds[2];
+  struct {
+    double scalars[2];
+    void* vector;
+    int has_zero;
+  } tolerances;
+  struct {
+    double scalar;
+    void* vector;
+    int has_zero, has_weight_function;
+  } residual_tolerances;
+  void *weight_function, *weight_data;
+  int has_residual_function;
+  void *residual_function, *residual_data;
+  int has_constraints;
+  void *attach_linear_solver, *attach_mass_solver;
+} ArkamfOldMemory;
+
+static inline ArkamfOldMemory arkamf_old_memory(const void* arkode_mem) {
+  ArkamfOldMemory head;
+  memcpy(&head, arkode_mem, sizeof head);
+  return head;
+}
+
+static inline bool arkamf_takes_linear_solver(const void* arkode_mem) {
+  return arkamf_old_memory(arkode_mem).attach_linear_solver;
+}
+
+static inline bool arkamf_takes_mass_solver(const void* arkode_mem) {
+  return arkamf_old_memory(arkode_mem).attach_mass_solver;
+}
+
+/* False for the memory of CVODE or IDA, by a value that only ARKODE has in that
+ * place: a factor of at least 1, or kinds of tolerance beside a positive one.
+ */
+static inline bool arkamf_may_be_arkode(void* arkode_mem) {
+#if ARKAMF_SUNDIALS_AT_LEAST(7, 1)
+  sunrealtype factor = 0;
+  return ARKodeGetTolScaleFactor(arkode_mem, &factor) == ARK_SUCCESS &&
+         factor >= 1 && factor < 1e30;
+#else
+  const ArkamfOldMemory head = arkamf_old_memory(arkode_mem);
+  sunrealtype factor = 0;
+  return (unsigned)head.tolerance_kinds[0] <= 2 &&
+         (unsigned)head.tolerance_kinds[1] <= 2 && head.weight_function &&
+         ARKStepGetTolScaleFactor(arkode_mem, &factor) == ARK_SUCCESS &&
+         factor >= 1 && factor < 1e30;
+#endif
+}
+
+#define ARKAMF_HAS_RELAXATION ARKAMF_SUNDIALS_AT_LEAST(6, 6)
+
+#if ARKAMF_HAS_RELAXATION
+static inline int arkamf_no_energy(N_Vector y, sunrealtype* energy,
+                                   void* data) {
+  (void)y, (void)data;
+  *energy = 0;
+  return -1;
+}
+
+static inline int arkamf_no_gradient(N_Vector y, N_Vector gradient,
+                                     void* data) {
+  (void)y, (void)gradient, (void)data;
+  return -1;
+}
+#endif
+
+/* For an integrator that will never step. Returns ARKODE's flag. */
+static inline int arkamf_turn_on_relaxation(void* arkode_mem) {
+#if ARKAMF_HAS_RELAXATION
+  return ARKodeSetRelaxFn(arkode_mem, arkamf_no_energy, arkamf_no_gradient);
+#else
+  (void)arkode_mem;
+  return ARK_SUCCESS;
+#endif
+}
 
 /* ARKodeSetAutonomous; false where there is none. */
 static inline int arkamf_set_autonomous(void* arkode_mem, int autonomous) {

@@ -38,7 +38,10 @@ static void drop_rest(ArkamfOperator* op) {
   op->rest = NULL;
 }
 
-static int set_exact(const ArkamfEntries* entries, ArkamfOperator* op) {
+static int set_unsplit(const ArkamfEntries* entries, ArkamfRuling why,
+                       ArkamfOperator* op) {
+  op->unsplit = why;
+  op->odd = (ArkamfRuling){0};
   ArkamfPart* added = NULL;
   ARKAMF_TRY(arkamf_sparse_set(&op->space, arkamf_operator_place(op, 0, &added),
                                entries->matrix, entries->shift,
@@ -119,19 +122,50 @@ static bool blocks_fit(const ArkamfPieces* pieces) {
          stride * pieces->grid.species == pieces->size;
 }
 
+static ArkamfRuling about_matrix(const char* rule) {
+  return (ArkamfRuling){rule, 0, SIZE_MAX};
+}
+
+static ArkamfRuling heavy_rows(const ArkamfPieces* pieces) {
+  if (pieces->heavy_rows == 0) return (ArkamfRuling){0};
+  return (ArkamfRuling){
+      "the entries off the axes are too heavy for corrections",
+      pieces->heavy_rows, pieces->first_heavy};
+}
+
+/* What the survey has found against a split, if anything. Heavy rows that are a
+ * minority, such as corners, wells and links, leave the lines of use. */
+static ArkamfRuling against_split(const ArkamfPieces* pieces) {
+  int axes = 0;
+  for (int a = 0; a < ARKAMF_MAX_AXES; a++) axes += pieces->axis[a].reach > 0;
+  if (pieces->grid.axes == 0) return about_matrix("no grid fits the entries");
+  if (axes < 2) return about_matrix("fewer than two axes carry entries");
+  if (pieces->huge_row != SIZE_MAX)
+    return (ArkamfRuling){"the entries are near overflow", 1, pieces->huge_row};
+  if (2 * pieces->heavy_rows > pieces->size) return heavy_rows(pieces);
+  if (!blocks_fit(pieces))
+    return about_matrix("coupled species lie between two axes in memory");
+  return (ArkamfRuling){0};
+}
+
 int arkamf_decompose(ArkamfDecomposition* decomposition,
                      const ArkamfEntries* entries, ArkamfOperator* op) {
   ArkamfPieces* pieces = &decomposition->pieces;
   ARKAMF_TRY(update_grid(decomposition, entries, op));
   arkamf_pieces_survey(pieces, entries, &op->grid);
-  int axes = 0;
-  for (int a = 0; a < ARKAMF_MAX_AXES; a++) axes += pieces->axis[a].reach > 0;
-  if (axes < 2 || pieces->unfit || !blocks_fit(pieces))
-    return set_exact(entries, op);
+  const ArkamfRuling against = against_split(pieces);
+  if (against.rule) return set_unsplit(entries, against, op);
+
   bool reacts = false;
   ARKAMF_TRY(arkamf_pieces_fill(&op->space.log, pieces, entries));
   arkamf_fluxes_conserve(pieces);
   ARKAMF_TRY(arkamf_leftover_share(&op->space, pieces, entries, &reacts));
-  if (mostly_grows(pieces, entries->shift != 0)) return set_exact(entries, op);
+  if (mostly_grows(pieces, entries->shift != 0))
+    return set_unsplit(entries,
+                       about_matrix("in most rows a factor could be singular, "
+                                    "as under a small mass matrix"),
+                       op);
+  op->unsplit = (ArkamfRuling){0};
+  op->odd = heavy_rows(pieces);
   return arkamf_set_parts(pieces, entries, reacts, op);
 }

@@ -54,8 +54,9 @@ static void survey_row(ArkamfPieces* pieces, const ArkamfEntries* entries,
     }
   }
   const double size = sums.lines_size + fabs(sums.diagonal);
-  if ((sums.rest_size > 0 && is_heavy(&sums)) || !(size < LARGEST_ROW))
-    pieces->unfit = true;
+  if (sums.rest_size > 0 && is_heavy(&sums) && pieces->heavy_rows++ == 0)
+    pieces->first_heavy = row;
+  if (!(size + sums.rest_size < LARGEST_ROW)) pieces->huge_row = row;
   if (size > 0 && size < pieces->lightest_row) pieces->lightest_row = size;
 }
 
@@ -64,7 +65,8 @@ void arkamf_pieces_survey(ArkamfPieces* pieces, const ArkamfEntries* entries,
   pieces->grid = *grid;
   pieces->size = entries->matrix->rows;
   pieces->point_entries = pieces->rest_entries = 0;
-  pieces->unfit = false;
+  pieces->heavy_rows = 0;
+  pieces->huge_row = SIZE_MAX;
   pieces->lightest_row = INFINITY;
   for (int a = 0; a < ARKAMF_MAX_AXES; a++) {
     pieces->axis[a].reach = 0;

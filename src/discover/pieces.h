@@ -30,7 +30,9 @@ typedef struct {
   size_t size;
   ArkamfAxisPiece axis[ARKAMF_MAX_AXES];
   size_t point_entries, rest_entries; /* off the diagonal */
-  bool unfit;       /* for corrections: the rest is too heavy */
+  /* Rows whose rest is too heavy for corrections, and the first of them. */
+  size_t heavy_rows, first_heavy;
+  size_t huge_row;  /* whose sums might overflow, or SIZE_MAX */
   bool coupled;     /* the blocks are more than diagonal */
   double* diagonal; /* what no other piece has taken */
   double* blocks;   /* with zeros on their diagonals */

@@ -28,6 +28,14 @@
   integer(c_int), parameter, public :: ARKAMF_COUNT_SHIFTED_SWEEPS = 5
   integer(c_int), parameter, public :: ARKAMF_COUNT_CYCLES = 6
   integer(c_int), parameter, public :: ARKAMF_COUNT_MOST_SWEEPS = 7
+  integer(c_int), parameter, public :: ARKAMF_COUNT_COARSE_CYCLES = 8
+  integer(c_int), parameter, public :: ARKAMF_COUNT_COARSE_SOLVES = 9
+  integer(c_int), parameter, public :: ARKAMF_COUNT_KLU_SOLVES = 10
+
+  integer(c_int), parameter, public :: ARKAMF_ROUTE_CORRECTIONS = 1
+  integer(c_int), parameter, public :: ARKAMF_ROUTE_CYCLES = 2
+  integer(c_int), parameter, public :: ARKAMF_ROUTE_COARSE = 4
+  integer(c_int), parameter, public :: ARKAMF_ROUTE_KLU = 8
 
   integer(c_int), parameter, public :: ARKAMF_STUDY_AUTO = -1
 

@@ -4,7 +4,7 @@
   public :: FSUNMatrix_AMFSetBlocks, FSUNMatrix_AMFSetSparse
   public :: FSUNMatrix_AMFSetCallbacks, FSUNMatrix_AMFJacFn
   public :: FSUNLinSol_AMFSetCorrections, FSUNLinSol_AMFSetToleranceFactor
-  public :: FSUNLinSol_AMFSetMaxSweeps, FARKAMFSetForm
+  public :: FSUNLinSol_AMFSetMaxSweeps, FSUNLinSol_AMFSetRoutes, FARKAMFSetForm
   public :: FSUNLinSol_AMFSetMatrixCheck, FSUNLinSol_AMFGetCount
   public :: FSUNLinSol_AMFPrintStats, FSUNLinSol_AMFPrintSplit, FARKAMFSetLinearSolver
   public :: FARKAMFSetPreconditioner, FARKAMFTuneVector, FARKAMFReactionCreate
@@ -92,6 +92,13 @@
       import
       type(SUNLinearSolver), target :: S
       integer(c_int), value :: sweeps
+    end function
+
+    integer(c_int) function FSUNLinSol_AMFSetRoutes(S, routes) &
+        bind(C, name="SUNLinSol_AMFSetRoutes")
+      import
+      type(SUNLinearSolver), target :: S
+      integer(c_int), value :: routes
     end function
 
     integer(c_int) function FARKAMFSetForm(arkode_mem, S, form) &

@@ -9,78 +9,109 @@
 #include <sunlinsol/sunlinsol_sptfqmr.h>
 
 #include "base/compat.h"
-#include "integrator/settings.h"
+#include "integrator/linsol.h"
 #include "matrix/split.h"
-#include "solver/solver.h"
+#include "solver/precondition.h"
 
-/* A matrix that fills itself does so again after this many steps. */
+/* A matrix that fills itself does so again after this many steps. The Krylov
+ * solver has the true product, so an old one costs only iterations. */
 enum { STEPS_PER_FILL = 20 };
 
+/* While its integrator lives, it holds a reference to the AMF solver. */
 typedef struct {
+  ArkamfLoan loan;
+  SUNLinearSolver krylov;
+  ArkamfLinsol* linsol;
   void* arkode_mem;
-  ArkamfSolver* solver;
+  ArkamfWatch watch;
   SUNMatrix matrix; /* a clone, which shares the parts */
   int side;
   bool symmetric;
   long filled_at; /* the step, or -1 */
-  N_Vector scratch[3];
+  long setups;    /* of the AMF solver, as of our last */
+  ArkamfRefill refill;
+  ArkamfPreconditioning choice;
 } Preconditioner;
 
-static void destroy(void* data) {
+static void retire(void* data) {
   Preconditioner* self = data;
-  if (self->matrix) SUNMatDestroy(self->matrix);
-  for (int i = 0; i < 3; i++)
-    if (self->scratch[i]) N_VDestroy(self->scratch[i]);
-  free(self);
+  arkamf_watch_stop(&self->watch);
+  SUNMatDestroy(self->matrix);
+  self->matrix = NULL;
+  arkamf_refill_release(&self->refill);
+  arkamf_linsol_release(self->linsol);
 }
 
-static int fill(Preconditioner* self, ArkamfJacobianPoint* at, long step) {
-  ArkamfSplit* split = arkamf_split(self->matrix);
-  ArkamfSpace* space = &split->op->space;
-  for (int i = 0; i < 3 && arkamf_operator_probes(split->op); i++) {
-    if (!self->scratch[i]) self->scratch[i] = N_VClone(at->y);
-    at->scratch[i] = self->scratch[i];
-    ARKAMF_TRY(arkamf_agree(
-        space, at->scratch[i] ? ARKAMF_SUCCESS
-                              : ARKAMF_OUT_OF_MEMORY(&space->log, "a vector")));
-  }
+static int fill(Preconditioner* self, const ArkamfMoment* now) {
+  ArkamfOperator* op = arkamf_split(self->matrix)->op;
+  const ArkamfJacobianPoint at = {
+      .t = now->t,
+      .y = now->state,
+      .user_data = now->user_data,
+      .guidance = {true, N_VGetArrayPointer(self->watch.vector), false}};
   ArkamfFillReport report;
-  ARKAMF_TRY(arkamf_split_fill(split, at, &report));
-  self->filled_at = step;
+  ARKAMF_TRY(arkamf_operator_require_blocks(op));
+  if (arkamf_operator_probes(op))
+    ARKAMF_TRY(arkamf_refill(&self->refill, op, at, &report));
+  self->filled_at = now->steps;
   return ARKAMF_SUCCESS;
 }
 
+/* Returns SUNDIALS' codes. */
 static int refresh(Preconditioner* self) {
-  ArkamfJacobianPoint at = {0};
-  N_Vector predictor = NULL;
-  N_Vector stage_data = NULL;
-  sunrealtype gamma = 0;
-  long step = 0;
-  ARKodeGetNonlinearSystemData(self->arkode_mem, &at.t, &predictor, &at.y,
-                               &at.fy, &gamma, &stage_data, &at.user_data);
-  ARKodeGetNumSteps(self->arkode_mem, &step);
-  const bool due = self->filled_at < 0 || step < self->filled_at ||
-                   step >= self->filled_at + STEPS_PER_FILL;
-  if (due) ARKAMF_TRY(fill(self, &at, step));
-  if (!due && self->solver->is_set_up && self->solver->gamma == gamma)
-    return ARKAMF_SUCCESS;
+  ArkamfLinsol* linsol = self->linsol;
+  const long* setups = &linsol->statistics.counts[ARKAMF_COUNT_SETUPS];
+  const ArkamfMoment now = arkamf_observe(ARKAMF_ARKSTEP, self->arkode_mem);
+  const bool due = self->filled_at < 0 || now.steps < self->filled_at ||
+                   now.steps >= self->filled_at + STEPS_PER_FILL;
+  if (due) ARKAMF_TRY(fill(self, &now));
+  if (!due && self->setups == *setups && linsol->solver.gamma == now.gamma)
+    return 0;
   ArkamfSplit* split = arkamf_split(self->matrix);
-  split->alpha = 1;
-  split->beta = -gamma;
-  return arkamf_solver_setup(self->solver, self->matrix);
+  *split = (ArkamfSplit){.alpha = 1, .beta = -now.gamma, .op = split->op};
+  ARKAMF_TRY(arkamf_linsol_setup(linsol, self->matrix, false));
+  const int status = arkamf_precondition_choose(
+      &linsol->solver, &linsol->options.method, &self->choice);
+  if (status == ARKAMF_SUCCESS) self->setups = *setups;
+  return arkamf_linsol_conclude(linsol, status, false, now.gamma);
 }
 
 static int precondition(void* data, N_Vector r, N_Vector z, sunrealtype tol,
                         int side) {
   (void)tol;
   Preconditioner* self = data;
+  ArkamfLinsol* linsol = self->linsol;
+  if (!self->watch.vector)
+    return ARKAMF_FAIL(&linsol->log, ARKAMF_ILL_INPUT,
+                       "The integrator that this preconditioner belongs to has "
+                       "been freed or resized. Call ARKAMFSetPreconditioner "
+                       "again.");
   if (self->side == SUN_PREC_BOTH && side == SUN_PREC_LEFT &&
       !self->symmetric) {
     N_VScale(1, r, z);
     return 0;
   }
   ARKAMF_TRY(refresh(self));
-  return arkamf_solver_precondition(self->solver, z, r, self->symmetric);
+  ArkamfRequest request;
+  ArkamfReport report = {0};
+  int status = arkamf_linsol_request(linsol, z, r, NULL, &request);
+  if (status == ARKAMF_SUCCESS)
+    status = arkamf_precondition(&linsol->solver, &request, self->choice.route,
+                                 self->symmetric, &report);
+  return arkamf_linsol_record(linsol, &report, status, false,
+                              linsol->solver.gamma);
+}
+
+/* The loan that this Krylov solver has had before, or a new one. */
+static Preconditioner* loan_for(ArkamfLinsol* linsol, SUNLinearSolver krylov) {
+  for (ArkamfLoan* loan = linsol->loans; loan; loan = loan->next)
+    if (((Preconditioner*)loan)->krylov == krylov) return (Preconditioner*)loan;
+  Preconditioner* self = arkamf_allocate(&linsol->log, 1, sizeof *self);
+  if (!self) return NULL;
+  *self = (Preconditioner){
+      .loan = {linsol->loans}, .krylov = krylov, .linsol = linsol};
+  linsol->loans = &self->loan;
+  return self;
 }
 
 /* Where a Krylov solver keeps its side of preconditioning; NULL for others. */
@@ -102,40 +133,47 @@ static int* side_of(SUNLinearSolver krylov) {
 
 int ARKAMFSetPreconditioner(void* arkode_mem, SUNLinearSolver krylov,
                             SUNLinearSolver S, SUNMatrix A) {
-  ArkamfSolver* solver = NULL;
+  ArkamfLinsol* linsol = NULL;
   ArkamfSplit* split = NULL;
-  ARKAMF_TRY(arkamf_solver_require(S, __func__, &solver));
+  ARKAMF_TRY(arkamf_linsol_require(S, __func__, &linsol));
   ARKAMF_TRY(arkamf_split_require(A, __func__, &split));
-  ArkamfLog* log = &solver->log;
+  ArkamfLog* log = &linsol->log;
   ARKAMF_REQUIRE(log, arkode_mem);
   ARKAMF_REQUIRE(log, krylov);
-  ARKAMF_TRY(arkamf_solver_accepts(solver, log, A));
+  ARKAMF_TRY(arkamf_solver_accepts(&linsol->solver, log, A));
   int* side = side_of(krylov);
   if (!side)
     return ARKAMF_FAIL(log, ARKAMF_ILL_INPUT,
                        "The solver with ID %d is not one of SUNDIALS' Krylov "
                        "solvers. Use PCG, SPGMR, SPFGMR, SPBCGS or SPTFQMR.",
                        (int)SUNLinSolGetID(krylov));
-  Preconditioner* self = arkamf_allocate(log, 1, sizeof *self);
-  if (!self) return ARKAMF_MEM_FAIL;
-  *self = (Preconditioner){
-      .arkode_mem = arkode_mem,
-      .solver = solver,
-      /* SUNMatClone would not survive a failure. */
-      .matrix = A->ops->clone(A),
-      .side = *side == SUN_PREC_NONE ? SUN_PREC_RIGHT : *side,
-      .symmetric = SUNLinSolGetID(krylov) == SUNLINEARSOLVER_PCG,
-      .filled_at = -1};
-  const int status = self->matrix
-                         ? arkamf_arkode_status(
-                               log, "ARKodeSetLinearSolver",
-                               ARKodeSetLinearSolver(arkode_mem, krylov, NULL))
-                         : ARKAMF_MEM_FAIL;
+  ARKAMF_TRY(arkamf_require_arkstep(log, arkode_mem, __func__));
+
+  Preconditioner* self = loan_for(linsol, krylov);
+  /* SUNMatClone would not survive a failure. */
+  SUNMatrix matrix = self ? A->ops->clone(A) : NULL;
+  if (!matrix) return ARKAMF_MEM_FAIL;
+  const int status =
+      arkamf_arkode_status(log, "ARKodeSetLinearSolver",
+                           ARKodeSetLinearSolver(arkode_mem, krylov, NULL));
   if (status != ARKAMF_SUCCESS) {
-    destroy(self);
+    SUNMatDestroy(matrix);
     return status;
   }
-  *side = self->side;
-  arkamf_solver_set_hook(solver, (ArkamfHook){NULL, destroy, self});
+  linsol->references++;
+  if (self->watch.vector) retire(self);
+  *side = *side == SUN_PREC_NONE ? SUN_PREC_RIGHT : *side;
+  *self = (Preconditioner){.loan = self->loan,
+                           .krylov = krylov,
+                           .linsol = linsol,
+                           .arkode_mem = arkode_mem,
+                           .watch = {.on_destroy = retire, .data = self},
+                           .matrix = matrix,
+                           .side = *side,
+                           .symmetric =
+                               SUNLinSolGetID(krylov) == SUNLINEARSOLVER_PCG,
+                           .filled_at = -1};
+  arkamf_watch_start(&self->watch, arkamf_error_weights(arkode_mem));
+  arkamf_roster_detach(&linsol->roster, arkode_mem);
   return SUNLinSolSetPreconditioner(krylov, self, NULL, precondition);
 }

@@ -1,5 +1,7 @@
-/* Settings of ARKStep that have no getter, read from the reports that it
- * prints. */
+/* Settings of ARKODE that have no getter, read from the reports that it prints.
+ *
+ * A label that is always printed must be there. One that is printed only for a
+ * setting that is on is checked on a specimen: see specimen.h. */
 
 #ifndef ARKAMF_INTEGRATOR_SETTINGS_H
 #define ARKAMF_INTEGRATOR_SETTINGS_H
@@ -8,27 +10,55 @@
 
 #include "base/log.h"
 
+typedef enum {
+  ARKAMF_OTHER_INTEGRATOR,
+  ARKAMF_ARKSTEP,
+  ARKAMF_MRISTEP
+} ArkamfStepper;
+
+/* ARKODE's own limit on Newton's iterations, and their tolerance. */
+enum { ARKAMF_DEFAULT_ITERATIONS = 3 };
+#define ARKAMF_DEFAULT_COEFFICIENT 0.1
+
 typedef struct {
-  bool linear, time_dependent; /* as declared with ARKodeSetLinear */
   bool fixed_steps;
-  bool has_fe;
-  bool default_newton; /* its iterations and its tolerance */
+  bool default_tolerances;
+  /* The old MRIStep prints none of the rest. */
+  bool complete;
+  bool linear, time_dependent; /* as declared with ARKodeSetLinear */
+  bool has_fe, has_fi;
+  bool default_newton; /* both of the above */
   long predictor;
+  double gamma_change; /* that forces a setup */
 } ArkamfSettings;
+
+/* What stays the same through a run of ARKStep. */
+typedef struct {
+  bool has_mass, relaxes;
+} ArkamfFeatures;
 
 /* A stream into memory, opened once so that reading allocates nothing. */
 typedef struct ArkamfReader ArkamfReader;
 
 ArkamfReader* arkamf_reader_create(ArkamfLog* log);
-
 /* Accepts NULL. */
 void arkamf_reader_free(ArkamfReader* reader);
 
-ArkamfSettings arkamf_read_settings(ArkamfReader* reader, void* arkode_mem);
+/* Of memory from any stepper of ARKODE, or from CVODE. It is only read. */
+ArkamfStepper arkamf_read_stepper(ArkamfReader* reader, void* arkode_mem);
 
-bool arkamf_has_mass_matrix(ArkamfReader* reader, void* arkode_mem);
+int arkamf_read_settings(ArkamfLog* log, ArkamfReader* reader,
+                         ArkamfStepper stepper, void* arkode_mem,
+                         ArkamfSettings* settings);
 
-/* The status for what the ARKODE function `name` returned, reported. */
-int arkamf_arkode_status(ArkamfLog* log, const char* name, int flag);
+int arkamf_read_features(ArkamfLog* log, ArkamfReader* reader, void* arkode_mem,
+                         ArkamfFeatures* features);
+
+/* Whether ARKStep has sized its arrays of stages, which it does only once. */
+int arkamf_read_initialized(ArkamfLog* log, ArkamfReader* reader,
+                            void* arkode_mem, bool* initialized);
+
+/* Reports that ARKODE's text does not have `what`. */
+int arkamf_refuse_text(ArkamfLog* log, const char* what);
 
 #endif

@@ -161,6 +161,17 @@ size_t arkamf_operator_bytes(const ArkamfOperator* op) {
   return total;
 }
 
+static void describe_ruling(const ArkamfOperator* op, const char* label,
+                            ArkamfRuling ruling, FILE* file) {
+  if (!ruling.rule) return;
+  (void)fprintf(file, "\n%-10s%s", label, ruling.rule);
+  if (ruling.row == SIZE_MAX) return;
+  char place[128];
+  arkamf_grid_locate(&op->grid, ruling.row, place, sizeof place);
+  (void)fprintf(file, ", in %zu row%s, first in row %zu (%s)", ruling.count,
+                ruling.count == 1 ? "" : "s", ruling.row, place);
+}
+
 void arkamf_operator_describe(const ArkamfOperator* op, FILE* file) {
   (void)fprintf(file, "Unknowns: %.0f\nGrid:     ", op->space.global_size);
   arkamf_grid_describe(&op->grid, file);
@@ -173,6 +184,8 @@ void arkamf_operator_describe(const ArkamfOperator* op, FILE* file) {
     (void)fputs("\nRest:     ", file);
     op->rest->ops->describe(op->rest, file);
   }
+  describe_ruling(op, "Unsplit:", op->unsplit, file);
+  describe_ruling(op, "Odd rows:", op->odd, file);
   (void)fprintf(file, "\nKernels:  %s, on %d thread%s\n",
                 arkamf_isa_name(op->space.kernels->isa), op->space.threads,
                 op->space.threads == 1 ? "" : "s");

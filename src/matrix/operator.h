@@ -53,6 +53,13 @@ typedef enum {
   ARKAMF_FROM_RHS
 } ArkamfOrigin;
 
+/* A rule of discovery that some rows have met. */
+typedef struct {
+  const char* rule; /* NULL if there are none */
+  size_t count;
+  size_t row; /* the first, or SIZE_MAX if the rule is about the whole matrix */
+} ArkamfRuling;
+
 struct ArkamfOperator {
   int references;
   ArkamfSpace space;
@@ -62,7 +69,9 @@ struct ArkamfOperator {
   ArkamfPart** parts;
   ArkamfPart* rest; /* applied, never factored; or NULL */
   ArkamfOrigin origin;
-  double accuracy; /* of probed entries, relative to their rows; else 0 */
+  ArkamfRuling unsplit; /* why L is one sparse part */
+  ArkamfRuling odd;     /* rows on which corrections may diverge */
+  double accuracy;      /* of probed entries, relative to their rows; else 0 */
   ArkamfFiller filler;
   ArkamfGuide guide;
 };

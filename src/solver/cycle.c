@@ -39,20 +39,3 @@ ArkamfCycle arkamf_cycle(const ArkamfSystem* system) {
         (ArkamfShift){.slot = j, .theta = 2 / (1 + pow(top, j / rungs))};
   return cycle;
 }
-
-int arkamf_precondition(ArkamfSystem* system, int corrections, bool symmetric) {
-  ARKAMF_TRY(arkamf_factored_solve(system, ARKAMF_PLAIN));
-  if (arkamf_operator_is_exact(system->op)) return ARKAMF_SUCCESS;
-  const bool fixed = corrections >= 0;
-  const ArkamfCycle cycle = arkamf_cycle(system);
-  const int last = fixed ? corrections : cycle.length - 1;
-  system->effort.cycles += !fixed;
-  for (int j = 0; j < last; j++)
-    ARKAMF_TRY(arkamf_correct(system, cycle.shifts[fixed ? 0 : j + 1]));
-  for (int j = last; symmetric && j >= 0; j--) {
-    ArkamfShift shift = cycle.shifts[fixed ? 0 : j];
-    shift.reverse = true;
-    ARKAMF_TRY(arkamf_correct(system, shift));
-  }
-  return ARKAMF_SUCCESS;
-}

@@ -16,9 +16,4 @@ typedef struct {
 /* The plain factors must be prepared. */
 ArkamfCycle arkamf_cycle(const ArkamfSystem* system);
 
-/* x = M b, for a fixed M near the inverse: that many corrections, or if it is
- * negative, one cycle. If symmetric, the same sweeps follow transposed, in
- * reverse. */
-int arkamf_precondition(ArkamfSystem* system, int corrections, bool symmetric);
-
 #endif

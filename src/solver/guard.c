@@ -1,15 +1,17 @@
 #include "solver/guard.h"
 
-int arkamf_guard_begin(ArkamfGuard* guard, const ArkamfSystem* system,
-                       ArkamfSystem* inner) {
-  ArkamfSpace* space = &system->op->space;
-  const int at = guard->taken % ARKAMF_GUARD_DEPTH;
+/* The work of a dot product, or of a sum of two vectors. */
+#define VECTOR_WORK 0.12
+
+int arkamf_guard_begin(ArkamfGuard* guard, ArkamfSpace* space, int depth,
+                       double** step, double** image) {
+  if (depth != guard->depth) arkamf_guard_restart(guard);
+  guard->depth = depth;
+  const int at = guard->taken % depth;
   ARKAMF_TRY(arkamf_space_vector(space, &guard->step[at]));
   ARKAMF_TRY(arkamf_space_vector(space, &guard->image[at]));
-  *inner = *system;
-  inner->b = system->work;
-  inner->x = guard->step[at];
-  inner->work = guard->image[at];
+  *step = guard->step[at];
+  *image = guard->image[at];
   return ARKAMF_SUCCESS;
 }
 
@@ -21,22 +23,24 @@ static double component(const ArkamfGuard* guard, const ArkamfSystem* system,
          guard->squares[j];
 }
 
-void arkamf_guard_end(ArkamfGuard* guard, const ArkamfSystem* system,
-                      const ArkamfSystem* inner) {
+double arkamf_guard_end(ArkamfGuard* guard, ArkamfSystem* system) {
   const ArkamfSpace* space = &system->op->space;
-  const int at = guard->taken++ % ARKAMF_GUARD_DEPTH;
-  double* step = inner->x;
-  double* image = inner->work;
-  arkamf_combine(space, 1, inner->b, -1, image, image);
-  for (int j = 0; j < guard->taken && j < ARKAMF_GUARD_DEPTH; j++) {
+  const int at = guard->taken++ % guard->depth;
+  double* step = guard->step[at];
+  double* image = guard->image[at];
+  for (int j = 0; j < guard->taken && j < guard->depth; j++) {
     if (j == at) continue;
     const double c = component(guard, system, j, image);
     arkamf_combine(space, 1, image, -c, guard->image[j], image);
     arkamf_combine(space, 1, step, -c, guard->step[j], step);
+    system->effort.work += 3 * VECTOR_WORK;
   }
   guard->squares[at] = arkamf_dot(space, system->weights, image, image);
-  arkamf_combine(space, 1, system->x,
-                 component(guard, system, at, system->work), step, system->x);
+  const double length = component(guard, system, at, system->work);
+  arkamf_combine(space, 1, system->x, length, step, system->x);
+  arkamf_combine(space, 1, system->work, -length, image, system->work);
+  system->effort.work += 4 * VECTOR_WORK;
+  return length;
 }
 
 size_t arkamf_guard_vectors(const ArkamfGuard* guard) {

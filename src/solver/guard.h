@@ -1,5 +1,6 @@
-/* The guard against slow or diverging cycles: truncated GCR, with a whole cycle
- * as its preconditioner. The residual can then only shrink. */
+/* The guard against slow or diverging steps: truncated GCR. A route proposes a
+ * step s, and the guard moves x along s and the last few steps to where the
+ * weighted residual is least. So the residual cannot grow under it. */
 
 #ifndef ARKAMF_SOLVER_GUARD_H
 #define ARKAMF_SOLVER_GUARD_H
@@ -13,21 +14,24 @@ typedef struct {
   double* step[ARKAMF_GUARD_DEPTH];
   double* image[ARKAMF_GUARD_DEPTH]; /* A step, mutually orthogonal */
   double squares[ARKAMF_GUARD_DEPTH];
-  int taken; /* steps in this solve */
+  int depth; /* of the steps that are kept */
+  int taken; /* since the last restart */
 } ArkamfGuard;
 
-/* Makes *inner the system whose approximate solution is the next step. Its
- * right-hand side is the residual, which is in system->work. */
-int arkamf_guard_begin(ArkamfGuard* guard, const ArkamfSystem* system,
-                       ArkamfSystem* inner);
+static inline void arkamf_guard_restart(ArkamfGuard* guard) {
+  guard->taken = 0;
+}
 
-/* Given inner's residual in its work, moves x to the best point along the new
- * step and the earlier ones. */
-void arkamf_guard_end(ArkamfGuard* guard, const ArkamfSystem* system,
-                      const ArkamfSystem* inner);
+/* Gives the arrays for the next step and its image. A depth other than the last
+ * one, of at most ARKAMF_GUARD_DEPTH, restarts the guard. */
+int arkamf_guard_begin(ArkamfGuard* guard, ArkamfSpace* space, int depth,
+                       double** step, double** image);
+
+/* With those filled, and the residual in system->work: moves x and the
+ * residual. Returns the multiple of the step that x has gained. */
+double arkamf_guard_end(ArkamfGuard* guard, ArkamfSystem* system);
 
 size_t arkamf_guard_vectors(const ArkamfGuard* guard);
-
 void arkamf_guard_release(ArkamfGuard* guard);
 
 #endif

@@ -46,9 +46,11 @@ static int update_image(ArkamfHistory* history, const ArkamfSystem* system,
   return ARKAMF_SUCCESS;
 }
 
+bool arkamf_history_can_guess(const ArkamfHistory* history) {
+  return history->count > 0 && history->easy_solves < EASY_SOLVES;
+}
+
 int arkamf_history_guess(ArkamfHistory* history, const ArkamfSystem* system) {
-  history->guessed = history->count > 0 && history->easy_solves < EASY_SOLVES;
-  if (!history->guessed) return ARKAMF_SUCCESS;
   for (int at = 0; at < ARKAMF_BASIS; at++)
     if (history->revision != system->op->space.revision) history->gamma[at] = 0;
   history->revision = system->op->space.revision;
@@ -71,14 +73,17 @@ int arkamf_history_guess(ArkamfHistory* history, const ArkamfSystem* system) {
   return ARKAMF_SUCCESS;
 }
 
-int arkamf_history_add(ArkamfHistory* history, const ArkamfSystem* system) {
-  if (!history->guessed && system->effort.sweeps < WORTH_GUESSING) {
+int arkamf_history_add(ArkamfHistory* history, const ArkamfSystem* system,
+                       bool guessed) {
+  const ArkamfEffort* effort = &system->effort;
+  const bool swept = effort->coarse_cycles == 0;
+  if (!guessed && swept && effort->sweeps < WORTH_GUESSING) {
     arkamf_history_forget(history);
     return ARKAMF_SUCCESS;
   }
   history->easy_solves =
-      system->effort.sweeps <= EASY_SWEEPS ? history->easy_solves + 1 : 0;
-  if (system->effort.sweeps == 1)
+      swept && effort->sweeps <= EASY_SWEEPS ? history->easy_solves + 1 : 0;
+  if (swept && effort->sweeps == 1)
     return ARKAMF_SUCCESS; /* x adds little that is new */
   ArkamfSpace* space = &system->op->space;
   const int at = (history->newest + 1) % ARKAMF_BASIS;

@@ -16,14 +16,17 @@ typedef struct {
   unsigned long revision;
   int count, newest;
   int easy_solves; /* in a row */
-  bool guessed;    /* in this solve */
 } ArkamfHistory;
 
-/* Sets history->guessed, and if that is true, x. */
+/* Whether there are earlier solutions, and solves are hard enough for them. */
+bool arkamf_history_can_guess(const ArkamfHistory* history);
+
+/* If so, this sets x. */
 int arkamf_history_guess(ArkamfHistory* history, const ArkamfSystem* system);
 
 /* After a solve that has converged: keeps x, if solves are hard enough. */
-int arkamf_history_add(ArkamfHistory* history, const ArkamfSystem* system);
+int arkamf_history_add(ArkamfHistory* history, const ArkamfSystem* system,
+                       bool guessed);
 
 /* For a new run, or another operator. */
 void arkamf_history_forget(ArkamfHistory* history);

@@ -1,69 +1,84 @@
-/* Solves and preconditioning: their vectors, their counts and their codes. */
+#include "solver/solve.h"
 
 #include <math.h>
-#include <string.h>
 
-#include "base/nvector.h"
-#include "solver/cycle.h"
-#include "solver/solver.h"
+#include "solver/conserve.h"
 
-enum { DEFAULT_MOST_SWEEPS = 500, FAILURES_TO_LOG = 3 };
+/* Of solving and restoring the totals. */
+enum { MOST_ROUNDS = 4 };
+/* Squares of numbers beyond 2 to the power of plus or minus this are at risk.
+ */
+enum { SAFE_EXPONENT = 300 };
+/* Stands for a point factor that is not positive. */
+#define SMALL_POINT_FACTOR 1e-3
 
-int arkamf_solver_conclude(ArkamfSolver* solver, int status, bool final) {
-  if (status != ARKAMF_SUCCESS) solver->log = solver->op->space.log;
-  if (status > 0 && final)
-    arkamf_emit_error(&solver->log);
-  else if (status > 0 && solver->statistics.failures_logged++ < FAILURES_TO_LOG)
-    arkamf_emit_warning(&solver->log);
-  solver->last_flag = status == ARKAMF_SUCCESS    ? 0
-                      : status < 0                ? SUNLS_QRSOL_FAIL
-                      : status == ARKAMF_SINGULAR ? SUNLS_LUFACT_FAIL
-                                                  : SUNLS_CONV_FAIL;
-  return solver->last_flag;
+/* For diffusion the error is at most the residual. A point factor below 1, from
+ * growth or a small mass matrix, makes it larger by as much. */
+static double smallest_point_factor(const ArkamfSystem* system) {
+  const ArkamfOperator* op = system->op;
+  double smallest = 1;
+  for (int index = 0; index < op->part_count; index++)
+    if (op->parts[index]->pointwise) {
+      const double growth = arkamf_reduce(&op->space, ARKAMF_REDUCE_MAX,
+                                          op->parts[index]->growth);
+      const double factor = 1 - system->gamma * growth;
+      smallest = fmin(smallest, factor > 0 ? factor : SMALL_POINT_FACTOR);
+    }
+  return smallest;
 }
 
-/* Gives the system its arrays. */
-static int bind(ArkamfSolver* solver, N_Vector x, N_Vector b, N_Vector weights,
-                ArkamfSystem* system) {
-  ArkamfSpace* space = &solver->op->space;
-  if (!solver->is_set_up)
-    return ARKAMF_FAIL(
-        &space->log, ARKAMF_ILL_INPUT,
-        "The solver has no factors. Call SUNLinSolSetup, and see "
-        "that it succeeds, before SUNLinSolSolve.");
-  double* rhs = NULL;
-  double* scale = NULL;
-  int status =
-      arkamf_vector_array(&space->log, x, "x", space->size, &system->x);
-  if (status == ARKAMF_SUCCESS)
-    status = arkamf_vector_array(&space->log, b, "b", space->size, &rhs);
-  if (status == ARKAMF_SUCCESS && weights)
+static int converge(ArkamfSolver* solver, ArkamfProgress* progress,
+                    const ArkamfMethod* method, ArkamfReport* report) {
+  const double target = progress->target;
+  int status = ARKAMF_SUCCESS;
+  for (int round = 0; round < MOST_ROUNDS; round++) {
+    bool swept = false;
     status =
-        arkamf_vector_array(&space->log, weights, "s1", space->size, &scale);
-  ARKAMF_TRY(arkamf_agree(space, status));
-  ARKAMF_TRY(arkamf_space_vector(space, &solver->work));
-  if (rhs == system->x) {
-    ARKAMF_TRY(arkamf_space_vector(space, &solver->b_copy));
-    rhs = memcpy(solver->b_copy, rhs, space->size * sizeof(double));
+        arkamf_ladder_solve(&solver->ladder, progress, method, report, &swept);
+    const bool at_rounding = progress->target > target;
+    if (status != ARKAMF_SUCCESS || report->route == ARKAMF_BY_KLU ||
+        (at_rounding && !progress->bounds_error) || round == MOST_ROUNDS - 1)
+      break;
+    status = arkamf_conserve(solver, progress, method, swept);
+    /* An integrator's target has room for what that adds to the residual. A
+     * caller's tolerance is a promise, so there the solve goes on. */
+    if (status != ARKAMF_SUCCESS || progress->bounds_error ||
+        progress->norm <= target)
+      break;
+    progress->target /= 4;
   }
-  system->b = rhs;
-  system->weights = scale;
-  system->work = solver->work;
-  return ARKAMF_SUCCESS;
+  report->norm = isfinite(progress->norm) ? progress->norm : 0;
+  return status;
 }
 
-int arkamf_solver_converge(ArkamfSolver* solver, ArkamfSystem* system,
-                           bool guessed, double target) {
-  const int most =
-      solver->most_sweeps ? solver->most_sweeps : DEFAULT_MOST_SWEEPS;
-  return arkamf_converge(&solver->iteration, system, guessed, target, most,
-                         &solver->last_norm);
+static int solve_in_series(ArkamfSolver* solver, ArkamfProgress* progress,
+                           const ArkamfMethod* method, ArkamfReport* report) {
+  ArkamfSystem* system = progress->system;
+  ArkamfRouteId opening = ARKAMF_NO_ROUTE;
+  ARKAMF_TRY(arkamf_ladder_opening(&solver->ladder, &solver->workspace, system,
+                                   method, &opening));
+  if (opening == ARKAMF_BY_CORRECTIONS &&
+      arkamf_operator_is_exact(system->op)) {
+    const int status = arkamf_factored_solve(system, ARKAMF_PLAIN);
+    if (status != ARKAMF_SINGULAR) return status;
+  }
+  const bool guessed =
+      opening != ARKAMF_BY_KLU && arkamf_history_can_guess(&solver->history);
+  if (guessed) {
+    ARKAMF_TRY(arkamf_history_guess(&solver->history, system));
+    progress->standing = ARKAMF_AT_GUESS;
+  }
+  progress->target *= smallest_point_factor(system);
+  ARKAMF_TRY(converge(solver, progress, method, report));
+  return arkamf_history_add(&solver->history, system, guessed);
 }
 
 /* Squared norms would underflow or overflow for a b of extreme size, so that is
  * solved for at a power of two times itself. */
-static int solve_at_any_scale(ArkamfSolver* solver, ArkamfSystem* system,
-                              double tol) {
+static int solve_at_any_scale(ArkamfSolver* solver, ArkamfProgress* progress,
+                              const ArkamfMethod* method,
+                              ArkamfReport* report) {
+  ArkamfSystem* system = progress->system;
   ArkamfSpace* space = &system->op->space;
   double largest = 0;
   for (size_t u = 0; u < space->size; u++) {
@@ -72,66 +87,47 @@ static int solve_at_any_scale(ArkamfSolver* solver, ArkamfSystem* system,
     largest = size > largest ? size : largest;
   }
   largest = arkamf_reduce(space, ARKAMF_REDUCE_MAX, largest);
-  if (!isnormal(largest) || abs(ilogb(largest)) < 300)
-    return arkamf_solver_converge(solver, system, false, tol);
+  if (!isnormal(largest) || abs(ilogb(largest)) < SAFE_EXPONENT)
+    return converge(solver, progress, method, report);
+
   const double scale = ldexp(1, ilogb(largest));
   ARKAMF_TRY(arkamf_space_vector(space, &solver->b_copy));
   for (size_t u = 0; u < space->size; u++)
     solver->b_copy[u] = system->b[u] / scale;
   system->b = solver->b_copy;
-  const int status = arkamf_solver_converge(solver, system, false, tol / scale);
+  progress->target /= scale;
+  const int status = converge(solver, progress, method, report);
   for (size_t u = 0; u < space->size; u++) system->x[u] *= scale;
-  solver->last_norm *= scale;
+  report->norm *= scale;
   return status;
 }
 
-static int solve_alone(ArkamfSolver* solver, ArkamfSystem* system, double tol) {
-  if (!(tol >= 0))
-    return ARKAMF_FAIL(
-        &solver->op->space.log, ARKAMF_ILL_INPUT,
-        "The tolerance %g is not valid. Pass a positive one, or 0 "
-        "for rounding level.",
-        tol);
-  if (solver->corrections != ARKAMF_TO_TOLERANCE)
-    return arkamf_solve_with_corrections(system, solver->corrections, NULL);
-  return solve_at_any_scale(solver, system, tol);
+static int solve(ArkamfSolver* solver, ArkamfSystem* system,
+                 const ArkamfRequest* request, ArkamfReport* report) {
+  const ArkamfMethod* method = &request->method;
+  ARKAMF_TRY(arkamf_solver_bind(solver, request, system));
+
+  ArkamfProgress progress =
+      arkamf_progress(system, &solver->workspace, method, request->target);
+  progress.bounds_error = request->in_series;
+  const bool fixed = method->corrections != ARKAMF_TO_TOLERANCE;
+  if (fixed) progress.target = 0;
+  if (fixed && arkamf_solver_approximates(solver)) {
+    ARKAMF_TRY(arkamf_solve_with_corrections(system, method->corrections,
+                                             request->state));
+    progress.standing = ARKAMF_AT_GUESS;
+    return arkamf_conserve(solver, &progress, method, true);
+  }
+  return request->in_series
+             ? solve_in_series(solver, &progress, method, report)
+             : solve_at_any_scale(solver, &progress, method, report);
 }
 
-static int record(ArkamfSolver* solver, ArkamfSystem* system, int status,
-                  bool final) {
-  if (arkamf_operator_is_exact(solver->op)) system->effort = (ArkamfEffort){0};
-  solver->last_sweeps = system->effort.sweeps;
-  arkamf_count_solve(&solver->statistics, system, status != ARKAMF_SUCCESS);
-  return arkamf_solver_conclude(solver, status, final);
-}
-
-int arkamf_solver_solve(ArkamfSolver* solver, N_Vector x, N_Vector b,
-                        double tol) {
-  /* An integrator sets its weights and a zero guess before each solve, and
-   * passes no tolerance. They are used once, so that none are kept after it is
-   * freed. */
-  N_Vector weights = solver->weights;
-  const bool for_stage =
-      solver->audit.product && weights && solver->zero_guess && tol == 0;
-  solver->zero_guess = false;
-  if (for_stage) solver->weights = NULL;
-  solver->last_norm = 0;
-
-  ArkamfSystem system = arkamf_solver_system(solver);
-  ArkamfStage stage = {0};
-  int status = bind(solver, x, b, weights, &system);
-  if (status == ARKAMF_SUCCESS)
-    status = for_stage ? arkamf_solve_stage(solver, &system, x, &stage)
-                       : solve_alone(solver, &system, tol);
-  if (stage.retry) return SUNLS_PACKAGE_FAIL_REC;
-  return record(solver, &system, status, !for_stage || stage.fixed_steps);
-}
-
-int arkamf_solver_precondition(ArkamfSolver* solver, N_Vector x, N_Vector b,
-                               bool symmetric) {
-  ArkamfSystem system = arkamf_solver_system(solver);
-  int status = bind(solver, x, b, NULL, &system);
-  if (status == ARKAMF_SUCCESS)
-    status = arkamf_precondition(&system, solver->corrections, symmetric);
-  return record(solver, &system, status, false);
+int arkamf_solve(ArkamfSolver* solver, const ArkamfRequest* request,
+                 ArkamfReport* report) {
+  ArkamfSystem system = {0};
+  *report = (ArkamfReport){.route = ARKAMF_BY_CORRECTIONS};
+  const int status = solve(solver, &system, request, report);
+  arkamf_solver_sum_up(solver, &system, status, report);
+  return status;
 }

@@ -1,115 +1,68 @@
-/* The content of the SUNLinearSolver. */
+/* The solver: a matrix in, then a request in and a report out for each solve.
+ * It knows of no integrator. Its messages are left in the operator's log. */
 
 #ifndef ARKAMF_SOLVER_SOLVER_H
 #define ARKAMF_SOLVER_SOLVER_H
 
 #include "discover/discover.h"
-#include "solver/audit.h"
-#include "solver/converge.h"
 #include "solver/history.h"
-#include "solver/statistics.h"
+#include "solver/ladder.h"
+#include "totals/totals.h"
 
-typedef struct ArkamfSolver ArkamfSolver;
-
-/* What is known of the stage that an integrator wants solved. */
+/* Starts zeroed. */
 typedef struct {
-  bool deduced; /* its slope comes from the stage equation */
-  bool declared_linear;
-  bool fixed_steps;    /* so a failure is final */
-  bool must_converge;  /* even with a fixed number of corrections */
-  bool audit;          /* compare the matrix with fi */
-  bool retry;          /* not to be solved: ask for a fresh Jacobian first */
-  const double* state; /* for the paper's form: the first guess is minus this */
-} ArkamfStage;
-
-/* Installed by src/integrator, and dropped at the next attach. It is only
- * called inside the integrator's own solves, where that is sure to be alive. */
-typedef struct {
-  int (*before_solve)(void* data, ArkamfSolver* solver, ArkamfStage* stage);
-  void (*destroy)(void* data);
-  void* data;
-} ArkamfHook;
-
-enum { ARKAMF_TO_TOLERANCE = -1 };
-
-struct ArkamfSolver {
-  ArkamfLog log;
-  bool discovers; /* op is its own, found from an ordinary matrix */
-  ArkamfDiscovery* discovery;
-
-  /* The system of the last setup. */
+  /* The system of the last setup. From a band, dense or sparse matrix, L is
+   * I - A and both numbers are 1. */
   ArkamfOperator* op;
   double alpha, gamma;
   bool is_set_up;
-
-  /* Settings. A zero tolerance_factor or most_sweeps means the default. */
-  int corrections;
-  double tolerance_factor;
-  int most_sweeps;
-  bool skips_audit;
-
-  /* From the integrator. */
-  ArkamfAudit audit;
-  N_Vector weights;
-  bool zero_guess;
-  ArkamfHook hook;
-  bool starting; /* no solve since SUNLinSolInitialize */
-  int solves_since_setup;
-  bool refreshing; /* the last solve asked for a fresh Jacobian */
-  bool mismatched; /* an audit found the matrix not to be fi's Jacobian */
+  ArkamfDiscovery* discovery;
 
   double* work;
   double* b_copy; /* for solves in place */
-  ArkamfIteration iteration;
+  ArkamfWorkspace workspace;
+  ArkamfLadder ladder;
   ArkamfHistory history;
+  ArkamfTotals* totals;
+} ArkamfSolver;
 
-  ArkamfStatistics statistics;
-  int last_sweeps, last_flag;
-  double last_norm;
-};
-
-/* The content of S, or NULL if S is NULL or another kind of solver. */
-ArkamfSolver* arkamf_solver(SUNLinearSolver S);
-
-/* The same, but reports that the public function `caller` needs one. */
-int arkamf_solver_require(SUNLinearSolver S, const char* caller,
-                          ArkamfSolver** solver);
+/* Makes it a solver for vectors like y and matrices like A. */
+int arkamf_solver_open(ArkamfSolver* solver, ArkamfLog* log, N_Vector y,
+                       SUNMatrix A);
+void arkamf_solver_close(ArkamfSolver* solver);
 
 /* Refuses a matrix of another kind or size than the solver was made for. */
 int arkamf_solver_accepts(const ArkamfSolver* solver, ArkamfLog* log,
                           SUNMatrix A);
 
-void arkamf_solver_set_hook(ArkamfSolver* solver, ArkamfHook hook);
+/* Takes the matrix, and factors what the next solve will begin with. */
+int arkamf_solver_setup(ArkamfSolver* solver, SUNMatrix A,
+                        const ArkamfMethod* method);
 
-/* SUNLinSolSetup and SUNLinSolSolve. They return SUNDIALS' codes. */
-int arkamf_solver_setup(ArkamfSolver* solver, SUNMatrix A);
-int arkamf_solver_solve(ArkamfSolver* solver, N_Vector x, N_Vector b,
-                        double tol);
+/* Drops the earlier solutions and the ladder's lessons. */
+void arkamf_solver_forget(ArkamfSolver* solver);
 
-/* arkamf_precondition, with the solver's corrections. Returns SUNDIALS' codes.
+/* That, and what is known of the totals that L keeps: for a new run. */
+void arkamf_solver_reset(ArkamfSolver* solver);
+
+/* The system of the last setup, with a vector to work in. */
+int arkamf_solver_system(ArkamfSolver* solver, ArkamfSystem* system);
+
+/* The same with the request's vectors. */
+int arkamf_solver_bind(ArkamfSolver* solver, const ArkamfRequest* request,
+                       ArkamfSystem* system);
+
+/* Sets the report's effort and exact. Solves with a lone factor are no sweeps.
  */
-int arkamf_solver_precondition(ArkamfSolver* solver, N_Vector x, N_Vector b,
-                               bool symmetric);
+void arkamf_solver_sum_up(const ArkamfSolver* solver,
+                          const ArkamfSystem* system, int status,
+                          ArkamfReport* report);
 
-/* The rest is for the files of this folder. */
+/* Whether a number of corrections gives a result that is not exact. It does
+ * not with one part, nor with a split that discovery has found unfit for it. */
+bool arkamf_solver_approximates(const ArkamfSolver* solver);
 
-/* The system of the last setup, without vectors. */
-static inline ArkamfSystem arkamf_solver_system(const ArkamfSolver* solver) {
-  return (ArkamfSystem){
-      .op = solver->op, .alpha = solver->alpha, .gamma = solver->gamma};
-}
-
-/* arkamf_converge, with the solver's workspace and limit. */
-int arkamf_solver_converge(ArkamfSolver* solver, ArkamfSystem* system,
-                           bool guessed, double target);
-
-/* Solves for an integrator, whose hook fills in *stage. x is system->x's
- * vector. */
-int arkamf_solve_stage(ArkamfSolver* solver, ArkamfSystem* system, N_Vector x,
-                       ArkamfStage* stage);
-
-/* Keeps the operator's message, logs it as it deserves, and gives a code that
- * every integrator knows: those that they do not know count as success. */
-int arkamf_solver_conclude(ArkamfSolver* solver, int status, bool final);
+/* Without the parts of a split matrix, which counts them itself. */
+size_t arkamf_solver_bytes(const ArkamfSolver* solver);
 
 #endif

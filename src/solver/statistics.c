@@ -1,22 +1,29 @@
 #include "solver/statistics.h"
 
+#include "solver/route.h"
+
 void arkamf_count_solve(ArkamfStatistics* statistics,
-                        const ArkamfSystem* system, bool failed) {
+                        const ArkamfReport* report, bool failed) {
   long* counts = statistics->counts;
+  const ArkamfEffort* effort = &report->effort;
   counts[ARKAMF_COUNT_SOLVES]++;
+  statistics->solves_by[report->route] += !failed;
+  counts[ARKAMF_COUNT_COARSE_SOLVES] += effort->coarse_cycles > 0;
+  counts[ARKAMF_COUNT_COARSE_CYCLES] += effort->coarse_cycles;
+  counts[ARKAMF_COUNT_KLU_SOLVES] += report->route == ARKAMF_BY_KLU;
   counts[ARKAMF_COUNT_FAILED_SOLVES] += failed;
-  counts[ARKAMF_COUNT_EXACT_SOLVES] += !failed && system->effort.sweeps == 0;
-  if (system->effort.sweeps == 0) return;
-  counts[ARKAMF_COUNT_SWEEPS] += system->effort.sweeps;
-  counts[ARKAMF_COUNT_SHIFTED_SWEEPS] += system->effort.shifted_sweeps;
-  counts[ARKAMF_COUNT_CYCLES] += system->effort.cycles;
-  if (system->effort.sweeps > counts[ARKAMF_COUNT_MOST_SWEEPS])
-    counts[ARKAMF_COUNT_MOST_SWEEPS] = system->effort.sweeps;
-  statistics->guarded_cycles += system->effort.guarded_cycles;
+  counts[ARKAMF_COUNT_EXACT_SOLVES] += report->exact;
+  if (effort->sweeps == 0) return;
+  counts[ARKAMF_COUNT_SWEEPS] += effort->sweeps;
+  counts[ARKAMF_COUNT_SHIFTED_SWEEPS] += effort->shifted_sweeps;
+  counts[ARKAMF_COUNT_CYCLES] += effort->cycles;
+  if (effort->sweeps > counts[ARKAMF_COUNT_MOST_SWEEPS])
+    counts[ARKAMF_COUNT_MOST_SWEEPS] = effort->sweeps;
+  statistics->guarded_cycles += effort->guarded_cycles;
   int bin = 0;
-  while (bin < ARKAMF_BINS - 1 && system->effort.sweeps > 2 << bin) bin++;
+  while (bin < ARKAMF_BINS - 1 && effort->sweeps > 2 << bin) bin++;
   statistics->solves_in_bin[bin]++;
-  statistics->sweeps_in_bin[bin] += system->effort.sweeps;
+  statistics->sweeps_in_bin[bin] += effort->sweeps;
 }
 
 static void print_bins(const ArkamfStatistics* statistics, FILE* file) {
@@ -40,14 +47,30 @@ void arkamf_print_statistics(const ArkamfStatistics* statistics, FILE* file) {
   (void)fprintf(file, "Setups:   %ld\nSolves:   %ld (%ld exact, %ld failed)\n",
                 counts[ARKAMF_COUNT_SETUPS], counts[ARKAMF_COUNT_SOLVES], exact,
                 counts[ARKAMF_COUNT_FAILED_SOLVES]);
-  (void)fprintf(file, "Sweeps:   %ld (%ld plain, %ld shifted)\n", sweeps,
-                sweeps - counts[ARKAMF_COUNT_SHIFTED_SWEEPS],
+  (void)fprintf(file, "Sweeps:   %ld (%ld of them shifted)\n", sweeps,
                 counts[ARKAMF_COUNT_SHIFTED_SWEEPS]);
   if (sweeps == 0) return;
-  (void)fprintf(file, "Cycles:   %ld (%ld guarded)\n",
-                counts[ARKAMF_COUNT_CYCLES], statistics->guarded_cycles);
+  (void)fprintf(file, "Cycles:   %ld shifted (%ld guarded), %ld coarse\n",
+                counts[ARKAMF_COUNT_CYCLES], statistics->guarded_cycles,
+                counts[ARKAMF_COUNT_COARSE_CYCLES]);
   (void)fprintf(file, "A solve:  %.2f sweeps on average, %ld at most\n",
                 (double)sweeps / (double)(counts[ARKAMF_COUNT_SOLVES] - exact),
                 counts[ARKAMF_COUNT_MOST_SWEEPS]);
   print_bins(statistics, file);
+}
+
+void arkamf_print_routes(const ArkamfStatistics* statistics,
+                         const ArkamfLadder* ladder, FILE* file) {
+  static const char* const rules[ARKAMF_ROUTES] = {
+      [ARKAMF_BY_CYCLES] = "plain corrections were slow",
+      [ARKAMF_BY_GUARDED_CYCLES] = "a cycle gained less than a digit",
+      [ARKAMF_BY_GUARDED_SWEEPS] = "guarded cycles stalled"};
+  for (int id = 0; id < ARKAMF_ROUTES; id++) {
+    const long solves = statistics->solves_by[id];
+    if (solves == 0) continue;
+    const char* why = ladder->why[id][0] ? ladder->why[id] : rules[id];
+    (void)fprintf(file, "Route:    %s ended %ld solve%s%s%s\n",
+                  arkamf_route((ArkamfRouteId)id)->name, solves,
+                  solves == 1 ? "" : "s", why ? ", as " : "", why ? why : "");
+  }
 }

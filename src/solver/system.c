@@ -8,6 +8,21 @@ double arkamf_norm(const ArkamfSystem* system, const double* v) {
   return sqrt(arkamf_dot(&system->op->space, system->weights, v, v));
 }
 
+double arkamf_stiffness(const ArkamfSystem* system) {
+  const ArkamfOperator* op = system->op;
+  double norm = op->rest ? op->rest->norm : 0;
+  for (int index = 0; index < op->part_count; index++)
+    norm += fmax(op->parts[index]->norm, 0);
+  return fabs(system->gamma) *
+         arkamf_reduce(&op->space, ARKAMF_REDUCE_MAX, norm);
+}
+
+int arkamf_multiply(const ArkamfSystem* system, const double* v, double* y) {
+  const ArkamfSum product = {NULL, system->alpha,
+                             -system->alpha * system->gamma};
+  return arkamf_operator_apply(system->op, product, v, y);
+}
+
 int arkamf_prepare(const ArkamfSystem* system, ArkamfShift shift) {
   const ArkamfOperator* op = system->op;
   for (int index = 0; index < op->part_count; index++)
@@ -34,7 +49,7 @@ static int check_right_hand_side(const ArkamfSystem* system) {
   return ARKAMF_SUCCESS;
 }
 
-static int require_finite(const ArkamfSystem* system, double sum) {
+int arkamf_require_finite(const ArkamfSystem* system, double sum) {
   ArkamfSpace* space = &system->op->space;
   const int status =
       arkamf_agree(space, isfinite(sum) ? ARKAMF_SUCCESS : ARKAMF_NOT_FINITE);
@@ -43,9 +58,9 @@ static int require_finite(const ArkamfSystem* system, double sum) {
   ARKAMF_TRY(arkamf_agree(space, check_right_hand_side(system)));
   return ARKAMF_FAIL(
       &space->log, ARKAMF_NOT_FINITE,
-      "Sweep %d gave a NaN or Inf, with gamma = %g. The solution "
-      "or the corrections have blown up: take a smaller step.",
-      system->effort.sweeps, system->gamma);
+      "Sweep %d gave a NaN or Inf. The solution or the corrections have "
+      "blown up: take a smaller step.",
+      system->effort.sweeps);
 }
 
 static ArkamfPass solving_pass(const ArkamfSystem* system, ArkamfShift shift) {
@@ -73,7 +88,8 @@ static int ascend(const ArkamfSystem* system, const ArkamfPass* pass,
   ARKAMF_TRY(arkamf_pass_ascend(pass, &squares));
   if (!pass->measure) return ARKAMF_SUCCESS;
   *norm = sqrt(squares);
-  return isfinite(squares) ? ARKAMF_SUCCESS : require_finite(system, squares);
+  return isfinite(squares) ? ARKAMF_SUCCESS
+                           : arkamf_require_finite(system, squares);
 }
 
 static double weight_of(const ArkamfSystem* system, ArkamfShift shift) {
@@ -85,8 +101,9 @@ static int descend(ArkamfSystem* system, const ArkamfPass* pass,
   const ArkamfUpdate update = {pass->work == system->x ? NULL : system->x,
                                weight_of(system, shift)};
   system->effort.sweeps++;
+  system->effort.work += system->sweep_work;
   system->effort.shifted_sweeps += shift.slot != 0;
-  return require_finite(system, arkamf_pass_descend(pass, update));
+  return arkamf_require_finite(system, arkamf_pass_descend(pass, update));
 }
 
 static int sweep(ArkamfSystem* system, const ArkamfPass* pass,

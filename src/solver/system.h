@@ -7,10 +7,7 @@
 #define ARKAMF_SOLVER_SYSTEM_H
 
 #include "matrix/operator.h"
-
-typedef struct {
-  int sweeps, shifted_sweeps, cycles, guarded_cycles;
-} ArkamfEffort;
+#include "solver/request.h"
 
 typedef struct {
   ArkamfOperator* op;
@@ -19,6 +16,7 @@ typedef struct {
   double* x;
   const double* weights; /* of residual norms, which are 2-norms; may be NULL */
   double* work;
+  double sweep_work; /* of one sweep, in the unit of ArkamfEffort */
   ArkamfEffort effort;
 } ArkamfSystem;
 
@@ -32,6 +30,15 @@ typedef struct {
 
 /* The norm that residuals are measured in. */
 double arkamf_norm(const ArkamfSystem* system, const double* v);
+
+/* Bounds the absolute row sums of gamma L, over all ranks. */
+double arkamf_stiffness(const ArkamfSystem* system);
+
+/* Fails unless a sum of results is finite on all ranks, and names the cause. */
+int arkamf_require_finite(const ArkamfSystem* system, double sum);
+
+/* y = A v */
+int arkamf_multiply(const ArkamfSystem* system, const double* v, double* y);
 
 /* Factors all parts for a shift, where that is still to do. */
 int arkamf_prepare(const ArkamfSystem* system, ArkamfShift shift);

@@ -182,7 +182,10 @@ static void species_may_lie_between_two_axes(void** state) {
                         : &found.scheme.term[i / 2].column;
       *u = *u / 20 * 20 + *u % 2 * 10 + *u % 20 / 2;
     }
-    assert_solved(&found, 1, depth == 1);
+    assert_solved(&found, 1, true);
+    assert_ok(found_read(&found, AS_CSR, 1));
+    assert_int_equal(arkamf_operator_is_exact(found.op), depth > 1);
+    if (depth > 1) assert_contains(found_text(&found), "between two axes");
     found_free(&found);
   }
 }
@@ -197,13 +200,16 @@ static void explicit_zeros_are_no_entries(void** state) {
   found_free(&found);
 }
 
-static void a_long_link_is_rest_if_light_and_else_for_klu(void** state) {
+static void a_long_link_leaves_the_lines_in_use(void** state) {
   for (int heavy = 0; heavy < 2; heavy++) {
     Found found = found_create(layout_plain(20, 20, 1), NULL, *state);
     const double rate = heavy ? 50 : 0.1;
     scheme_add(&found.scheme, 45, 333, rate, ELSEWHERE);
     scheme_add(&found.scheme, 45, 45, -rate, ELSEWHERE);
-    assert_solved(&found, 1, !heavy);
+    assert_solved(&found, 1, true);
+    assert_ok(found_read(&found, AS_CSR, 1));
+    assert_int_equal(found.op->odd.count, heavy);
+    if (heavy) assert_contains(found_text(&found), "first in row 45");
     found_free(&found);
   }
 }
@@ -232,7 +238,7 @@ static void a_small_identity_is_for_klu(void** state) {
   found_free(&found);
 }
 
-static void a_matrix_with_no_grid_is_for_klu(void** state) {
+static void a_matrix_with_no_grid_is_not_split(void** state) {
   Found found = found_create(layout_plain(30, 30, 1), NULL, *state);
   uint64_t seed = 4;
   found.scheme.count = 0;
@@ -240,7 +246,9 @@ static void a_matrix_with_no_grid_is_for_klu(void** state) {
     scheme_add(&found.scheme, i / 5, random_below(&seed, 900), 0.1, ELSEWHERE);
   assert_ok(found_read(&found, AS_CSR, 1));
   assert_int_equal(found.op->grid.axes, 0);
-  assert_solved(&found, 1, false);
+  assert_contains(found_text(&found), "no grid fits");
+  /* KLU's factors would be nearly dense. */
+  assert_solved(&found, 1, true);
   found_free(&found);
 }
 
@@ -306,10 +314,10 @@ int main(void) {
       cmocka_unit_test(a_negligible_leftover_joins_the_lines),
       cmocka_unit_test(the_pattern_may_change),
       cmocka_unit_test(explicit_zeros_are_no_entries),
-      cmocka_unit_test(a_long_link_is_rest_if_light_and_else_for_klu),
+      cmocka_unit_test(a_long_link_leaves_the_lines_in_use),
       cmocka_unit_test(the_biharmonic_operator_is_for_klu),
       cmocka_unit_test(a_small_identity_is_for_klu),
-      cmocka_unit_test(a_matrix_with_no_grid_is_for_klu),
+      cmocka_unit_test(a_matrix_with_no_grid_is_not_split),
       cmocka_unit_test(bad_matrices_are_refused_by_name),
       cmocka_unit_test(foreign_matrices_are_refused_by_name),
   };

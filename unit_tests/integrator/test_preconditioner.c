@@ -6,7 +6,8 @@
 #include <sunlinsol/sunlinsol_spgmr.h>
 #include <sunlinsol/sunlinsol_sptfqmr.h>
 
-#include "solver/solver.h"
+#include "integrator/linsol.h"
+#include "solver/precondition.h"
 #include "support/capture.h"
 #include "support/scenarios.h"
 
@@ -69,6 +70,16 @@ static void parts_that_do_not_commute(void** state) {
   model_free(klu);
 }
 
+static void precondition(const Model* model, ArkamfRouteId route, N_Vector z,
+                         N_Vector r, bool symmetric) {
+  ArkamfLinsol* linsol = arkamf_linsol(model->solver);
+  ArkamfRequest request;
+  ArkamfReport report;
+  assert_ok(arkamf_linsol_request(linsol, z, r, NULL, &request));
+  assert_ok(arkamf_precondition(&linsol->solver, &request, route, symmetric,
+                                &report));
+}
+
 static void the_variant_for_pcg_is_symmetric(void** state) {
   Model* model = model_create(&jumping_coefficient, 30, *state);
   model->matrix = model_split_matrix(model);
@@ -81,10 +92,8 @@ static void the_variant_for_pcg_is_symmetric(void** state) {
   for (int k = -1; k <= 1; k++) {
     if (k >= 0) assert_ok(SUNLinSol_AMFSetCorrections(model->solver, k));
     for (int symmetric = 0; symmetric < 2; symmetric++) {
-      assert_ok(arkamf_solver_precondition(arkamf_solver(model->solver), Mu, u,
-                                           symmetric));
-      assert_ok(arkamf_solver_precondition(arkamf_solver(model->solver), Mv, v,
-                                           symmetric));
+      precondition(model, ARKAMF_BY_CYCLES, Mu, u, symmetric);
+      precondition(model, ARKAMF_BY_CYCLES, Mv, v, symmetric);
       const double gap = fabs(N_VDotProd(Mu, v) / N_VDotProd(u, Mv) - 1);
       assert_true(symmetric ? gap < 1e-12 : gap > 1e-6);
       assert_true(N_VDotProd(v, Mv) > 0);

@@ -145,18 +145,28 @@ static int growth_jacobian(sunrealtype t, sunindextype point,
   return growth(t, point, &one, result, data);
 }
 
-/* gamma = 0.005 / 4 = 1 / 800. */
-static void a_singular_factor_stops_a_fixed_step_run(void** state) {
+/* gamma = 0.005 / 4 = 1 / 800, so the factor of the reaction is singular. The
+ * whole matrix is not, and the default mode finds a way round. */
+static void a_singular_factor_stops_only_fixed_corrections(void** state) {
   const Scenario scenario = {.initial = model_rough_start,
                              .rates = growth,
                              .jacobian = growth_jacobian};
-  Model* model = model_create(&scenario, 8, *state);
-  model_start(model, NULL, model_fi, 1e-6);
-  model_attach(model, WITH_AMF);
-  choose_fixed_steps(model);
-  assert_refused(model_evolve(model, 0.25), "is singular");
-  assert_contains(SUNLinSol_AMFGetLastMessage(model->solver), "is singular");
-  model_free(model);
+  Model* runs[3];
+  for (int k = 0; k < 3; k++) {
+    runs[k] = model_create(&scenario, 8, *state);
+    model_start(runs[k], NULL, model_fi, 1e-8);
+    model_attach(runs[k], k ? WITH_AMF : WITH_KLU);
+    choose_fixed_steps(runs[k]);
+  }
+  assert_true(model_evolve(runs[0], 0.01) >= 0);
+  assert_true(model_evolve(runs[1], 0.01) >= 0);
+  assert_at_most(model_distance(runs[1], runs[0]), 1e-6);
+  assert_ok(SUNLinSol_AMFSetCorrections(runs[2]->solver, 1));
+  assert_refused(model_evolve(runs[2], 0.25), "is singular");
+  assert_contains(SUNLinSol_AMFGetLastMessage(runs[2]->solver), "is singular");
+  assert_contains(SUNLinSol_AMFGetLastMessage(runs[2]->solver),
+                  "gamma = 0.00125");
+  for (int k = 0; k < 3; k++) model_free(runs[k]);
 }
 
 /* An iterative solver's shortcut would return b itself for these. */
@@ -401,7 +411,7 @@ int main(void) {
       cmocka_unit_test(predictors_set_after_attaching),
       cmocka_unit_test(settings_undone_after_attaching),
       cmocka_unit_test(a_nan_stops_a_fixed_step_run),
-      cmocka_unit_test(a_singular_factor_stops_a_fixed_step_run),
+      cmocka_unit_test(a_singular_factor_stops_only_fixed_corrections),
       cmocka_unit_test(tiny_right_hand_sides_are_solved),
       cmocka_unit_test(parts_that_do_not_add_up_to_fi),
       cmocka_unit_test(right_parts_raise_no_alarm),

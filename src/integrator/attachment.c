@@ -1,0 +1,68 @@
+#include "integrator/attachment.h"
+
+#include "integrator/specimen.h"
+
+static int recognize(ArkamfLog* log, ArkamfAttachment* attachment,
+                     SUNATimesFn product) {
+  attachment->reader = arkamf_reader_create(log);
+  if (!attachment->reader) return ARKAMF_MEM_FAIL;
+  bool is_arkode = false;
+  ARKAMF_TRY(
+      arkamf_recognize_arkode(log, attachment->reader, product, &is_arkode));
+  if (is_arkode)
+    attachment->stepper =
+        arkamf_read_stepper(attachment->reader, attachment->mem);
+  attachment->unseen = !arkamf_is_arkode(attachment);
+  if (!attachment->unseen)
+    arkamf_watch_start(&attachment->watch,
+                       arkamf_error_weights(attachment->mem));
+  return ARKAMF_SUCCESS;
+}
+
+int arkamf_attachment_create(ArkamfLog* log, void* mem, SUNATimesFn product,
+                             ArkamfAttachment** made) {
+  ArkamfAttachment* attachment = arkamf_allocate(log, 1, sizeof *attachment);
+  if (!attachment) return ARKAMF_MEM_FAIL;
+  attachment->mem = mem;
+  attachment->initialized = true;
+  attachment->last.attempts = -1;
+  attachment->freshness.audit =
+      (ArkamfAudit){.product = product, .integrator = mem};
+  const int status = recognize(log, attachment, product);
+  if (status == ARKAMF_SUCCESS)
+    *made = attachment;
+  else
+    arkamf_attachment_free(attachment);
+  return status;
+}
+
+void arkamf_attachment_free(ArkamfAttachment* attachment) {
+  /* The integrator may go on with another solver. */
+  if (!arkamf_is_orphan(attachment))
+    arkamf_slopes_turn_off(&attachment->slopes, attachment->mem);
+  arkamf_watch_stop(&attachment->watch);
+  arkamf_freshness_release(&attachment->freshness);
+  arkamf_slopes_release(&attachment->slopes);
+  free(attachment->target.weights);
+  arkamf_reader_free(attachment->reader);
+  free(attachment);
+}
+
+int arkamf_attachment_fill(ArkamfAttachment* attachment, ArkamfOperator* op,
+                           const ArkamfJacobianPoint* at) {
+  /* After a resize in place, the weights no longer fit the operator. */
+  N_Vector weights = attachment->watch.vector;
+  const bool fits =
+      weights && (double)N_VGetLength(weights) == op->space.global_size;
+  const ArkamfGuidance guidance = {
+      .integrated = true,
+      .weights = fits ? N_VGetArrayPointer(weights) : NULL,
+      .from_scratch = !arkamf_is_arkode(attachment)};
+  return arkamf_freshness_fill(&attachment->freshness, op, at, guidance);
+}
+
+size_t arkamf_attachment_vectors(const ArkamfAttachment* attachment) {
+  return arkamf_freshness_vectors(&attachment->freshness) +
+         (attachment->slopes.owed != NULL) +
+         (attachment->target.weights != NULL);
+}

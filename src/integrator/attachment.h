@@ -1,0 +1,65 @@
+/* An attachment: all that a solver knows of, and does to, one integrator.
+ *
+ * Every attach call makes one. Under ARKODE it reads the settings and follows
+ * the stages; only ARKAMFSetLinearSolver lets it change settings too. Of any
+ * other integrator it knows just the weights and the product. */
+
+#ifndef ARKAMF_INTEGRATOR_ATTACHMENT_H
+#define ARKAMF_INTEGRATOR_ATTACHMENT_H
+
+#include "integrator/newton.h"
+#include "integrator/slopes.h"
+#include "integrator/target.h"
+#include "integrator/watch.h"
+
+typedef struct ArkamfAttachment ArkamfAttachment;
+
+struct ArkamfAttachment {
+  ArkamfAttachment* next;
+  void* mem;
+  ArkamfStepper stepper;
+  bool owns_settings;
+  /* On the integrator's error weights. Other integrators than ARKODE show those
+   * only in their first solve, and are `unseen` until then. */
+  ArkamfWatch watch;
+  bool unseen;
+
+  ArkamfReader* reader;
+  ArkamfSettings settings; /* as read at the start of this step */
+  ArkamfFeatures features;
+  bool initialized;  /* SUNLinSolInitialize has been called since its last solve
+                      */
+  ArkamfMoment last; /* of its last solve */
+  long setups;       /* that the solver had done by then, for anyone */
+  long calls;        /* in this run */
+  bool asked_for_setup;
+
+  ArkamfFreshness freshness;
+  ArkamfSlopes slopes;
+  ArkamfStagePlan plan; /* of this stage */
+  ArkamfTarget target;
+  ArkamfNewton newton;
+};
+
+/* For the arguments of SUNLinSolSetATimes. */
+int arkamf_attachment_create(ArkamfLog* log, void* mem, SUNATimesFn product,
+                             ArkamfAttachment** made);
+void arkamf_attachment_free(ArkamfAttachment* attachment);
+
+static inline bool arkamf_is_arkode(const ArkamfAttachment* attachment) {
+  return attachment->stepper != ARKAMF_OTHER_INTEGRATOR;
+}
+
+/* Whether its integrator has been freed. Nothing of that may be touched then.
+ */
+static inline bool arkamf_is_orphan(const ArkamfAttachment* attachment) {
+  return !attachment->unseen && !attachment->watch.vector;
+}
+
+/* Fills op where the integrator asks for a Jacobian. */
+int arkamf_attachment_fill(ArkamfAttachment* attachment, ArkamfOperator* op,
+                           const ArkamfJacobianPoint* at);
+
+size_t arkamf_attachment_vectors(const ArkamfAttachment* attachment);
+
+#endif

@@ -1,0 +1,206 @@
+/* The integrator's product is p(v) = A v + |v| c + noise, where c is zero if
+ * the slope that it holds is fi at its state. Directions that add up to zero
+ * cancel A, and so show the noise, from rounding and from the curvature of fi.
+ * Two such sums have c in common. */
+
+#include "integrator/audit.h"
+
+#include <float.h>
+#include <math.h>
+
+#include "base/noise.h"
+#include "integrator/refill.h"
+#include "matrix/pass.h"
+
+/* A mismatch must stand this far above the noise, in every one of the trials.
+ */
+#define MARGIN 10.0
+enum { TRIALS = 4 };
+/* And c this far, since rounding in the slope itself is a part of it. */
+#define SLOPE_MARGIN 30.0
+
+typedef struct {
+  ArkamfAudit* audit;
+  ArkamfSystem* system;
+  N_Vector x;
+  double allowed;
+  /* The largest of any row and trial, in the integrator's weights. */
+  double noise;
+} Inquiry;
+
+/* FIRST and OPPOSITE add up to zero, and so do FIRST, SECOND and THIRD. */
+typedef enum { FIRST, SECOND, THIRD, OPPOSITE } Direction;
+
+static double larger(double a, double b) {
+  return a > b ? a : b;
+}
+
+static double direction_value(size_t u, unsigned trial, Direction which) {
+  const double first = arkamf_noise(u, 2 * trial + 1);
+  if (which == FIRST || which == OPPOSITE)
+    return which == FIRST ? first : -first;
+  const double second = copysign(arkamf_noise(u, 2 * trial + 2), first);
+  return which == SECOND ? second : -first - second;
+}
+
+static const double* direction_of(const Inquiry* inquiry) {
+  return N_VGetArrayPointer(inquiry->audit->direction);
+}
+
+static void set_direction(const Inquiry* inquiry, unsigned trial,
+                          Direction which) {
+  const double* w = inquiry->system->weights;
+  double* v = N_VGetArrayPointer(inquiry->audit->direction);
+  for (size_t u = 0; u < inquiry->system->op->space.size; u++)
+    v[u] = direction_value(u, trial, which) / w[u];
+  inquiry->audit->reusable = false;
+}
+
+/* x = the integrator's product with the direction. False if fi declines the
+ * displaced state, which is no fault of the matrix. */
+static bool multiply(const Inquiry* inquiry) {
+  const ArkamfAudit* audit = inquiry->audit;
+  const int returned =
+      audit->product(audit->integrator, audit->direction, inquiry->x);
+  return !arkamf_anywhere(&inquiry->system->op->space, returned != 0);
+}
+
+/* work = sum, for the direction; and its norm. */
+static int apply(const Inquiry* inquiry, ArkamfSum sum, double* norm) {
+  const ArkamfSystem* system = inquiry->system;
+  const ArkamfPass pass = {.op = system->op,
+                           .work = system->work,
+                           .sum = sum,
+                           .x = direction_of(inquiry),
+                           .measure = true,
+                           .weights = system->weights};
+  ARKAMF_TRY(arkamf_pass_ascend(&pass, norm));
+  *norm = sqrt(*norm);
+  return ARKAMF_SUCCESS;
+}
+
+/* work = x - A v */
+static int find_gap(const Inquiry* inquiry, double* norm) {
+  const ArkamfSystem* system = inquiry->system;
+  const ArkamfSum gap = {system->x, -system->alpha,
+                         system->alpha * system->gamma};
+  return apply(inquiry, gap, norm);
+}
+
+int arkamf_compare(ArkamfAudit* audit, ArkamfSystem* system, N_Vector x,
+                   bool anew, ArkamfComparison* comparison) {
+  const Inquiry inquiry = {audit, system, x, 0, 0};
+  ArkamfSpace* space = &system->op->space;
+  *comparison = (ArkamfComparison){0};
+  ARKAMF_TRY(arkamf_clone_once(space, x, &audit->direction));
+  if (anew || !audit->reusable) set_direction(&inquiry, 0, FIRST);
+  if (!audit->reusable || audit->revision != space->revision)
+    ARKAMF_TRY(apply(&inquiry, (ArkamfSum){.scale = 1}, &audit->size));
+  audit->reusable = true;
+  audit->revision = space->revision;
+
+  if (!multiply(&inquiry)) return ARKAMF_SUCCESS;
+  double gap = 0;
+  ARKAMF_TRY(find_gap(&inquiry, &gap));
+  if (!(gap > 0) || !isfinite(gap)) return ARKAMF_SUCCESS;
+  const double size = fabs(system->gamma) * audit->size;
+  /* Where gamma L is tiny, the rounding of the identity is all there is. */
+  comparison->gap = fmax(gap - 4 * DBL_EPSILON * sqrt(space->global_size), 0) /
+                    fmax(size, DBL_MIN);
+  comparison->far = gap > 0.25 * size && gap > arkamf_norm(system, system->x);
+  return ARKAMF_SUCCESS;
+}
+
+/* work = keep work + (p(v) + p(-v)) / |v| times scale. False as for multiply.
+ */
+static bool add_opposites(const Inquiry* inquiry, unsigned trial, double keep,
+                          double scale) {
+  const ArkamfSystem* system = inquiry->system;
+  for (int side = 0; side < 2; side++) {
+    set_direction(inquiry, trial, side ? OPPOSITE : FIRST);
+    if (!multiply(inquiry)) return false;
+    const bool adds = side || keep != 0;
+    arkamf_combine(
+        &system->op->space, scale / arkamf_norm(system, direction_of(inquiry)),
+        system->x, adds, adds ? system->work : system->x, system->work);
+  }
+  return true;
+}
+
+static void look_for_offset(const Inquiry* inquiry, double state_size,
+                            ArkamfFinding* finding) {
+  const ArkamfSystem* system = inquiry->system;
+  /* With this scale, the sums are in tolerances of the stage. */
+  const double scale = sqrt(system->op->space.global_size) / 2;
+  if (!add_opposites(inquiry, 0, 0, scale)) return;
+  const double offset = arkamf_norm(system, system->work);
+  if (!add_opposites(inquiry, 1, 1, -scale)) return;
+  const double size = arkamf_norm(system, system->b);
+  const double rounding =
+      DBL_EPSILON *
+      ((1 + arkamf_stiffness(system)) * (state_size + scale) + size);
+  finding->other_slope =
+      offset > SLOPE_MARGIN * (arkamf_norm(system, system->work) + rounding);
+  /* Five tolerances, and a three-hundredth of b. */
+  finding->stale_slope =
+      finding->other_slope && offset > 10 * scale && offset > 3e-3 * size;
+}
+
+/* Leaves the last direction's product in x. False as for multiply. */
+static bool measure_noise(Inquiry* inquiry, unsigned trial) {
+  const ArkamfSystem* system = inquiry->system;
+  const ArkamfSpace* space = &system->op->space;
+  const double* w = system->weights;
+  double* sum = system->work;
+  for (Direction which = FIRST; which <= THIRD; which++) {
+    set_direction(inquiry, trial, which);
+    if (!multiply(inquiry)) return false;
+    const bool adds = which != FIRST;
+    arkamf_combine(space, 1, system->x, adds, adds ? sum : system->x, sum);
+  }
+  double noise = 0;
+  for (size_t u = 0; u < space->size; u++)
+    noise =
+        larger(w[u] * (fabs(sum[u]) + DBL_EPSILON * fabs(system->b[u])), noise);
+  noise = arkamf_reduce(space, ARKAMF_REDUCE_MAX, noise + 4 * DBL_EPSILON);
+  inquiry->noise = larger(noise, inquiry->noise);
+  return true;
+}
+
+/* Returns by how much this rank's worst row exceeds what is allowed. */
+static double find_worst_row(const Inquiry* inquiry, ArkamfFinding* finding) {
+  const ArkamfSystem* system = inquiry->system;
+  const double* v = direction_of(inquiry);
+  double worst = 0;
+  for (size_t u = 0; u < system->op->space.size; u++) {
+    const double change = v[u] - system->x[u];
+    const double gap = system->work[u];
+    const double excess =
+        system->weights[u] * (fabs(gap) - inquiry->allowed * fabs(change));
+    if (!(excess > worst) || !isfinite(excess)) continue;
+    worst = excess;
+    finding->row = u;
+    finding->integrator = change / v[u];
+    finding->matrix = (change + gap) / v[u];
+  }
+  return worst;
+}
+
+int arkamf_audit(ArkamfAudit* audit, ArkamfSystem* system, N_Vector x,
+                 double allowed, double state_size, ArkamfFinding* finding) {
+  const ArkamfSpace* space = &system->op->space;
+  Inquiry inquiry = {audit, system, x, allowed, 0};
+  *finding = (ArkamfFinding){0};
+  look_for_offset(&inquiry, state_size, finding);
+  for (unsigned trial = 0; trial < TRIALS; trial++) {
+    if (!measure_noise(&inquiry, trial)) break;
+    double gap = 0;
+    ARKAMF_TRY(find_gap(&inquiry, &gap));
+    const double own = find_worst_row(&inquiry, finding);
+    const double worst = arkamf_reduce(space, ARKAMF_REDUCE_MAX, own);
+    if (worst <= MARGIN * inquiry.noise) break;
+    /* Only the rank that has the worst row names it. */
+    finding->mismatch = trial == TRIALS - 1 && own == worst;
+  }
+  return ARKAMF_SUCCESS;
+}

@@ -1,0 +1,42 @@
+/* One call of SUNLinSolSolve by an integrator: what the parts of an attachment
+ * are told about it. */
+
+#ifndef ARKAMF_INTEGRATOR_CALL_H
+#define ARKAMF_INTEGRATOR_CALL_H
+
+#include "integrator/arkode.h"
+#include "solver/solver.h"
+
+/* What the program has set on the solver. */
+typedef struct {
+  ArkamfMethod method;
+  double tolerance_factor; /* 0: the default */
+  bool checks_matrix;
+} ArkamfOptions;
+
+typedef struct {
+  ArkamfLog* log; /* for warnings; failures go to the operator's */
+  const ArkamfOptions* options;
+  ArkamfSolver* solver;
+  ArkamfSystem
+      system; /* with the call's arrays; its x is free until the solve */
+  N_Vector x, b, error_weights;
+  bool starting;  /* the first of a run */
+  bool new_setup; /* there has been one since this integrator's last call */
+
+  /* The rest is known only under ARKODE. */
+  void* arkode_mem;
+  bool owns_settings; /* the solver was attached by ARKAMFSetLinearSolver */
+  ArkamfMoment moment;
+  ArkamfSettings settings;
+  ArkamfFeatures features;
+  bool new_step, new_stage;
+} ArkamfCall;
+
+/* Whether the solve is a fixed number of corrections, and not an exact one. */
+static inline bool arkamf_has_fixed_k(const ArkamfCall* call) {
+  return call->options->method.corrections != ARKAMF_TO_TOLERANCE &&
+         arkamf_solver_approximates(call->solver);
+}
+
+#endif

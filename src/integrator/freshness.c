@@ -1,0 +1,289 @@
+#include "integrator/freshness.h"
+
+#include <math.h>
+
+/* The share by which a row may differ from fi's. A Jacobian may be one of
+ * difference quotients. */
+#define ALLOWED_OF_PARTS 1e-6
+#define ALLOWED_OF_JACOBIAN 1e-3
+/* Of that share: a gap this small in the 2-norm needs no closer look. Nor does
+ * one within the next factor of a gap that has proved harmless. */
+#define NEGLIGIBLE 1e-3
+#define NEAR_NOISE 3.0
+/* A weighted RMS residual this small is solved for well enough by any matrix.
+ */
+#define SMALL_RESIDUAL 0.3
+enum { STEPS_PER_EXAMINATION = 8 };
+
+static double allowed_for(const ArkamfOperator* op) {
+  return op->origin == ARKAMF_FROM_MATRIX ? ALLOWED_OF_JACOBIAN
+                                          : ALLOWED_OF_PARTS;
+}
+
+static bool stands_out(const ArkamfFreshness* freshness, double gap,
+                       double allowed) {
+  return gap > fmax(NEGLIGIBLE * allowed, NEAR_NOISE * freshness->noise);
+}
+
+int arkamf_freshness_fill(ArkamfFreshness* freshness, ArkamfOperator* op,
+                          const ArkamfJacobianPoint* at,
+                          ArkamfGuidance guidance) {
+  ArkamfJacobianPoint guided = *at;
+  guided.guidance = guidance;
+  ArkamfFillReport report;
+  ARKAMF_TRY(arkamf_operator_fill(op, &guided, &report));
+  if (!arkamf_operator_probes(op)) return ARKAMF_SUCCESS;
+  freshness->filled = true;
+  freshness->curved = !report.affine;
+  if (guidance.weights || !freshness->audit.product) return ARKAMF_SUCCESS;
+  ArkamfJacobianPoint* kept = &freshness->unweighted;
+  ARKAMF_TRY(arkamf_clone_once(&op->space, at->y, &kept->y));
+  N_VScale(1, at->y, kept->y);
+  kept->t = at->t;
+  kept->user_data = at->user_data;
+  return ARKAMF_SUCCESS;
+}
+
+static int refuse_parts(const ArkamfCall* call, const ArkamfFinding* finding) {
+  ArkamfOperator* op = call->system.op;
+  char place[128];
+  arkamf_grid_locate(&op->grid, finding->row, place, sizeof place);
+  if (finding->mismatch)
+    arkamf_report(
+        &op->space.log, ARKAMF_ILL_INPUT,
+        "The parts of the split matrix do not add up to the Jacobian of "
+        "fi. The worst row is %zu (%s): along a test direction they "
+        "give %.9g, and fi gives %.9g. %s If the matrix is meant to be "
+        "approximate, use full Newton iterations and "
+        "SUNLinSol_AMFSetMatrixCheck(S, 0).",
+        finding->row, place, finding->matrix / call->system.gamma,
+        finding->integrator / call->system.gamma,
+        call->starting ? "Check that row's weights and boundaries."
+                       : "They did at the start, so fi is nonlinear or varies "
+                         "in time: update the parts in a Jacobian function, "
+                         "and drop ARKodeSetLinear or pass it 1.");
+  return arkamf_agree(&op->space,
+                      finding->mismatch ? ARKAMF_ILL_INPUT : ARKAMF_SUCCESS);
+}
+
+/* Finds out what a gap comes from. Parts set by hand must match at the start,
+ * and for as long as their user has left the settings to us. */
+static int explain_gap(ArkamfFreshness* freshness, ArkamfCall* call, double gap,
+                       ArkamfVerdict* verdict) {
+  ArkamfSystem* system = &call->system;
+  const double state_size =
+      call->arkode_mem
+          ? arkamf_norm(system, N_VGetArrayPointer(call->moment.state))
+          : 0;
+  ArkamfFinding finding;
+  ARKAMF_TRY(arkamf_audit(&freshness->audit, system, call->x,
+                          allowed_for(system->op), state_size, &finding));
+  verdict->other_slope = finding.other_slope;
+  if (!call->options->checks_matrix) return ARKAMF_SUCCESS;
+  if (finding.stale_slope && call->starting && call->arkode_mem)
+    arkamf_warn(call->log,
+                "The integrator's slope is not fi at the predicted stage. That "
+                "is as it should be with ARKodeSetNlsRhsFn. Otherwise results "
+                "may be wrong: do not use ARKodeSetAutonomous with a custom "
+                "predictor, or with an fi that depends on t.");
+  if (system->op->origin == ARKAMF_BY_HAND &&
+      (call->starting || (call->owns_settings && call->settings.linear)))
+    ARKAMF_TRY(refuse_parts(call, &finding));
+  if (arkamf_anywhere(&system->op->space, finding.mismatch))
+    freshness->mismatched |= call->settings.linear;
+  else if (!finding.other_slope)
+    freshness->noise = gap;
+  return ARKAMF_SUCCESS;
+}
+
+static void warn_of_false_linear(ArkamfFreshness* freshness,
+                                 const ArkamfCall* call, const char* cause,
+                                 const char* remedy) {
+  if (freshness->warned) return;
+  freshness->warned = true;
+  arkamf_warn(call->log,
+              "The program has declared fi linear, but it is nonlinear%s (seen "
+              "in step %ld). %s",
+              cause, call->moment.steps, remedy);
+}
+
+static int refill(ArkamfFreshness* freshness, ArkamfCall* call) {
+  const ArkamfMoment* now = &call->moment;
+  const ArkamfJacobianPoint at = {
+      .t = now->t,
+      .y = now->state,
+      .user_data = now->user_data,
+      .guidance = {true, N_VGetArrayPointer(call->error_weights), false}};
+  ArkamfFillReport report;
+  ARKAMF_TRY(arkamf_refill(&freshness->refill, call->system.op, at, &report));
+  freshness->curved = !report.affine;
+  freshness->changing = report.changed;
+  return ARKAMF_SUCCESS;
+}
+
+/* The slope is fi at the stage's time and, as a rule, at the step's first
+ * state. While it keeps every bit, the operator has not changed. A first state
+ * may well be one that no operator moves. */
+static bool slope_has_moved(ArkamfFreshness* freshness,
+                            const ArkamfCall* call) {
+  const double before = freshness->slope;
+  freshness->slope =
+      arkamf_norm(&call->system, N_VGetArrayPointer(call->moment.slope));
+  return call->new_step || call->moment.steps == 0 ||
+         freshness->slope != before;
+}
+
+/* For a matrix from fi. */
+static int follow(ArkamfFreshness* freshness, ArkamfCall* call) {
+  const ArkamfSettings* settings = &call->settings;
+  const bool trusted = settings->linear || !settings->complete;
+  if (!slope_has_moved(freshness, call) || freshness->filled)
+    return ARKAMF_SUCCESS;
+  if (settings->time_dependent || (trusted && freshness->changing))
+    return refill(freshness, call);
+  if (!call->options->checks_matrix) return ARKAMF_SUCCESS;
+
+  ArkamfComparison comparison;
+  ARKAMF_TRY(arkamf_compare(&freshness->audit, &call->system, call->x,
+                            call->new_step &&
+                                call->moment.steps % STEPS_PER_EXAMINATION == 0,
+                            &comparison));
+  if (!(trusted ? stands_out(freshness, comparison.gap, ALLOWED_OF_PARTS)
+                : comparison.far))
+    return ARKAMF_SUCCESS;
+  ARKAMF_TRY(refill(freshness, call));
+  if (!freshness->changing)
+    freshness->noise = fmin(comparison.gap, ALLOWED_OF_PARTS);
+  else if (settings->linear && !freshness->curved &&
+           comparison.gap > ALLOWED_OF_PARTS)
+    warn_of_false_linear(freshness, call, " or varies in time",
+                         "The matrix follows it. With a matrix of its own the "
+                         "program would go wrong: drop ARKodeSetLinear, or "
+                         "pass it 1.");
+  return ARKAMF_SUCCESS;
+}
+
+/* ARKODE keeps a Jacobian for many steps, even one that is declared to vary.
+ * But after a recoverable failure its Newton solver fetches a new one and tries
+ * again, provided that the last was old. */
+static int renew(ArkamfFreshness* freshness, ArkamfCall* call, bool* retry) {
+  if (call->moment.jacobians != freshness->jacobians || call->starting ||
+      freshness->retried)
+    return ARKAMF_SUCCESS;
+  ArkamfComparison comparison = {0};
+  if (call->options->checks_matrix)
+    ARKAMF_TRY(arkamf_compare(&freshness->audit, &call->system, call->x,
+                              call->new_step, &comparison));
+  *retry = call->options->checks_matrix
+               ? stands_out(freshness, comparison.gap, ALLOWED_OF_PARTS)
+               : call->owns_settings;
+  return ARKAMF_SUCCESS;
+}
+
+static void begin_run(ArkamfFreshness* freshness) {
+  freshness->changing = freshness->mismatched = freshness->warned = false;
+  freshness->noise = 0;
+}
+
+int arkamf_freshness_for_arkode(ArkamfFreshness* freshness, ArkamfCall* call,
+                                bool examine, ArkamfVerdict* verdict) {
+  const ArkamfOperator* op = call->system.op;
+  const ArkamfSettings* settings = &call->settings;
+  const bool probes = arkamf_operator_probes(op);
+  const long step = call->moment.steps;
+  if (call->starting) begin_run(freshness);
+
+  if (probes)
+    ARKAMF_TRY(follow(freshness, call));
+  else if (settings->time_dependent)
+    ARKAMF_TRY(renew(freshness, call, &verdict->retry));
+  freshness->filled = false;
+  freshness->retried = verdict->retry;
+  freshness->jacobians = call->moment.jacobians;
+  if (verdict->retry) return ARKAMF_SUCCESS;
+
+  /* The steps 0, 1, 2, 4, 8, 16, 24, ... */
+  const bool due = call->new_step && (step % STEPS_PER_EXAMINATION == 0 ||
+                                      STEPS_PER_EXAMINATION % step == 0);
+  const bool checks = call->options->checks_matrix && !freshness->mismatched;
+  const bool first_check =
+      call->starting && (call->owns_settings || op->origin == ARKAMF_BY_HAND);
+  verdict->examined = examine && (due || call->starting);
+  if (verdict->examined ||
+      (checks &&
+       (first_check || (call->new_step && settings->linear && !probes)))) {
+    ArkamfComparison comparison;
+    ARKAMF_TRY(arkamf_compare(&freshness->audit, &call->system, call->x, due,
+                              &comparison));
+    /* Another slope can hide in a gap that is small for a Jacobian. */
+    if (stands_out(freshness, comparison.gap,
+                   verdict->examined ? ALLOWED_OF_PARTS : allowed_for(op)))
+      ARKAMF_TRY(explain_gap(freshness, call, comparison.gap, verdict));
+  }
+
+  verdict->not_linear = probes ? freshness->curved : freshness->mismatched;
+  if (settings->linear && verdict->not_linear)
+    warn_of_false_linear(
+        freshness, call,
+        probes ? "" : ", or varies in time, or the Jacobian is wrong",
+        probes || settings->time_dependent
+            ? "One Newton iteration then loses accuracy: drop ARKodeSetLinear."
+            : "One Newton iteration then loses accuracy: drop ARKodeSetLinear, "
+              "or pass it 1.");
+  return ARKAMF_SUCCESS;
+}
+
+/* Such an integrator shows its weights only in a solve, after its first
+ * Jacobian. */
+static int fill_with_weights(ArkamfFreshness* freshness, ArkamfCall* call) {
+  ArkamfJacobianPoint at = freshness->unweighted;
+  at.guidance =
+      (ArkamfGuidance){true, N_VGetArrayPointer(call->error_weights), true};
+  ArkamfFillReport report;
+  const int status =
+      arkamf_refill(&freshness->refill, call->system.op, at, &report);
+  arkamf_refill_release(&freshness->refill);
+  arkamf_drop_vector(&freshness->unweighted.y);
+  return status;
+}
+
+int arkamf_freshness_for_other(ArkamfFreshness* freshness, ArkamfCall* call,
+                               ArkamfVerdict* verdict) {
+  ArkamfSystem* system = &call->system;
+  const bool probes = arkamf_operator_probes(system->op);
+  const bool fresh = freshness->filled || freshness->retried;
+  freshness->filled = freshness->retried = false;
+  if (probes && freshness->unweighted.y)
+    return fill_with_weights(freshness, call);
+  /* A replay begins at a setup, and must find the same direction. */
+  if (call->new_setup) freshness->audit.reusable = false;
+  if (!freshness->audit.product || !call->options->checks_matrix)
+    return ARKAMF_SUCCESS;
+
+  const bool first_check =
+      call->starting && system->op->origin == ARKAMF_BY_HAND;
+  if (!first_check &&
+      (!probes || fresh ||
+       arkamf_norm(system, system->b) <=
+           SMALL_RESIDUAL * sqrt(system->op->space.global_size)))
+    return ARKAMF_SUCCESS;
+  ArkamfComparison comparison;
+  ARKAMF_TRY(
+      arkamf_compare(&freshness->audit, system, call->x, false, &comparison));
+  if (first_check && comparison.gap > NEGLIGIBLE * ALLOWED_OF_PARTS)
+    return explain_gap(freshness, call, comparison.gap, verdict);
+  verdict->retry = freshness->retried = probes && comparison.far;
+  return ARKAMF_SUCCESS;
+}
+
+size_t arkamf_freshness_vectors(const ArkamfFreshness* freshness) {
+  return arkamf_refill_vectors(&freshness->refill) +
+         (freshness->audit.direction != NULL) +
+         (freshness->unweighted.y != NULL);
+}
+
+void arkamf_freshness_release(ArkamfFreshness* freshness) {
+  arkamf_refill_release(&freshness->refill);
+  arkamf_drop_vector(&freshness->audit.direction);
+  arkamf_drop_vector(&freshness->unweighted.y);
+}

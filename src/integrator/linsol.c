@@ -1,0 +1,306 @@
+/* The SUNLinearSolver object and its table of operations. */
+
+#include "integrator/linsol.h"
+
+#include <string.h>
+
+#include "base/compat.h"
+#include "base/nvector.h"
+#include "base/version.h"
+#include "integrator/stage.h"
+#include "matrix/split.h"
+#include "solver/solve.h"
+
+/* Failed solves are routine in an adaptive run. */
+enum { FAILURES_TO_LOG = 3 };
+
+static ArkamfLinsol* content(SUNLinearSolver S) {
+  return S->content;
+}
+
+/* Every other type lets the integrator skip solves with a small right-hand
+ * side. */
+static SUNLinearSolver_Type amf_type(SUNLinearSolver S) {
+  (void)S;
+  return SUNLINEARSOLVER_DIRECT;
+}
+
+static SUNLinearSolver_ID amf_id(SUNLinearSolver S) {
+  (void)S;
+  return SUNLINEARSOLVER_CUSTOM;
+}
+
+ArkamfLinsol* arkamf_linsol(SUNLinearSolver S) {
+  return S && S->ops && S->ops->getid == amf_id ? content(S) : NULL;
+}
+
+int arkamf_linsol_require(SUNLinearSolver S, const char* caller,
+                          ArkamfLinsol** linsol) {
+  ARKAMF_TRY(arkamf_check_sundials());
+  *linsol = arkamf_linsol(S);
+  if (*linsol) return ARKAMF_SUCCESS;
+  ArkamfLog log = {.sunctx = S ? S->sunctx : NULL};
+  return ARKAMF_FAIL(&log, ARKAMF_ILL_INPUT,
+                     "%s: the solver is %s. Pass one from SUNLinSol_AMF.",
+                     caller, S ? "of another kind" : "NULL");
+}
+
+int arkamf_linsol_conclude(ArkamfLinsol* linsol, int status, bool final,
+                           double gamma) {
+  ArkamfLog* log = &linsol->log;
+  if (status != ARKAMF_SUCCESS) *log = linsol->solver.op->space.log;
+  if (status > 0 && gamma != 0) {
+    const size_t length = strlen(log->last);
+    (void)snprintf(log->last + length, sizeof log->last - length,
+                   " The matrix has gamma = %g.", gamma);
+  }
+  if (status > 0 && final)
+    arkamf_emit_error(log);
+  else if (status > 0 && linsol->failures_logged < FAILURES_TO_LOG) {
+    linsol->failures_logged++;
+    arkamf_emit_warning(log);
+  }
+  linsol->last_flag = status == ARKAMF_SUCCESS    ? 0
+                      : status < 0                ? SUNLS_QRSOL_FAIL
+                      : status == ARKAMF_SINGULAR ? SUNLS_LUFACT_FAIL
+                                                  : SUNLS_CONV_FAIL;
+  return linsol->last_flag;
+}
+
+int arkamf_linsol_record(ArkamfLinsol* linsol, const ArkamfReport* report,
+                         int status, bool final, double gamma) {
+  linsol->last_report = *report;
+  arkamf_count_solve(&linsol->statistics, report, status != ARKAMF_SUCCESS);
+  if (report->fell && !linsol->warned_of_fall) {
+    linsol->warned_of_fall = true;
+    arkamf_warn(&linsol->log,
+                "KLU has taken over, which is much dearer: %s. "
+                "SUNLinSol_AMFSetRoutes can forbid it.",
+                linsol->solver.ladder.why[ARKAMF_BY_KLU]);
+  }
+  return arkamf_linsol_conclude(linsol, status, final, gamma);
+}
+
+/* A band, dense or sparse matrix does not show its gamma. */
+static double known_gamma(const ArkamfSolver* solver) {
+  return solver->op->origin == ARKAMF_FROM_MATRIX ? 0 : solver->gamma;
+}
+
+static ArkamfMethod method_of(const ArkamfLinsol* linsol) {
+  ArkamfMethod method = linsol->options.method;
+  method.repeatable = arkamf_roster_may_replay(&linsol->roster);
+  return method;
+}
+
+int arkamf_linsol_setup(ArkamfLinsol* linsol, SUNMatrix A, bool final) {
+  const ArkamfMethod method = method_of(linsol);
+  /* A replay begins with a setup, and must take the same steps from there. */
+  if (method.repeatable) arkamf_solver_forget(&linsol->solver);
+  const int status = arkamf_solver_setup(&linsol->solver, A, &method);
+  linsol->statistics.counts[ARKAMF_COUNT_SETUPS]++;
+  return arkamf_linsol_conclude(linsol, status, final,
+                                known_gamma(&linsol->solver));
+}
+
+int arkamf_linsol_request(ArkamfLinsol* linsol, N_Vector x, N_Vector b,
+                          N_Vector weights, ArkamfRequest* request) {
+  ArkamfSpace* space = &linsol->solver.op->space;
+  ArkamfLog* log = &space->log;
+  double* solution = NULL;
+  double* rhs = NULL;
+  double* scale = NULL;
+  int status = arkamf_vector_array(log, x, "x", space->size, &solution);
+  if (status == ARKAMF_SUCCESS)
+    status = arkamf_vector_array(log, b, "b", space->size, &rhs);
+  if (status == ARKAMF_SUCCESS && weights)
+    status = arkamf_vector_array(log, weights, "s1", space->size, &scale);
+  *request = (ArkamfRequest){
+      .method = method_of(linsol), .b = rhs, .x = solution, .weights = scale};
+  return arkamf_agree(space, status);
+}
+
+static int solve_alone(ArkamfLinsol* linsol, ArkamfRequest* request, double tol,
+                       ArkamfReport* report) {
+  if (!(tol >= 0))
+    return ARKAMF_FAIL(
+        &linsol->solver.op->space.log, ARKAMF_ILL_INPUT,
+        "The tolerance %g is not valid. Pass a positive one, or 0 "
+        "for rounding level.",
+        tol);
+  request->target = tol;
+  return arkamf_solve(&linsol->solver, request, report);
+}
+
+static int amf_solve(SUNLinearSolver S, SUNMatrix A, N_Vector x, N_Vector b,
+                     sunrealtype tol) {
+  (void)A;
+  ArkamfLinsol* linsol = content(S);
+  N_Vector weights = linsol->residual_weights;
+  ArkamfCall call = {&linsol->log,    &linsol->options,
+                     &linsol->solver, .x = x,
+                     .b = b,          .error_weights = linsol->error_weights};
+  /* An integrator sets its weights and a zero guess before each solve, and
+   * passes no tolerance. Its weights are used once, as it may free them. */
+  const bool like_stage = linsol->roster.first && weights &&
+                          linsol->zero_guess && tol == 0 && x != b;
+  linsol->zero_guess = false;
+  if (like_stage) linsol->residual_weights = linsol->error_weights = NULL;
+
+  ArkamfRequest request;
+  ArkamfOutcome outcome = {.final = true};
+  int status = arkamf_linsol_request(linsol, x, b, weights, &request);
+  if (status == ARKAMF_SUCCESS) {
+    ArkamfAttachment* caller =
+        arkamf_roster_caller(&linsol->roster, call.error_weights, like_stage);
+    const long setups = linsol->statistics.counts[ARKAMF_COUNT_SETUPS];
+    status = caller
+                 ? arkamf_solve_stage(caller, &call, setups, &request, &outcome)
+                 : solve_alone(linsol, &request, tol, &outcome.report);
+  }
+  if (outcome.retry) return SUNLS_PACKAGE_FAIL_REC;
+  const double gamma = known_gamma(&linsol->solver);
+  return arkamf_linsol_record(linsol, &outcome.report, status, outcome.final,
+                              gamma != 0 ? gamma : outcome.gamma);
+}
+
+static int amf_setup(SUNLinearSolver S, SUNMatrix A) {
+  ArkamfLinsol* linsol = content(S);
+  const ArkamfAttachment* first = linsol->roster.first;
+  const int flag =
+      arkamf_linsol_setup(linsol, A, !first || arkamf_is_orphan(first));
+  if (first) arkamf_roster_guide(&linsol->roster, linsol->solver.op);
+  return flag;
+}
+
+/* Every integrator calls this as the solver is attached. As ARKODE's mass
+ * solver it gets no product. */
+static int amf_set_product(SUNLinearSolver S, void* integrator,
+                           SUNATimesFn product) {
+  ArkamfLinsol* linsol = content(S);
+  linsol->residual_weights = linsol->error_weights = NULL;
+  if (!product) return 0;
+  linsol->attach_status =
+      arkamf_roster_attach(&linsol->roster, &linsol->log, integrator, product);
+  if (linsol->attach_status != ARKAMF_SUCCESS) return SUNLS_QRSOL_FAIL;
+  arkamf_roster_guide(&linsol->roster, linsol->solver.op);
+  return 0;
+}
+
+/* Accepted and ignored, so that a swapped program may keep its call. */
+static int amf_set_preconditioner(SUNLinearSolver S, void* data,
+                                  SUNPSetupFn setup, SUNPSolveFn solve) {
+  (void)S, (void)data, (void)setup, (void)solve;
+  return 0;
+}
+
+static int amf_set_scaling(SUNLinearSolver S, N_Vector left, N_Vector right) {
+  content(S)->residual_weights = left;
+  content(S)->error_weights = right;
+  return 0;
+}
+
+static int amf_set_zero_guess(SUNLinearSolver S, sunbooleantype on) {
+  content(S)->zero_guess = on;
+  return 0;
+}
+
+static int amf_initialize(SUNLinearSolver S) {
+  ArkamfLinsol* linsol = content(S);
+  linsol->last_flag = 0;
+  arkamf_roster_initialize(&linsol->roster);
+  arkamf_solver_reset(&linsol->solver);
+  return 0;
+}
+
+static int amf_sweeps(SUNLinearSolver S) {
+  return content(S)->last_report.effort.sweeps;
+}
+
+static sunrealtype amf_norm(SUNLinearSolver S) {
+  return content(S)->last_report.norm;
+}
+
+static sunindextype amf_flag(SUNLinearSolver S) {
+  return content(S)->last_flag;
+}
+
+#if ARKAMF_HAS_SPACE
+static int amf_space(SUNLinearSolver S, long int* reals, long int* integers) {
+  const ArkamfLinsol* linsol = content(S);
+  const size_t bytes = sizeof *linsol + arkamf_solver_bytes(&linsol->solver);
+  *reals = (long)(arkamf_roster_vectors(&linsol->roster) *
+                      linsol->solver.op->space.size +
+                  bytes / sizeof(double));
+  *integers = 0;
+  return 0;
+}
+#endif
+
+void arkamf_linsol_release(ArkamfLinsol* linsol) {
+  if (--linsol->references > 0) return;
+  while (linsol->loans) {
+    ArkamfLoan* loan = linsol->loans;
+    linsol->loans = loan->next;
+    free(loan);
+  }
+  arkamf_roster_release(&linsol->roster);
+  arkamf_solver_close(&linsol->solver);
+  free(linsol);
+}
+
+static int amf_free(SUNLinearSolver S) {
+  if (!S) return 0;
+  arkamf_linsol_release(content(S));
+  SUNLinSolFreeEmpty(S);
+  return 0;
+}
+
+SUNLinearSolver SUNLinSol_AMF(N_Vector y, SUNMatrix A, SUNContext sunctx) {
+  if (arkamf_check_sundials() != ARKAMF_SUCCESS) return NULL;
+  ArkamfLog log = {.sunctx = sunctx};
+  if (!y || !A || !sunctx) {
+    arkamf_report(
+        &log, ARKAMF_ILL_INPUT,
+        "SUNLinSol_AMF: %s is NULL. It needs a vector, a context and a "
+        "matrix; SUNMatrix_AMFFromRhs makes one from fi.",
+        !y   ? "y"
+        : !A ? "A"
+             : "sunctx");
+    return NULL;
+  }
+  ArkamfLinsol* linsol = arkamf_allocate(&log, 1, sizeof *linsol);
+  if (!linsol) return NULL;
+  linsol->references = 1;
+  linsol->log = log;
+  linsol->options = (ArkamfOptions){
+      .method = {ARKAMF_TO_TOLERANCE, .routes = ARKAMF_ALL_ROUTES},
+      .checks_matrix = true};
+
+  SUNLinearSolver S = NULL;
+  if (arkamf_solver_open(&linsol->solver, &log, y, A) == ARKAMF_SUCCESS) {
+    S = SUNLinSolNewEmpty(sunctx);
+    if (!S) (void)ARKAMF_OUT_OF_MEMORY(&log, "a SUNLinearSolver");
+  }
+  if (!S) {
+    arkamf_linsol_release(linsol);
+    return NULL;
+  }
+  S->content = linsol;
+  S->ops->gettype = amf_type;
+  S->ops->getid = amf_id;
+  S->ops->setatimes = amf_set_product;
+  S->ops->setpreconditioner = amf_set_preconditioner;
+  S->ops->setscalingvectors = amf_set_scaling;
+  S->ops->setzeroguess = amf_set_zero_guess;
+  S->ops->initialize = amf_initialize;
+  S->ops->setup = amf_setup;
+  S->ops->solve = amf_solve;
+  S->ops->numiters = amf_sweeps;
+  S->ops->resnorm = amf_norm;
+  S->ops->lastflag = amf_flag;
+#if ARKAMF_HAS_SPACE
+  S->ops->space = amf_space;
+#endif
+  S->ops->free = amf_free;
+  return S;
+}

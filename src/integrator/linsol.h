@@ -1,0 +1,67 @@
+/* The content of the SUNLinearSolver. */
+
+#ifndef ARKAMF_INTEGRATOR_LINSOL_H
+#define ARKAMF_INTEGRATOR_LINSOL_H
+
+#include "integrator/roster.h"
+#include "solver/statistics.h"
+
+/* The start of something that a Krylov solver points to, and that must
+ * therefore stay until the content is freed. */
+typedef struct ArkamfLoan ArkamfLoan;
+struct ArkamfLoan {
+  ArkamfLoan* next;
+};
+
+typedef struct {
+  /* One for the SUNLinearSolver, and one for each live integrator that it
+   * preconditions. */
+  int references;
+  ArkamfLog log;
+  ArkamfOptions options;
+  ArkamfSolver solver;
+  ArkamfRoster roster;
+  ArkamfLoan* loans;
+
+  /* As set for the next solve. */
+  N_Vector residual_weights, error_weights;
+  bool zero_guess;
+
+  ArkamfStatistics statistics;
+  ArkamfReport last_report;
+  int attach_status; /* of the last attach, which ARKODE does not pass on */
+  int last_flag, failures_logged;
+  bool warned_of_fall;
+} ArkamfLinsol;
+
+/* The content of S, or NULL if S is NULL or another kind of solver. */
+ArkamfLinsol* arkamf_linsol(SUNLinearSolver S);
+
+/* The same, but reports that the public function `caller` needs one. */
+int arkamf_linsol_require(SUNLinearSolver S, const char* caller,
+                          ArkamfLinsol** linsol);
+
+/* Drops one reference. */
+void arkamf_linsol_release(ArkamfLinsol* linsol);
+
+/* These return codes that every integrator knows: any other would count as
+ * success. */
+
+/* SUNLinSolSetup. With `final`, a failure is logged as an error. */
+int arkamf_linsol_setup(ArkamfLinsol* linsol, SUNMatrix A, bool final);
+
+/* Keeps the operator's message, with gamma unless that is 0, and logs it as it
+ * deserves. */
+int arkamf_linsol_conclude(ArkamfLinsol* linsol, int status, bool final,
+                           double gamma);
+
+/* That, after counting the solve. */
+int arkamf_linsol_record(ArkamfLinsol* linsol, const ArkamfReport* report,
+                         int status, bool final, double gamma);
+
+/* Sets the request's method, and its arrays from vectors, which it checks.
+ * weights may be NULL. */
+int arkamf_linsol_request(ArkamfLinsol* linsol, N_Vector x, N_Vector b,
+                          N_Vector weights, ArkamfRequest* request);
+
+#endif

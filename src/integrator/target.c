@@ -1,0 +1,95 @@
+#include "integrator/target.h"
+
+#include <math.h>
+
+#include "base/compat.h"
+
+/* Weighted RMS residuals. Slopes that are evaluated again carry the residual
+ * into the step; deduced ones carry only the smaller error. */
+#define TOLERANCE_DEDUCED (0.05 * ARKAMF_NOISE_SCALE)
+#define TOLERANCE_EVALUATED (0.005 * ARKAMF_NOISE_SCALE)
+
+/* Fixed steps may be so short that a whole stage is within the tolerances, and
+ * then errors of a share of it add up. */
+#define LEAST_REDUCTION 1e-3
+
+/* ARKODE's own tolerances suit values near 1. A program with a direct solver
+ * and fixed steps has no reason to set others, so for a species that is smaller
+ * than this, the absolute one shrinks in proportion. */
+#define SMALL_SPECIES 0.01
+#define RELATIVE 1e-4
+#define ABSOLUTE 1e-9
+
+/* The unknowns of a species: runs of equal length, one in each period. */
+typedef struct {
+  size_t count, run, period;
+} Species;
+
+static Species species_of(const ArkamfOperator* op) {
+  const ArkamfGrid* grid = &op->grid;
+  if (grid->axes == 0 || grid->species < 2)
+    return (Species){1, op->space.size, op->space.size};
+  return (Species){grid->species, grid->species_stride,
+                   grid->species * grid->species_stride};
+}
+
+static double largest(const ArkamfOperator* op, size_t s, const double* v) {
+  const Species species = species_of(op);
+  double most = 0;
+  for (size_t at = s * species.run; at < op->space.size; at += species.period)
+    for (size_t u = at; u < at + species.run; u++)
+      most = fabs(v[u]) > most ? fabs(v[u]) : most;
+  return arkamf_reduce(&op->space, ARKAMF_REDUCE_MAX, most);
+}
+
+static bool has_small_species(const ArkamfCall* call) {
+  const ArkamfOperator* op = call->system.op;
+  const double* state = N_VGetArrayPointer(call->moment.state);
+  for (size_t s = 0; s < species_of(op).count; s++)
+    if (largest(op, s, state) < SMALL_SPECIES) return true;
+  return false;
+}
+
+static void weigh_species(const ArkamfCall* call, size_t s, double* weights) {
+  const ArkamfSystem* system = &call->system;
+  const Species species = species_of(system->op);
+  const double* state = N_VGetArrayPointer(call->moment.state);
+  /* A species that is all but zero has the size that this stage will give it.
+   */
+  const double size =
+      fmax(largest(system->op, s, state),
+           largest(system->op, s, system->b) / (1 + arkamf_stiffness(system)));
+  /* The weights must stay finite. */
+  const bool scales = size < 1 && size > 1e-290;
+  for (size_t at = s * species.run; at < system->op->space.size;
+       at += species.period)
+    for (size_t u = at; u < at + species.run; u++)
+      weights[u] = scales ? 1 / (RELATIVE * fabs(state[u]) + ABSOLUTE * size)
+                          : system->weights[u];
+}
+
+int arkamf_set_target(ArkamfTarget* target, const ArkamfCall* call,
+                      bool deduced, ArkamfRequest* request) {
+  ArkamfSystem system = call->system;
+  ArkamfSpace* space = &system.op->space;
+  const ArkamfSettings* settings = &call->settings;
+  if (call->new_step)
+    target->has_small_species =
+        settings->default_tolerances && has_small_species(call);
+  if (target->has_small_species) {
+    ARKAMF_TRY(arkamf_space_vector(space, &target->weights));
+    for (size_t s = 0; s < species_of(system.op).count; s++)
+      weigh_species(call, s, target->weights);
+    system.weights = target->weights;
+  }
+
+  double factor = deduced ? TOLERANCE_DEDUCED : TOLERANCE_EVALUATED;
+  if (call->options->tolerance_factor > 0)
+    factor = call->options->tolerance_factor;
+  request->weights = system.weights;
+  request->target = factor * sqrt(space->global_size);
+  if (settings->fixed_steps && call->new_stage)
+    request->target =
+        fmin(request->target, LEAST_REDUCTION * arkamf_norm(&system, system.b));
+  return ARKAMF_SUCCESS;
+}

@@ -1,0 +1,55 @@
+#include "solver/conserve.h"
+
+#include <math.h>
+
+#define ROUGHLY 0.1
+#define ALLOWED_GROWTH 2.0
+enum { MOST_ROUGH_SWEEPS = 100 };
+
+typedef struct {
+  ArkamfSolver* solver;
+  const ArkamfProgress* progress;
+  const ArkamfMethod* method;
+} Restoration;
+
+/* It is no part of the solve's own sweeps, and teaches the ladder nothing. */
+static int solve_roughly(void* data, const double* u, double* z) {
+  const Restoration* restoration = data;
+  ArkamfSystem system = *restoration->progress->system;
+  system.b = u;
+  system.x = z;
+  system.work = NULL;
+  system.effort = (ArkamfEffort){0};
+  ARKAMF_TRY(arkamf_space_vector(&system.op->space, &system.work));
+  ArkamfMethod method = *restoration->method;
+  method.corrections = ARKAMF_TO_TOLERANCE;
+  method.most_sweeps = MOST_ROUGH_SWEEPS;
+  ArkamfProgress progress =
+      arkamf_progress(&system, &restoration->solver->workspace, &method,
+                      ROUGHLY * arkamf_norm(&system, u));
+  ArkamfLadder ladder = restoration->solver->ladder;
+  ArkamfReport report;
+  bool swept = false;
+  const int status =
+      arkamf_ladder_solve(&ladder, &progress, &method, &report, &swept);
+  free(system.work);
+  return status;
+}
+
+int arkamf_conserve(ArkamfSolver* solver, ArkamfProgress* progress,
+                    const ArkamfMethod* method, bool swept) {
+  ArkamfSystem* system = progress->system;
+  bool needed = false;
+  ARKAMF_TRY(arkamf_totals_survey(&solver->totals, system->op, swept,
+                                  method->repeatable, &needed));
+  if (!needed) return ARKAMF_SUCCESS;
+  ARKAMF_TRY(arkamf_begin_step(progress));
+  Restoration restoration = {solver, progress, method};
+  ARKAMF_TRY(arkamf_totals_restore(
+      solver->totals, system->op, system->alpha, system->gamma, system->weights,
+      system->x, system->work,
+      ALLOWED_GROWTH * fmax(progress->target, progress->norm), solve_roughly,
+      &restoration));
+  progress->norm = arkamf_norm(system, system->work);
+  return ARKAMF_SUCCESS;
+}

@@ -1,0 +1,350 @@
+/* Each change to a dearer route has a price of entry: aggregates to make, or
+ * factors. It is paid once the work that it would have saved, in the solves so
+ * far and in what is left of this one, has reached that price. So a run costs
+ * at most about twice what the best choice in hindsight would have. */
+
+#include "solver/ladder.h"
+
+#include <math.h>
+
+#include "matrix/entries.h"
+#include "solver/route.h"
+
+/* Ratios of the residual after a step to the one before. */
+#define FAST 0.1
+#define SLOW 0.5
+#define STALLED 0.97
+/* So many stalled steps in a row change the kind of guarded step, end coarse
+ * corrections, and end the sweeps. KLU's refinement must gain in every step. */
+enum { STALLS_TO_CHANGE = 3, MOST_COARSE_STALLS = 4, MOST_STALLS = 12 };
+
+/* What coarse corrections usually gain for a unit of work; what their first
+ * set-up costs, and what taking them up again does. */
+#define COARSE_RATE 0.2
+#define COARSE_ENTRY 60.0
+#define COARSE_RETURN 10.0
+
+/* KLU's analysis costs about this much, and a solve with its factors at least
+ * half of the next. Below them it is not considered. */
+#define ANALYSIS_WORK 300.0
+#define DEAR_SOLVE 20.0
+/* Its costs are estimates and its memory is large, so it must promise this many
+ * times the speed. */
+#define KLU_MARGIN 2.0
+/* An adaptive run has about so many solves with each matrix, and with no grid
+ * each takes about this much by coarse corrections. */
+#define SOLVES_PER_MATRIX 5.0
+#define GRIDLESS_SOLVE 40.0
+
+enum { SWEEPS = ARKAMF_ROUTE_CORRECTIONS | ARKAMF_ROUTE_CYCLES };
+
+/* One solve's way up the ladder. */
+typedef struct {
+  ArkamfLadder* ladder;
+  ArkamfProgress* progress;
+  int open;            /* the ARKAMF_ROUTE_ constants that may still be taken */
+  ArkamfRouteId route; /* of the last step */
+  double ratio;        /* of the last step */
+  ArkamfYield yield;   /* of this route, in this solve */
+  int stalls;          /* in a row */
+  double rounding;     /* the level of the residual, as last estimated */
+  int fault;           /* the status with which a route has broken down */
+  bool swept, fell;
+} Climb;
+
+static int routes_for(const ArkamfOperator* op, const ArkamfMethod* method) {
+  if (!arkamf_operator_has_entries(op)) return method->routes & SWEEPS;
+  /* Fixed corrections come here for an exact solve, if odd rows forbid them. */
+  const bool exact = method->corrections != ARKAMF_TO_TOLERANCE &&
+                     op->odd.count > 0 && method->routes & ~SWEEPS;
+  return arkamf_is_one_sparse_part(op) || exact ? method->routes & ~SWEEPS
+                                                : method->routes;
+}
+
+static double klu_work_per_solve(const ArkamfDirectCost* cost) {
+  return cost->factor_work / SOLVES_PER_MATRIX + cost->solve_work;
+}
+
+/* Where there is nothing to sweep, or the user allows no sweeps. */
+static int open_without_sweeps(ArkamfLadder* ladder, ArkamfWorkspace* workspace,
+                               ArkamfOperator* op, const ArkamfMethod* method,
+                               ArkamfRouteId* route) {
+  const int open = routes_for(op, method);
+  const bool alone = !(open & ARKAMF_ROUTE_COARSE);
+  /* A sparse part set by hand asks for KLU, and so do fixed corrections. */
+  const bool wanted =
+      alone || method->corrections != ARKAMF_TO_TOLERANCE ||
+      (op->origin == ARKAMF_BY_HAND && arkamf_is_one_sparse_part(op));
+  *route = ARKAMF_BY_COARSE;
+  if (open & ARKAMF_ROUTE_KLU &&
+      (wanted ||
+       arkamf_direct_least_work(op) < SOLVES_PER_MATRIX * GRIDLESS_SOLVE)) {
+    ArkamfDirectCost cost;
+    ARKAMF_TRY(arkamf_direct_cost(&workspace->direct, op, &cost));
+    if (alone && !cost.fits) return arkamf_refuse_klu(op, &cost);
+    if (alone || (cost.fits && cost.finishes &&
+                  (wanted || klu_work_per_solve(&cost) <= GRIDLESS_SOLVE)))
+      *route = ARKAMF_BY_KLU;
+  }
+  arkamf_explain_opening(ladder->why[*route], op, method);
+  return ARKAMF_SUCCESS;
+}
+
+int arkamf_ladder_opening(ArkamfLadder* ladder, ArkamfWorkspace* workspace,
+                          const ArkamfSystem* system,
+                          const ArkamfMethod* method, ArkamfRouteId* route) {
+  ArkamfLessons* lessons = &ladder->lessons;
+  const int open = routes_for(system->op, method);
+  arkamf_lessons_review(lessons, system);
+  if (!open) return arkamf_refuse_routes(system->op, method->routes);
+  if (lessons->factored && open & ARKAMF_ROUTE_KLU)
+    *route = ARKAMF_BY_KLU;
+  else if (open & arkamf_route(lessons->start)->constant)
+    *route = lessons->start;
+  else if (open & SWEEPS)
+    *route = open & ARKAMF_ROUTE_CORRECTIONS ? ARKAMF_BY_CORRECTIONS
+                                             : ARKAMF_BY_CYCLES;
+  else
+    return open_without_sweeps(ladder, workspace, system->op, method, route);
+  return ARKAMF_SUCCESS;
+}
+
+static double gain_needed(const ArkamfProgress* progress) {
+  /* A target of zero is met at rounding level, some twelve digits on. */
+  return log(fmin(progress->norm / progress->target, 1e12));
+}
+
+/* The work that the present route would take to finish, within its limit. */
+static double work_left(const Climb* climb) {
+  const ArkamfProgress* progress = climb->progress;
+  const ArkamfEffort* effort = &progress->system->effort;
+  const double most = (progress->most_sweeps - effort->sweeps) * effort->work /
+                      fmax(effort->sweeps, 1);
+  const double rate = arkamf_yield_rate(&climb->yield, 0);
+  return rate > 0 ? fmin(gain_needed(progress) / rate, most) : most;
+}
+
+static bool coarse_pays(const Climb* climb) {
+  const ArkamfLessons* lessons = &climb->ladder->lessons;
+  const double rate = arkamf_yield_rate(&lessons->coarse, COARSE_RATE);
+  if (!(climb->open & ARKAMF_ROUTE_COARSE) || !(rate > 0)) return false;
+  const double saved = work_left(climb) - gain_needed(climb->progress) / rate;
+  return saved > 0 &&
+         lessons->regret + saved >
+             (lessons->coarse.work > 0 ? COARSE_RETURN : COARSE_ENTRY);
+}
+
+static ArkamfRouteId take_coarse(Climb* climb, ArkamfCause cause) {
+  const ArkamfProgress* progress = climb->progress;
+  arkamf_explain_change(climb->ladder->why[ARKAMF_BY_COARSE], progress,
+                        arkamf_route(climb->route)->name, cause, NULL);
+  arkamf_lessons_learn(&climb->ladder->lessons, progress->system,
+                       ARKAMF_BY_COARSE);
+  return ARKAMF_BY_COARSE;
+}
+
+/* Sets *route to KLU if it would finish and fit, and pays or is all that is
+ * left. */
+static int consider_klu(Climb* climb, ArkamfCause cause, ArkamfRouteId* route) {
+  const ArkamfProgress* progress = climb->progress;
+  ArkamfLessons* lessons = &climb->ladder->lessons;
+  ArkamfOperator* op = progress->system->op;
+  const bool needed = cause != ARKAMF_WAS_SLOW;
+  if (!(climb->open & ARKAMF_ROUTE_KLU)) return ARKAMF_SUCCESS;
+  const double solve = progress->system->effort.work + work_left(climb);
+  const double all = lessons->work + solve;
+  if (!needed && (solve < DEAR_SOLVE ||
+                  all < fmax(ANALYSIS_WORK, arkamf_direct_least_work(op))))
+    return ARKAMF_SUCCESS;
+
+  ArkamfDirectCost cost;
+  ARKAMF_TRY(arkamf_direct_cost(&progress->workspace->direct, op, &cost));
+  const double saved =
+      all - KLU_MARGIN * cost.solve_work * (lessons->solves + 1);
+  if (!cost.fits || !cost.finishes || (!needed && saved < cost.factor_work))
+    return ARKAMF_SUCCESS;
+  *route = ARKAMF_BY_KLU;
+  arkamf_explain_change(climb->ladder->why[ARKAMF_BY_KLU], progress,
+                        arkamf_route(climb->route)->name, cause, &cost);
+  climb->fell = klu_work_per_solve(&cost) > KLU_MARGIN * GRIDLESS_SOLVE &&
+                (needed || klu_work_per_solve(&cost) < solve);
+  if (needed || klu_work_per_solve(&cost) < solve)
+    arkamf_lessons_learn(lessons, progress->system, ARKAMF_BY_KLU);
+  return ARKAMF_SUCCESS;
+}
+
+/* After a route has stalled for good or broken down: the next that is open. */
+static int replace_route(Climb* climb, ArkamfCause cause,
+                         ArkamfRouteId* route) {
+  if (climb->open & ARKAMF_ROUTE_COARSE)
+    *route = take_coarse(climb, cause);
+  else if (climb->open & ARKAMF_ROUTE_CYCLES)
+    *route = ARKAMF_BY_GUARDED_CYCLES;
+  else
+    return consider_klu(climb, cause, route);
+  return ARKAMF_SUCCESS;
+}
+
+/* The ladder itself. *route stays ARKAMF_NO_ROUTE if the solve has failed. */
+static int choose_next(Climb* climb, const ArkamfMethod* method,
+                       ArkamfRouteId* route) {
+  const ArkamfProgress* progress = climb->progress;
+  const ArkamfRouteId last = climb->route;
+  const int constant = arkamf_route(last)->constant;
+  *route = ARKAMF_NO_ROUTE;
+
+  /* KLU is the top. It refines for as long as that gains. */
+  if (last == ARKAMF_BY_KLU) {
+    if (climb->open & constant && climb->ratio < SLOW) *route = last;
+    return ARKAMF_SUCCESS;
+  }
+  /* The user's own limit ends a solve; ours only ends the iteration. */
+  if (!arkamf_may_sweep(progress))
+    return method->most_sweeps ? ARKAMF_SUCCESS
+                               : consider_klu(climb, ARKAMF_STALLED, route);
+  if (!(climb->open & constant))
+    return replace_route(climb, ARKAMF_BROKE_DOWN, route);
+  if (climb->stalls >=
+      (last == ARKAMF_BY_COARSE ? MOST_COARSE_STALLS : MOST_STALLS)) {
+    climb->open &= ~constant;
+    return replace_route(climb, ARKAMF_STALLED, route);
+  }
+  /* Plain corrections go on while they are fast, or one more will do. */
+  if (last == ARKAMF_BY_CORRECTIONS &&
+      (climb->ratio <= FAST ||
+       climb->ratio * progress->norm <= progress->target)) {
+    *route = last;
+    return ARKAMF_SUCCESS;
+  }
+  if (last == ARKAMF_BY_CORRECTIONS && climb->open & ARKAMF_ROUTE_CYCLES) {
+    *route = ARKAMF_BY_CYCLES;
+    return ARKAMF_SUCCESS;
+  }
+  /* A dearer route is taken when it pays. KLU comes after coarse corrections
+   * have had their turn. */
+  if (last != ARKAMF_BY_COARSE && coarse_pays(climb)) {
+    *route = take_coarse(climb, ARKAMF_WAS_SLOW);
+    return ARKAMF_SUCCESS;
+  }
+  if (last == ARKAMF_BY_COARSE || !(climb->open & ARKAMF_ROUTE_COARSE) ||
+      climb->ladder->lessons.coarse.work > 0)
+    ARKAMF_TRY(consider_klu(climb, ARKAMF_WAS_SLOW, route));
+  if (*route != ARKAMF_NO_ROUTE) return ARKAMF_SUCCESS;
+  /* Slow cycles go under the guard, whose two kinds of step take turns. */
+  const bool turn = climb->stalls > 0 && climb->stalls % STALLS_TO_CHANGE == 0;
+  if ((last == ARKAMF_BY_CYCLES && climb->ratio > FAST) ||
+      (last == ARKAMF_BY_GUARDED_SWEEPS && turn))
+    *route = ARKAMF_BY_GUARDED_CYCLES;
+  else if (last == ARKAMF_BY_GUARDED_CYCLES && turn)
+    *route = ARKAMF_BY_GUARDED_SWEEPS;
+  else
+    *route = last;
+  return ARKAMF_SUCCESS;
+}
+
+static void learn_from_step(Climb* climb, double work) {
+  ArkamfLessons* lessons = &climb->ladder->lessons;
+  const ArkamfProgress* progress = climb->progress;
+  climb->ratio = progress->norm / progress->before;
+  climb->stalls = climb->ratio > STALLED ? climb->stalls + 1 : 0;
+  if (!isnormal(climb->ratio)) return;
+  /* A step that diverges has gained nothing; the guard sees to the rest. */
+  const double gain = fmax(-log(climb->ratio), 0);
+  arkamf_yield_add(&climb->yield, gain, work);
+  if (climb->route == ARKAMF_BY_COARSE) {
+    arkamf_yield_add(&lessons->coarse, gain, work);
+  } else if (arkamf_route(climb->route)->constant == ARKAMF_ROUTE_CYCLES) {
+    const double rate = arkamf_yield_rate(&lessons->coarse, COARSE_RATE);
+    arkamf_yield_add(&lessons->cycles, gain, work);
+    if (rate > 0)
+      lessons->regret = fmax(lessons->regret + work - gain / rate, 0);
+  }
+}
+
+static void change_route(Climb* climb, ArkamfRouteId route) {
+  ArkamfProgress* progress = climb->progress;
+  const ArkamfSystem* system = progress->system;
+  const int constant = arkamf_route(route)->constant;
+  if (constant != arkamf_route(climb->route)->constant) {
+    climb->yield = (ArkamfYield){0};
+    climb->stalls = 0;
+    arkamf_guard_restart(&progress->workspace->guard);
+    /* Sweeps may leave a large residual and yet a small error, which further
+     * sweeps build on. To any other route it is only a burden. */
+    if (!(constant & SWEEPS) && progress->norm > arkamf_norm(system, system->b))
+      arkamf_start_again(progress);
+  }
+  climb->route = route;
+}
+
+static int take_step(Climb* climb) {
+  ArkamfProgress* progress = climb->progress;
+  const ArkamfSystem* system = progress->system;
+  const ArkamfRoute* route = arkamf_route(climb->route);
+  const double work = system->effort.work;
+  const int status = route->step(progress);
+  climb->swept = climb->route == ARKAMF_BY_CORRECTIONS ||
+                 (climb->swept && route->constant & SWEEPS);
+  if (status == ARKAMF_SINGULAR || (status == ARKAMF_NOT_FINITE &&
+                                    isfinite(arkamf_norm(system, system->b)))) {
+    const bool unfactored =
+        status == ARKAMF_SINGULAR && route->constant & SWEEPS;
+    climb->open &= ~(unfactored ? SWEEPS : route->constant);
+    climb->fault = status;
+    climb->swept = false;
+    arkamf_start_again(progress);
+    return ARKAMF_SUCCESS;
+  }
+  ARKAMF_TRY(status);
+  climb->fault = ARKAMF_SUCCESS;
+  learn_from_step(climb, system->effort.work - work);
+  /* A plain correction is often slow; cycles will show if rounding is why. */
+  const bool opening = climb->route == ARKAMF_BY_CORRECTIONS &&
+                       climb->open & ARKAMF_ROUTE_CYCLES;
+  if (arkamf_is_solved(progress) || climb->ratio < SLOW || opening)
+    return ARKAMF_SUCCESS;
+  return arkamf_respect_rounding(progress, &climb->rounding);
+}
+
+static int give_up(Climb* climb, const ArkamfMethod* method) {
+  ArkamfProgress* progress = climb->progress;
+  const ArkamfSystem* system = progress->system;
+  if (!(progress->norm <= arkamf_norm(system, system->b))) {
+    arkamf_start_again(progress);
+    ARKAMF_TRY(arkamf_measure(progress));
+  }
+  if (climb->fault) return climb->fault; /* whose message stands */
+  return arkamf_report_failure(progress, method,
+                               arkamf_route(climb->route)->name);
+}
+
+int arkamf_ladder_solve(ArkamfLadder* ladder, ArkamfProgress* progress,
+                        const ArkamfMethod* method, ArkamfReport* report,
+                        bool* swept) {
+  ArkamfLessons* lessons = &ladder->lessons;
+  const ArkamfSystem* system = progress->system;
+  Climb climb = {ladder, progress, routes_for(system->op, method),
+                 .rounding = INFINITY};
+  ArkamfRouteId route = ARKAMF_NO_ROUTE;
+  ARKAMF_TRY(arkamf_ladder_opening(ladder, progress->workspace, system, method,
+                                   &route));
+  climb.route = route;
+  arkamf_guard_restart(&progress->workspace->guard);
+  while (route != ARKAMF_NO_ROUTE) {
+    change_route(&climb, route);
+    report->route = route;
+    ARKAMF_TRY(take_step(&climb));
+    if (arkamf_is_solved(progress)) break;
+    ARKAMF_TRY(choose_next(&climb, method, &route));
+  }
+  report->fell = climb.fell;
+  *swept = climb.swept;
+
+  arkamf_lessons_count(lessons, system);
+  lessons->factored = route == ARKAMF_BY_KLU;
+  if (lessons->start == ARKAMF_BY_COARSE &&
+      arkamf_yield_rate(&lessons->coarse, COARSE_RATE) <
+          arkamf_yield_rate(&lessons->cycles, 0))
+    lessons->start = ARKAMF_BY_CORRECTIONS;
+  return route == ARKAMF_NO_ROUTE ? give_up(&climb, method) : ARKAMF_SUCCESS;
+}

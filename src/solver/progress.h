@@ -1,0 +1,67 @@
+/* A solve under way: what all routes work on. */
+
+#ifndef ARKAMF_SOLVER_PROGRESS_H
+#define ARKAMF_SOLVER_PROGRESS_H
+
+#include "coarse/coarse.h"
+#include "solver/direct.h"
+#include "solver/guard.h"
+
+/* What the routes keep from solve to solve. Starts zeroed. */
+typedef struct {
+  ArkamfGuard guard;
+  ArkamfCoarse* coarse;
+  ArkamfDirect direct;
+  double* rounding; /* for the estimate of the rounding level */
+} ArkamfWorkspace;
+
+/* What is known of the x of a solve, and of system->work. */
+typedef enum {
+  ARKAMF_AT_ZERO,     /* x stands for zero, whatever its array holds */
+  ARKAMF_AT_GUESS,    /* x is set, and its residual is not known */
+  ARKAMF_AT_NORM,     /* the norm of its residual is known */
+  ARKAMF_AT_RESIDUAL, /* and the residual itself is in work */
+} ArkamfStanding;
+
+typedef struct {
+  ArkamfSystem* system;
+  ArkamfWorkspace* workspace;
+  double target;
+  int most_sweeps;
+  bool repeatable;
+  bool bounds_error; /* the target is meant for the error too */
+  ArkamfStanding standing;
+  /* Of the residual: now, and before the last step. INFINITY while unknown. */
+  double norm, before;
+} ArkamfProgress;
+
+/* A solve from x = 0. */
+ArkamfProgress arkamf_progress(ArkamfSystem* system, ArkamfWorkspace* workspace,
+                               const ArkamfMethod* method, double target);
+
+static inline bool arkamf_is_solved(const ArkamfProgress* progress) {
+  return progress->norm <= progress->target;
+}
+
+static inline bool arkamf_may_sweep(const ArkamfProgress* progress) {
+  return progress->system->effort.sweeps < progress->most_sweeps;
+}
+
+/* Computes the residual from x. */
+int arkamf_measure(ArkamfProgress* progress);
+
+/* The same, unless it is in work already. Either way it becomes `before`. */
+int arkamf_begin_step(ArkamfProgress* progress);
+
+/* Goes back to x = 0. */
+void arkamf_start_again(ArkamfProgress* progress);
+
+/* No x in floating point has a residual much below A times its own rounding.
+ * If the residual has fallen that far, this raises the target to it. *level
+ * keeps the last estimate, and starts as INFINITY. */
+int arkamf_respect_rounding(ArkamfProgress* progress, double* level);
+
+size_t arkamf_workspace_bytes(const ArkamfWorkspace* workspace, size_t size);
+void arkamf_workspace_release(ArkamfWorkspace* workspace);
+
+#endif

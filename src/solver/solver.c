@@ -1,0 +1,209 @@
+/* A solver's life, and its setups. */
+
+#include "solver/solver.h"
+
+#include <math.h>
+#include <string.h>
+
+#include "matrix/entries.h"
+#include "matrix/split.h"
+
+/* The work of a sweep whose lines all have the same few coefficients. */
+#define SHARED_SWEEP_WORK 0.45
+
+static bool discovers(const ArkamfSolver* solver) {
+  return solver->op->origin == ARKAMF_FROM_MATRIX;
+}
+
+static void hold(ArkamfSolver* solver, ArkamfOperator* op) {
+  op->references++;
+  arkamf_operator_release(solver->op);
+  solver->op = op;
+}
+
+int arkamf_solver_open(ArkamfSolver* solver, ArkamfLog* log, N_Vector y,
+                       SUNMatrix A) {
+  ARKAMF_TRY(arkamf_operator_create(log, y, &solver->op));
+  const ArkamfSplit* split = arkamf_split(A);
+  const size_t size = solver->op->space.size;
+  if (!split) {
+    solver->op->origin = ARKAMF_FROM_MATRIX;
+    ARKAMF_TRY(arkamf_operator_require_serial(
+        solver->op, log, "A band, dense or sparse matrix"));
+    return arkamf_discover_accepts(log, A, size);
+  }
+  if (split->op->space.size != size)
+    return ARKAMF_FAIL(
+        log, ARKAMF_ILL_INPUT,
+        "The split matrix has %zu rows, but the vector has length "
+        "%zu. Create both from one vector.",
+        split->op->space.size, size);
+  hold(solver, split->op);
+  return ARKAMF_SUCCESS;
+}
+
+void arkamf_solver_close(ArkamfSolver* solver) {
+  arkamf_totals_free(solver->totals);
+  arkamf_workspace_release(&solver->workspace);
+  arkamf_history_release(&solver->history);
+  arkamf_discovery_free(solver->discovery);
+  arkamf_operator_release(solver->op);
+  free(solver->work);
+  free(solver->b_copy);
+}
+
+int arkamf_solver_accepts(const ArkamfSolver* solver, ArkamfLog* log,
+                          SUNMatrix A) {
+  const ArkamfSpace* space = &solver->op->space;
+  const ArkamfSplit* split = arkamf_split(A);
+  if (discovers(solver) && !split)
+    return arkamf_discover_accepts(log, A, space->size);
+  if (!discovers(solver) && split && split->op->space.size == space->size)
+    return ARKAMF_SUCCESS;
+  return ARKAMF_FAIL(
+      log, ARKAMF_ILL_INPUT,
+      "The matrix is NULL, or not of the kind and size (%zu rows) "
+      "that the solver was made for. Pass the matrix that "
+      "SUNLinSol_AMF got, or create a new solver.",
+      space->size);
+}
+
+void arkamf_solver_forget(ArkamfSolver* solver) {
+  arkamf_history_forget(&solver->history);
+  solver->ladder.lessons = (ArkamfLessons){0};
+}
+
+void arkamf_solver_reset(ArkamfSolver* solver) {
+  arkamf_solver_forget(solver);
+  arkamf_totals_free(solver->totals);
+  solver->totals = NULL;
+}
+
+static int take_split(ArkamfSolver* solver, const ArkamfSplit* split) {
+  if (split->op != solver->op) {
+    /* Revisions of two operators cannot be compared. */
+    arkamf_solver_reset(solver);
+    arkamf_workspace_release(&solver->workspace);
+    solver->workspace = (ArkamfWorkspace){0};
+    hold(solver, split->op);
+  }
+  ArkamfLog* log = &solver->op->space.log;
+  if (split->zeroed &&
+      (split->op->part_count > 0 || arkamf_operator_probes(split->op)))
+    return ARKAMF_FAIL(
+        log, ARKAMF_ILL_INPUT,
+        "The split matrix was zeroed and not filled again. In the "
+        "Jacobian function, set a part or call SUNMatrix_AMFJacFn.");
+  solver->alpha = split->alpha;
+  solver->gamma = -split->beta / split->alpha;
+  if (isfinite(solver->alpha) && isfinite(solver->gamma)) return ARKAMF_SUCCESS;
+  return ARKAMF_FAIL(
+      log, ARKAMF_ILL_INPUT,
+      "The split matrix is %g I + %g L, which has no approximate "
+      "factors. Form I - gamma L with SUNMatScaleAddI(-gamma, A).",
+      split->alpha, split->beta);
+}
+
+static int read_matrix(ArkamfSolver* solver, SUNMatrix A) {
+  ARKAMF_TRY(arkamf_solver_accepts(solver, &solver->op->space.log, A));
+  if (!discovers(solver)) return take_split(solver, arkamf_split(A));
+  solver->alpha = solver->gamma = 1;
+  return arkamf_discover_matrix(&solver->discovery, A, solver->op);
+}
+
+/* Ranks must count alike, and have no route but sweeps to compare with. */
+static double sweep_work(const ArkamfOperator* op) {
+  if (arkamf_space_is_spread(&op->space)) return 1;
+  bool shared = !op->rest;
+  for (int index = 0; index < op->part_count; index++)
+    shared &= op->parts[index]->shares_coefficients;
+  return shared ? SHARED_SWEEP_WORK : 1;
+}
+
+static ArkamfSystem bare_system(const ArkamfSolver* solver) {
+  return (ArkamfSystem){.op = solver->op,
+                        .alpha = solver->alpha,
+                        .gamma = solver->gamma,
+                        .sweep_work = sweep_work(solver->op)};
+}
+
+int arkamf_solver_system(ArkamfSolver* solver, ArkamfSystem* system) {
+  ArkamfSpace* space = &solver->op->space;
+  *system = bare_system(solver);
+  if (!solver->is_set_up)
+    return ARKAMF_FAIL(
+        &space->log, ARKAMF_ILL_INPUT,
+        "The solver has no factors. Call SUNLinSolSetup, and see "
+        "that it succeeds, before SUNLinSolSolve.");
+  ARKAMF_TRY(arkamf_space_vector(space, &solver->work));
+  system->work = solver->work;
+  return ARKAMF_SUCCESS;
+}
+
+int arkamf_solver_bind(ArkamfSolver* solver, const ArkamfRequest* request,
+                       ArkamfSystem* system) {
+  ArkamfSpace* space = &solver->op->space;
+  ARKAMF_TRY(arkamf_solver_system(solver, system));
+  system->x = request->x;
+  system->b = request->b;
+  system->weights = request->weights;
+  if (request->b == request->x) {
+    ARKAMF_TRY(arkamf_space_vector(space, &solver->b_copy));
+    system->b =
+        memcpy(solver->b_copy, request->b, space->size * sizeof(double));
+  }
+  return ARKAMF_SUCCESS;
+}
+
+void arkamf_solver_sum_up(const ArkamfSolver* solver,
+                          const ArkamfSystem* system, int status,
+                          ArkamfReport* report) {
+  const bool one_factor =
+      arkamf_operator_is_exact(solver->op) && system->effort.coarse_cycles == 0;
+  if (!one_factor) report->effort = system->effort;
+  report->exact = status == ARKAMF_SUCCESS && report->effort.sweeps == 0;
+}
+
+bool arkamf_solver_approximates(const ArkamfSolver* solver) {
+  return !arkamf_operator_is_exact(solver->op) && solver->op->odd.count == 0;
+}
+
+static int factor(ArkamfSolver* solver, const ArkamfMethod* asked) {
+  const ArkamfSystem system = bare_system(solver);
+  const bool fixed = asked->corrections != ARKAMF_TO_TOLERANCE;
+  if (fixed && arkamf_solver_approximates(solver))
+    return arkamf_prepare(&system, ARKAMF_PLAIN);
+  ArkamfRouteId route = ARKAMF_NO_ROUTE;
+  ARKAMF_TRY(arkamf_ladder_opening(&solver->ladder, &solver->workspace, &system,
+                                   asked, &route));
+  if (route == ARKAMF_BY_COARSE) return ARKAMF_SUCCESS;
+  if (route == ARKAMF_BY_KLU)
+    return arkamf_direct_factor(&solver->workspace.direct, &system);
+  /* A factor can be singular though the matrix is not. */
+  const int status = arkamf_prepare(&system, ARKAMF_PLAIN);
+  const bool can_go_on =
+      arkamf_operator_has_entries(solver->op) &&
+      asked->routes & (ARKAMF_ROUTE_COARSE | ARKAMF_ROUTE_KLU);
+  return status == ARKAMF_SINGULAR && can_go_on ? ARKAMF_SUCCESS : status;
+}
+
+int arkamf_solver_setup(ArkamfSolver* solver, SUNMatrix A,
+                        const ArkamfMethod* method) {
+  solver->is_set_up = false;
+  const int status = read_matrix(solver, A);
+  ARKAMF_TRY(arkamf_agree(&solver->op->space, status));
+  ARKAMF_TRY(factor(solver, method));
+  solver->is_set_up = true;
+  return ARKAMF_SUCCESS;
+}
+
+size_t arkamf_solver_bytes(const ArkamfSolver* solver) {
+  const size_t size = solver->op->space.size;
+  const size_t vectors = arkamf_history_vectors(&solver->history) +
+                         (solver->work != NULL) + (solver->b_copy != NULL);
+  return vectors * size * sizeof(double) +
+         arkamf_workspace_bytes(&solver->workspace, size) +
+         arkamf_totals_bytes(solver->totals) +
+         arkamf_discovery_bytes(solver->discovery) +
+         (discovers(solver) ? arkamf_operator_bytes(solver->op) : 0);
+}
