@@ -111,7 +111,10 @@ static int solve(ArkamfSolver* solver, ArkamfSystem* system,
       arkamf_progress(system, &solver->workspace, method, request->target);
   progress.bounds_error = request->in_series;
   const bool fixed = method->corrections != ARKAMF_TO_TOLERANCE;
-  if (fixed) progress.target = 0;
+  /* A matrix with nothing to split is solved as by a direct solver, whatever
+   * the route. */
+  if (fixed || (!request->in_series && solver->op->unsplit.rule))
+    progress.target = 0;
   if (fixed && arkamf_solver_approximates(solver)) {
     ARKAMF_TRY(arkamf_solve_with_corrections(system, method->corrections,
                                              request->state));
