@@ -65,6 +65,7 @@
 #define ARKodeGetNumJacEvals ARKStepGetNumJacEvals
 #define ARKodeGetNumLinConvFails ARKStepGetNumLinConvFails
 #define ARKodeGetNumLinIters ARKStepGetNumLinIters
+#define ARKodeGetNumLinSolvSetups ARKStepGetNumLinSolvSetups
 #define ARKodeGetNumNonlinSolvIters ARKStepGetNumNonlinSolvIters
 #define ARKodeGetNumStepAttempts ARKStepGetNumStepAttempts
 #define ARKodeGetNumStepSolveFails ARKStepGetNumStepSolveFails
@@ -75,6 +76,7 @@
 #define ARKodeResize ARKStepResize
 #define ARKodeRootInit ARKStepRootInit
 #define ARKodeSStolerances ARKStepSStolerances
+#define ARKodeSVtolerances ARKStepSVtolerances
 #define ARKodeSetDeduceImplicitRhs ARKStepSetDeduceImplicitRhs
 #define ARKodeSetDefaults ARKStepSetDefaults
 #define ARKodeSetDeltaGammaMax ARKStepSetDeltaGammaMax
