@@ -24,18 +24,27 @@ if(ARKAMF_HAVE_LSRKSTEP)
   target_compile_definitions(bench_integrate PRIVATE BENCH_HAVE_LSRKSTEP)
 endif()
 
-if(TARGET SUNDIALS::nvecparhyp)
-  find_package(MPI QUIET COMPONENTS C)
-  find_path(ARKAMF_HYPRE_INCLUDE HYPRE_struct_ls.h PATH_SUFFIXES hypre)
-  find_library(ARKAMF_HYPRE_LIBRARY HYPRE)
-  if(MPI_C_FOUND AND ARKAMF_HYPRE_INCLUDE AND ARKAMF_HYPRE_LIBRARY)
-    target_sources(bench_integrate PRIVATE pfmg.c)
-    target_include_directories(bench_integrate SYSTEM PRIVATE
-                               ${ARKAMF_HYPRE_INCLUDE})
-    target_link_libraries(bench_integrate PRIVATE ${ARKAMF_HYPRE_LIBRARY}
-                          MPI::MPI_C)
-    target_compile_definitions(bench_integrate PRIVATE BENCH_HAVE_HYPRE)
-  endif()
+add_executable(bench_media media/main.c media/medium.c media/simulation.c
+               media/stencil.c)
+target_include_directories(bench_media PRIVATE .)
+target_link_libraries(bench_media PRIVATE bench_common)
+
+# The peers call hypre themselves, so SUNDIALS needs neither it nor MPI.
+find_package(MPI QUIET COMPONENTS C)
+find_path(ARKAMF_HYPRE_INCLUDE HYPRE_struct_ls.h PATH_SUFFIXES hypre)
+find_library(ARKAMF_HYPRE_LIBRARY HYPRE)
+if(MPI_C_FOUND AND ARKAMF_HYPRE_INCLUDE AND ARKAMF_HYPRE_LIBRARY)
+  add_library(bench_hypre INTERFACE)
+  target_include_directories(bench_hypre SYSTEM INTERFACE ${ARKAMF_HYPRE_INCLUDE})
+  target_link_libraries(bench_hypre INTERFACE ${ARKAMF_HYPRE_LIBRARY} MPI::MPI_C)
+  target_compile_definitions(bench_hypre INTERFACE BENCH_HAVE_HYPRE)
+  target_sources(bench_integrate PRIVATE pfmg.c)
+  target_sources(bench_media PRIVATE media/algebraic.c media/structured.c)
+  target_link_libraries(bench_integrate PRIVATE bench_hypre)
+  target_link_libraries(bench_media PRIVATE bench_hypre)
+else()
+  message(STATUS "arkamf: the benchmarks lack their multigrid peers, as hypre or "
+                 "MPI was not found")
 endif()
 
-add_custom_target(benchmarks DEPENDS bench_correction bench_integrate)
+add_custom_target(benchmarks DEPENDS bench_correction bench_integrate bench_media)

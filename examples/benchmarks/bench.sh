@@ -9,34 +9,48 @@ export LC_ALL=C
 here=$(cd "$(dirname "$0")" && pwd)
 # shellcheck source=examples/benchmarks/measure.sh
 source "$here/measure.sh"
+# shellcheck source=examples/benchmarks/media.sh
+source "$here/media.sh"
 
 mapfile -t cases < <(awk '$2 == "all" { print $1 }' "$here/cases.txt")
-studies=(correction threads subnormal kernels growth memory precision mpi)
+mapfile -t media < <(media_cases)
+studies=(correction threads subnormal kernels growth memory precision mpi refinement)
 
 usage() {
   cat <<END
-Usage: ./dev bench [--only SOLVER] [ROW...] [KEY=VALUE...]
+Usage: ./dev bench [OPTION...] [ROW...] [KEY=VALUE...]
 
 Rows, all by default: ${cases[*]}
                       ${studies[*]}
+                      ${media[*]}
+                      (media stands for this last line)
 --only SOLVER  times one solver of each case, with the tuned vector alone
-KEY=VALUE      overrides a setting of every run: clock=cpu, matrix=split, ...
-               (bench_integrate help and bench_correction help list them)
+KEY=VALUE      overrides a setting of every run: clock=cpu, size=32, ...
+               (bench_integrate help, bench_correction help and bench_media help
+               list them)
+
+For the media:
+norne=FILE, spe9=FILE  name the reservoirs, which are skipped otherwise
+--once                 makes one run at the recorded tolerance, and has AMF print
+                       its split and statistics
+--reference SOLVER     makes the reference solution, in place of the first peer;
+                       with none, there is one run and no error
 END
 }
 
-# settings_of CASE SOLVER
+# settings_of CASE SOLVER [TABLE]
 settings_of() {
   echo "solver=$2"
   awk -v name="$1" -v solver="$2" '$1 == name && ($2 == "all" || $2 == solver) {
       for (i = 3; i <= NF; i++) print $i
-    }' "$here/cases.txt"
+    }' "${3:-$here/cases.txt}"
 }
 
+# solvers_of CASE [TABLE]
 solvers_of() {
   awk -v name="$1" -v only="$only" \
     '$1 == name && $2 != "all" && (only == "" || $2 == only) { print $2 }' \
-    "$here/cases.txt"
+    "${2:-$here/cases.txt}"
 }
 
 # measure CASE SOLVER [SETTINGS]: fixed steps are timed as they are, and
@@ -169,17 +183,33 @@ run_row() {
     fi
     programs=$ARKAMF_DEBIAN_BUILD/examples/benchmarks
   fi
-  if [[ " ${cases[*]} " == *" $1 "* ]]; then compare "$1"; else "study_$1"; fi
+  if [[ " ${cases[*]} " == *" $1 "* ]]; then
+    compare "$1"
+  elif [[ " ${media[*]} " == *" $1 "* ]]; then
+    compare_medium "$1"
+  else
+    "study_$1"
+  fi
 }
 
-only='' rows=() overrides=()
+only='' once='' referee='' rows=() overrides=()
+declare -A files=()
 while (($#)); do
   if [[ $1 == --only && $# -gt 1 ]]; then
     only=$2
     shift
+  elif [[ $1 == --reference && $# -gt 1 ]]; then
+    referee=$2
+    shift
+  elif [[ $1 == --once ]]; then
+    once=yes
+  elif [[ $1 == media ]]; then
+    rows+=("${media[@]}")
+  elif [[ $1 == norne=* || $1 == spe9=* ]]; then
+    files[${1%%=*}]=$(realpath -e -- "${1#*=}")
   elif [[ $1 == *=* ]]; then
     overrides+=("$1")
-  elif [[ " ${cases[*]} ${studies[*]} " == *" $1 "* ]]; then
+  elif [[ " ${cases[*]} ${studies[*]} ${media[*]} " == *" $1 "* ]]; then
     rows+=("$1")
   elif [[ $1 == --help ]]; then
     usage
@@ -191,10 +221,10 @@ while (($#)); do
   fi
   shift
 done
-((${#rows[@]})) || rows=("${cases[@]}" "${studies[@]}")
+((${#rows[@]})) || rows=("${cases[@]}" "${studies[@]}" "${media[@]}")
 
 results=${ARKAMF_BUILD:?Run this as ./dev bench.}/bench
 mkdir -p "$results"
 # One process needs no network.
-export OMPI_MCA_btl=self,vader OMPI_MCA_ess_singleton_isolated=1
+export OMPI_MCA_pml=ob1 OMPI_MCA_btl=self,vader OMPI_MCA_ess_singleton_isolated=1
 for row in "${rows[@]}"; do run_row "$row" | tee "$results/$row.txt"; done

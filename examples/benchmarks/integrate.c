@@ -9,6 +9,7 @@
 #include <stdlib.h>
 
 #include "integrator.h"
+#include "with_hypre.h"
 
 static Setting settings[] = {
     {"problem", "brusselator2", "see model.h"},
@@ -112,10 +113,8 @@ static void report(const Integrator* it, Run run, N_Vector truth) {
 int main(int argc, char** argv) {
   settings_read(settings, argc, argv);
   REQUIRE(setting_number(settings, "until") > 0);
-#ifdef BENCH_HAVE_HYPRE
   const bool hypre = setting_is(settings, "precondition", "pfmg");
-  if (hypre) pfmg_start();
-#endif
+  if (hypre) start_hypre();
   SUNContext sunctx = NULL;
   CHECK(SUNContext_Create(SUN_COMM_NULL, &sunctx));
   Model model;
@@ -136,8 +135,6 @@ int main(int argc, char** argv) {
   N_VDestroy(y);
   model_free(&model);
   SUNContext_Free(&sunctx);
-#ifdef BENCH_HAVE_HYPRE
-  if (hypre) pfmg_stop();
-#endif
+  if (hypre) stop_hypre();
   return EXIT_SUCCESS;
 }

@@ -1,6 +1,6 @@
 # shellcheck shell=bash
-# Timing runs of bench_integrate. Sourced by bench.sh, which sets $programs and
-# $results. A result is a line of key=value fields.
+# Timing runs of $program, or else of bench_integrate. Sourced by bench.sh, which
+# sets $programs and $results. A result is a line of key=value fields.
 
 readonly TARGET_ERROR=1e-5
 
@@ -45,8 +45,12 @@ timed() {
   local reference best='' result spent=0 run
   reference=$(reference_for "$@")
   for ((run = 0; run < ${ARKAMF_BENCH_RUNS:-5}; run++)); do
-    result=$("$programs/bench_integrate" "$@" ${reference:+"$reference"} |
+    result=$("$programs/${program:-bench_integrate}" "$@" ${reference:+"$reference"} |
       grep ^seconds=) || return
+    if [[ $result == *ended=* ]]; then
+      best=${best:-$result}
+      break
+    fi
     if [[ -z $best ]] || holds "$(field seconds "$result") < $(field seconds "$best")"; then
       best=$result
     fi
@@ -71,19 +75,19 @@ interpolate() {
 is_long_and_close() {
   local excess
   excess=$(calc "$(field error "$1") / $TARGET_ERROR")
-  holds "$(field seconds "$1") > 10 && $excess > 0.8 && $excess < 1.5"
+  holds "$(field seconds "$1") > 10 && $excess > 0.8 && $excess < ${MOST_EXCESS:-1.5}"
 }
 
 # to_error SETTINGS: from the tolerance in SETTINGS, finds two runs whose errors
 # lie on either side of the target. Prints the result of the more accurate one,
-# with its tolerance and the interpolated time.
+# with its tolerance and the interpolated time; or that of a run which ended early.
 to_error() {
   local tol coarse='' fine='' result error try
   tol=$(field tol "tol=1e-5 $*")
   for ((try = 0; try < 8; try++)); do
     result="$(timed "$@" "tol=$tol") tol=$tol" || break
     error=$(field error "$result")
-    if is_long_and_close "$result"; then
+    if [[ $result == *ended=* ]] || is_long_and_close "$result"; then
       echo "$result"
       return
     fi

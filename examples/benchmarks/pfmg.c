@@ -3,8 +3,7 @@
 #include <HYPRE_struct_ls.h>
 
 #include "preconditioners.h"
-
-#define HYPRE_CHECK(call) REQUIRE((call) == 0)
+#include "with_hypre.h"
 
 /* The matrix is symmetric, so hypre needs the centre, west and south alone. */
 enum { ENTRIES = 3 };
@@ -19,16 +18,6 @@ typedef struct {
   HYPRE_StructSolver cycle;
   double* entries;
 } Pfmg;
-
-void pfmg_start(void) {
-  HYPRE_CHECK(MPI_Init(NULL, NULL));
-  HYPRE_CHECK(HYPRE_Init());
-}
-
-void pfmg_stop(void) {
-  HYPRE_CHECK(HYPRE_Finalize());
-  HYPRE_CHECK(MPI_Finalize());
-}
 
 static HYPRE_StructVector grid_vector(HYPRE_StructGrid grid) {
   HYPRE_StructVector v = NULL;

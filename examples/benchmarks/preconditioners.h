@@ -21,8 +21,4 @@ extern const Preconditioner jacobi_preconditioner;
 /* One V-cycle of hypre's PFMG, for one species in 2D with Dirichlet data. */
 extern const Preconditioner pfmg_preconditioner;
 
-/* MPI's start and end, which hypre needs and no time includes. */
-void pfmg_start(void);
-void pfmg_stop(void);
-
 #endif
