@@ -1,11 +1,13 @@
+# The rows on rough media, which bench_media runs. Sourced by bench.sh, with
+# which it shares its variables, as it does with measure.sh.
+# shellcheck disable=SC2034,SC2154
 # shellcheck shell=bash
-# The rows on rough media, which bench_media runs. Sourced by bench.sh.
 
 # A peer is given up when it takes this many times as long as the best so far.
 readonly PATIENCE=1.25
 # Seconds, for AMF and the first peer.
 readonly LONGEST_RUN=300
-# Its error is some 4% of the target.
+# It leaves an error of about a tenth of the target, or less.
 readonly REFERENCE_TOLERANCE=4e-7
 
 media_cases() {
@@ -47,7 +49,7 @@ medium_reference() {
   if [[ ! -s $file ]]; then
     echo "$1: making the reference solution with $solver, once." >&2
     "$programs/bench_media" "${settings[@]}" "tol=$REFERENCE_TOLERANCE" steps=0 \
-      most=0 limit=1e9 verbose=0 "save=$file.new" >/dev/null
+      epslin=8 most=0 limit=1e9 verbose=0 "save=$file.new" >/dev/null
     mv "$file.new" "$file"
   fi
   echo "reference=$file"
