@@ -16,3 +16,12 @@ if(ARKAMF_BUILD_FUZZERS)
   target_link_options(fuzz_discover PRIVATE -fsanitize=fuzzer)
   target_link_libraries(fuzz_discover PRIVATE test_schemes)
 endif()
+
+if(TARGET SUNDIALS::cvode)
+  arkamf_add_test(scaled_runs)
+  target_link_libraries(test_scaled_runs PRIVATE SUNDIALS::cvode)
+  # Only the old name of ARKStepSVtolerances exists in every version.
+  target_compile_options(test_scaled_runs PRIVATE -Wno-deprecated-declarations)
+else()
+  arkamf_skip_test(scaled_runs "SUNDIALS lacks CVODE")
+endif()
