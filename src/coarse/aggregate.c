@@ -5,24 +5,34 @@
  * energy of that difference is small. With the strength c of the edge and the
  * row sums s, the ratio of the two is
  *   (d_i d_j / (d_i + d_j)) / (c + s_i s_j / (s_i + s_j)),
- * the measure of Napov and Notay. Each point takes the free neighbour with the
- * least ratio, if that is small enough, or else joins a pair. */
+ * the measure of Napov and Notay. First those points pair that are each other's
+ * strongest neighbours, so that no weak point parts them. Then each other point
+ * takes the free neighbour with the least ratio, if that is small enough, or
+ * else joins a pair. */
 
 #include "coarse/aggregate.h"
 
 #include <math.h>
 
 /* A ratio up to this is good. */
-#define GOOD_RATIO 3.0
+#define GOOD_RATIO 2.5
 
-/* In a wide stencil no ratio is good. One is taken if it is within this factor
- * of the point's best, and not above the worst. */
+/* Where no ratio is good, one is taken that is within this factor of the
+ * point's best, up to a worst. That is larger in the first round, as in a wide
+ * stencil each single edge is weak. */
 #define NEAR_BEST 1.3
-#define WORST_RATIO 20.0
+#define WORST_FIRST_RATIO 30.0
+#define WORST_RATIO 8.0
+
+/* An edge binds its points if it has this share of the strongest at each. */
+#define BINDING 0.85
 
 /* A later neighbour must be better by this factor to win over an earlier one,
  * so that even coefficients give regular aggregates in spite of rounding. */
-#define CLEARLY_BETTER 0.9
+#define CLEARLY_BETTER 0.75
+
+/* The edges inside a pair count this much towards its diagonal. */
+#define INNER_WEIGHT 1.5
 
 /* Relaxation alone serves a point whose diagonal is below this many row sums.
  */
@@ -37,18 +47,24 @@
 
 typedef struct {
   const ArkamfGraph* graph;
-  float *inverse_diagonal, *inverse_sum;
+  float *inverse_diagonal, *inverse_sum, *strongest;
   float* group_diagonal;
-  uint32_t* group;
+  float least_merit; /* a merit is the reciprocal of a ratio */
+  uint32_t *group, *number;
 } Pairing;
 
-static void begin_round(const Pairing* self, double inner_weight) {
+static void begin_round(const Pairing* self) {
   const ArkamfGraph* graph = self->graph;
   for (size_t i = 0; i < graph->points; i++) {
     const ArkamfNode node = graph->nodes[i];
-    float diagonal = node.sum + (float)inner_weight * node.inner;
-    for (size_t k = graph->start[i]; k < graph->start[i + 1]; k++)
-      diagonal += fabsf(graph->edges[k].strength);
+    float diagonal = node.sum + (float)INNER_WEIGHT * node.inner;
+    float strongest = 0;
+    for (size_t k = graph->start[i]; k < graph->start[i + 1]; k++) {
+      const float strength = graph->edges[k].strength;
+      diagonal += fabsf(strength);
+      strongest = strength > strongest ? strength : strongest;
+    }
+    self->strongest[i] = strongest;
     self->inverse_diagonal[i] = 1 / diagonal;
     self->inverse_sum[i] = 1 / node.sum;
     self->group[i] = diagonal > DOMINANT * node.sum ? FREE : ARKAMF_NO_GROUP;
@@ -61,8 +77,27 @@ static float energy(const Pairing* self, size_t i, ArkamfEdge edge) {
          1 / (self->inverse_sum[i] + self->inverse_sum[edge.to]);
 }
 
-/* A merit is the reciprocal of a ratio. Returns the best free neighbour of
- * point i if it has the merit *needed, which is set; else i. */
+static float merit_of(const Pairing* self, size_t i, ArkamfEdge edge) {
+  return (self->inverse_diagonal[i] + self->inverse_diagonal[edge.to]) *
+         energy(self, i, edge);
+}
+
+/* The first free neighbour that is bound to point i, if any; else i. */
+static size_t find_bound(const Pairing* self, size_t i) {
+  const ArkamfGraph* graph = self->graph;
+  for (size_t k = graph->start[i]; k < graph->start[i + 1]; k++) {
+    const ArkamfEdge edge = graph->edges[k];
+    const float reach = edge.strength * (float)(1 / BINDING);
+    if (reach > self->strongest[i] && reach > self->strongest[edge.to] &&
+        self->group[edge.to] == FREE &&
+        merit_of(self, i, edge) >= self->least_merit)
+      return edge.to;
+  }
+  return i;
+}
+
+/* The best free neighbour of point i if it has the merit *needed, which is set;
+ * else i. */
 static size_t find_partner(const Pairing* self, size_t i, float* needed) {
   const ArkamfGraph* graph = self->graph;
   float best = 0;
@@ -70,9 +105,7 @@ static size_t find_partner(const Pairing* self, size_t i, float* needed) {
   size_t partner = i;
   for (size_t k = graph->start[i]; k < graph->start[i + 1]; k++) {
     const ArkamfEdge edge = graph->edges[k];
-    const float merit =
-        (self->inverse_diagonal[i] + self->inverse_diagonal[edge.to]) *
-        energy(self, i, edge);
+    const float merit = merit_of(self, i, edge);
     const float if_free = self->group[edge.to] == FREE ? merit : 0;
     const bool wins = (float)CLEARLY_BETTER * if_free > best_free;
     best = merit > best ? merit : best;
@@ -81,7 +114,7 @@ static size_t find_partner(const Pairing* self, size_t i, float* needed) {
   }
   *needed = best * (float)(1 / NEAR_BEST);
   if (*needed > (float)(1 / GOOD_RATIO)) *needed = (float)(1 / GOOD_RATIO);
-  if (*needed < (float)(1 / WORST_RATIO)) *needed = (float)(1 / WORST_RATIO);
+  if (*needed < self->least_merit) *needed = self->least_merit;
   return best_free >= *needed ? partner : i;
 }
 
@@ -102,58 +135,92 @@ static uint32_t find_host(const Pairing* self, size_t i, float needed) {
   return host;
 }
 
-/* Returns the number of groups. */
-static size_t pair(const Pairing* self) {
-  uint32_t groups = 0;
-  for (size_t i = 0; i < self->graph->points; i++) {
+/* A new group has the number of its first point. */
+static void start_group(const Pairing* self, size_t i, size_t partner) {
+  self->group[i] = self->group[partner] = (uint32_t)i;
+  self->group_diagonal[i] =
+      1 / self->inverse_diagonal[i] +
+      (partner == i ? 0 : 1 / self->inverse_diagonal[partner]);
+}
+
+static void pair(const Pairing* self) {
+  const size_t points = self->graph->points;
+  for (size_t i = 0; i < points; i++) {
+    const size_t partner = self->group[i] == FREE ? find_bound(self, i) : i;
+    if (partner != i) start_group(self, i, partner);
+  }
+  for (size_t i = 0; i < points; i++) {
     if (self->group[i] != FREE) continue;
     float needed = 0;
     const size_t partner = find_partner(self, i, &needed);
-    uint32_t group = partner == i ? find_host(self, i, needed) : FREE;
-    if (group == FREE) {
-      group = groups++;
-      self->group_diagonal[group] = 0;
+    const uint32_t host = partner == i ? find_host(self, i, needed) : FREE;
+    if (host == FREE) {
+      start_group(self, i, partner);
+    } else {
+      self->group[i] = host;
+      self->group_diagonal[host] += 1 / self->inverse_diagonal[i];
     }
-    self->group[i] = self->group[partner] = group;
-    self->group_diagonal[group] +=
-        1 / self->inverse_diagonal[i] +
-        (partner == i ? 0 : 1 / self->inverse_diagonal[partner]);
   }
+}
+
+/* Numbers the groups without gaps, and returns how many there are. */
+static size_t number_groups(const Pairing* self) {
+  const size_t points = self->graph->points;
+  uint32_t groups = 0;
+  for (size_t i = 0; i < points; i++)
+    if (self->group[i] == i) self->number[i] = groups++;
+  for (size_t i = 0; i < points; i++)
+    if (self->group[i] != ARKAMF_NO_GROUP)
+      self->group[i] = self->number[self->group[i]];
   return groups;
 }
 
-static int pair_repeatedly(ArkamfLog* log, ArkamfAggregation how,
-                           ArkamfGraph* graph, Pairing* self, uint32_t* group) {
-  const size_t points = graph->points;
+static int make_pairs(ArkamfLog* log, Pairing* self, size_t* groups) {
+  const size_t points = self->graph->points;
   ARKAMF_NEW(log, self->inverse_diagonal, points);
   ARKAMF_NEW(log, self->inverse_sum, points);
+  ARKAMF_NEW(log, self->strongest, points);
   ARKAMF_NEW(log, self->group_diagonal, points);
+  ARKAMF_NEW(log, self->number, points);
   ARKAMF_NEW(log, self->group, points);
+  begin_round(self);
+  pair(self);
+  *groups = number_groups(self);
+  return ARKAMF_SUCCESS;
+}
+
+/* Pairs the graph's points, and passes count earlier groups on to the pairs. */
+static int run_round(ArkamfLog* log, ArkamfGraph* graph, double worst,
+                     uint32_t* group, size_t count) {
+  Pairing self = {.graph = graph, .least_merit = (float)(1 / worst)};
+  size_t groups = 0;
+  int status = make_pairs(log, &self, &groups);
+  free(self.inverse_diagonal);
+  free(self.inverse_sum);
+  free(self.strongest);
+  free(self.group_diagonal);
+  free(self.number);
+  if (status == ARKAMF_SUCCESS)
+    status = arkamf_graph_contract(log, graph, self.group, groups);
+  for (size_t i = 0; i < count && status == ARKAMF_SUCCESS; i++)
+    if (group[i] != ARKAMF_NO_GROUP) group[i] = self.group[group[i]];
+  free(self.group);
+  return status;
+}
+
+int arkamf_aggregate(ArkamfLog* log, double shrink, ArkamfGraph* graph,
+                     uint32_t* group) {
+  const size_t points = graph->points;
   for (size_t i = 0; i < points; i++) {
     group[i] = (uint32_t)i;
     graph->nodes[i].inner = 0;
   }
   for (int round = 0; round < MOST_ROUNDS; round++) {
-    const size_t before = graph->points;
-    begin_round(self, how.inner_weight);
-    const size_t groups = pair(self);
-    ARKAMF_TRY(arkamf_graph_contract(log, graph, self->group, groups));
-    for (size_t i = 0; i < points; i++)
-      if (group[i] != ARKAMF_NO_GROUP) group[i] = self->group[group[i]];
-    if ((double)groups * how.shrink <= (double)points ||
-        (double)groups > STALLED * (double)before)
-      break;
+    const double before = (double)graph->points;
+    ARKAMF_TRY(run_round(log, graph, round ? WORST_RATIO : WORST_FIRST_RATIO,
+                         group, points));
+    const double after = (double)graph->points;
+    if (after * shrink <= (double)points || after > STALLED * before) break;
   }
   return ARKAMF_SUCCESS;
-}
-
-int arkamf_aggregate(ArkamfLog* log, ArkamfAggregation how, ArkamfGraph* graph,
-                     uint32_t* group) {
-  Pairing self = {.graph = graph};
-  const int status = pair_repeatedly(log, how, graph, &self, group);
-  free(self.inverse_diagonal);
-  free(self.inverse_sum);
-  free(self.group_diagonal);
-  free(self.group);
-  return status;
 }

@@ -10,12 +10,13 @@
 
 #include "coarse/incomplete.h"
 #include "coarse/sample.h"
+#include "coarse/transfer.h"
 
 /* Aggregates also serve smaller gammas, and steps tend to grow. So they are
  * made for a matrix this many times as stiff, and kept until it is that many.
  */
-#define LOOK_AHEAD 16.0
-#define OUTGROWN 64.0
+#define LOOK_AHEAD 1e3
+#define OUTGROWN 1e5
 
 /* In AMF sweeps for each unknown: a cycle's work on a stencil, without and with
  * a coarse level; and a visit to a row of a sparse level, and to a coupling. */
@@ -165,28 +166,6 @@ int arkamf_coarse_prepare(ArkamfCoarse** coarse, ArkamfOperator* op,
   return status;
 }
 
-/* Between the operator's vectors and those of a finest level that is sparse. */
-typedef struct {
-  const ArkamfCoarse* self;
-  const double* r;
-  double* z; /* NULL on the way in */
-} Copy;
-
-static double copy_task(const void* data, int index, int count) {
-  const Copy* copy = data;
-  const ArkamfHierarchy* hierarchy = &copy->self->hierarchy;
-  const ArkamfLevel* level = &hierarchy->levels[0];
-  const size_t size = copy->self->matrix.op->space.size;
-  const size_t end = arkamf_piece_start(size, 1, index + 1, count);
-  for (size_t u = arkamf_piece_start(size, 1, index, count); u < end; u++)
-    if (copy->z)
-      copy->z[u] = level->x[hierarchy->address[u]];
-    else
-      level->b[hierarchy->address[u]] =
-          hierarchy->weights ? hierarchy->weights[u] * copy->r[u] : copy->r[u];
-  return 0;
-}
-
 int arkamf_coarse_cycle(ArkamfCoarse* coarse, const double* r, double* z,
                         ArkamfCoarseKind kind) {
   if (!coarse || !coarse->ready)
@@ -199,10 +178,11 @@ int arkamf_coarse_cycle(ArkamfCoarse* coarse, const double* r, double* z,
                          r, z, kind);
     return ARKAMF_SUCCESS;
   }
-  const int threads = coarse->matrix.op->space.threads;
-  arkamf_run_tasks(threads, copy_task, &(Copy){coarse, r, NULL});
+  const ArkamfTransfer transfer =
+      arkamf_first_transfer(&coarse->hierarchy, &coarse->matrix.op->space);
+  arkamf_restrict(&transfer, r);
   arkamf_hierarchy_solve(&coarse->hierarchy, &coarse->matrix, kind);
-  arkamf_run_tasks(threads, copy_task, &(Copy){coarse, r, z});
+  arkamf_prolong(&transfer, false, z);
   return ARKAMF_SUCCESS;
 }
 

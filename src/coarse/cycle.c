@@ -4,7 +4,8 @@
  * A visit starts with forward Gauss-Seidel from zero, x = D^-1 (b + E x), whose
  * residual is F x. The next level solves for a correction from that. Backward
  * Gauss-Seidel follows, x = D^-1 (t + F x) with t = b + E x taken before it,
- * and then A x = t - E x.
+ * and then A x = t - E x. On coarse levels the flexible cycle does nearly as
+ * well without the forward pass, and so leaves it out.
  *
  * Piecewise constant corrections are too weak to be nested as they are. So a
  * coarse level is visited twice, the second time for the residual of the first,
@@ -16,9 +17,7 @@
 #include <string.h>
 
 #include "coarse/hierarchy.h"
-
-/* Below this many unknowns each, tasks cost more than they save. */
-enum { UNKNOWNS_PER_TASK = 2048 };
+#include "coarse/transfer.h"
 
 /* A level is visited twice only if it is this much smaller than the one above,
  * or the work would grow with the number of levels. */
@@ -39,18 +38,6 @@ typedef struct {
   ArkamfCoarseKind kind;
 } Cycle;
 
-static int tasks_for(const ArkamfSpace* space, size_t unknowns) {
-  return (int)arkamf_min((size_t)space->threads,
-                         unknowns / UNKNOWNS_PER_TASK + 1);
-}
-
-static ArkamfSpace space_of(const ArkamfSpace* whole,
-                            const ArkamfLevel* level) {
-  return (ArkamfSpace){.size = level->size,
-                       .threads = tasks_for(whole, level->size),
-                       .kernels = whole->kernels};
-}
-
 typedef struct {
   const ArkamfKernels* kernels;
   ArkamfSlicesSum sum;
@@ -69,8 +56,8 @@ static double slices_task(const void* data, int index, int count) {
 static void apply(const Cycle* cycle, ArkamfSlicesSum sum, size_t first,
                   size_t end) {
   const SlicesTask task = {cycle->space->kernels, sum, first, end - first};
-  const int tasks =
-      tasks_for(cycle->space, task.count * sum.slices->species * ARKAMF_PACK);
+  const int tasks = arkamf_tasks_for(
+      cycle->space, task.count * sum.slices->species * ARKAMF_PACK);
   if (tasks == 1)
     slices_task(&task, 0, 1);
   else
@@ -105,58 +92,24 @@ static void relax(const Cycle* cycle, const ArkamfLevel* level, int half,
   }
 }
 
-typedef struct {
-  const ArkamfLevel* level;
-  double* vector;
-} Transfer;
-
-static double restrict_task(const void* data, int index, int count) {
-  const Transfer* task = data;
-  const ArkamfLevel* level = task->level;
-  const size_t length = arkamf_level_length(level + 1);
-  double* b = level[1].b + (size_t)index * length;
-  memset(b, 0, length * sizeof *b);
-  const size_t end = arkamf_piece_start(level->size, 1, index + 1, count);
-  for (size_t u = arkamf_piece_start(level->size, 1, index, count); u < end;
-       u++)
-    b[level->coarser[u]] += task->vector[u];
-  return 0;
-}
-
-static double prolong_task(const void* data, int index, int count) {
-  const Transfer* task = data;
-  const ArkamfLevel* level = task->level;
-  const double* correction = level[1].x;
-  const size_t end = arkamf_piece_start(level->size, 1, index + 1, count);
-  for (size_t u = arkamf_piece_start(level->size, 1, index, count); u < end;
-       u++)
-    task->vector[u] += correction[level->coarser[u]];
-  return 0;
-}
-
-void arkamf_level_add_copies(const ArkamfSpace* space, ArkamfLevel* level,
-                             int count) {
-  const ArkamfSpace vectors = space_of(space, level);
-  for (size_t copy = 1; copy < (size_t)count; copy++)
-    arkamf_combine(&vectors, 1, level->b, 1,
-                   level->b + copy * arkamf_level_length(level), level->b);
-}
-
 static void solve(const Cycle* cycle, int index);
 
 /* Sets x, and product to A x unless it is NULL. It may be the level's work. */
 /* NOLINTNEXTLINE(misc-no-recursion): as deep as there are levels */
 static void visit(const Cycle* cycle, int index, double* x, double* product) {
   ArkamfLevel* level = &cycle->hierarchy->levels[index];
-  relax(cycle, level, ARKAMF_EARLIER, level->b, x);
-  if (index + 1 < cycle->hierarchy->depth) {
-    const int tasks = tasks_for(cycle->space, level->size);
-    const int copies = tasks < level[1].copies ? tasks : level[1].copies;
-    multiply(cycle, level, ARKAMF_LATER, NULL, 1, x, level->work);
-    arkamf_run_tasks(copies, restrict_task, &(Transfer){level, level->work});
-    arkamf_level_add_copies(cycle->space, level + 1, copies);
+  const bool is_last = index + 1 == cycle->hierarchy->depth;
+  const bool relaxes_first =
+      is_last || !level->is_coarse || cycle->kind != ARKAMF_COARSE_FLEXIBLE;
+  if (relaxes_first) relax(cycle, level, ARKAMF_EARLIER, level->b, x);
+  if (!is_last) {
+    const ArkamfTransfer transfer = {cycle->space, level->size, level->coarser,
+                                     NULL, level + 1};
+    if (relaxes_first)
+      multiply(cycle, level, ARKAMF_LATER, NULL, 1, x, level->work);
+    arkamf_restrict(&transfer, relaxes_first ? level->work : level->b);
     solve(cycle, index + 1);
-    arkamf_run_tasks(tasks, prolong_task, &(Transfer){level, x});
+    arkamf_prolong(&transfer, relaxes_first, x);
   }
   multiply(cycle, level, ARKAMF_EARLIER, level->b, 1, x, level->work);
   relax(cycle, level, ARKAMF_LATER, level->work, x);
@@ -171,7 +124,7 @@ static bool is_sound(double stretch) {
 /* NOLINTNEXTLINE(misc-no-recursion) */
 static void visit_twice(const Cycle* cycle, int index) {
   const ArkamfLevel* level = &cycle->hierarchy->levels[index];
-  const ArkamfSpace space = space_of(cycle->space, level);
+  const ArkamfSpace space = arkamf_level_space(level, cycle->space);
   double first =
       cycle->hierarchy->symmetric ? SYMMETRIC_STRETCH : UNSYMMETRIC_STRETCH;
   double second = first;
@@ -204,7 +157,7 @@ static void visit_twice(const Cycle* cycle, int index) {
 
 int arkamf_hierarchy_visits(const ArkamfHierarchy* self, int index) {
   const ArkamfLevel* level = &self->levels[index];
-  if (!level->second || index + 1 == self->depth) return 1;
+  if (!level->is_coarse || index + 1 == self->depth) return 1;
   return index == 0 || (double)level[-1].points >=
                            TWICE_FROM_SHRINK * (double)level->points
              ? 2

@@ -184,8 +184,8 @@ static int factor_levels(ArkamfHierarchy* self,
     ArkamfLevel* level = &self->levels[index];
     self->depth = index + 1;
     /* The finest level is always relaxed, which keeps frozen rows exact. */
-    self->ends_directly =
-        !level->coarser && level->second && level->points <= MOST_DIRECT_POINTS;
+    self->ends_directly = !level->coarser && level->is_coarse &&
+                          level->points <= MOST_DIRECT_POINTS;
     if (self->ends_directly) return end_directly(self, level, matrix);
     const size_t refused = invert_blocks(level, matrix, scratch);
     if (refused != ARKAMF_FACTORED)

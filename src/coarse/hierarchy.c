@@ -7,15 +7,10 @@
 #include "coarse/aggregate.h"
 #include "coarse/weights.h"
 
-/* Aggregates are about two points wide: four in a plane, and eight in space
- * under a stencil, which is relaxed better than a sparse level. */
-#define PLANE_SHRINK 3.2
+/* A level aims to shrink by at least this, which takes two rounds of pairing.
+ * Under a stencil of three axes, which is relaxed better, it takes three. */
+#define SHRINK 3.2
 #define SPACE_SHRINK 6.0
-#define SPARSE_SHRINK 3.2
-
-/* How much the edges inside a point count against pairing it again. */
-#define STENCIL_INNER_WEIGHT 1.0
-#define SPARSE_INNER_WEIGHT 1.0
 
 /* A level of so few points is not coarsened. */
 #define FEW_POINTS 120
@@ -131,9 +126,6 @@ static int map_level(ArkamfHierarchy* self, const Builder* build) {
 
 static int build_levels(ArkamfHierarchy* self, Builder* build, double gamma,
                         int stencil_axes) {
-  const ArkamfAggregation of_stencil = {
-      stencil_axes == 3 ? SPACE_SHRINK : PLANE_SHRINK, STENCIL_INNER_WEIGHT};
-  const ArkamfAggregation of_sparse = {SPARSE_SHRINK, SPARSE_INNER_WEIGHT};
   ARKAMF_TRY(survey_species(build));
   ARKAMF_TRY(read_graph(self, build, gamma));
   ARKAMF_NEW(build->log, build->group, build->graph.points);
@@ -143,9 +135,10 @@ static int build_levels(ArkamfHierarchy* self, Builder* build, double gamma,
   }
   do {
     const double points = (double)build->graph.points;
-    ARKAMF_TRY(arkamf_aggregate(build->log,
-                                self->count == 0 ? of_stencil : of_sparse,
-                                &build->graph, build->group));
+    const double shrink =
+        self->count == 0 && stencil_axes == 3 ? SPACE_SHRINK : SHRINK;
+    ARKAMF_TRY(
+        arkamf_aggregate(build->log, shrink, &build->graph, build->group));
     const double groups = (double)build->graph.points;
     if (groups == 0 || groups > USELESS_LEVEL * points) break;
     ARKAMF_TRY(add_level(self, build, true));

@@ -61,8 +61,4 @@ void arkamf_hierarchy_solve(ArkamfHierarchy* self,
  * there. */
 int arkamf_hierarchy_visits(const ArkamfHierarchy* self, int index);
 
-/* Adds the further copies of a level's b, of count in all, to the first. */
-void arkamf_level_add_copies(const ArkamfSpace* space, ArkamfLevel* level,
-                             int count);
-
 #endif

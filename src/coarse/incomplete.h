@@ -14,8 +14,7 @@ bool arkamf_stencil_is_mild(const ArkamfStencil* stencil,
 int arkamf_stencil_factor(ArkamfStencil* stencil,
                           const ArkamfCoarseMatrix* matrix, bool has_flow);
 
-/* sweep.c. Relaxes from zero, corrects from the hierarchy unless its depth is
- * 0, and relaxes again. */
+/* sweep.c. One cycle, which only relaxes if the depth of the hierarchy is 0. */
 void arkamf_stencil_cycle(const ArkamfStencil* stencil,
                           const ArkamfCoarseMatrix* matrix,
                           ArkamfHierarchy* hierarchy, const double* r,

@@ -134,7 +134,7 @@ static int lay_out(ArkamfLog* log, Layout* self, ArkamfLevel* level,
   return link_half(log, self, level, address, ARKAMF_LATER);
 }
 
-static int allocate_values(ArkamfLog* log, ArkamfLevel* level, bool is_coarse) {
+static int allocate_values(ArkamfLog* log, ArkamfLevel* level) {
   const size_t length = arkamf_level_length(level);
   const size_t blocks = length * level->species;
   ARKAMF_NEW_COUNTED(log, level->mass, length, level->bytes);
@@ -147,7 +147,7 @@ static int allocate_values(ArkamfLog* log, ArkamfLevel* level, bool is_coarse) {
   ARKAMF_NEW_COUNTED(log, level->work, length, level->bytes);
   if (level->species > 1)
     ARKAMF_NEW_COUNTED(log, level->scratch, length, level->bytes);
-  if (!is_coarse) return ARKAMF_SUCCESS;
+  if (!level->is_coarse) return ARKAMF_SUCCESS;
   ARKAMF_NEW_COUNTED(log, level->second, length, level->bytes);
   ARKAMF_NEW_COUNTED(log, level->product, length, level->bytes);
   return ARKAMF_SUCCESS;
@@ -161,6 +161,7 @@ int arkamf_level_lay_out(const ArkamfCoarseMatrix* matrix,
                               .width =
                                   matrix->species_cross ? matrix->species : 1};
   *level = (ArkamfLevel){
+      .is_coarse = is_coarse,
       .points = graph->points,
       .species = matrix->species,
       .couplings = {shape, shape},
@@ -173,7 +174,7 @@ int arkamf_level_lay_out(const ArkamfCoarseMatrix* matrix,
   free(self.order);
   free(self.ends);
   ARKAMF_TRY(status);
-  return allocate_values(&space->log, level, is_coarse);
+  return allocate_values(&space->log, level);
 }
 
 void arkamf_level_release(ArkamfLevel* level) {

@@ -15,6 +15,7 @@ enum { ARKAMF_EARLIER, ARKAMF_LATER };
 
 /* Starts zeroed. */
 typedef struct {
+  bool is_coarse; /* only then it has the vectors second and product */
   size_t points, species;
   /* The addresses of the unknowns, padding included, lie below size. Vectors
    * have a spare slice from there, which stands for all that has no address:
@@ -58,7 +59,7 @@ static inline size_t arkamf_block_index(const ArkamfLevel* level,
 }
 
 /* Lays the level out for a graph, with no values, and sets the address of each
- * point's first species. Only a coarse level gets second and product. */
+ * point's first species. */
 int arkamf_level_lay_out(const ArkamfCoarseMatrix* matrix,
                          const ArkamfGraph* graph, bool is_coarse,
                          ArkamfLevel* level, uint32_t* address);

@@ -74,52 +74,50 @@ static int compare_links(const void* left, const void* right) {
   return (a->value > b->value) - (a->value < b->value);
 }
 
-/* Bit 2 axis + side of each row is set if the grid has that neighbour. */
-static void find_neighbours(const ArkamfStencil* self, const ArkamfRows* rows,
-                            unsigned char* present) {
-  size_t index[ARKAMF_MAX_AXES];
-  for (int axis = 0; axis < ARKAMF_MAX_AXES; axis++)
-    index[axis] = rows->first / self->stride[axis] % self->points[axis];
-  for (size_t i = 0; i < rows->end - rows->first; i++) {
-    unsigned bits = 0;
-    for (int axis = 0; axis < ARKAMF_MAX_AXES; axis++)
-      bits |= ((index[axis] > 0) + 2U * (index[axis] + 1 < self->points[axis]))
-              << 2 * axis;
-    present[i] = (unsigned char)bits;
-    for (int axis = 0;
-         axis < ARKAMF_MAX_AXES && ++index[axis] == self->points[axis]; axis++)
-      index[axis] = 0;
-  }
+/* Lists a batch, with what the parts can add straight to the couplings. */
+static int list_batch(const ArkamfStencil* self, ArkamfCoarseMatrix* matrix,
+                      size_t first, Sorted* sorted) {
+  ArkamfAxisEntries axes[ARKAMF_MAX_AXES];
+  for (int axis = 0; axis < self->axes; axis++)
+    axes[axis] = (ArkamfAxisEntries){self->stride[axis], self->points[axis],
+                                     sorted->couplings[axis][0],
+                                     sorted->couplings[axis][1]};
+  matrix->batch.axes = axes;
+  matrix->batch.axis_count = self->axes;
+  const int status = arkamf_list_batch(matrix, first);
+  matrix->batch.axes = matrix->batch.rows.axes = NULL;
+  matrix->batch.axis_count = 0;
+  return status;
 }
 
-/* Lists a batch, stores its row sums, and sorts its couplings, in the unit. */
+/* Lists a batch as couplings and links, and stores its row sums. */
 static int sort_batch(ArkamfStencil* self, ArkamfCoarseMatrix* matrix,
                       size_t first, Sorted* sorted) {
-  ARKAMF_TRY(arkamf_list_batch(matrix, first));
+  ARKAMF_TRY(list_batch(self, matrix, first, sorted));
   const ArkamfRows* rows = &matrix->batch.rows;
-  unsigned char present[ARKAMF_BATCH];
-  find_neighbours(self, rows, present);
-  memset(sorted->couplings, 0,
-         (size_t)self->axes * sizeof sorted->couplings[0]);
-  memcpy(self->sums + first, rows->diagonal,
-         (rows->end - first) * sizeof(double));
+  double* sums = self->sums + first;
+  memcpy(sums, rows->diagonal, (rows->end - first) * sizeof(double));
   const size_t links = sorted->links;
   for (size_t k = 0; k < rows->count; k++) {
     const ArkamfEntry entry = rows->entries[k];
     const int side = entry.column > entry.row;
-    const size_t gap =
-        side ? entry.column - entry.row : entry.row - entry.column;
+    const size_t high = side ? entry.column : entry.row;
+    const size_t gap = high - (side ? entry.row : entry.column);
     const int axis = (gap >= self->stride[1]) + (gap >= self->stride[2]);
-    const double value = matrix->unit * entry.value;
-    self->sums[entry.row] += entry.value;
     if (gap == self->stride[axis] &&
-        present[entry.row - first] >> (2 * axis + side) & 1)
-      sorted->couplings[axis][side][entry.row - first] += value;
-    else
-      ARKAMF_TRY(add_link(self, &matrix->op->space.log, sorted->links++,
-                          (ArkamfLink){(uint32_t)entry.row,
-                                       (uint32_t)entry.column, (float)value}));
+        (uint32_t)high % (uint32_t)(gap * self->points[axis]) >= gap) {
+      sorted->couplings[axis][side][entry.row - first] += entry.value;
+      continue;
+    }
+    sums[entry.row - first] += entry.value;
+    ARKAMF_TRY(
+        add_link(self, &matrix->op->space.log, sorted->links++,
+                 (ArkamfLink){(uint32_t)entry.row, (uint32_t)entry.column,
+                              (float)(matrix->unit * entry.value)}));
   }
+  for (int axis = 0; axis < self->axes; axis++)
+    for (size_t i = 0; i < rows->end - first; i++)
+      sums[i] += sorted->couplings[axis][0][i] + sorted->couplings[axis][1][i];
   qsort((ArkamfLink*)self->next_links.data + links, sorted->links - links,
         sizeof(ArkamfLink), compare_links);
   return ARKAMF_SUCCESS;
@@ -138,7 +136,7 @@ int arkamf_stencil_read(ArkamfStencil* self, ArkamfCoarseMatrix* matrix,
     for (int k = 0; k < 2 * self->axes; k++)
       for (size_t i = 0; i < count; i++)
         self->couplings[k / 2][k % 2][first + i] =
-            (float)sorted.couplings[k / 2][k % 2][i];
+            (float)(matrix->unit * sorted.couplings[k / 2][k % 2][i]);
   }
   self->link_count = sorted.links;
   ARKAMF_TRY(arkamf_reserve(&matrix->op->space.log, &self->links, sorted.links,
@@ -152,13 +150,16 @@ static bool is_close(float value, float stored) {
   return fabsf(value - stored) <= CLOSE_ENOUGH * fabsf(stored);
 }
 
-/* Whether *factor times the values are the stored ones. A factor of 0 is not
- * known yet, and is set by the first value that can. */
+/* Whether the values in a *unit are the stored ones. A unit of 0 is not known
+ * yet, and is set by the first value that can. */
 static bool is_multiple(const double* values, const float* stored, size_t count,
-                        double* factor) {
-  for (size_t i = 0; i < count && *factor == 0; i++)
-    if (values[i] != 0) *factor = stored[i] / values[i];
-  const double known = *factor == 0 ? 1 : *factor;
+                        double* unit) {
+  for (size_t i = 0; i < count && *unit == 0; i++)
+    if (isnormal(stored[i]))
+      *unit = stored[i] / values[i];
+    else if (values[i] != 0)
+      return false;
+  const double known = *unit;
   int far = 0;
   for (size_t i = 0; i < count; i++)
     far |= !is_close((float)(known * values[i]), stored[i]);
@@ -169,7 +170,7 @@ int arkamf_stencil_rescale(ArkamfStencil* self, ArkamfCoarseMatrix* matrix,
                            bool* done) {
   Sorted sorted;
   sorted.links = 0;
-  double factor = 0;
+  double unit = 0;
   *done = false;
   for (size_t first = 0; first < self->size; first += ARKAMF_BATCH) {
     ARKAMF_TRY(sort_batch(self, matrix, first, &sorted));
@@ -177,17 +178,18 @@ int arkamf_stencil_rescale(ArkamfStencil* self, ArkamfCoarseMatrix* matrix,
     if (sorted.links > self->link_count) return ARKAMF_SUCCESS;
     for (int k = 0; k < 2 * self->axes; k++)
       if (!is_multiple(sorted.couplings[k / 2][k % 2],
-                       self->couplings[k / 2][k % 2] + first, count, &factor))
+                       self->couplings[k / 2][k % 2] + first, count, &unit))
         return ARKAMF_SUCCESS;
   }
-  if (!(factor > 0) || sorted.links != self->link_count) return ARKAMF_SUCCESS;
+  if (!(unit > 0) || sorted.links != self->link_count) return ARKAMF_SUCCESS;
   const ArkamfLink* stored = self->links.data;
   const ArkamfLink* links = self->next_links.data;
   for (size_t k = 0; k < sorted.links; k++)
     if (links[k].row != stored[k].row || links[k].column != stored[k].column ||
-        !is_close((float)(factor * links[k].value), stored[k].value))
+        !is_close((float)(unit / matrix->unit * links[k].value),
+                  stored[k].value))
       return ARKAMF_SUCCESS;
-  matrix->unit *= factor;
+  matrix->unit = unit;
   *done = true;
   return ARKAMF_SUCCESS;
 }

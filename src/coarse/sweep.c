@@ -1,11 +1,15 @@
-/* A cycle on a stencil, with the factorization M of incomplete.c, the sums R
- * over the aggregates, and the hierarchy's solve S:
- *   z = M^-1 r,   z += R^T S R W (r - A z),   z += M^-1 (r - A z).
- * W holds the weights of the rows. */
+/* A cycle on a stencil. With the factorization M of incomplete.c, a relaxation
+ * is z += M^-1 (r - A z). With the sums R over the aggregates, the weights W of
+ * the rows and the hierarchy's solve S, a correction is
+ * z += R^T S R W (r - A z).
+ *
+ * A cycle starts from z = 0, corrects, and relaxes twice, which leaves a smooth
+ * residual. A symmetric one corrects between the two relaxations. */
 
 #include <string.h>
 
 #include "coarse/incomplete.h"
+#include "coarse/transfer.h"
 #include "coarse/walk.h"
 
 /* The residual is restricted in pieces of at most so many points. */
@@ -137,16 +141,12 @@ static double restrict_task(const void* data, int index, int count) {
   return 0;
 }
 
-static double prolong_task(const void* data, int index, int count) {
-  const Sweep* sweep = data;
-  const size_t size = sweep->stencil->size;
-  const uint32_t* address = sweep->hierarchy->address;
-  const double* correction = sweep->hierarchy->levels[0].x;
-  const size_t end = arkamf_piece_start(size, ARKAMF_PACK, index + 1, count);
-  for (size_t u = arkamf_piece_start(size, ARKAMF_PACK, index, count); u < end;
-       u++)
-    sweep->z[u] += correction[address[u]];
-  return 0;
+/* z = M^-1 r, or z += M^-1 (r - A z). */
+static void relax(const Sweep* sweep, bool from_zero, int threads) {
+  arkamf_walk(sweep->stencil, sweep->order, false, threads,
+              from_zero ? first_forward : second_forward, sweep);
+  arkamf_walk(sweep->stencil, sweep->order, true, threads,
+              from_zero ? first_backward : second_backward, sweep);
 }
 
 void arkamf_stencil_cycle(const ArkamfStencil* stencil,
@@ -154,7 +154,6 @@ void arkamf_stencil_cycle(const ArkamfStencil* stencil,
                           ArkamfHierarchy* hierarchy, const double* r,
                           double* z, ArkamfCoarseKind kind) {
   const ArkamfSpace* space = &matrix->op->space;
-  const int threads = space->threads;
   Sweep sweep = {.stencil = stencil,
                  .kernels = space->kernels,
                  .hierarchy = hierarchy,
@@ -162,17 +161,20 @@ void arkamf_stencil_cycle(const ArkamfStencil* stencil,
                  .scale = arkamf_coupling_scale(matrix),
                  .r = r};
   sweep.z = z;
-  arkamf_walk(stencil, sweep.order, false, threads, first_forward, &sweep);
-  arkamf_walk(stencil, sweep.order, true, threads, first_backward, &sweep);
-  if (hierarchy->depth > 0) {
-    ArkamfLevel* level = &hierarchy->levels[0];
-    arkamf_run_tasks(level->copies, restrict_task, &sweep);
-    arkamf_level_add_copies(space, level, level->copies);
+  const ArkamfTransfer transfer = arkamf_first_transfer(hierarchy, space);
+  const bool corrects = hierarchy->depth > 0;
+  const bool is_symmetric = kind == ARKAMF_COARSE_SYMMETRIC;
+  if (corrects && !is_symmetric) {
+    arkamf_restrict(&transfer, r);
     arkamf_hierarchy_solve(hierarchy, matrix, kind);
-    arkamf_run_tasks(threads, prolong_task, &sweep);
+    arkamf_prolong(&transfer, false, z);
   }
-  if (stencil->turned.pivots && kind != ARKAMF_COARSE_SYMMETRIC)
-    sweep.order = &stencil->turned;
-  arkamf_walk(stencil, sweep.order, false, threads, second_forward, &sweep);
-  arkamf_walk(stencil, sweep.order, true, threads, second_backward, &sweep);
+  relax(&sweep, !corrects || is_symmetric, space->threads);
+  if (corrects && is_symmetric) {
+    arkamf_restrict_by(&transfer, restrict_task, &sweep);
+    arkamf_hierarchy_solve(hierarchy, matrix, kind);
+    arkamf_prolong(&transfer, true, z);
+  }
+  if (stencil->turned.pivots && !is_symmetric) sweep.order = &stencil->turned;
+  relax(&sweep, false, space->threads);
 }

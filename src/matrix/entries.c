@@ -17,8 +17,14 @@ int arkamf_operator_list(ArkamfOperator* op, size_t first, size_t count,
                          .end = arkamf_min(first + count, op->space.size),
                          .diagonal = batch->diagonal,
                          .entries = batch->buffer.data,
-                         .room = batch->buffer.bytes / sizeof(ArkamfEntry)};
+                         .room = batch->buffer.bytes / sizeof(ArkamfEntry),
+                         .axes = batch->axes,
+                         .axis_count = batch->axis_count};
     memset(batch->diagonal, 0, count * sizeof(double));
+    for (int axis = 0; axis < rows->axis_count; axis++) {
+      memset(rows->axes[axis].lower, 0, count * sizeof(double));
+      memset(rows->axes[axis].upper, 0, count * sizeof(double));
+    }
     for (int index = 0; index < op->part_count; index++)
       op->parts[index]->ops->list_rows(op->parts[index], rows);
     if (op->rest) op->rest->ops->list_rows(op->rest, rows);

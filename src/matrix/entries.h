@@ -22,6 +22,9 @@ typedef struct {
   ArkamfRows rows;
   double diagonal[ARKAMF_BATCH];
   ArkamfBuffer buffer;
+  /* For the rows, if the caller wants them. Each array holds a batch. */
+  const ArkamfAxisEntries* axes;
+  int axis_count;
 } ArkamfBatch;
 
 /* Lists the rows of an operator with entries from first on: count of them, at

@@ -122,8 +122,54 @@ static int solve(ArkamfPart* part, int slot, double* x, ArkamfRange range) {
   return ARKAMF_SUCCESS;
 }
 
+/* Adds count stencils, whose weights are adjacent, from row `at` of the axis
+ * on.
+ */
+static inline void add_stencils(const double* restrict weights, size_t stride,
+                                size_t count, const ArkamfRows* rows,
+                                const ArkamfAxisEntries* axis, size_t at) {
+  double* restrict lower = axis->lower + at;
+  double* restrict diagonal = rows->diagonal + at;
+  double* restrict upper = axis->upper + at;
+  for (size_t i = 0; i < count; i++) {
+    lower[i] += weights[i];
+    diagonal[i] += weights[stride + i];
+    upper[i] += weights[2 * stride + i];
+  }
+}
+
+static void add_to_axis(const ArkamfLines* lines, const ArkamfRows* rows,
+                        const ArkamfAxisEntries* axis) {
+  const bool strided = arkamf_lines_are_strided(lines);
+  const size_t length = strided ? lines->inner : lines->points * lines->inner;
+  for (size_t u = rows->first; u < rows->end;) {
+    const size_t outer = u / lines->inner / lines->points;
+    const size_t point = strided ? u / lines->inner % lines->points : 0;
+    const size_t start = u - u % length;
+    const size_t end = arkamf_min(start + length, rows->end);
+    while (u < end) {
+      const size_t column = u - start;
+      const size_t count =
+          strided ? arkamf_min(ARKAMF_PACK - column % ARKAMF_PACK, end - u)
+                  : end - u;
+      const size_t at = strided ? arkamf_line_offset(lines, outer, column)
+                                : arkamf_line_offset(lines, outer, 0) + column;
+      add_stencils(lines->weights + point * lines->point_stride + at,
+                   lines->diagonal_stride, count, rows, axis, u - rows->first);
+      u += count;
+    }
+  }
+}
+
 static void list_rows(const ArkamfPart* part, ArkamfRows* rows) {
-  const ArkamfLines* lines = &((const LinesPart*)part)->patterns.lines;
+  const LinesPart* self = (const LinesPart*)part;
+  const ArkamfLines* lines = &self->patterns.lines;
+  for (int axis = 0; axis < rows->axis_count && self->tridiagonal; axis++)
+    if (rows->axes[axis].stride == lines->inner &&
+        rows->axes[axis].points == lines->points) {
+      add_to_axis(lines, rows, &rows->axes[axis]);
+      return;
+    }
   size_t column = rows->first % lines->inner;
   size_t point = rows->first / lines->inner % lines->points;
   size_t outer = rows->first / lines->inner / lines->points;

@@ -17,6 +17,12 @@ typedef struct {
   double value;
 } ArkamfEntry;
 
+/* The entries to the next points along an axis, for row u at u - first. */
+typedef struct {
+  size_t stride, points;
+  double *lower, *upper;
+} ArkamfAxisEntries;
+
 /* Where parts list the rows first ... end - 1, each adding its own. Their sum
  * is shift I + diagonal + entries. The shift stands apart so that I - L is the
  * user's matrix even where that is tiny. */
@@ -26,6 +32,9 @@ typedef struct {
   double* diagonal;     /* of row u at u - first */
   ArkamfEntry* entries; /* off the diagonal, in any order; they may repeat */
   size_t count, room;   /* entries beyond the room are only counted */
+  /* A part may add to these in place of listing entries, which is faster. */
+  const ArkamfAxisEntries* axes;
+  int axis_count;
 } ArkamfRows;
 
 static inline void arkamf_rows_add(ArkamfRows* rows, size_t row, size_t column,
