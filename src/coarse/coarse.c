@@ -8,6 +8,7 @@
 #include <math.h>
 #include <string.h>
 
+#include "coarse/grips.h"
 #include "coarse/incomplete.h"
 #include "coarse/sample.h"
 #include "coarse/transfer.h"
@@ -16,7 +17,7 @@
  * made for a matrix this many times as stiff, and kept until it is that many.
  */
 #define LOOK_AHEAD 1e3
-#define OUTGROWN 1e5
+#define OUTGROWN 1e4
 
 /* In AMF sweeps for each unknown: a cycle's work on a stencil, without and with
  * a coarse level; and a visit to a row of a sparse level, and to a coupling. */
@@ -75,6 +76,23 @@ static double choose_unit(const ArkamfCoarse* self) {
   return isnormal(self->matrix.gamma) ? ldexp(1, ilogb(self->matrix.gamma)) : 1;
 }
 
+/* Passes the stencil's row sums on to the levels, if these still suit them. */
+static void take_sums(ArkamfCoarse* self) {
+  const ArkamfStencil* stencil = &self->stencil;
+  bool fits = self->hierarchy.count > 0;
+  for (size_t first = 0; first < stencil->size && fits; first += ARKAMF_BATCH) {
+    double sizes[ARKAMF_BATCH];
+    const size_t count =
+        arkamf_stencil_sizes(stencil, self->matrix.unit, first, sizes);
+    fits = arkamf_grips_hold(&self->matrix, stencil->sums + first, sizes, count,
+                             self->hierarchy.grips + first);
+  }
+  if (fits)
+    arkamf_hierarchy_set_sums(&self->hierarchy, stencil->sums, stencil->size);
+  else
+    drop_levels(self);
+}
+
 /* Brings all that is kept up to a new revision, or drops it. */
 static int take_values(ArkamfCoarse* self) {
   ArkamfCoarseMatrix* matrix = &self->matrix;
@@ -82,8 +100,7 @@ static int take_values(ArkamfCoarse* self) {
   bool done = false;
   if (stencil->size) ARKAMF_TRY(arkamf_stencil_rescale(stencil, matrix, &done));
   if (done) {
-    if (self->hierarchy.count > 0)
-      arkamf_hierarchy_set_sums(&self->hierarchy, stencil->sums, stencil->size);
+    take_sums(self);
     return ARKAMF_SUCCESS;
   }
   matrix->unit = choose_unit(self);

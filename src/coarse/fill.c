@@ -6,8 +6,10 @@
  * Dirichlet boundary, and goes to the row's total alone. The totals get the
  * level's own couplings last, as they were rounded. */
 
+#include <math.h>
 #include <string.h>
 
+#include "coarse/grips.h"
 #include "coarse/hierarchy.h"
 
 static size_t species_at(const ArkamfLevel* level, size_t address) {
@@ -70,11 +72,12 @@ static inline bool add_coupling(ArkamfLevel* level, size_t row, size_t column,
   return true;
 }
 
-static bool add_batch(ArkamfHierarchy* self, const ArkamfCoarseMatrix* matrix,
-                      uint64_t* frozen) {
+static bool add_batch(ArkamfHierarchy* self, const ArkamfCoarseMatrix* matrix) {
   const ArkamfRows* rows = &matrix->batch.rows;
   ArkamfLevel* level = &self->levels[0];
-  bool coupled[ARKAMF_BATCH] = {0};
+  double sums[ARKAMF_BATCH];
+  double sizes[ARKAMF_BATCH] = {0};
+  memcpy(sums, rows->diagonal, sizeof sums);
   size_t hint = 0;
   for (size_t k = 0; k < rows->count; k++) {
     const ArkamfEntry entry = rows->entries[k];
@@ -82,7 +85,8 @@ static bool add_batch(ArkamfHierarchy* self, const ArkamfCoarseMatrix* matrix,
     const size_t t = arkamf_species_of(matrix, entry.column);
     const double value =
         self->weights ? self->weights[entry.row] * entry.value : entry.value;
-    coupled[entry.row - rows->first] = true;
+    sums[entry.row - rows->first] += entry.value;
+    sizes[entry.row - rows->first] += fabs(entry.value);
     level->sums[arkamf_block_index(level, row, t)] += value;
     if (!add_coupling(level, row, self->address[entry.column], t,
                       matrix->unit * value, &hint))
@@ -94,9 +98,9 @@ static bool add_batch(ArkamfHierarchy* self, const ArkamfCoarseMatrix* matrix,
     level->mass[row] += weight;
     level->sums[arkamf_block_index(level, row, arkamf_species_of(matrix, u))] +=
         weight * rows->diagonal[u - rows->first];
-    if (!coupled[u - rows->first]) *frozen = *frozen * 0x100000001B3U + 2 * u;
   }
-  return true;
+  return arkamf_grips_hold(matrix, sums, sizes, rows->end - rows->first,
+                           self->grips + rows->first);
 }
 
 static void add_blocks(const ArkamfLevel* fine, const double* from,
@@ -146,16 +150,13 @@ static void finish(ArkamfLevel* level) {
 
 int arkamf_hierarchy_fill(ArkamfHierarchy* self, ArkamfCoarseMatrix* matrix,
                           bool* fits) {
-  uint64_t frozen = 1; /* stays odd */
   *fits = true;
   clear(&self->levels[0]);
   for (size_t first = 0; first < matrix->op->space.size && *fits;
        first += ARKAMF_BATCH) {
     ARKAMF_TRY(arkamf_list_batch(matrix, first));
-    *fits = add_batch(self, matrix, &frozen);
+    *fits = add_batch(self, matrix);
   }
-  if (self->frozen && self->frozen != frozen) *fits = false;
-  self->frozen = frozen;
   for (int index = 0; index < self->count && *fits; index++)
     finish(&self->levels[index]);
   return ARKAMF_SUCCESS;

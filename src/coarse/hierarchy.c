@@ -92,6 +92,7 @@ static int map_unknowns(ArkamfHierarchy* self, const Builder* build,
                         const uint32_t* group) {
   const ArkamfCoarseMatrix* matrix = build->matrix;
   const size_t size = matrix->op->space.size;
+  ARKAMF_NEW_COUNTED(build->log, self->grips, size, self->bytes);
   ARKAMF_NEW_COUNTED(build->log, self->address, size, self->bytes);
   for (size_t u = 0; u < size; u++) {
     const size_t point = group ? group[u] : arkamf_point_of(matrix, u);
@@ -172,6 +173,7 @@ void arkamf_hierarchy_release(ArkamfHierarchy* self) {
     arkamf_level_release(&self->levels[index]);
   free(self->address);
   free(self->weights);
+  free(self->grips);
   arkamf_part_destroy(self->direct);
   memset(self, 0, sizeof *self);
 }

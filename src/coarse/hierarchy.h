@@ -19,7 +19,7 @@ typedef struct {
   uint32_t* address;
   float* weights;
   bool symmetric;  /* with those weights, and roughly */
-  uint64_t frozen; /* a hash of the rows with no couplings; 0 until filled */
+  unsigned char* grips; /* of those rows, at the first fill; see grips.h */
   /* For the present gamma: how many levels a cycle uses, and whether KLU solves
    * the last of those. */
   int depth;
@@ -40,7 +40,7 @@ size_t arkamf_hierarchy_bytes(const ArkamfHierarchy* self);
 void arkamf_hierarchy_release(ArkamfHierarchy* self);
 
 /* fill.c. Gives all levels their values. *fits is false if the matrix has
- * couplings or frozen rows that the levels were not laid out for. */
+ * couplings or grips that the levels were not laid out for. */
 int arkamf_hierarchy_fill(ArkamfHierarchy* self, ArkamfCoarseMatrix* matrix,
                           bool* fits);
 

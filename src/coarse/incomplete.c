@@ -35,17 +35,14 @@ static double row_sum(const ArkamfStencil* stencil,
 bool arkamf_stencil_is_mild(const ArkamfStencil* stencil,
                             const ArkamfCoarseMatrix* matrix) {
   if (stencil->axes == 1 && stencil->link_count == 0) return true;
-  const double scale = fabs(arkamf_coupling_scale(matrix));
-  const ArkamfLink* link = stencil->links.data;
-  const ArkamfLink* end = link + stencil->link_count;
-  for (size_t u = 0; u < stencil->size; u++) {
-    double size = 0;
-    for (int axis = 0; axis < stencil->axes; axis++)
-      size += fabsf(stencil->couplings[axis][0][u]) +
-              fabsf(stencil->couplings[axis][1][u]);
-    for (; link < end && link->row == u; link++) size += fabsf(link->value);
-    if (scale * size > MILD_STENCIL * fabs(row_sum(stencil, matrix, u)))
-      return false;
+  for (size_t first = 0; first < stencil->size; first += ARKAMF_BATCH) {
+    double sizes[ARKAMF_BATCH];
+    const size_t count =
+        arkamf_stencil_sizes(stencil, matrix->unit, first, sizes);
+    for (size_t i = 0; i < count; i++)
+      if (fabs(matrix->gamma) * sizes[i] >
+          MILD_STENCIL * fabs(row_sum(stencil, matrix, first + i)))
+        return false;
   }
   return true;
 }

@@ -12,6 +12,7 @@ enum { LENGTHS = 24 };
 /* At most so many tasks restrict to a coarse level, each into its own copy. */
 enum { MOST_COPIES = 4 };
 
+#define WAVE 32
 typedef struct {
   const ArkamfGraph* graph;
   uint32_t* colour;
@@ -25,16 +26,21 @@ typedef struct {
 static size_t colour_points(const Layout* self) {
   const ArkamfGraph* graph = self->graph;
   uint32_t* taken_by = self->order;
+  uint32_t* depth = self->earlier;
   size_t colours = 0;
   for (uint32_t i = 0; i < graph->points; i++) {
-    for (size_t k = graph->start[i]; k < graph->start[i + 1]; k++)
-      if (graph->edges[k].to < i)
-        taken_by[self->colour[graph->edges[k].to]] = i + 1;
-    uint32_t colour = 0;
+    for (size_t k = graph->start[i]; k < graph->start[i + 1]; k++) {
+      const uint32_t j = graph->edges[k].to;
+      if (j > i) continue;
+      taken_by[self->colour[j]] = i + 1;
+      if (depth[j] >= depth[i]) depth[i] = depth[j] + 1;
+    }
+    uint32_t colour = depth[i] % (uint32_t)WAVE;
     while (taken_by[colour] == i + 1) colour++;
     self->colour[i] = colour;
     colours = arkamf_max(colours, colour + 1);
   }
+  memset(depth, 0, graph->points * sizeof *depth);
   for (size_t i = 0; i < graph->points; i++)
     for (size_t k = graph->start[i]; k < graph->start[i + 1]; k++)
       self->earlier[i] += self->colour[graph->edges[k].to] < self->colour[i];

@@ -19,6 +19,13 @@ enum { MOST_PER_ROW = 8 };
 #define HARMLESS_OCTAVES 2.5
 #define HARMLESS_SHARE 0.01
 
+/* Species have their own units, so entries between them say nothing. */
+static bool is_within_species(const ArkamfGrid* grid, ArkamfEntry entry) {
+  return grid->species <= 1 ||
+         entry.row / grid->species_stride % grid->species ==
+             entry.column / grid->species_stride % grid->species;
+}
+
 /* The log2 of the stiffness of the one row listed; 0 if that is below 1. */
 static double row_stiffness(const ArkamfCoarseMatrix* matrix) {
   const ArkamfRows* rows = &matrix->batch.rows;
@@ -26,9 +33,9 @@ static double row_stiffness(const ArkamfCoarseMatrix* matrix) {
   double size = 0;
   for (size_t k = 0; k < rows->count; k++) {
     sum += rows->entries[k].value;
-    size += fabs(matrix->gamma * rows->entries[k].value);
+    if (is_within_species(&matrix->op->grid, rows->entries[k]))
+      size += fabs(matrix->gamma * rows->entries[k].value);
   }
-  /* Species have their own units, so a sum over them means nothing. */
   if (matrix->op->grid.species > 1) sum = 0;
   sum = fabs(1 - matrix->gamma * rows->shift - matrix->gamma * sum);
   return size > sum ? log2(size / fmax(sum, LEAST_SUM * size)) : 0;
@@ -55,6 +62,7 @@ int arkamf_sample_take(ArkamfCoarseMatrix* matrix, ArkamfSample* sample) {
     sample->stiffness += stiffness;
     stiff_rows += stiffness > 0;
     for (size_t k = 0; k < arkamf_min(rows->count, MOST_PER_ROW); k++) {
+      if (!is_within_species(&matrix->op->grid, rows->entries[k])) continue;
       sample->largest = fmax(sample->largest, fabs(rows->entries[k].value));
       entries[sample->count++] = rows->entries[k];
     }

@@ -194,6 +194,22 @@ int arkamf_stencil_rescale(ArkamfStencil* self, ArkamfCoarseMatrix* matrix,
   return ARKAMF_SUCCESS;
 }
 
+size_t arkamf_stencil_sizes(const ArkamfStencil* self, double unit, size_t first,
+                            double* sizes) {
+  const size_t count = arkamf_min(ARKAMF_BATCH, self->size - first);
+  const double inverse = 1 / unit;
+  memset(sizes, 0, count * sizeof *sizes);
+  for (int axis = 0; axis < self->axes; axis++)
+    for (size_t i = 0; i < count; i++)
+      sizes[i] += inverse * (fabsf(self->couplings[axis][0][first + i]) +
+                             fabsf(self->couplings[axis][1][first + i]));
+  const ArkamfLink* end = arkamf_stencil_link(self, first + count);
+  for (const ArkamfLink* link = arkamf_stencil_link(self, first); link < end;
+       link++)
+    sizes[link->row - first] += inverse * fabsf(link->value);
+  return count;
+}
+
 size_t arkamf_stencil_bytes(const ArkamfStencil* self) {
   return self->bytes + self->links.bytes + self->next_links.bytes +
          (self->turned.pivots ? self->size * sizeof(float) : 0);

@@ -1,0 +1,37 @@
+#include "coarse/grips.h"
+
+#include <math.h>
+
+/* A row is loose if its sum in A, less the identity, is below this share of its
+ * couplings, and held if it is above all of them. Rows in between may become
+ * either, which keeps small changes from causing new aggregates. */
+#define LOOSE_SHARE 0.03
+
+/* Terms below this, beside the identity, do not matter to the aggregates. */
+#define STIFF 10.0
+
+enum { UNSET, FROZEN, LOOSE, BETWEEN, HELD };
+
+bool arkamf_grips_hold(const ArkamfCoarseMatrix* matrix, const double* sums,
+                       const double* sizes, size_t count, unsigned char* grips) {
+  /* Species have their own units, so a sum over them means nothing. */
+  const bool has_sums = matrix->species == 1;
+  bool hold = true;
+  for (size_t i = 0; i < count; i++) {
+    const double pull = fabs(matrix->gamma) * sizes[i];
+    const double decay =
+        has_sums ? fabs(matrix->identity - matrix->gamma * sums[i]) - 1 : 0;
+    const unsigned char grip = sizes[i] == 0                 ? FROZEN
+                               : decay <= LOOSE_SHARE * pull ? LOOSE
+                               : decay > pull                ? HELD
+                                                             : BETWEEN;
+    if (grip == grips[i]) continue;
+    if (grips[i] == UNSET)
+      grips[i] = grip;
+    else if (grip == FROZEN || grips[i] == FROZEN)
+      hold = false;
+    else if (grip != BETWEEN && grips[i] != BETWEEN)
+      hold &= fmax(pull, decay) < STIFF;
+  }
+  return hold;
+}

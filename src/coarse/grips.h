@@ -1,0 +1,17 @@
+/* How firmly each row's sum holds its unknown, against the pull of the row's
+ * couplings. Aggregates are made around the unknowns that are held. So they are
+ * useless once a well opens or closes, or a cell freezes, although that changes
+ * too few rows for a sample to see. */
+
+#ifndef ARKAMF_COARSE_GRIPS_H
+#define ARKAMF_COARSE_GRIPS_H
+
+#include "coarse/matrix.h"
+
+/* Compares count rows with their grips, and returns false if one has changed
+ * much. Grips that are 0 are set. Takes the rows' sums in K, and the absolute
+ * sums of their couplings. */
+bool arkamf_grips_hold(const ArkamfCoarseMatrix* matrix, const double* sums,
+                       const double* sizes, size_t count, unsigned char* grips);
+
+#endif

@@ -1,0 +1,21 @@
+arkamf_add_test(coarse_kernels)
+
+add_library(test_medium STATIC medium.c)
+target_link_libraries(test_medium PUBLIC test_support)
+
+set(names coarse_media coarse_cycle)
+if(APPLE)
+  arkamf_skip_test(coarse_memory "the linker has no --wrap")
+else()
+  list(APPEND names coarse_memory)
+endif()
+foreach(name IN LISTS names)
+  arkamf_add_test(${name})
+  target_link_libraries(test_${name} PRIVATE test_medium)
+endforeach()
+
+if(NOT APPLE)
+  foreach(name aligned_alloc free klu_analyze klu_l_analyze klu_factor klu_l_factor)
+    target_link_options(test_coarse_memory PRIVATE LINKER:--wrap=${name})
+  endforeach()
+endif()
