@@ -1,10 +1,6 @@
 #include "discover/attempt.h"
 
-#include "discover/search.h"
 #include "discover/verify.h"
-
-/* A stencil that still grows after these many checks is not local. */
-enum { MOST_ROUNDS = 16 };
 
 static void weigh_rows(const ArkamfAttempt* attempt) {
   const ArkamfProbe* probe = attempt->probe;
@@ -25,14 +21,10 @@ static void weigh_rows(const ArkamfAttempt* attempt) {
   attempt->findings->rates = rates;
 }
 
-static int fill_on_stencil(const ArkamfAttempt* attempt) {
+static int fill_on_pattern(const ArkamfAttempt* attempt) {
   const ArkamfProbe* probe = attempt->probe;
   ArkamfFindings* findings = attempt->findings;
-  ArkamfStencil* stencil = &findings->stencil;
-  const size_t colours = arkamf_colouring_count(stencil, probe->size);
-  if (colours == 0) return arkamf_search_give_up(probe, stencil);
-  ARKAMF_TRY(
-      arkamf_colouring_fill(probe, stencil, colours, &findings->jacobian));
+  ARKAMF_TRY(arkamf_search_fill(probe, &findings->search, &findings->jacobian));
   ARKAMF_TRY(arkamf_csr_check_finite(probe->log, &findings->jacobian));
   weigh_rows(attempt);
   const ArkamfEntries entries = {&findings->jacobian, .scale = 1,
@@ -44,24 +36,22 @@ int arkamf_attempt(ArkamfAttempt* attempt) {
   const ArkamfProbe* probe = attempt->probe;
   if (arkamf_space_is_spread(probe->space))
     return probe->space->distribution.ops->probe_blocks(attempt);
-  ArkamfStencil* stencil = &attempt->findings->stencil;
-  if (stencil->count == 0) ARKAMF_TRY(arkamf_search_begin(probe, stencil));
-  for (int round = 0;; round++) {
-    if (round == MOST_ROUNDS) ARKAMF_TRY(arkamf_search_give_up(probe, stencil));
-    const size_t before = stencil->count;
+  ArkamfFindings* findings = attempt->findings;
+  findings->search.rounds = 0;
+  for (;;) {
     ArkamfSuspects suspects;
-    ARKAMF_TRY(fill_on_stencil(attempt));
+    ARKAMF_TRY(fill_on_pattern(attempt));
     ARKAMF_TRY(arkamf_verify(probe, attempt->op, attempt->weight,
-                             attempt->accuracy.row, ++attempt->findings->checks,
+                             attempt->accuracy.row, ++findings->checks,
                              &suspects));
-    bool thawed = false;
-    for (size_t k = 0; k < suspects.count; k++) {
-      ARKAMF_TRY(arkamf_search_row(probe, stencil, suspects.row[k]));
-      thawed |= attempt->weight[suspects.row[k]] == 0;
-    }
     attempt->agrees = suspects.count == 0;
-    if (round == MOST_ROUNDS) return ARKAMF_SUCCESS;
-    if (stencil->count > before) continue;
+    bool grown = false;
+    ARKAMF_TRY(arkamf_search_rows(probe, &findings->search, &suspects,
+                                  attempt->op->grid.axes > 1, &grown));
+    if (grown) continue;
+    bool thawed = false;
+    for (size_t k = 0; k < suspects.count; k++)
+      thawed |= attempt->weight[suspects.row[k]] == 0;
     if (!thawed || attempt->accuracy.entry == 0) return ARKAMF_SUCCESS;
     /* An empty row has been taken for equal to one with faint entries. */
     attempt->accuracy.entry = 0;
@@ -73,13 +63,13 @@ void arkamf_findings_release(ArkamfFindings* findings) {
   arkamf_pieces_release(&findings->decomposition.pieces);
 }
 
-/* The stencil goes too: one that knew of a faint coupling would give an entry
+/* The pattern goes too: one that knew of a faint coupling would give an entry
  * that a fresh search may pass over. */
 void arkamf_findings_forget(ArkamfFindings* findings) {
   ArkamfPieces* pieces = &findings->decomposition.pieces;
   findings->rates = (ArkamfRates){0};
   findings->checks = 0;
-  findings->stencil.count = 0;
+  arkamf_search_forget(&findings->search);
   findings->decomposition.has_grid = false;
   pieces->size = 0;
   for (int a = 0; a < ARKAMF_MAX_AXES; a++) {

@@ -3,8 +3,8 @@
 #ifndef ARKAMF_DISCOVER_ATTEMPT_H
 #define ARKAMF_DISCOVER_ATTEMPT_H
 
-#include "discover/colouring.h"
 #include "discover/decompose.h"
+#include "discover/search.h"
 
 /* The relative error of an entry, and what the check allows of a row. */
 typedef struct {
@@ -15,7 +15,7 @@ typedef struct {
 typedef struct {
   ArkamfRates rates;
   unsigned checks; /* how many directions have been used */
-  ArkamfStencil stencil;
+  ArkamfSearch search;
   ArkamfCsr jacobian;
   ArkamfDecomposition decomposition;
 } ArkamfFindings;
@@ -30,7 +30,7 @@ typedef struct ArkamfAttempt {
   bool agrees;    /* all rows passed the check */
 } ArkamfAttempt;
 
-/* Sets the parts and checks them. The stencil widens until no row that fails
+/* Sets the parts and checks them. The pattern grows until no row that fails
  * the check lacks a column. */
 int arkamf_attempt(ArkamfAttempt* attempt);
 

@@ -49,8 +49,24 @@ static bool responds(const Response* response, size_t row) {
   return response->responds[row / 8] >> row % 8 & 1;
 }
 
-/* A response that no diagonal explains is passed over: the caller's check finds
- * that row. */
+/* Appends an entry, unless it is a zero off the diagonal. */
+static inline void append(const ArkamfProbe* probe, const Response* from,
+                          size_t row, size_t column, ArkamfCsr* jacobian,
+                          sunindextype* next) {
+  const bool present = responds(from, row);
+  if (!present && column != row) return;
+  jacobian->column[*next] = (sunindextype)column;
+  jacobian->value[(*next)++] =
+      present ? from->values[from->taken] / probe->step[column] : 0;
+}
+
+/* A response that the pattern does not explain is passed over: the caller's
+ * check finds that row. */
+static inline void leave_row(Response* response, size_t colours, size_t row) {
+  for (size_t c = 0; c < colours; c++)
+    response[c].taken += responds(&response[c], row);
+}
+
 static void assemble(const ArkamfProbe* probe, const ArkamfStencil* stencil,
                      Response* response, size_t colours, ArkamfCsr* jacobian) {
   uint16_t shift[sizeof stencil->offset / sizeof *stencil->offset];
@@ -64,28 +80,40 @@ static void assemble(const ArkamfProbe* probe, const ArkamfStencil* stencil,
       const size_t column = row + (size_t)stencil->offset[k];
       if (column >= probe->size) continue;
       const size_t colour = own_colour + shift[k];
-      const Response* from =
-          &response[colour < colours ? colour : colour - colours];
-      const bool present = responds(from, row);
-      if (!present && column != row) continue;
-      jacobian->column[next] = (sunindextype)column;
-      jacobian->value[next++] =
-          present ? from->values[from->taken] / probe->step[column] : 0;
+      append(probe, &response[colour < colours ? colour : colour - colours],
+             row, column, jacobian, &next);
     }
-    for (size_t c = 0; c < colours; c++)
-      response[c].taken += responds(&response[c], row);
+    leave_row(response, colours, row);
     if (++own_colour == colours) own_colour = 0;
   }
   jacobian->start[probe->size] = next;
 }
 
-static int collect(const ArkamfProbe* probe, Response* response, size_t colours,
-                   ArkamfCsr* jacobian) {
+static void assemble_listed(const ArkamfProbe* probe,
+                            const ArkamfSparsity* sparsity, Response* response,
+                            ArkamfCsr* jacobian) {
+  const ArkamfLists* columns = &sparsity->columns;
+  sunindextype next = 0;
+  for (size_t row = 0; row < probe->size; row++) {
+    jacobian->start[row] = next;
+    for (size_t e = columns->start[row]; e < columns->start[row + 1]; e++)
+      append(probe, &response[sparsity->colour[columns->index[e]]], row,
+             columns->index[e], jacobian, &next);
+    leave_row(response, sparsity->colours, row);
+  }
+  jacobian->start[probe->size] = next;
+}
+
+/* Column j has colour[j], or without that array j mod colours. */
+static int collect(const ArkamfProbe* probe, const uint16_t* colour,
+                   size_t colours, Response* response, ArkamfCsr* jacobian) {
   size_t entries = probe->size;
   for (size_t c = 0; c < colours; c++) {
     arkamf_probe_reset(probe);
-    for (size_t j = c; j < probe->size; j += colours)
+    for (size_t j = c; !colour && j < probe->size; j += colours)
       arkamf_probe_displace(probe, j);
+    for (size_t j = 0; colour && j < probe->size; j++)
+      if (colour[j] == c) arkamf_probe_displace(probe, j);
     ARKAMF_TRY(arkamf_probe_respond(probe));
     ARKAMF_TRY(record(probe, &response[c]));
     entries += response[c].count;
@@ -93,18 +121,36 @@ static int collect(const ArkamfProbe* probe, Response* response, size_t colours,
   return arkamf_csr_reserve(probe->log, jacobian, probe->size, entries);
 }
 
-int arkamf_colouring_fill(const ArkamfProbe* probe,
-                          const ArkamfStencil* stencil, size_t colours,
-                          ArkamfCsr* jacobian) {
-  Response* response = arkamf_allocate(probe->log, colours, sizeof *response);
-  if (!response) return ARKAMF_MEM_FAIL;
-  const int status = collect(probe, response, colours, jacobian);
-  if (status == ARKAMF_SUCCESS)
-    assemble(probe, stencil, response, colours, jacobian);
+static void free_responses(Response* response, size_t colours) {
   for (size_t c = 0; c < colours; c++) {
     free(response[c].responds);
     free(response[c].values);
   }
   free(response);
+}
+
+int arkamf_colouring_fill(const ArkamfProbe* probe,
+                          const ArkamfStencil* stencil, size_t colours,
+                          ArkamfCsr* jacobian) {
+  Response* response = arkamf_allocate(probe->log, colours, sizeof *response);
+  if (!response) return ARKAMF_MEM_FAIL;
+  const int status = collect(probe, NULL, colours, response, jacobian);
+  if (status == ARKAMF_SUCCESS)
+    assemble(probe, stencil, response, colours, jacobian);
+  free_responses(response, colours);
+  return status;
+}
+
+int arkamf_colouring_fill_listed(const ArkamfProbe* probe,
+                                 const ArkamfSparsity* sparsity,
+                                 ArkamfCsr* jacobian) {
+  const size_t colours = sparsity->colours;
+  Response* response = arkamf_allocate(probe->log, colours, sizeof *response);
+  if (!response) return ARKAMF_MEM_FAIL;
+  const int status =
+      collect(probe, sparsity->colour, colours, response, jacobian);
+  if (status == ARKAMF_SUCCESS)
+    assemble_listed(probe, sparsity, response, jacobian);
+  free_responses(response, colours);
   return status;
 }

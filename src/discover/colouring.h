@@ -1,14 +1,12 @@
-/* The values on known diagonals of a Jacobian, from one probe for each colour.
+/* The values on a known pattern of a Jacobian, from one probe for each colour.
  */
 
 #ifndef ARKAMF_DISCOVER_COLOURING_H
 #define ARKAMF_DISCOVER_COLOURING_H
 
 #include "discover/probe.h"
+#include "discover/sparsity.h"
 #include "parts/csr.h"
-
-/* The most calls of fi that one fill may take. */
-enum { ARKAMF_MAX_COLOURS = 2048 };
 
 /* Row i depends on no columns but i + offset[k]. Offsets ascend, and include 0.
  */
@@ -26,5 +24,10 @@ size_t arkamf_colouring_count(const ArkamfStencil* stencil, size_t size);
 int arkamf_colouring_fill(const ArkamfProbe* probe,
                           const ArkamfStencil* stencil, size_t colours,
                           ArkamfCsr* jacobian);
+
+/* The same for a pattern that is listed row by row. */
+int arkamf_colouring_fill_listed(const ArkamfProbe* probe,
+                                 const ArkamfSparsity* sparsity,
+                                 ArkamfCsr* jacobian);
 
 #endif

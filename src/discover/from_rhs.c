@@ -297,6 +297,7 @@ static int fill(void* data, ArkamfOperator* op, const ArkamfJacobianPoint* at,
 static void destroy(void* data) {
   Filler* self = data;
   release_entries(self);
+  arkamf_search_forget(&self->findings.search);
   free(self->step);
   free(self);
 }

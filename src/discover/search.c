@@ -3,102 +3,269 @@
 #include <string.h>
 
 #include "discover/census.h"
+#include "discover/sieve.h"
 
-enum { MOST_DIAGONALS = 512 };
+/* A full grid has fewer diagonals than this for each entry of a column. The
+ * worst, a 27-point stencil that is periodic along all axes, has 125. */
+enum { DIAGONALS_PER_ENTRY = 6, SPARE_DIAGONALS = 8 };
 
-int arkamf_search_give_up(const ArkamfProbe* probe, ArkamfStencil* stencil) {
+/* Up to this size, probing each column alone costs no more than the sieve. */
+enum { TINY_SYSTEM = 128 };
+
+/* Diagonals that still grow after so many rounds will not close. A list has
+ * been through the sieve after two, and what it still lacks comes and goes. */
+enum { MOST_ROUNDS = 16, MOST_LISTED_ROUNDS = 4 };
+
+/* Bisection finds one column. Where more rows lack one, many more will. */
+enum { MOST_BISECTIONS = 2 };
+
+/* The row depends on too many columns, or shows that others do. */
+static int take_all_columns(const ArkamfProbe* probe, ArkamfSearch* search,
+                            size_t row) {
   if (probe->size > ARKAMF_MAX_COLOURS)
     return ARKAMF_FAIL(
         probe->log, ARKAMF_UNSUPPORTED,
-        "fi has no compact stencil: its %zu unknowns are coupled along %zu or "
-        "more diagonals, from %td to %td. Move non-local terms such as means "
-        "and integrals to fe, or give SUNLinSol_AMF a sparse matrix.",
-        probe->size, stencil->count, stencil->offset[0],
-        stencil->offset[stencil->count - 1]);
+        "fi is not local: of its %zu unknowns, number %zu is coupled to more "
+        "than %d. Move non-local terms such as means and integrals to fe, or "
+        "give SUNLinSol_AMF a sparse matrix.",
+        probe->size, row, ARKAMF_LONGEST_ROW);
+  arkamf_sparsity_release(&search->sparsity);
+  search->form = ARKAMF_ALL_COLUMNS;
+  ArkamfStencil* stencil = &search->stencil;
   stencil->count = 2 * probe->size - 1;
   for (size_t k = 0; k < stencil->count; k++)
     stencil->offset[k] = (ptrdiff_t)k - (ptrdiff_t)(probe->size - 1);
   return ARKAMF_SUCCESS;
 }
 
-static int add(const ArkamfProbe* probe, ArkamfStencil* stencil,
-               ptrdiff_t offset) {
+static int run_sieve(const ArkamfProbe* probe, ArkamfSearch* search) {
+  if (probe->size <= TINY_SYSTEM) return take_all_columns(probe, search, 0);
+  ArkamfLists found = {0};
+  size_t long_row = SIZE_MAX;
+  int status = arkamf_sieve(probe, &found, &long_row);
+  if (status == ARKAMF_SUCCESS && long_row == SIZE_MAX) {
+    status = arkamf_sparsity_add(probe->log, &search->sparsity, &found);
+    if (!search->sparsity.colours) long_row = 0;
+  }
+  arkamf_lists_release(&found);
+  if (status != ARKAMF_SUCCESS || long_row == SIZE_MAX) return status;
+  return take_all_columns(probe, search, long_row);
+}
+
+static void leave_diagonals(ArkamfSearch* search) {
+  search->form = ARKAMF_LISTED;
+  search->rounds = 0;
+}
+
+static void add_diagonal(ArkamfSearch* search, ptrdiff_t offset) {
+  ArkamfStencil* stencil = &search->stencil;
+  if (search->form != ARKAMF_ON_DIAGONALS) return;
   size_t k = 0;
   while (k < stencil->count && stencil->offset[k] < offset) k++;
-  if (k < stencil->count && stencil->offset[k] == offset) return ARKAMF_SUCCESS;
-  if (stencil->count >= MOST_DIAGONALS)
-    return arkamf_search_give_up(probe, stencil);
+  if (k < stencil->count && stencil->offset[k] == offset) return;
   memmove(&stencil->offset[k + 1], &stencil->offset[k],
           (stencil->count++ - k) * sizeof offset);
   stencil->offset[k] = offset;
-  return ARKAMF_SUCCESS;
+  if (stencil->count > ARKAMF_LONGEST_ROW) leave_diagonals(search);
 }
 
 /* One call shows all diagonals of a column, and with `mirrored` suggests those
  * of the row of the same number. */
-static int add_column(const ArkamfProbe* probe, ArkamfStencil* stencil,
+static int add_column(const ArkamfProbe* probe, ArkamfSearch* search,
                       size_t column, bool mirrored) {
   arkamf_probe_reset(probe);
   arkamf_probe_displace(probe, column);
   ARKAMF_TRY(arkamf_probe_respond(probe));
+  size_t entries = 0;
   for (size_t row = 0; row < probe->size; row++) {
     if (probe->response[row] == 0) continue;
     const ptrdiff_t offset = (ptrdiff_t)column - (ptrdiff_t)row;
-    ARKAMF_TRY(add(probe, stencil, offset));
-    if (mirrored) ARKAMF_TRY(add(probe, stencil, -offset));
+    entries++;
+    add_diagonal(search, offset);
+    if (mirrored) add_diagonal(search, -offset);
   }
+  search->longest_column = arkamf_max(search->longest_column, entries);
+  if (probe->size > TINY_SYSTEM &&
+      search->stencil.count >
+          DIAGONALS_PER_ENTRY * search->longest_column + SPARE_DIAGONALS)
+    leave_diagonals(search);
   return ARKAMF_SUCCESS;
 }
 
-int arkamf_search_begin(const ArkamfProbe* probe, ArkamfStencil* stencil) {
-  stencil->count = 1;
-  stencil->offset[0] = 0;
+static int begin(const ArkamfProbe* probe, ArkamfSearch* search) {
+  ArkamfStencil* stencil = &search->stencil;
+  add_diagonal(search, 0);
   /* A corner shows the periodic ends of all axes. */
-  ARKAMF_TRY(add_column(probe, stencil, 0, true));
-  for (size_t draw = 0, idle = 0; idle < 2; draw++) {
+  ARKAMF_TRY(add_column(probe, search, 0, true));
+  for (size_t draw = 0, idle = 0;
+       idle < 2 && search->form == ARKAMF_ON_DIAGONALS; draw++) {
     const size_t before = stencil->count;
     ARKAMF_TRY(
-        add_column(probe, stencil, arkamf_draw(draw, 0, probe->size), false));
+        add_column(probe, search, arkamf_draw(draw, 0, probe->size), false));
     idle = stencil->count == before ? idle + 1 : 0;
   }
   return ARKAMF_SUCCESS;
 }
 
-/* Whether the row depends on a column in first ... end - 1 that the stencil
+int arkamf_search_fill(const ArkamfProbe* probe, ArkamfSearch* search,
+                       ArkamfCsr* jacobian) {
+  const ArkamfStencil* stencil = &search->stencil;
+  if (stencil->count == 0) ARKAMF_TRY(begin(probe, search));
+  if (search->form == ARKAMF_ON_DIAGONALS) {
+    const size_t colours = arkamf_colouring_count(stencil, probe->size);
+    if (colours)
+      return arkamf_colouring_fill(probe, stencil, colours, jacobian);
+    leave_diagonals(search);
+  }
+  if (search->form == ARKAMF_LISTED && !search->sparsity.colours)
+    ARKAMF_TRY(run_sieve(probe, search));
+  if (search->form == ARKAMF_LISTED)
+    return arkamf_colouring_fill_listed(probe, &search->sparsity, jacobian);
+  return arkamf_colouring_fill(probe, stencil, probe->size, jacobian);
+}
+
+static void restore_known_columns(const ArkamfProbe* probe,
+                                  const ArkamfSearch* search, size_t row) {
+  const ArkamfLists* columns = &search->sparsity.columns;
+  if (search->form == ARKAMF_LISTED) {
+    for (size_t e = columns->start[row]; e < columns->start[row + 1]; e++)
+      probe->state[columns->index[e]] = probe->y[columns->index[e]];
+    return;
+  }
+  for (size_t k = 0; k < search->stencil.count; k++) {
+    const size_t column = row + (size_t)search->stencil.offset[k];
+    if (column < probe->size) probe->state[column] = probe->y[column];
+  }
+}
+
+/* Whether the row depends on a column in first ... end - 1 that the pattern
  * lacks. */
-static int lacks_between(const ArkamfProbe* probe, const ArkamfStencil* stencil,
+static int lacks_between(const ArkamfProbe* probe, const ArkamfSearch* search,
                          size_t row, size_t first, size_t end, bool* lacks) {
   arkamf_probe_reset(probe);
   /* Uneven steps, so that the weights of a difference do not cancel. */
   for (size_t j = first; j < end; j++)
     probe->state[j] += probe->step[j] * fabs(arkamf_noise(j, 0));
-  for (size_t k = 0; k < stencil->count; k++) {
-    const size_t column = row + (size_t)stencil->offset[k];
-    if (column < probe->size) probe->state[column] = probe->y[column];
-  }
+  restore_known_columns(probe, search, row);
   ARKAMF_TRY(arkamf_probe_respond(probe));
   *lacks = probe->response[row] != 0;
   return ARKAMF_SUCCESS;
 }
 
-int arkamf_search_row(const ArkamfProbe* probe, ArkamfStencil* stencil,
-                      size_t row) {
-  const size_t before = stencil->count;
-  size_t first = 0;
-  size_t end = probe->size;
-  bool lacks = false;
-  ARKAMF_TRY(lacks_between(probe, stencil, row, first, end, &lacks));
-  if (!lacks) return ARKAMF_SUCCESS;
-  ARKAMF_TRY(add_column(probe, stencil, row, true));
-  if (stencil->count > before) return ARKAMF_SUCCESS;
-  while (end - first > 1) {
-    const size_t middle = first + (end - first) / 2;
-    ARKAMF_TRY(lacks_between(probe, stencil, row, first, middle, &lacks));
-    *(lacks ? &end : &first) = middle;
+/* One of the columns that a row lacks, in log2(size) calls. */
+static int bisect(const ArkamfProbe* probe, const ArkamfSearch* search,
+                  size_t row, size_t* column) {
+  *column = 0;
+  for (size_t end = probe->size; end - *column > 1;) {
+    const size_t middle = *column + (end - *column) / 2;
+    bool lacks = false;
+    ARKAMF_TRY(lacks_between(probe, search, row, *column, middle, &lacks));
+    *(lacks ? &end : column) = middle;
   }
-  ARKAMF_TRY(add(probe, stencil, (ptrdiff_t)first - (ptrdiff_t)row));
-  ARKAMF_TRY(add_column(probe, stencil, first, false));
-  /* Columns too faint to show one by one: a sum over the whole grid. */
-  if (stencil->count == before) return arkamf_search_give_up(probe, stencil);
   return ARKAMF_SUCCESS;
+}
+
+static int widen_diagonals(const ArkamfProbe* probe, ArkamfSearch* search,
+                           size_t row) {
+  const size_t before = search->stencil.count;
+  bool lacks = false;
+  ARKAMF_TRY(lacks_between(probe, search, row, 0, probe->size, &lacks));
+  if (!lacks) return ARKAMF_SUCCESS;
+  ARKAMF_TRY(add_column(probe, search, row, true));
+  if (search->stencil.count > before || search->form != ARKAMF_ON_DIAGONALS)
+    return ARKAMF_SUCCESS;
+  size_t column = 0;
+  ARKAMF_TRY(bisect(probe, search, row, &column));
+  add_diagonal(search, (ptrdiff_t)column - (ptrdiff_t)row);
+  ARKAMF_TRY(add_column(probe, search, column, false));
+  /* Columns too faint to show one by one. */
+  if (search->stencil.count == before) leave_diagonals(search);
+  return ARKAMF_SUCCESS;
+}
+
+static int grow_diagonals(const ArkamfProbe* probe, ArkamfSearch* search,
+                          const ArkamfSuspects* suspects, bool on_grid,
+                          bool* grown) {
+  const size_t before = search->stencil.count;
+  for (size_t k = 0; k < suspects->count; k++)
+    if (search->form == ARKAMF_ON_DIAGONALS)
+      ARKAMF_TRY(widen_diagonals(probe, search, suspects->row[k]));
+  *grown =
+      search->stencil.count > before || search->form != ARKAMF_ON_DIAGONALS;
+  /* A small mask has few diagonals, but they come to light one by one. */
+  const bool trickles =
+      !on_grid && search->rounds > 1 && probe->size > TINY_SYSTEM &&
+      2 * search->stencil.count > DIAGONALS_PER_ENTRY * search->longest_column;
+  if (*grown && (trickles || search->rounds == MOST_ROUNDS))
+    leave_diagonals(search);
+  return ARKAMF_SUCCESS;
+}
+
+static int list_missing_column(const ArkamfProbe* probe, ArkamfSearch* search,
+                               size_t row) {
+  size_t column = 0;
+  ARKAMF_TRY(bisect(probe, search, row, &column));
+  ArkamfLists found = {0};
+  int status = arkamf_lists_reserve(probe->log, &found, probe->size, 1);
+  if (status == ARKAMF_SUCCESS) {
+    found.index[0] = (uint32_t)column;
+    for (size_t i = row + 1; i <= probe->size; i++) found.start[i] = 1;
+    status = arkamf_sparsity_add(probe->log, &search->sparsity, &found);
+  }
+  arkamf_lists_release(&found);
+  return status;
+}
+
+/* The sieve misses a column that a row feels in some directions only, as at the
+ * kink of a limiter. Each time that it has not mended a row, it waits longer.
+ */
+static int sieve_again(const ArkamfProbe* probe, ArkamfSearch* search,
+                       size_t row, bool* grown) {
+  if (search->wait > 0) {
+    search->wait--;
+    return ARKAMF_SUCCESS;
+  }
+  *grown = true;
+  ARKAMF_TRY(run_sieve(probe, search));
+  bool lacks = false;
+  ARKAMF_TRY(lacks_between(probe, search, row, 0, probe->size, &lacks));
+  search->wait = search->last_wait = lacks ? 2 * search->last_wait + 1 : 0;
+  return ARKAMF_SUCCESS;
+}
+
+static int grow_list(const ArkamfProbe* probe, ArkamfSearch* search,
+                     const ArkamfSuspects* suspects, bool* grown) {
+  ArkamfSuspects lacking = {0};
+  for (size_t k = 0; k < suspects->count && lacking.count <= MOST_BISECTIONS;
+       k++) {
+    const size_t row = suspects->row[k];
+    bool lacks = false;
+    ARKAMF_TRY(lacks_between(probe, search, row, 0, probe->size, &lacks));
+    if (lacks) lacking.row[lacking.count++] = row;
+  }
+  if (lacking.count > MOST_BISECTIONS || (lacking.count && search->rounds == 2))
+    return sieve_again(probe, search, lacking.row[0], grown);
+  *grown = lacking.count > 0;
+  for (size_t k = 0; k < lacking.count && search->sparsity.colours; k++)
+    ARKAMF_TRY(list_missing_column(probe, search, lacking.row[k]));
+  return ARKAMF_SUCCESS;
+}
+
+int arkamf_search_rows(const ArkamfProbe* probe, ArkamfSearch* search,
+                       const ArkamfSuspects* suspects, bool on_grid,
+                       bool* grown) {
+  *grown = false;
+  search->rounds++;
+  if (search->form == ARKAMF_ON_DIAGONALS)
+    return grow_diagonals(probe, search, suspects, on_grid, grown);
+  if (search->form == ARKAMF_LISTED && search->rounds <= MOST_LISTED_ROUNDS)
+    return grow_list(probe, search, suspects, grown);
+  return ARKAMF_SUCCESS;
+}
+
+void arkamf_search_forget(ArkamfSearch* search) {
+  arkamf_sparsity_release(&search->sparsity);
+  search->form = ARKAMF_ON_DIAGONALS;
+  search->stencil.count = search->longest_column = 0;
+  search->wait = search->last_wait = 0;
 }

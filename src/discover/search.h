@@ -1,21 +1,45 @@
-/* The search for the diagonals of fi's Jacobian. It asks only whether a row
- * responds at all, so it needs no tolerance. */
+/* The search for the pattern of fi's Jacobian. It asks only whether a row
+ * responds at all, so it needs no tolerance.
+ *
+ * On a full grid the pattern is a few diagonals, which a few calls show. Where
+ * they prove many, it is listed row by row, by the sieve. Where even that fails
+ * fi is not local: a small system then has each column probed alone, and a
+ * large one is refused. */
 
 #ifndef ARKAMF_DISCOVER_SEARCH_H
 #define ARKAMF_DISCOVER_SEARCH_H
 
 #include "discover/colouring.h"
+#include "discover/verify.h"
 
-/* Starts the stencil from the diagonals of a few columns. */
-int arkamf_search_begin(const ArkamfProbe* probe, ArkamfStencil* stencil);
+typedef enum {
+  ARKAMF_ON_DIAGONALS,
+  ARKAMF_LISTED,
+  ARKAMF_ALL_COLUMNS
+} ArkamfPatternForm;
 
-/* Adds at least one diagonal if the row depends on a column that the stencil
- * lacks. Takes up to log2(size) + 3 calls. */
-int arkamf_search_row(const ArkamfProbe* probe, ArkamfStencil* stencil,
-                      size_t row);
+/* Starts zeroed. */
+typedef struct {
+  ArkamfPatternForm form;
+  ArkamfStencil stencil;
+  size_t longest_column; /* of those that were displaced alone */
+  ArkamfSparsity sparsity;
+  int rounds; /* of growth; the caller resets it for each attempt */
+  /* How often the sieve is passed over: next, and after its last run. */
+  unsigned wait, last_wait;
+} ArkamfSearch;
 
-/* For a stencil that is too wide or will not close: takes all diagonals of a
- * small system, and refuses a large one. */
-int arkamf_search_give_up(const ArkamfProbe* probe, ArkamfStencil* stencil);
+/* Sets jacobian on the pattern so far, which the first call looks for. */
+int arkamf_search_fill(const ArkamfProbe* probe, ArkamfSearch* search,
+                       ArkamfCsr* jacobian);
+
+/* Lets the pattern grow if a suspect depends on a column that it lacks. on_grid
+ * says that the last fill has shown a full grid. */
+int arkamf_search_rows(const ArkamfProbe* probe, ArkamfSearch* search,
+                       const ArkamfSuspects* suspects, bool on_grid,
+                       bool* grown);
+
+/* Frees the pattern, and starts from nothing. */
+void arkamf_search_forget(ArkamfSearch* search);
 
 #endif

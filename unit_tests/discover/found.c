@@ -3,7 +3,11 @@
 #include "matrix/split.h"
 
 Found found_create(Layout layout, ARKRhsFn fi, SUNContext ctx) {
-  Found found = {.scheme = scheme_create(layout)};
+  return found_adopt(scheme_create(layout), fi, ctx);
+}
+
+Found found_adopt(Scheme scheme, ARKRhsFn fi, SUNContext ctx) {
+  Found found = {.scheme = scheme};
   found.y = N_VNew_Serial((sunindextype)found.scheme.size, ctx);
   uint64_t seed = 1;
   for (size_t i = 0; i < found.scheme.size; i++)

@@ -18,6 +18,7 @@ typedef struct {
 
 /* y starts random in [1, 2). With fi NULL, the entries come from a matrix. */
 Found found_create(Layout layout, ARKRhsFn fi, SUNContext ctx);
+Found found_adopt(Scheme scheme, ARKRhsFn fi, SUNContext ctx);
 void found_free(Found* found);
 
 /* Makes op = gamma L from the scheme's I - gamma L. */

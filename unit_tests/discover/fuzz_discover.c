@@ -6,6 +6,7 @@
 
 #include <stdlib.h>
 
+#include "domain.h"
 #include "found.h"
 
 int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size);
@@ -54,6 +55,14 @@ static Layout take_layout(Input* input) {
   layout.cross = flags & 64 ? take_value(input) / 4 : 0;
   layout.reaction = flags & 128 ? take_value(input) : 0;
   return layout;
+}
+
+/* From the input's last byte. Two times in three the grid stays whole. */
+static Scheme take_domain(const Input* input, Scheme scheme) {
+  const unsigned last = input->end > input->next ? input->end[-1] : 0;
+  const Domain domain = {(Shape)(last % SHAPES), last & 8, last >= 224, last};
+  if (last % 3 == 1) scheme_confine(&scheme, domain);
+  return scheme;
 }
 
 static void edit(Input* input, Scheme* scheme) {
@@ -219,7 +228,8 @@ int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
   if (context_create(&ctx) != 0) abort();
   const bool by_probing = take(&input, 4) == 0;
   const Layout layout = take_layout(&input);
-  Found found = found_create(layout, by_probing ? scheme_rhs : NULL, ctx);
+  Found found = found_adopt(take_domain(&input, scheme_create(layout)),
+                            by_probing ? scheme_rhs : NULL, ctx);
   const Storage storage =
       (Storage)take(&input, found.scheme.size < 100 ? 4 : 2);
   /* Probing has no use for a storage, which chooses the guidance instead. */
