@@ -5,18 +5,10 @@
 #ifndef ARKAMF_COARSE_COARSE_H
 #define ARKAMF_COARSE_COARSE_H
 
+#include "coarse/kind.h"
 #include "matrix/operator.h"
 
 typedef struct ArkamfCoarse ArkamfCoarse;
-
-typedef enum {
-  /* The strongest, but not linear in r: for a flexible method such as GCR. */
-  ARKAMF_COARSE_FLEXIBLE,
-  /* A fixed linear operator. */
-  ARKAMF_COARSE_LINEAR,
-  /* Also symmetric and positive definite, if A is. */
-  ARKAMF_COARSE_SYMMETRIC
-} ArkamfCoarseKind;
 
 /* Gets ready for cycles with an operator that has entries, to which it keeps a
  * reference. *coarse starts NULL, and must be freed also after a failure. Does

@@ -5,7 +5,7 @@
 #ifndef ARKAMF_COARSE_HIERARCHY_H
 #define ARKAMF_COARSE_HIERARCHY_H
 
-#include "coarse/coarse.h"
+#include "coarse/kind.h"
 #include "coarse/level.h"
 
 enum { ARKAMF_MAX_LEVELS = 20 };
@@ -18,7 +18,7 @@ typedef struct {
    * weight of its row. No weights are ones. */
   uint32_t* address;
   float* weights;
-  bool symmetric;  /* with those weights, and roughly */
+  bool symmetric;       /* with those weights, and roughly */
   unsigned char* grips; /* of those rows, at the first fill; see grips.h */
   /* For the present gamma: how many levels a cycle uses, and whether KLU solves
    * the last of those. */

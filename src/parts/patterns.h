@@ -4,7 +4,7 @@
 #define ARKAMF_PARTS_PATTERNS_H
 
 #include "base/memory.h"
-#include "parts/lines.h"
+#include "parts/lines_input.h"
 
 /* Starts zeroed. */
 typedef struct {

@@ -4,7 +4,7 @@
 #define ARKAMF_TOTALS_RESTORE_H
 
 #include "totals/invariants.h"
-#include "totals/totals.h"
+#include "totals/rough_solve.h"
 
 /* An approximate solution x of alpha (I - gamma L) x = b, with its residual. */
 typedef struct {

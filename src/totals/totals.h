@@ -12,12 +12,9 @@
 #define ARKAMF_TOTALS_TOTALS_H
 
 #include "matrix/operator.h"
+#include "totals/rough_solve.h"
 
 typedef struct ArkamfTotals ArkamfTotals;
-
-/* Sets z to A^-1 u, to a relative residual of about 0.1. It must leave the x
- * and r of the restoration alone. A positive status means that z is poorer. */
-typedef int (*ArkamfRoughSolve)(void* data, const double* u, double* z);
 
 /* Call once after each solve. It brings what is known of op up to date, and
  * sets *needed if that solve must be restored. *totals starts NULL. swept says

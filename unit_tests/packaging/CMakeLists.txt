@@ -1,7 +1,9 @@
 # The shape of the library, and the ways in which a user's project gets it.
 
-add_test(NAME layers COMMAND "${CMAKE_COMMAND}" "-DROOT=${PROJECT_SOURCE_DIR}"
-         -P "${CMAKE_CURRENT_SOURCE_DIR}/layers.cmake")
+foreach(name layers circles)
+  add_test(NAME ${name} COMMAND "${CMAKE_COMMAND}" "-DROOT=${PROJECT_SOURCE_DIR}"
+           -P "${CMAKE_CURRENT_SOURCE_DIR}/${name}.cmake")
+endforeach()
 
 if(BUILD_SHARED_LIBS AND CMAKE_EXECUTABLE_FORMAT STREQUAL "ELF")
   add_test(NAME exports COMMAND "${CMAKE_COMMAND}" "-DHEADERS=${arkamf_headers}"
