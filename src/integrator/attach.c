@@ -41,6 +41,7 @@ int ARKAMFSetLinearSolver(void* arkode_mem, SUNLinearSolver S, SUNMatrix A) {
   attachment->owns_settings = true;
   attachment->slopes.displaced =
       arkamf_displaced_state(arkode_mem, attachment->freshness.audit.product);
+  arkamf_attachment_tie(attachment, attachment->slopes.displaced);
   if (!arkamf_split(A)) return ARKAMF_SUCCESS;
   arkamf_roster_guide(&linsol->roster, arkamf_split(A)->op);
   ARKodeSetLinSysFn(arkode_mem, form_system);

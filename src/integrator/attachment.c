@@ -12,6 +12,9 @@ static int recognize(ArkamfLog* log, ArkamfAttachment* attachment,
   if (is_arkode)
     attachment->stepper =
         arkamf_read_stepper(attachment->reader, attachment->mem);
+  /* No other stepper takes a linear solver. */
+  if (is_arkode && !arkamf_is_arkode(attachment))
+    return arkamf_refuse_text(log, "MRIStep time step module");
   attachment->unseen = !arkamf_is_arkode(attachment);
   if (!attachment->unseen)
     arkamf_watch_start(&attachment->watch,
@@ -41,11 +44,37 @@ void arkamf_attachment_free(ArkamfAttachment* attachment) {
   if (!arkamf_is_orphan(attachment))
     arkamf_slopes_turn_off(&attachment->slopes, attachment->mem);
   arkamf_watch_stop(&attachment->watch);
+  arkamf_watch_stop(&attachment->tie);
   arkamf_freshness_release(&attachment->freshness);
   arkamf_slopes_release(&attachment->slopes);
   free(attachment->target.weights);
   arkamf_reader_free(attachment->reader);
   free(attachment);
+}
+
+/* The stepper destroys the interface, so its own memory is still there. */
+static void let_go(void* data) {
+  ArkamfAttachment* attachment = data;
+  arkamf_slopes_turn_off(&attachment->slopes, attachment->mem);
+  arkamf_watch_stop(&attachment->watch);
+}
+
+void arkamf_attachment_tie(ArkamfAttachment* attachment, N_Vector vector) {
+  if (!arkamf_is_arkode(attachment) || attachment->tie.vector || !vector)
+    return;
+  attachment->tie = (ArkamfWatch){.on_destroy = let_go, .data = attachment};
+  arkamf_watch_start(&attachment->tie, vector);
+}
+
+void arkamf_attachment_initialize(ArkamfAttachment* attachment) {
+  attachment->initialized = true;
+  if (arkamf_is_orphan(attachment)) return;
+  /* The new run may have a nonlinear solver that never calls us. */
+  arkamf_slopes_turn_off(&attachment->slopes, attachment->mem);
+  /* A resize has replaced the weights. */
+  if (attachment->tie.vector && !attachment->watch.vector)
+    arkamf_watch_start(&attachment->watch,
+                       arkamf_error_weights(attachment->mem));
 }
 
 int arkamf_attachment_fill(ArkamfAttachment* attachment, ArkamfOperator* op,

@@ -23,6 +23,10 @@ struct ArkamfAttachment {
    * only in their first solve, and are `unseen` until then. */
   ArkamfWatch watch;
   bool unseen;
+  /* On a vector of ARKODE's interface to this solver, once one is known. Unlike
+   * the weights it outlasts a resize, and it goes when another solver comes. */
+  ArkamfWatch tie;
+  N_Vector x; /* of its last solve; only compared */
 
   ArkamfReader* reader;
   ArkamfSettings settings; /* as read at the start of this step */
@@ -50,11 +54,18 @@ static inline bool arkamf_is_arkode(const ArkamfAttachment* attachment) {
   return attachment->stepper != ARKAMF_OTHER_INTEGRATOR;
 }
 
-/* Whether its integrator has been freed. Nothing of that may be touched then.
- */
+/* Whether its integrator has been freed, or has taken another solver. Nothing
+ * of that may be touched then. */
 static inline bool arkamf_is_orphan(const ArkamfAttachment* attachment) {
-  return !attachment->unseen && !attachment->watch.vector;
+  return !attachment->unseen && !attachment->watch.vector &&
+         !attachment->tie.vector;
 }
+
+/* Under ARKODE, starts the tie on this vector, unless it is on. */
+void arkamf_attachment_tie(ArkamfAttachment* attachment, N_Vector vector);
+
+/* For SUNLinSolInitialize, which may be meant for another integrator. */
+void arkamf_attachment_initialize(ArkamfAttachment* attachment);
 
 /* Fills op where the integrator asks for a Jacobian. */
 int arkamf_attachment_fill(ArkamfAttachment* attachment, ArkamfOperator* op,

@@ -18,6 +18,10 @@
 enum { TRIALS = 4 };
 /* And c this far, since rounding in the slope itself is a part of it. */
 #define SLOPE_MARGIN 30.0
+/* A row that is too stiff by this factor gets a third of its update. For that
+ * its gap must outweigh the identity, whose product has weighted size 1. */
+#define FAR_ROW 2.0
+#define LARGE_ROW_GAP 2.0
 
 typedef struct {
   ArkamfAudit* audit;
@@ -87,6 +91,18 @@ static int find_gap(const Inquiry* inquiry, double* norm) {
   return apply(inquiry, gap, norm);
 }
 
+/* A few rows that have lost their stiffness are lost in a norm. That rows which
+ * are merely out of date exceed their product is the exception. */
+static bool has_far_rows(const ArkamfSystem* system) {
+  double lead = 0;
+  for (size_t u = 0; u < system->op->space.size; u++) {
+    const double gap = fabs(system->work[u]);
+    if (system->weights[u] * gap > LARGE_ROW_GAP)
+      lead += gap > FAR_ROW * fabs(system->x[u]) ? 1 : -1;
+  }
+  return arkamf_reduce(&system->op->space, ARKAMF_REDUCE_SUM, lead) > 0;
+}
+
 int arkamf_compare(ArkamfAudit* audit, ArkamfSystem* system, N_Vector x,
                    bool anew, ArkamfComparison* comparison) {
   const Inquiry inquiry = {audit, system, x, 0, 0};
@@ -107,7 +123,9 @@ int arkamf_compare(ArkamfAudit* audit, ArkamfSystem* system, N_Vector x,
   /* Where gamma L is tiny, the rounding of the identity is all there is. */
   comparison->gap = fmax(gap - 4 * DBL_EPSILON * sqrt(space->global_size), 0) /
                     fmax(size, DBL_MIN);
-  comparison->far = gap > 0.25 * size && gap > arkamf_norm(system, system->x);
+  comparison->far =
+      (gap > 0.25 * size && gap > arkamf_norm(system, system->x)) ||
+      (gap > LARGE_ROW_GAP && has_far_rows(system));
   return ARKAMF_SUCCESS;
 }
 

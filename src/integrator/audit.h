@@ -24,7 +24,9 @@ typedef struct {
   /* The norm of the difference between the two products, relative to that of
    * gamma L v; 0 if fi has declined the displaced state. */
   double gap;
-  bool far; /* the difference is larger than the integrator's product itself */
+  /* The difference is larger than the integrator's product itself: in the norm,
+   * or in most of the rows where it is large. */
+  bool far;
 } ArkamfComparison;
 
 /* Takes one call of fi. With `anew`, the direction follows today's weights. */

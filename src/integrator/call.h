@@ -5,6 +5,7 @@
 #define ARKAMF_INTEGRATOR_CALL_H
 
 #include "integrator/arkode.h"
+#include "integrator/tenancy.h"
 #include "solver/solver.h"
 
 /* What the program has set on the solver. */
@@ -21,6 +22,7 @@ typedef struct {
   ArkamfSystem
       system; /* with the call's arrays; its x is free until the solve */
   N_Vector x, b, error_weights;
+  ArkamfForeign foreign;
   bool starting;  /* the first of a run */
   bool new_setup; /* there has been one since this integrator's last call */
 
@@ -31,6 +33,7 @@ typedef struct {
   ArkamfSettings settings;
   ArkamfFeatures features;
   bool new_step, new_stage;
+  bool outscaled; /* ARKODE's own tolerances are too wide for some species */
 } ArkamfCall;
 
 /* Whether the solve is a fixed number of corrections, and not an exact one. */

@@ -10,6 +10,9 @@
  * one within the next factor of a gap that has proved harmless. */
 #define NEGLIGIBLE 1e-3
 #define NEAR_NOISE 3.0
+/* The gap of a matrix that ages evenly at most doubles in a step of the same
+ * length. */
+#define SUDDEN 8.0
 /* A weighted RMS residual this small is solved for well enough by any matrix.
  */
 #define SMALL_RESIDUAL 0.3
@@ -25,6 +28,13 @@ static bool stands_out(const ArkamfFreshness* freshness, double gap,
   return gap > fmax(NEGLIGIBLE * allowed, NEAR_NOISE * freshness->noise);
 }
 
+/* An affine fi that has never changed should leave no gap at all. */
+static void note_fill(ArkamfFreshness* freshness,
+                      const ArkamfFillReport* report) {
+  freshness->curved = !report->affine;
+  freshness->age = report->affine && !freshness->changing ? 0 : -1;
+}
+
 int arkamf_freshness_fill(ArkamfFreshness* freshness, ArkamfOperator* op,
                           const ArkamfJacobianPoint* at,
                           ArkamfGuidance guidance) {
@@ -34,7 +44,7 @@ int arkamf_freshness_fill(ArkamfFreshness* freshness, ArkamfOperator* op,
   ARKAMF_TRY(arkamf_operator_fill(op, &guided, &report));
   if (!arkamf_operator_probes(op)) return ARKAMF_SUCCESS;
   freshness->filled = true;
-  freshness->curved = !report.affine;
+  note_fill(freshness, &report);
   if (guidance.weights || !freshness->audit.product) return ARKAMF_SUCCESS;
   ArkamfJacobianPoint* kept = &freshness->unweighted;
   ARKAMF_TRY(arkamf_clone_once(&op->space, at->y, &kept->y));
@@ -116,8 +126,8 @@ static int refill(ArkamfFreshness* freshness, ArkamfCall* call) {
       .guidance = {true, N_VGetArrayPointer(call->error_weights), false}};
   ArkamfFillReport report;
   ARKAMF_TRY(arkamf_refill(&freshness->refill, call->system.op, at, &report));
-  freshness->curved = !report.affine;
   freshness->changing = report.changed;
+  note_fill(freshness, &report);
   return ARKAMF_SUCCESS;
 }
 
@@ -133,8 +143,24 @@ static bool slope_has_moved(ArkamfFreshness* freshness,
          freshness->slope != before;
 }
 
-/* For a matrix from fi. */
-static int follow(ArkamfFreshness* freshness, ArkamfCall* call) {
+/* Newton's method judges its updates by the tolerances, and by the rate that it
+ * has seen since the last setup. So it copes with a matrix that ages by
+ * degrees, but not with a sudden gap, a huge one, or tolerances that pass
+ * anything. */
+static bool misleads_newton(ArkamfFreshness* freshness, const ArkamfCall* call,
+                            const ArkamfComparison* comparison) {
+  const double gap = comparison->gap;
+  const bool sudden = freshness->age >= 0 && gap > SUDDEN * freshness->age &&
+                      stands_out(freshness, gap, ALLOWED_OF_PARTS);
+  if (freshness->age >= 0 || call->new_step)
+    freshness->age = fmax(freshness->age, gap);
+  return sudden || comparison->far ||
+         (call->outscaled && call->settings.fixed_steps &&
+          gap > ALLOWED_OF_JACOBIAN);
+}
+
+/* For a matrix from fi. Sets *gap if it has compared, and kept the parts. */
+static int follow(ArkamfFreshness* freshness, ArkamfCall* call, double* gap) {
   const ArkamfSettings* settings = &call->settings;
   const bool trusted = settings->linear || !settings->complete;
   if (!slope_has_moved(freshness, call) || freshness->filled)
@@ -149,8 +175,10 @@ static int follow(ArkamfFreshness* freshness, ArkamfCall* call) {
                                 call->moment.steps % STEPS_PER_EXAMINATION == 0,
                             &comparison));
   if (!(trusted ? stands_out(freshness, comparison.gap, ALLOWED_OF_PARTS)
-                : comparison.far))
+                : misleads_newton(freshness, call, &comparison))) {
+    *gap = comparison.gap;
     return ARKAMF_SUCCESS;
+  }
   ARKAMF_TRY(refill(freshness, call));
   if (!freshness->changing)
     freshness->noise = fmin(comparison.gap, ALLOWED_OF_PARTS);
@@ -182,19 +210,52 @@ static int renew(ArkamfFreshness* freshness, ArkamfCall* call, bool* retry) {
 
 static void begin_run(ArkamfFreshness* freshness) {
   freshness->changing = freshness->mismatched = freshness->warned = false;
-  freshness->noise = 0;
+  freshness->noise = freshness->gap = 0;
+}
+
+/* Compares the matrix with fi where that is due, and looks into a gap. `gap` is
+ * that of a comparison in this stage, or negative. */
+static int inspect(ArkamfFreshness* freshness, ArkamfCall* call, bool examine,
+                   double gap, ArkamfVerdict* verdict) {
+  const ArkamfOperator* op = call->system.op;
+  const long step = call->moment.steps;
+  /* The steps 0, 1, 2, 4, 8, 16, 24, ... */
+  const bool due =
+      step % STEPS_PER_EXAMINATION == 0 || STEPS_PER_EXAMINATION % step == 0;
+  const bool enabled = call->options->checks_matrix;
+  const bool first_check =
+      call->starting && (call->owns_settings || op->origin == ARKAMF_BY_HAND);
+  const bool checks =
+      enabled && !freshness->mismatched &&
+      (first_check || (call->settings.linear && !arkamf_operator_probes(op)));
+  verdict->examined = examine && (due || call->starting);
+  if (verdict->examined || checks || (enabled && examine && gap < 0)) {
+    ArkamfComparison comparison;
+    ARKAMF_TRY(arkamf_compare(&freshness->audit, &call->system, call->x, due,
+                              &comparison));
+    gap = comparison.gap;
+  }
+  /* A Jacobian ages by degrees, but a new function for Newton's method comes at
+   * once. It can hide in a gap that is small for a Jacobian. */
+  const bool jumped = examine && gap > NEAR_NOISE * freshness->gap;
+  freshness->gap = gap;
+  if (!((verdict->examined || jumped)
+            ? stands_out(freshness, gap, ALLOWED_OF_PARTS)
+            : checks && stands_out(freshness, gap, allowed_for(op))))
+    return ARKAMF_SUCCESS;
+  verdict->examined = examine;
+  return explain_gap(freshness, call, gap, verdict);
 }
 
 int arkamf_freshness_for_arkode(ArkamfFreshness* freshness, ArkamfCall* call,
                                 bool examine, ArkamfVerdict* verdict) {
-  const ArkamfOperator* op = call->system.op;
   const ArkamfSettings* settings = &call->settings;
-  const bool probes = arkamf_operator_probes(op);
-  const long step = call->moment.steps;
+  const bool probes = arkamf_operator_probes(call->system.op);
+  double gap = -1;
   if (call->starting) begin_run(freshness);
 
   if (probes)
-    ARKAMF_TRY(follow(freshness, call));
+    ARKAMF_TRY(follow(freshness, call, &gap));
   else if (settings->time_dependent)
     ARKAMF_TRY(renew(freshness, call, &verdict->retry));
   freshness->filled = false;
@@ -202,25 +263,8 @@ int arkamf_freshness_for_arkode(ArkamfFreshness* freshness, ArkamfCall* call,
   freshness->jacobians = call->moment.jacobians;
   if (verdict->retry) return ARKAMF_SUCCESS;
 
-  /* The steps 0, 1, 2, 4, 8, 16, 24, ... */
-  const bool due = call->new_step && (step % STEPS_PER_EXAMINATION == 0 ||
-                                      STEPS_PER_EXAMINATION % step == 0);
-  const bool checks = call->options->checks_matrix && !freshness->mismatched;
-  const bool first_check =
-      call->starting && (call->owns_settings || op->origin == ARKAMF_BY_HAND);
-  verdict->examined = examine && (due || call->starting);
-  if (verdict->examined ||
-      (checks &&
-       (first_check || (call->new_step && settings->linear && !probes)))) {
-    ArkamfComparison comparison;
-    ARKAMF_TRY(arkamf_compare(&freshness->audit, &call->system, call->x, due,
-                              &comparison));
-    /* Another slope can hide in a gap that is small for a Jacobian. */
-    if (stands_out(freshness, comparison.gap,
-                   verdict->examined ? ALLOWED_OF_PARTS : allowed_for(op)))
-      ARKAMF_TRY(explain_gap(freshness, call, comparison.gap, verdict));
-  }
-
+  if (call->new_step)
+    ARKAMF_TRY(inspect(freshness, call, examine, gap, verdict));
   verdict->not_linear = probes ? freshness->curved : freshness->mismatched;
   if (settings->linear && verdict->not_linear)
     warn_of_false_linear(

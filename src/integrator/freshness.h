@@ -9,8 +9,8 @@
  *   Parts set by hand  An error that names the row.
  *
  * Newton's method corrects for an old matrix, so unless fi is declared linear
- * only the first kind is watched, and only for being far too large: then the
- * updates are tiny, and pass for convergence. */
+ * only the first kind is watched, and only for gaps that would let a wrong
+ * update pass for convergence. */
 
 #ifndef ARKAMF_INTEGRATOR_FRESHNESS_H
 #define ARKAMF_INTEGRATOR_FRESHNESS_H
@@ -33,6 +33,8 @@ typedef struct {
   bool mismatched, warned;
   bool retried;   /* the last call asked for a Jacobian */
   double noise;   /* the last gap that proved to be harmless */
+  double gap;     /* of the last comparison at the start of a step */
+  double age;     /* the widest gap since the last fill; negative if unknown */
   double slope;   /* the squared norm of the last stage's */
   long jacobians; /* that ARKODE had evaluated at the last solve */
 } ArkamfFreshness;
@@ -51,7 +53,7 @@ int arkamf_freshness_fill(ArkamfFreshness* freshness, ArkamfOperator* op,
                           ArkamfGuidance guidance);
 
 /* Before the first solve of each stage of ARKODE. With `examine`, fi is looked
- * at in any case, in the first steps and then in every eighth. */
+ * at in the first steps, in every eighth, and in any whose gap has jumped. */
 int arkamf_freshness_for_arkode(ArkamfFreshness* freshness, ArkamfCall* call,
                                 bool examine, ArkamfVerdict* verdict);
 

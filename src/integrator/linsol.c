@@ -98,6 +98,7 @@ int arkamf_linsol_setup(ArkamfLinsol* linsol, SUNMatrix A, bool final) {
   if (method.repeatable) arkamf_solver_forget(&linsol->solver);
   const int status = arkamf_solver_setup(&linsol->solver, A, &method);
   linsol->statistics.counts[ARKAMF_COUNT_SETUPS]++;
+  arkamf_tenancy_set_up(&linsol->tenancy, A);
   return arkamf_linsol_conclude(linsol, status, final,
                                 known_gamma(&linsol->solver));
 }
@@ -133,7 +134,6 @@ static int solve_alone(ArkamfLinsol* linsol, ArkamfRequest* request, double tol,
 
 static int amf_solve(SUNLinearSolver S, SUNMatrix A, N_Vector x, N_Vector b,
                      sunrealtype tol) {
-  (void)A;
   ArkamfLinsol* linsol = content(S);
   N_Vector weights = linsol->residual_weights;
   ArkamfCall call = {&linsol->log,    &linsol->options,
@@ -144,6 +144,8 @@ static int amf_solve(SUNLinearSolver S, SUNMatrix A, N_Vector x, N_Vector b,
   const bool like_stage = linsol->roster.first && weights &&
                           linsol->zero_guess && tol == 0 && x != b;
   linsol->zero_guess = false;
+  call.foreign =
+      arkamf_tenancy_enter(&linsol->tenancy, linsol->solver.op, A, x);
   if (like_stage) linsol->residual_weights = linsol->error_weights = NULL;
 
   ArkamfRequest request;
@@ -157,6 +159,7 @@ static int amf_solve(SUNLinearSolver S, SUNMatrix A, N_Vector x, N_Vector b,
                  ? arkamf_solve_stage(caller, &call, setups, &request, &outcome)
                  : solve_alone(linsol, &request, tol, &outcome.report);
   }
+  arkamf_tenancy_leave(&linsol->tenancy, linsol->solver.op, x);
   if (outcome.retry) return SUNLS_PACKAGE_FAIL_REC;
   const double gamma = known_gamma(&linsol->solver);
   return arkamf_linsol_record(linsol, &outcome.report, status, outcome.final,

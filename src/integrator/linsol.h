@@ -21,6 +21,7 @@ typedef struct {
   ArkamfOptions options;
   ArkamfSolver solver;
   ArkamfRoster roster;
+  ArkamfTenancy tenancy;
   ArkamfLoan* loans;
 
   /* As set for the next solve. */

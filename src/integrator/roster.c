@@ -73,12 +73,8 @@ bool arkamf_roster_may_replay(const ArkamfRoster* roster) {
 }
 
 void arkamf_roster_initialize(ArkamfRoster* roster) {
-  for (ArkamfAttachment* each = roster->first; each; each = each->next) {
-    each->initialized = true;
-    /* The new run may have a nonlinear solver that never calls us. */
-    if (!arkamf_is_orphan(each))
-      arkamf_slopes_turn_off(&each->slopes, each->mem);
-  }
+  for (ArkamfAttachment* each = roster->first; each; each = each->next)
+    arkamf_attachment_initialize(each);
 }
 
 /* ARKODE asks for a Jacobian at its own vector for the state. */

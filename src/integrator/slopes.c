@@ -15,9 +15,13 @@ enum { BROKEN_PREDICTOR = 5 };
 
 bool arkamf_slopes_wanted(const ArkamfSlopes* slopes, const ArkamfCall* call) {
   /* Newton's method leaves more of a stage unsolved than a linear solve does.
-   */
+   * A Jacobian that is new in each stage matches a nonlinear fi too, so there
+   * only probing shows that the declaration is true. */
+  const ArkamfSettings* settings = &call->settings;
+  const bool checkable =
+      !settings->time_dependent || arkamf_operator_probes(call->system.op);
   return call->owns_settings && slopes->form == ARKAMF_FORM_INCREMENT &&
-         (arkamf_has_fixed_k(call) || call->settings.linear);
+         (arkamf_has_fixed_k(call) || (settings->linear && checkable));
 }
 
 /* fi has just been called with state + direction / |direction|. */

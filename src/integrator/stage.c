@@ -26,15 +26,36 @@ static int observe(ArkamfAttachment* attachment, ArkamfCall* call) {
                                     &attachment->settings));
   call->settings = attachment->settings;
   call->features = attachment->features;
+  call->outscaled = attachment->target.has_small_species;
   return ARKAMF_SUCCESS;
 }
 
-/* Whether the last setup was another integrator's, or the program's own. ARKODE
- * has then done none in this stage, so it will do one when asked. */
+/* Whether the last setup or the parts were meant for another caller, or there
+ * has been no setup since an attach call in mid-run. The integrator's Jacobian
+ * is then an old one, so it will fetch another when asked. */
 static bool lost_its_matrix(const ArkamfAttachment* attachment,
                             const ArkamfCall* call) {
-  return call->new_setup && !call->starting && !attachment->asked_for_setup &&
-         call->moment.setups == attachment->last.setups;
+  if (!arkamf_is_arkode(attachment))
+    return call->foreign.setup || call->foreign.parts;
+  const ArkamfMoment* now = &call->moment;
+  const ArkamfMoment* last = &attachment->last;
+  if (attachment->asked_for_setup || !call->new_stage) return false;
+  if (call->starting) return now->steps > 0 && now->jacobians == 0;
+  return (call->new_setup && now->setups == last->setups) ||
+         (call->foreign.parts && now->jacobians == last->jacobians);
+}
+
+/* Other integrators than ARKODE cannot be told apart when they ask for a fill.
+ */
+static int refuse_turns(const ArkamfAttachment* attachment,
+                        const ArkamfCall* call) {
+  if (arkamf_is_arkode(attachment) || call->starting ||
+      call->x == attachment->x || !arkamf_operator_probes(call->solver->op))
+    return ARKAMF_SUCCESS;
+  return ARKAMF_FAIL(&call->solver->op->space.log, ARKAMF_UNSUPPORTED,
+                     "Two CVODE integrators take turns with one solver for a "
+                     "matrix from SUNMatrix_AMFFromRhs. Create a matrix and a "
+                     "solver for each.");
 }
 
 static int refuse_unstable(const ArkamfCall* call) {
@@ -78,7 +99,10 @@ static int prepare(ArkamfAttachment* attachment, ArkamfCall* call,
   const bool arkode = arkamf_is_arkode(attachment);
   call->starting = attachment->initialized;
   if (arkode) ARKAMF_TRY(observe(attachment, call));
-  *retry = arkode && lost_its_matrix(attachment, call);
+  ARKAMF_TRY(refuse_turns(attachment, call));
+  attachment->x = call->x;
+  arkamf_attachment_tie(attachment, call->x);
+  *retry = lost_its_matrix(attachment, call);
   attachment->asked_for_setup = *retry;
   if (*retry) return ARKAMF_SUCCESS;
 
