@@ -109,7 +109,12 @@
 #define ARKodeSetStagePredictFn ARKStepSetStagePredictFn
 #define ARKodeSetStopTime ARKStepSetStopTime
 #define ARKodeSetUserData ARKStepSetUserData
+#define ARKodeWFtolerances ARKStepWFtolerances
 #define ARKodeWriteParameters ARKStepWriteParameters
+#endif
+
+#if !ARKAMF_SUNDIALS_AT_LEAST(7, 2)
+#define ARKodeCreateMRIStepInnerStepper ARKStepCreateMRIStepInnerStepper
 #endif
 
 /* A function that each stepper had for itself before 7.1, for ARKStep if
