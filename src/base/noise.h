@@ -3,6 +3,7 @@
 #ifndef ARKAMF_BASE_NOISE_H
 #define ARKAMF_BASE_NOISE_H
 
+#include <math.h>
 #include <stddef.h>
 #include <stdint.h>
 
@@ -15,6 +16,13 @@ static inline double arkamf_noise(size_t index, unsigned stream) {
   bits = (bits ^ bits >> 29) * 0x94D049BB133111EBU;
   const double magnitude = 0.5 + (double)(bits >> 12) * 0x1p-53;
   return bits & 2048 ? magnitude : -magnitude;
+}
+
+/* A repeatable draw from 0 ... count - 1. */
+static inline size_t arkamf_draw(size_t index, unsigned stream, size_t count) {
+  const double uniform = 2 * fabs(arkamf_noise(index, stream)) - 1;
+  const size_t drawn = (size_t)(uniform * (double)count);
+  return drawn < count ? drawn : count - 1;
 }
 
 #endif

@@ -30,10 +30,4 @@ typedef struct {
 int arkamf_census_take(ArkamfLog* log, const ArkamfCsr* matrix, double scale,
                        ArkamfCensus* census);
 
-/* A repeatable draw from 0 ... count - 1. */
-static inline size_t arkamf_draw(size_t index, unsigned stream, size_t count) {
-  const double uniform = 2 * fabs(arkamf_noise(index, stream)) - 1;
-  return arkamf_min((size_t)(uniform * (double)count), count - 1);
-}
-
 #endif

@@ -2,8 +2,13 @@
 
 #include "discover/census.h"
 #include "discover/fluxes.h"
+#include "discover/fourth.h"
 #include "discover/layout.h"
 #include "discover/leftover.h"
+#include "discover/summed.h"
+#include "discover/walk.h"
+#include "parts/coupled.h"
+#include "parts/diagonals.h"
 #include "parts/sparse.h"
 
 static uint64_t hash_pattern(const ArkamfCsr* matrix) {
@@ -42,6 +47,7 @@ static int set_unsplit(const ArkamfEntries* entries, ArkamfRuling why,
                        ArkamfOperator* op) {
   op->unsplit = why;
   op->odd = (ArkamfRuling){0};
+  op->overlap = 0;
   ArkamfPart* added = NULL;
   ARKAMF_TRY(arkamf_sparse_set(&op->space, arkamf_operator_place(op, 0, &added),
                                entries->matrix, entries->shift,
@@ -63,33 +69,82 @@ static int set_point_part(const ArkamfPieces* pieces, ArkamfOperator* op) {
   return arkamf_operator_set_diagonal(op, 0, pieces->diagonal);
 }
 
-int arkamf_set_parts(const ArkamfPieces* pieces, const ArkamfEntries* entries,
-                     bool reacts, ArkamfOperator* op) {
+static int set_lines(const ArkamfPieces* pieces, const ArkamfEntries* entries,
+                     int a, int index, ArkamfOperator* op) {
+  const ArkamfAxisPiece* axis = &pieces->axis[a];
+  ArkamfLinesInput lines = arkamf_grid_lines(&pieces->grid, a);
+  lines.reach = axis->reach;
+  lines.lower = lines.upper =
+      axis->periodic ? ARKAMF_PERIODIC : ARKAMF_DIRICHLET;
+  lines.ghosts = (size_t)axis->ghosts;
+  lines.weights = axis->weights;
+  lines.species = 0;
+  lines.tolerance = entries->tolerance;
+  lines.slack = entries->slack;
+  /* Probed, a weak axis has the noise of the whole row; but it must not pass
+   * for none. The off-diagonal entries of a matrix are exact. */
+  if (entries->shift == 0)
+    lines.slack +=
+        fmin(entries->tolerance * pieces->lightest_row, 1e-3 * axis->lightest);
+  return arkamf_operator_set_lines(op, index, &lines);
+}
+
+static int set_coupled_lines(const ArkamfPieces* pieces, int a, int index,
+                             ArkamfOperator* op) {
+  const ArkamfAxisPiece* axis = &pieces->axis[a];
+  const ArkamfLinesInput shape = arkamf_grid_lines(&pieces->grid, a);
+  ArkamfCoupledInput lines = {.outer = shape.outer,
+                              .points = shape.points,
+                              .inner = shape.inner,
+                              .species = pieces->grid.species,
+                              .species_stride = pieces->grid.species_stride,
+                              .axis = a,
+                              .reach = axis->reach,
+                              .periodic = axis->periodic,
+                              .ghosts = (size_t)axis->ghosts,
+                              .weights = {axis->weights}};
+  for (size_t turn = 1; turn < lines.species; turn++)
+    lines.weights[turn] = pieces->cross[turn - 1].axis[a].weights;
+  ArkamfPart* added = NULL;
+  const int status = arkamf_coupled_set(
+      &op->space, arkamf_operator_place(op, index, &added), &lines);
+  return arkamf_operator_commit(op, index, added, status);
+}
+
+static int set_factors(const ArkamfPieces* pieces, const ArkamfEntries* entries,
+                       bool reacts, ArkamfOperator* op) {
   if (reacts) ARKAMF_TRY(set_point_part(pieces, op));
   int count = reacts;
-  for (int a = 0; a < pieces->grid.axes; a++) {
-    const ArkamfAxisPiece* axis = &pieces->axis[a];
-    if (!axis->reach) continue;
-    ArkamfLinesInput lines = arkamf_grid_lines(&pieces->grid, a);
-    lines.reach = axis->reach;
-    lines.lower = lines.upper =
-        axis->periodic ? ARKAMF_PERIODIC : ARKAMF_DIRICHLET;
-    lines.weights = axis->weights;
-    lines.species = 0;
-    lines.tolerance = entries->tolerance;
-    lines.slack = entries->slack;
-    /* Probed, a weak axis has the noise of the whole row; but it must not pass
-     * for none. The off-diagonal entries of a matrix are exact. */
-    if (entries->shift == 0)
-      lines.slack += fmin(entries->tolerance * pieces->lightest_row,
-                          1e-3 * axis->lightest);
-    ARKAMF_TRY(arkamf_operator_set_lines(op, count++, &lines));
-  }
+  for (int a = 0; a < pieces->grid.axes; a++)
+    if (pieces->axis[a].reach)
+      ARKAMF_TRY(pieces->crosses ? set_coupled_lines(pieces, a, count++, op)
+                                 : set_lines(pieces, entries, a, count++, op));
   arkamf_operator_truncate(op, count);
+  return ARKAMF_SUCCESS;
+}
+
+int arkamf_set_parts(const ArkamfPieces* pieces, const ArkamfEntries* entries,
+                     bool reacts, ArkamfOperator* op) {
+  ARKAMF_TRY(set_factors(pieces, entries, reacts, op));
   if (pieces->rest_entries)
     return arkamf_sparse_set(&op->space, &op->rest, &pieces->rest, 0, 1);
   drop_rest(op);
   return ARKAMF_SUCCESS;
+}
+
+static int set_whole(const ArkamfPieces* pieces, const ArkamfEntries* entries,
+                     ArkamfOperator* op) {
+  const ArkamfWalk walk = arkamf_walk_start(&pieces->grid);
+  ArkamfDiagonalsInput whole = {.matrix = entries->matrix,
+                                .shift = entries->shift,
+                                .scale = entries->scale,
+                                .dimensions = walk.count,
+                                .tolerance = entries->tolerance,
+                                .slack = entries->slack,
+                                .mixed_units = pieces->grid.species > 1};
+  for (int d = 0; d < walk.count; d++)
+    whole.stride[d] = (size_t)walk.dimension[d].stride;
+  return arkamf_diagonals_set(&op->space, &op->rest, &whole);
 }
 
 /* Whether a row has a part that outgrows the identity in I - L. Where gamma is
@@ -115,13 +170,6 @@ static bool mostly_grows(const ArkamfPieces* pieces, bool has_gamma) {
   return 3 * growing > 2 * SAMPLES;
 }
 
-/* Blocks take species that are interleaved or blocked, not between two axes. */
-static bool blocks_fit(const ArkamfPieces* pieces) {
-  const size_t stride = pieces->grid.species_stride;
-  return !pieces->point_entries || stride == 1 ||
-         stride * pieces->grid.species == pieces->size;
-}
-
 static ArkamfRuling about_matrix(const char* rule) {
   return (ArkamfRuling){rule, 0, SIZE_MAX};
 }
@@ -129,37 +177,64 @@ static ArkamfRuling about_matrix(const char* rule) {
 static ArkamfRuling heavy_rows(const ArkamfPieces* pieces) {
   if (pieces->heavy_rows == 0) return (ArkamfRuling){0};
   return (ArkamfRuling){
-      "the entries off the axes are too heavy for corrections",
+      "the entries off the axes are too heavy for fixed corrections",
       pieces->heavy_rows, pieces->first_heavy};
 }
 
 /* What the survey has found against a split, if anything. Heavy rows that are a
  * minority, such as corners, wells and links, leave the lines of use. */
-static ArkamfRuling against_split(const ArkamfPieces* pieces) {
+static ArkamfRuling against_split(const ArkamfPieces* pieces,
+                                  const ArkamfShape* shape) {
   int axes = 0;
   for (int a = 0; a < ARKAMF_MAX_AXES; a++) axes += pieces->axis[a].reach > 0;
   if (pieces->grid.axes == 0) return about_matrix("no grid fits the entries");
   if (axes < 2) return about_matrix("fewer than two axes carry entries");
   if (pieces->huge_row != SIZE_MAX)
     return (ArkamfRuling){"the entries are near overflow", 1, pieces->huge_row};
-  if (2 * pieces->heavy_rows > pieces->size) return heavy_rows(pieces);
-  if (!blocks_fit(pieces))
+  if (2 * pieces->heavy_rows > pieces->size &&
+      (!shape->is_wide || shape->mostly_far))
+    return heavy_rows(pieces);
+  if (pieces->point_entries && !arkamf_species_fit_blocks(pieces))
     return about_matrix("coupled species lie between two axes in memory");
   return (ArkamfRuling){0};
+}
+
+/* Shares the leftover of each layer, and gathers the point part from them. */
+static int share_layers(ArkamfSpace* space, ArkamfPieces* pieces,
+                        const ArkamfEntries* entries, bool* reacts) {
+  const size_t layers = arkamf_layer_count(pieces);
+  for (size_t turn = layers; turn-- > 0;) {
+    ArkamfPieces* layer = arkamf_layer(pieces, turn);
+    if (turn > 0) layer->coupled = true; /* so that it keeps its leftover */
+    arkamf_fluxes_conserve(layer);
+    ARKAMF_TRY(arkamf_leftover_share(space, layer, entries, reacts));
+    for (size_t row = 0; turn > 0 && row < pieces->size; row++) {
+      const size_t other = arkamf_species_of(&pieces->grid, row) + turn;
+      arkamf_piece_block_row(pieces, row)[other % layers] =
+          layer->diagonal[row];
+      pieces->coupled |= layer->diagonal[row] != 0;
+    }
+  }
+  return ARKAMF_SUCCESS;
 }
 
 int arkamf_decompose(ArkamfDecomposition* decomposition,
                      const ArkamfEntries* entries, ArkamfOperator* op) {
   ArkamfPieces* pieces = &decomposition->pieces;
+  ArkamfLog* log = &op->space.log;
   ARKAMF_TRY(update_grid(decomposition, entries, op));
-  arkamf_pieces_survey(pieces, entries, &op->grid);
-  const ArkamfRuling against = against_split(pieces);
+  arkamf_pieces_begin(pieces, entries, &op->grid);
+  const ArkamfShape shape = arkamf_summed_shape(pieces, entries);
+  if (shape.is_wide)
+    ARKAMF_TRY(arkamf_summed_fill(log, pieces, entries, &shape));
+  else
+    arkamf_pieces_survey(pieces, entries);
+  const ArkamfRuling against = against_split(pieces, &shape);
   if (against.rule) return set_unsplit(entries, against, op);
 
   bool reacts = false;
-  ARKAMF_TRY(arkamf_pieces_fill(&op->space.log, pieces, entries));
-  arkamf_fluxes_conserve(pieces);
-  ARKAMF_TRY(arkamf_leftover_share(&op->space, pieces, entries, &reacts));
+  if (!shape.is_wide) ARKAMF_TRY(arkamf_pieces_fill(log, pieces, entries));
+  ARKAMF_TRY(share_layers(&op->space, pieces, entries, &reacts));
   if (mostly_grows(pieces, entries->shift != 0))
     return set_unsplit(entries,
                        about_matrix("in most rows a factor could be singular, "
@@ -167,5 +242,10 @@ int arkamf_decompose(ArkamfDecomposition* decomposition,
                        op);
   op->unsplit = (ArkamfRuling){0};
   op->odd = heavy_rows(pieces);
-  return arkamf_set_parts(pieces, entries, reacts, op);
+  op->overlap = shape.is_wide ? shape.overlap : 0;
+  if (!shape.is_wide) return arkamf_set_parts(pieces, entries, reacts, op);
+  if (arkamf_operator_is_fourth_order(op) && !shape.crosses)
+    ARKAMF_TRY(arkamf_fourth_order_tame(log, pieces, &reacts));
+  ARKAMF_TRY(set_factors(pieces, entries, reacts, op));
+  return set_whole(pieces, entries, op);
 }

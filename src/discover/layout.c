@@ -2,6 +2,7 @@
 
 #include <string.h>
 
+#include "discover/boxes.h"
 #include "discover/dimensions.h"
 
 /* Up to this length, the pattern cannot tell an axis from species. */
@@ -49,7 +50,7 @@ static bool is_axis(const Traffic* traffic, size_t points) {
   if (points > ARKAMF_FOUND_SPECIES) return true;
   if (points > THIN)
     return traffic->adjacent >= 0.3 * traffic->count &&
-           traffic->beyond_reach <= 0.05 * traffic->count;
+           traffic->beyond_reach <= 0.15 * traffic->count;
   const double adjacent = traffic->forward + traffic->backward;
   if (traffic->negative || traffic->distant > adjacent / 4) return false;
   const bool full = points == 2 || (points == 3 && traffic->wraps);
@@ -152,6 +153,7 @@ int arkamf_layout_find(ArkamfLog* log, const ArkamfCsr* matrix, double scale,
   const int status = arkamf_dimensions_choose(log, &census, &dimensions);
   if (status == ARKAMF_SUCCESS) {
     *grid = name_dimensions(&census, &dimensions);
+    arkamf_boxes_correct_grid(matrix, grid);
     if (grid->axes > 0 && grid->species == 1) detach_species(matrix, grid);
   }
   free(census.diagonal);

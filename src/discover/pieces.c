@@ -3,32 +3,36 @@
 #include <math.h>
 #include <string.h>
 
+#include "discover/ghosts.h"
 #include "discover/walk.h"
+#include "parts/coupled.h"
 
 /* Below this, sums over rows and over faces cannot overflow. */
 #define LARGEST_ROW 1e280
 
-/* The sums over one row. */
-typedef struct {
-  double diagonal;
-  double lines, lines_size;
-  double rest, rest_size; /* the first within the row's species only */
-} RowSums;
-
-/* A correction leaves about rest / diagonal of the error, and mixed derivatives
- * of an elliptic operator in 2D stay below 1/2. A rest with a negative sum
- * cancels the lines on smooth modes, as the biharmonic operator's does. */
-static bool is_heavy(const RowSums* sums) {
-  const double diagonal =
-      fmax(fabs(sums->diagonal), fabs(sums->lines + sums->rest));
-  return !(sums->rest_size <= 0.75 * diagonal &&
+/* A rest with a negative sum cancels the lines on smooth modes, as the
+ * biharmonic operator's does. */
+static bool is_heavy(const ArkamfRowSums* sums) {
+  const double own = fabs(sums->diagonal);
+  const double others = fabs(sums->lines + sums->rest);
+  const double diagonal = own > others ? own : others;
+  return !(sums->rest_size <= ARKAMF_HEAVY_REST * diagonal &&
            -sums->rest <= 0.35 * diagonal);
+}
+
+void arkamf_pieces_judge_row(ArkamfPieces* pieces, size_t row,
+                             const ArkamfRowSums* sums) {
+  const double size = sums->lines_size + fabs(sums->diagonal);
+  if (sums->rest_size > 0 && is_heavy(sums) && pieces->heavy_rows++ == 0)
+    pieces->first_heavy = row;
+  if (!(size + sums->rest_size < LARGEST_ROW)) pieces->huge_row = row;
+  if (size > 0 && size < pieces->lightest_row) pieces->lightest_row = size;
 }
 
 static void survey_row(ArkamfPieces* pieces, const ArkamfEntries* entries,
                        const ArkamfWalk* walk, size_t row) {
   const ArkamfCsr* matrix = entries->matrix;
-  RowSums sums = {.diagonal = entries->shift};
+  ArkamfRowSums sums = {.diagonal = entries->shift};
   for (sunindextype e = matrix->start[row]; e < matrix->start[row + 1]; e++) {
     const size_t column = (size_t)matrix->column[e];
     const double value = entries->scale * matrix->value[e];
@@ -53,18 +57,15 @@ static void survey_row(ArkamfPieces* pieces, const ArkamfEntries* entries,
       sums.lines_size += fabs(value);
     }
   }
-  const double size = sums.lines_size + fabs(sums.diagonal);
-  if (sums.rest_size > 0 && is_heavy(&sums) && pieces->heavy_rows++ == 0)
-    pieces->first_heavy = row;
-  if (!(size + sums.rest_size < LARGEST_ROW)) pieces->huge_row = row;
-  if (size > 0 && size < pieces->lightest_row) pieces->lightest_row = size;
+  arkamf_pieces_judge_row(pieces, row, &sums);
 }
 
-void arkamf_pieces_survey(ArkamfPieces* pieces, const ArkamfEntries* entries,
-                          const ArkamfGrid* grid) {
+void arkamf_pieces_begin(ArkamfPieces* pieces, const ArkamfEntries* entries,
+                         const ArkamfGrid* grid) {
   pieces->grid = *grid;
   pieces->size = entries->matrix->rows;
   pieces->point_entries = pieces->rest_entries = 0;
+  pieces->coupled = pieces->crosses = false;
   pieces->heavy_rows = 0;
   pieces->huge_row = SIZE_MAX;
   pieces->lightest_row = INFINITY;
@@ -72,9 +73,14 @@ void arkamf_pieces_survey(ArkamfPieces* pieces, const ArkamfEntries* entries,
     pieces->axis[a].reach = 0;
     pieces->axis[a].periodic = false;
     pieces->axis[a].lightest = INFINITY;
+    pieces->axis[a].ghosts =
+        a < grid->axes ? arkamf_ghosts_count(entries->matrix, grid, a) : 0;
   }
-  if (grid->axes < 2) return;
-  ArkamfWalk walk = arkamf_walk_start(grid);
+}
+
+void arkamf_pieces_survey(ArkamfPieces* pieces, const ArkamfEntries* entries) {
+  if (pieces->grid.axes < 2) return;
+  ArkamfWalk walk = arkamf_walk_pieces(pieces);
   for (size_t row = 0; row < pieces->size; row++, arkamf_walk_advance(&walk))
     survey_row(pieces, entries, &walk, row);
 }
@@ -177,7 +183,7 @@ int arkamf_pieces_fill(ArkamfLog* log, ArkamfPieces* pieces,
   double* rest_sum = NULL;
   ARKAMF_TRY(arkamf_pieces_reserve(log, pieces));
   ARKAMF_TRY(reserve_zeros(log, &pieces->sums_buffer, species, 1, &rest_sum));
-  ArkamfWalk walk = arkamf_walk_start(&pieces->grid);
+  ArkamfWalk walk = arkamf_walk_pieces(pieces);
   for (size_t row = 0; row < pieces->size; row++, arkamf_walk_advance(&walk)) {
     sort_row(pieces, entries, &walk, row, rest_sum);
     if (!pieces->rest_entries) continue;
@@ -191,7 +197,7 @@ int arkamf_pieces_fill(ArkamfLog* log, ArkamfPieces* pieces,
   return ARKAMF_SUCCESS;
 }
 
-size_t arkamf_pieces_bytes(const ArkamfPieces* pieces) {
+static size_t layer_bytes(const ArkamfPieces* pieces) {
   size_t total = pieces->diagonal_buffer.bytes + pieces->blocks_buffer.bytes +
                  pieces->sums_buffer.bytes + arkamf_csr_bytes(&pieces->rest);
   for (int a = 0; a < ARKAMF_MAX_AXES; a++)
@@ -199,11 +205,27 @@ size_t arkamf_pieces_bytes(const ArkamfPieces* pieces) {
   return total;
 }
 
-void arkamf_pieces_release(ArkamfPieces* pieces) {
+size_t arkamf_pieces_bytes(const ArkamfPieces* pieces) {
+  size_t total = layer_bytes(pieces);
+  for (int t = 0; pieces->cross && t < ARKAMF_COUPLED_SPECIES - 1; t++)
+    total += sizeof *pieces + layer_bytes(&pieces->cross[t]);
+  return total;
+}
+
+static void release_layer(ArkamfPieces* pieces) {
   for (int a = 0; a < ARKAMF_MAX_AXES; a++)
     arkamf_release(&pieces->axis[a].buffer);
   arkamf_release(&pieces->diagonal_buffer);
   arkamf_release(&pieces->blocks_buffer);
   arkamf_release(&pieces->sums_buffer);
   arkamf_csr_release(&pieces->rest);
+}
+
+void arkamf_pieces_release(ArkamfPieces* pieces) {
+  release_layer(pieces);
+  for (int t = 0; pieces->cross && t < ARKAMF_COUPLED_SPECIES - 1; t++)
+    release_layer(&pieces->cross[t]);
+  free(pieces->cross);
+  pieces->cross = NULL;
+  pieces->crosses = false;
 }

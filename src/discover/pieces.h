@@ -3,6 +3,7 @@
 #ifndef ARKAMF_DISCOVER_PIECES_H
 #define ARKAMF_DISCOVER_PIECES_H
 
+#include "discover/walk.h"
 #include "matrix/grid.h"
 #include "parts/csr.h"
 
@@ -19,13 +20,14 @@ typedef struct {
 typedef struct {
   int reach; /* 0: no entry lies along this axis */
   bool periodic;
+  int ghosts; /* layers at each end, within which periodic lines close up */
   double lightest; /* the least magnitude of an entry */
   double* weights;
   ArkamfBuffer buffer;
 } ArkamfAxisPiece;
 
 /* Starts zeroed. Its buffers are reused from fill to fill. */
-typedef struct {
+typedef struct ArkamfPieces {
   ArkamfGrid grid;
   size_t size;
   ArkamfAxisPiece axis[ARKAMF_MAX_AXES];
@@ -39,11 +41,42 @@ typedef struct {
   ArkamfCsr rest;
   double lightest_row; /* the least absolute sum of a row that is not empty */
   ArkamfBuffer diagonal_buffer, blocks_buffer, sums_buffer;
+  /* Where lines couple the species, cross[t - 1] has the lines and the diagonal
+   * that lead from each species s to (s + t) mod species. */
+  bool crosses;
+  struct ArkamfPieces* cross;
 } ArkamfPieces;
 
-/* Sets the grid, and finds the reaches and the counts. */
-void arkamf_pieces_survey(ArkamfPieces* pieces, const ArkamfEntries* entries,
-                          const ArkamfGrid* grid);
+/* Number 0 is within the species, and the others are those of cross. */
+static inline size_t arkamf_layer_count(const ArkamfPieces* pieces) {
+  return pieces->crosses ? pieces->grid.species : 1;
+}
+
+static inline ArkamfPieces* arkamf_layer(ArkamfPieces* pieces, size_t turn) {
+  return turn ? &pieces->cross[turn - 1] : pieces;
+}
+
+/* Sets the grid and its ghost cells, and clears the reaches and the counts. */
+void arkamf_pieces_begin(ArkamfPieces* pieces, const ArkamfEntries* entries,
+                         const ArkamfGrid* grid);
+
+/* Then finds the reaches and the counts. */
+void arkamf_pieces_survey(ArkamfPieces* pieces, const ArkamfEntries* entries);
+
+/* The sums over one row. */
+typedef struct {
+  double diagonal;
+  double lines, lines_size;
+  double rest, rest_size; /* the first within the row's species only */
+} ArkamfRowSums;
+
+/* A correction leaves about rest / diagonal of the error, and mixed derivatives
+ * of an elliptic operator in 2D stay below 1/2. */
+#define ARKAMF_HEAVY_REST 0.75
+
+/* Notes whether a row is heavy, huge or the lightest. */
+void arkamf_pieces_judge_row(ArkamfPieces* pieces, size_t row,
+                             const ArkamfRowSums* sums);
 
 /* Zeroed arrays for the grid, the reaches and the counts. */
 int arkamf_pieces_reserve(ArkamfLog* log, ArkamfPieces* pieces);
@@ -56,6 +89,15 @@ int arkamf_pieces_fill(ArkamfLog* log, ArkamfPieces* pieces,
 size_t arkamf_pieces_bytes(const ArkamfPieces* pieces);
 void arkamf_pieces_release(ArkamfPieces* pieces);
 
+/* A walk from unknown 0, with the ghost cells that the pieces know of. */
+static inline ArkamfWalk arkamf_walk_pieces(const ArkamfPieces* pieces) {
+  ArkamfWalk walk = arkamf_walk_start(&pieces->grid);
+  for (int d = 0; d < walk.count; d++)
+    if (walk.dimension[d].piece < ARKAMF_MAX_AXES)
+      walk.dimension[d].ghosts = pieces->axis[walk.dimension[d].piece].ghosts;
+  return walk;
+}
+
 /* The stencil of an unknown, indexed from -reach to reach. */
 static inline double* arkamf_piece_stencil(const ArkamfAxisPiece* axis,
                                            size_t unknown) {
@@ -67,16 +109,26 @@ static inline double* arkamf_piece_stencil(const ArkamfAxisPiece* axis,
 static inline size_t arkamf_piece_neighbour(const ArkamfPieces* pieces,
                                             size_t row, int a, int step) {
   const size_t stride = pieces->grid.stride[a];
-  const ptrdiff_t points = (ptrdiff_t)pieces->grid.points[a];
-  const ptrdiff_t index = (ptrdiff_t)(row / stride) % points;
+  const ptrdiff_t ghosts = pieces->axis[a].ghosts;
+  const ptrdiff_t points = (ptrdiff_t)pieces->grid.points[a] - 2 * ghosts;
+  const ptrdiff_t index =
+      (ptrdiff_t)(row / stride % pieces->grid.points[a]) - ghosts;
+  if (index < 0 || index >= points) return SIZE_MAX;
   ptrdiff_t target = index + step;
-  if (pieces->axis[a].periodic) target = (target + points) % points;
+  if (pieces->axis[a].periodic && target < 0) target += points;
+  if (pieces->axis[a].periodic && target >= points) target -= points;
   if (target < 0 || target >= points) return SIZE_MAX;
   return row + (size_t)(target - index) * stride;
 }
 
 static inline size_t arkamf_species_of(const ArkamfGrid* grid, size_t unknown) {
   return grid->species > 1 ? unknown / grid->species_stride % grid->species : 0;
+}
+
+/* Blocks take species that are interleaved or blocked, not between two axes. */
+static inline bool arkamf_species_fit_blocks(const ArkamfPieces* pieces) {
+  const size_t stride = pieces->grid.species_stride;
+  return stride == 1 || stride * pieces->grid.species == pieces->size;
 }
 
 /* The row of an unknown in its point's block; species are interleaved or

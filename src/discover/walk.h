@@ -8,13 +8,15 @@
 /* Where an entry lies, if not along axis 0, 1 or 2. */
 enum { ARKAMF_AT_POINT = ARKAMF_MAX_AXES, ARKAMF_IN_REST };
 
+typedef struct {
+  ptrdiff_t stride, points, ghosts, index;
+  int piece;
+} ArkamfWalkDimension;
+
 /* The dimensions of more than one point, by ascending stride. */
 typedef struct {
   int count;
-  struct {
-    ptrdiff_t stride, points, index;
-    int piece;
-  } dimension[ARKAMF_MAX_AXES + 1];
+  ArkamfWalkDimension dimension[ARKAMF_MAX_AXES + 1];
 } ArkamfWalk;
 
 typedef struct {
@@ -43,6 +45,12 @@ static inline ArkamfWalk arkamf_walk_start(const ArkamfGrid* grid) {
   return walk;
 }
 
+static inline void arkamf_walk_go_to(ArkamfWalk* walk, size_t unknown) {
+  for (int d = 0; d < walk->count; d++)
+    walk->dimension[d].index = (ptrdiff_t)unknown / walk->dimension[d].stride %
+                               walk->dimension[d].points;
+}
+
 static inline void arkamf_walk_advance(ArkamfWalk* walk) {
   for (int d = 0; d < walk->count; d++) {
     if (++walk->dimension[d].index < walk->dimension[d].points) return;
@@ -58,12 +66,16 @@ static inline ArkamfPlace arkamf_walk_place(const ArkamfWalk* walk,
   int d = walk->count - 1;
   while (d > 0 && walk->dimension[d].stride > span) d--;
   const ptrdiff_t stride = walk->dimension[d].stride;
-  const ptrdiff_t points = walk->dimension[d].points;
+  const ptrdiff_t ghosts = walk->dimension[d].ghosts;
+  const ptrdiff_t points = walk->dimension[d].points - 2 * ghosts;
+  const ptrdiff_t index = walk->dimension[d].index - ghosts;
   const int piece = walk->dimension[d].piece;
   ptrdiff_t step = offset < 0 ? -1 : 1;
   if (span > stride && stride > 0) step = offset / stride;
-  const ptrdiff_t target = walk->dimension[d].index + step;
-  if (step * stride != offset || target < 0 || target >= points) return rest;
+  const ptrdiff_t target = index + step;
+  if (step * stride != offset || (size_t)target >= (size_t)points ||
+      (size_t)index >= (size_t)points)
+    return rest;
   if (piece == ARKAMF_AT_POINT) return (ArkamfPlace){piece, (int)target, false};
   const bool wraps = 2 * step > points || 2 * step < -points;
   if (wraps) step += step < 0 ? points : -points;

@@ -37,6 +37,9 @@ typedef struct {
   size_t outer, points, inner;
   size_t reach;
   bool periodic;
+  /* Periodic lines close up short of so many points at each end, whose weights
+   * off the diagonal are zero. */
+  size_t ghosts;
   size_t units_per_outer;
   const uint32_t* pattern; /* of each unit */
   size_t bundles, bundle_size;
@@ -91,6 +94,12 @@ static inline size_t arkamf_band_point(const ArkamfBand* band, size_t row) {
   return row % 2 ? band->points - 1 - row / 2 : row / 2;
 }
 
+/* The inverse of that. */
+static inline size_t arkamf_band_row(const ArkamfBand* band, size_t point) {
+  if (!band->folded) return point;
+  return 2 * point < band->points ? 2 * point : 2 * (band->points - point) - 1;
+}
+
 /* Entry (i, j) of line number pattern * ARKAMF_PACK + lane. */
 static inline double* arkamf_band_entry(const ArkamfBand* band, size_t line,
                                         size_t i, size_t j) {
@@ -108,6 +117,40 @@ typedef struct {
   const double* entries;
 } ArkamfBlocks;
 
+/* Some diagonals of a matrix. Diagonal k has the entries (u, u + offset[k]).
+ * Each pack of rows has a block of weights, which other packs may share: the
+ * entry of its row l is at k * ARKAMF_PACK + l there. */
+typedef struct {
+  size_t count;
+  const ptrdiff_t* offset;
+  const uint32_t* block; /* of each pack */
+  const double* weights;
+} ArkamfBank;
+
+enum { ARKAMF_BANKS = 2 };
+
+/* The sum of some banks. The rows come in runs of equal length, each of which
+ * starts a new pack. Entries whose columns lie outside the matrix are zero. */
+typedef struct {
+  size_t size, run;
+  size_t span; /* the largest magnitude of an offset */
+  ArkamfBank bank[ARKAMF_BANKS];
+} ArkamfDiagonals;
+
+static inline size_t arkamf_packs_per_run(const ArkamfDiagonals* matrix) {
+  return (matrix->run + ARKAMF_PACK - 1) / ARKAMF_PACK;
+}
+
+static inline size_t arkamf_pack_of(const ArkamfDiagonals* matrix, size_t row) {
+  return row / matrix->run * arkamf_packs_per_run(matrix) +
+         row % matrix->run / ARKAMF_PACK;
+}
+
+static inline const double* arkamf_bank_weights(const ArkamfBank* bank,
+                                                size_t pack) {
+  return bank->weights + bank->block[pack] * bank->count * ARKAMF_PACK;
+}
+
 /* A pivot of a line is refused if it is below both ARKAMF_SAFE_PIVOT and this
  * fraction of the terms that made it. Dissipative lines have pivots >= 1. */
 #define ARKAMF_TINY_PIVOT 1e-8
@@ -120,10 +163,12 @@ typedef struct {
  * weight is zero, the point itself. */
 static inline size_t arkamf_neighbour(const ArkamfLines* lines, size_t point,
                                       size_t k) {
-  const size_t n = lines->points;
-  const size_t plain = point + k - lines->reach;
-  if (plain < n) return plain;
-  return lines->periodic ? (plain + lines->reach * n) % n : point;
+  const size_t ghosts = lines->ghosts;
+  const size_t n = lines->points - 2 * ghosts;
+  const size_t plain = point - ghosts + k - lines->reach;
+  if (point - ghosts >= n) return point;
+  if (plain < n) return ghosts + plain;
+  return lines->periodic ? ghosts + (plain + lines->reach * n) % n : point;
 }
 
 /* Contiguous lines, for the outer indices first ... end - 1. b may be x. tile
@@ -169,6 +214,11 @@ typedef size_t ArkamfBlocksInvert(const ArkamfBlocks* blocks, double gamma,
 typedef void ArkamfBlocksMultiply(const ArkamfBlocks* blocks, double* x,
                                   size_t first, size_t end, double* scratch);
 
+/* For the runs first ... end - 1. */
+typedef void ArkamfDiagonalsApply(const ArkamfDiagonals* matrix, ArkamfSum sum,
+                                  const double* x, double* y, size_t first,
+                                  size_t end);
+
 /* z = a x + b y, where z may be x or y. Returns the sum of z. */
 typedef double ArkamfCombine(size_t count, double a, const double* x, double b,
                              const double* y, double* z);
@@ -205,6 +255,7 @@ typedef struct {
   ArkamfBlocksApply* blocks_apply;
   ArkamfBlocksInvert* blocks_invert;
   ArkamfBlocksMultiply* blocks_multiply;
+  ArkamfDiagonalsApply* diagonals_apply;
   ArkamfCombine* combine;
   ArkamfDot* dot;
   ArkamfGram* gram;

@@ -212,6 +212,26 @@ static void blocks_multiply(const ArkamfBlocks* blocks, double* x, size_t first,
                    x + block_start(blocks, p), blocks->inner, scratch);
 }
 
+static void diagonals_apply(const ArkamfDiagonals* matrix, ArkamfSum sum,
+                            const double* x, double* y, size_t first,
+                            size_t end) {
+  for (size_t u = first * matrix->run; u < end * matrix->run; u++) {
+    double Lx = 0;
+    for (int b = 0; b < ARKAMF_BANKS; b++) {
+      const ArkamfBank* bank = &matrix->bank[b];
+      const double* weights =
+          arkamf_bank_weights(bank, arkamf_pack_of(matrix, u));
+      for (size_t k = 0; k < bank->count; k++) {
+        const size_t column = u + (size_t)bank->offset[k];
+        if (column < matrix->size)
+          Lx += weights[k * ARKAMF_PACK + u % matrix->run % ARKAMF_PACK] *
+                x[column];
+      }
+    }
+    y[u] = (sum.base ? sum.base[u] : 0) + sum.identity * x[u] + sum.scale * Lx;
+  }
+}
+
 static double combine(size_t count, double a, const double* x, double b,
                       const double* y, double* z) {
   double total = 0;
@@ -321,6 +341,7 @@ const ArkamfKernels arkamf_kernels_reference = {
     .blocks_apply = blocks_apply,
     .blocks_invert = blocks_invert,
     .blocks_multiply = blocks_multiply,
+    .diagonals_apply = diagonals_apply,
     .combine = combine,
     .dot = dot,
     .gram = gram_of,

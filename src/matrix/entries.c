@@ -25,7 +25,8 @@ int arkamf_operator_list(ArkamfOperator* op, size_t first, size_t count,
       memset(rows->axes[axis].lower, 0, count * sizeof(double));
       memset(rows->axes[axis].upper, 0, count * sizeof(double));
     }
-    for (int index = 0; index < op->part_count; index++)
+    const int terms = arkamf_operator_whole(op) ? 0 : op->part_count;
+    for (int index = 0; index < terms; index++)
       op->parts[index]->ops->list_rows(op->parts[index], rows);
     if (op->rest) op->rest->ops->list_rows(op->rest, rows);
     if (rows->count <= rows->room) return ARKAMF_SUCCESS;

@@ -72,6 +72,9 @@ struct ArkamfOperator {
   ArkamfRuling unsplit; /* why L is one sparse part */
   ArkamfRuling odd;     /* rows on which corrections may diverge */
   double accuracy;      /* of probed entries, relative to their rows; else 0 */
+  /* Of a wide stencil: L over the sum of its lines, on a checkerboard. Else 0.
+   */
+  double overlap;
   ArkamfFiller filler;
   ArkamfGuide guide;
 };
@@ -133,6 +136,18 @@ int arkamf_operator_set_diagonal(ArkamfOperator* op, int index,
 /* Whether one factored solve is the exact one. */
 static inline bool arkamf_operator_is_exact(const ArkamfOperator* op) {
   return op->part_count <= 1 && !op->rest;
+}
+
+/* The rest if it holds all of L, else NULL. Products and entries then come from
+ * it alone, and the parts serve only as factors. */
+static inline ArkamfPart* arkamf_operator_whole(const ArkamfOperator* op) {
+  return op->rest && op->rest->holds_all ? op->rest : NULL;
+}
+
+/* The square of a Laplacian has an overlap of 2 or 3, which second-order terms
+ * lessen. Operators of second order have at most 1. */
+static inline bool arkamf_operator_is_fourth_order(const ArkamfOperator* op) {
+  return op->overlap > 1.2;
 }
 
 /* y = sum.base + sum.identity x + sum.scale L x. y may be sum.base, not x. */

@@ -176,6 +176,8 @@ static int add(Segment* segment, Action action, ArkamfPart* part) {
 static int add_product(Segment* segment) {
   const ArkamfPass* pass = segment->pass;
   const ArkamfOperator* op = pass->op;
+  if (pass->x && arkamf_operator_whole(op))
+    return add(segment, FIRST_APPLY, op->rest);
   const int terms = pass->x ? op->part_count + (op->rest != NULL) : 0;
   if (terms == 0 && (pass->x || pass->sum.base))
     return add(segment, COPY, NULL);

@@ -61,12 +61,6 @@ size_t arkamf_banded_size(const ArkamfBanded* banded) {
          (2 * band->reach + 1) * ARKAMF_PACK;
 }
 
-/* The inverse of arkamf_band_point. */
-static size_t band_row(const ArkamfBand* band, size_t point) {
-  if (!band->folded) return point;
-  return 2 * point < band->points ? 2 * point : 2 * (band->points - point) - 1;
-}
-
 /* Writes I - gamma L for a pattern, whose lanes have weights at offset[lane].
  */
 static void assemble(const ArkamfBand* band, const ArkamfLines* lines,
@@ -80,7 +74,7 @@ static void assemble(const ArkamfBand* band, const ArkamfLines* lines,
            (2 * band->reach + 1) * ARKAMF_PACK * sizeof(double));
     for (size_t lane = 0; lane < ARKAMF_PACK; lane++) diagonal[lane] = 1;
     for (size_t k = 0; k <= 2 * lines->reach; k++) {
-      const size_t j = band_row(band, arkamf_neighbour(lines, point, k));
+      const size_t j = arkamf_band_row(band, arkamf_neighbour(lines, point, k));
       double* entry = arkamf_band_entry(band, line, i, j);
       const double* weights = lines->weights + k * lines->diagonal_stride +
                               point * lines->point_stride;

@@ -198,6 +198,9 @@ static void describe(const ArkamfPart* part, FILE* file) {
   const bool shared = patterns < lines->outer * lines->units_per_outer;
   (void)fprintf(file, "%zu-point%s lines along axis %d, ", 2 * lines->reach + 1,
                 lines->periodic ? " periodic" : "", self->axis);
+  if (lines->ghosts)
+    (void)fprintf(file, "within %zu layer%s of ghost cells, ", lines->ghosts,
+                  lines->ghosts == 1 ? "" : "s");
   if (shared)
     (void)fprintf(file, "shared coefficients (%zu stored for %zu lines)",
                   stored, count);

@@ -11,6 +11,7 @@ typedef struct ArkamfLinesInput {
   int axis;  /* for messages */
   int reach; /* a stencil has 2 reach + 1 weights */
   ARKAMFBoundary lower, upper;
+  size_t ghosts; /* as in ArkamfLines */
   /* Finite weights. With species 0, unknown u has stencil number u; else it has
    * number u / species_stride % species. */
   const double* weights;

@@ -164,7 +164,8 @@ static double store_patterns(const ArkamfLinesInput* input,
 static bool is_steady(const ArkamfLines* lines) {
   const size_t length = lines->points * lines->inner;
   const size_t ends = 2 * ARKAMF_ROW_END + ARKAMF_PACK;
-  if (arkamf_lines_are_strided(lines) || length < ends + ARKAMF_PACK)
+  if (arkamf_lines_are_strided(lines) || length < ends + ARKAMF_PACK ||
+      (lines->ghosts + 1) * lines->inner > ARKAMF_ROW_END)
     return false;
   for (size_t k = 0; k <= 2 * lines->reach; k++)
     for (size_t row = 0; row < lines->bundles; row++) {
@@ -197,6 +198,7 @@ int arkamf_patterns_fill(ArkamfLog* log, ArkamfPatterns* patterns,
                        .inner = input->inner,
                        .reach = (size_t)input->reach,
                        .periodic = input->lower == ARKAMF_PERIODIC,
+                       .ghosts = input->ghosts,
                        .units_per_outer =
                            (input->inner + ARKAMF_PACK - 1) / ARKAMF_PACK};
   const size_t units = lines.outer * lines.units_per_outer;

@@ -57,8 +57,11 @@ static int routes_for(const ArkamfOperator* op, const ArkamfMethod* method) {
   /* Fixed corrections come here for an exact solve, if odd rows forbid them. */
   const bool exact = method->corrections != ARKAMF_TO_TOLERANCE &&
                      op->odd.count > 0 && method->routes & ~SWEEPS;
-  return arkamf_is_one_sparse_part(op) || exact ? method->routes & ~SWEEPS
-                                                : method->routes;
+  /* Aggregates do not suit fourth-order operators, unless nothing else may. */
+  const bool unsuited =
+      arkamf_operator_is_fourth_order(op) && method->routes & ARKAMF_ROUTE_KLU;
+  const int routes = method->routes & ~(unsuited ? ARKAMF_ROUTE_COARSE : 0);
+  return arkamf_is_one_sparse_part(op) || exact ? routes & ~SWEEPS : routes;
 }
 
 static double klu_work_per_solve(const ArkamfDirectCost* cost) {

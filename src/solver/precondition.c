@@ -80,7 +80,7 @@ int arkamf_precondition_choose(ArkamfSolver* solver, const ArkamfMethod* method,
     ARKAMF_TRY(arkamf_ladder_opening(&solver->ladder, &solver->workspace,
                                      &system, method, &opening));
   if (opening >= ARKAMF_BY_COARSE || fixed || arkamf_operator_is_exact(op) ||
-      !arkamf_operator_has_entries(op) ||
+      !arkamf_operator_has_entries(op) || arkamf_operator_is_fourth_order(op) ||
       !(method->routes & ARKAMF_ROUTE_COARSE)) {
     *choice = (ArkamfPreconditioning){.route = opening};
     return ARKAMF_SUCCESS;

@@ -11,7 +11,8 @@ double arkamf_norm(const ArkamfSystem* system, const double* v) {
 double arkamf_stiffness(const ArkamfSystem* system) {
   const ArkamfOperator* op = system->op;
   double norm = op->rest ? op->rest->norm : 0;
-  for (int index = 0; index < op->part_count; index++)
+  const int terms = arkamf_operator_whole(op) ? 0 : op->part_count;
+  for (int index = 0; index < terms; index++)
     norm += fmax(op->parts[index]->norm, 0);
   return fabs(system->gamma) *
          arkamf_reduce(&op->space, ARKAMF_REDUCE_MAX, norm);
@@ -93,7 +94,7 @@ static int ascend(const ArkamfSystem* system, const ArkamfPass* pass,
 }
 
 static double weight_of(const ArkamfSystem* system, ArkamfShift shift) {
-  return shift.theta * (2 - shift.theta) / system->alpha;
+  return shift.weight / system->alpha;
 }
 
 static int descend(ArkamfSystem* system, const ArkamfPass* pass,

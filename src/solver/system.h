@@ -1,7 +1,7 @@
 /* The system alpha (I - gamma L) x = b, and sweeps on it. With
  * P(gamma) = (I - gamma L_0)(I - gamma L_1)..., a sweep with the shift theta is
- *   x <- x + theta (2 - theta) P(theta gamma)^-1 r / alpha,
- * and theta = 1 is the paper's correction. */
+ *   x <- x + weight P(theta gamma)^-1 r / alpha,
+ * and theta = weight = 1 is the paper's correction. */
 
 #ifndef ARKAMF_SOLVER_SYSTEM_H
 #define ARKAMF_SOLVER_SYSTEM_H
@@ -22,11 +22,11 @@ typedef struct {
 
 typedef struct {
   int slot;
-  double theta;
+  double theta, weight;
   bool reverse; /* the factors in the opposite order: the transposed sweep */
 } ArkamfShift;
 
-#define ARKAMF_PLAIN ((ArkamfShift){.theta = 1})
+#define ARKAMF_PLAIN ((ArkamfShift){.theta = 1, .weight = 1})
 
 /* The norm that residuals are measured in. */
 double arkamf_norm(const ArkamfSystem* system, const double* v);

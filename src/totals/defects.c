@@ -47,6 +47,7 @@ static int add_part(const Trials* trials, int index, size_t slot) {
   const ArkamfRegions* regions = trials->regions;
   ArkamfPart* part = index < op->part_count ? op->parts[index] : op->rest;
   if (!part) return ARKAMF_SUCCESS;
+  const bool is_term = part == op->rest || !arkamf_operator_whole(op);
   ARKAMF_TRY(arkamf_apply_part(op, part, trials->scratch.x, trials->scratch.y));
   arkamf_regions_sum(regions, &op->space, trials->volumes, trials->scratch.y,
                      trials->part_sum, trials->part_squares);
@@ -55,8 +56,10 @@ static int add_part(const Trials* trials, int index, size_t slot) {
     for (size_t s = 0; slot < basin.size && s < basin.size; s++) {
       const size_t at = basin.square + slot * basin.size + s;
       const double sum = trials->part_sum[basin.first + s];
-      trials->sums[at] += sum;
-      trials->squares[at] += trials->part_squares[basin.first + s];
+      if (is_term) {
+        trials->sums[at] += sum;
+        trials->squares[at] += trials->part_squares[basin.first + s];
+      }
       if (index < op->part_count)
         trials->part_sums[(size_t)index * regions->squares + at] = sum;
     }

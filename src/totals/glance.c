@@ -155,7 +155,8 @@ static int look(ArkamfOperator* op, ArkamfScratch scratch,
   glance->suspect |= glance->unexplained && arkamf_entries_are_noisy(op);
   if (glance->suspect || all_kept || !has_entries) return ARKAMF_SUCCESS;
   ARKAMF_TRY(lines_are_symmetric(op, scratch, &symmetric));
-  if (symmetric) return ARKAMF_SUCCESS;
+  /* Lines that are only near L say nothing of its totals. */
+  if (symmetric && !arkamf_operator_whole(op)) return ARKAMF_SUCCESS;
   /* That test has left scratch.x zero at the edges alone. */
   if (rows_lose && op->grid.axes > 0)
     ARKAMF_TRY(test_connection(op, scratch.x, &glance->drains));

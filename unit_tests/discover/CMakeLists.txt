@@ -7,6 +7,11 @@ foreach(name layouts from_matrix from_rhs scales sieve)
   target_link_libraries(test_${name} PRIVATE test_schemes)
 endforeach()
 
+arkamf_add_test(wide)
+target_link_libraries(test_wide PRIVATE test_schemes)
+arkamf_add_test(wide_runs)
+target_compile_options(test_wide_runs PRIVATE -Wno-deprecated-declarations)
+
 arkamf_add_test(fuzz_inputs fuzz_discover.c)
 target_link_libraries(test_fuzz_inputs PRIVATE test_schemes)
 

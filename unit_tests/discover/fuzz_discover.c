@@ -54,6 +54,15 @@ static Layout take_layout(Input* input) {
   layout.mixed = flags & 32 && layout.axes > 1 ? take_value(input) / 4 : 0;
   layout.cross = flags & 64 ? take_value(input) / 4 : 0;
   layout.reaction = flags & 128 ? take_value(input) : 0;
+  const size_t wide = take(input, 8);
+  size_t shortest = SIZE_MAX;
+  for (int a = 0; a < layout.axes; a++)
+    if (layout.points[a] < shortest) shortest = layout.points[a];
+  layout.elements = wide == 1 || wide == 2;
+  layout.fourth =
+      (wide == 2 || wide == 3) && shortest > 2 ? take_value(input) : 0;
+  layout.ghosts =
+      wide == 4 && shortest > 4 ? (long)take(input, shortest / 2 - 1) : 0;
   return layout;
 }
 

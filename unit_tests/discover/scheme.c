@@ -57,6 +57,9 @@ Layout layout_draw(uint64_t* seed) {
     layout.hole = chance(seed, 0.5) ? FROZEN_HOLE : ELIMINATED_HOLE;
   if (chance(seed, 0.2)) layout.mixed = random_between(seed, -0.3, 0.3);
   if (layout.species > 1 && chance(seed, 0.2)) layout.cross = 0.1;
+  if (layout.five_point) return layout;
+  layout.elements = chance(seed, 0.15);
+  if (chance(seed, 0.15)) layout.fourth = random_between(seed, 0.1, 2);
   return layout;
 }
 
@@ -64,10 +67,11 @@ void layout_print(const Layout* l) {
   print_error(
       "%zu x %zu x %zu, %zu species (blocked %d, immobile %d), ends %d %d "
       "%d, upwind %d, five-point %d, varying %d, hole %d, mixed %g, "
-      "cross %g, reaction %g\n",
+      "cross %g, reaction %g, elements %d, fourth %g, ghosts %ld\n",
       l->points[0], l->points[1], l->points[2], l->species, l->blocked,
       l->last_is_immobile, l->ends[0], l->ends[1], l->ends[2], l->upwind,
-      l->five_point, l->varying, l->hole, l->mixed, l->cross, l->reaction);
+      l->five_point, l->varying, l->hole, l->mixed, l->cross, l->reaction,
+      l->elements, l->fourth, l->ghosts);
 }
 
 void scheme_add(Scheme* scheme, size_t row, size_t column, double value,
@@ -95,12 +99,17 @@ static bool in_hole(const Layout* layout, Site site) {
   return inside;
 }
 
+static long ghosts_along(const Layout* layout, int a) {
+  return layout->ends[a] == PERIODIC ? layout->ghosts : 0;
+}
+
 static bool is_frozen(const Layout* layout, Site site) {
   bool frozen = in_hole(layout, site);
-  for (int a = 0; a < layout->axes; a++)
-    frozen |=
-        layout->ends[a] == FROZEN &&
-        (site.index[a] == 0 || site.index[a] == (long)layout->points[a] - 1);
+  for (int a = 0; a < layout->axes; a++) {
+    const long layers = layout->ends[a] == FROZEN ? 1 : ghosts_along(layout, a);
+    frozen |= site.index[a] < layers ||
+              site.index[a] >= (long)layout->points[a] - layers;
+  }
   return frozen;
 }
 
@@ -110,13 +119,14 @@ static void couple(Scheme* scheme, Site site, Site other, double value,
                    int piece) {
   const Layout* layout = &scheme->layout;
   for (int a = 0; a < layout->axes; a++) {
-    const long n = (long)layout->points[a];
-    const long i = other.index[a];
+    const long ghosts = ghosts_along(layout, a);
+    const long n = (long)layout->points[a] - 2 * ghosts;
+    const long i = other.index[a] - ghosts;
     const long gap = layout->ends[a] == NEUMANN;
     if (i >= 0 && i < n) continue;
     if (layout->ends[a] == ELIMINATED || layout->ends[a] == FROZEN) return;
     if (layout->ends[a] == PERIODIC)
-      other.index[a] = (i + n) % n;
+      other.index[a] = ghosts + (i + n) % n;
     else
       other.index[a] = i < 0 ? -i - gap : 2 * (n - 1) - i + gap;
   }
@@ -139,6 +149,33 @@ static double diffusivity(const Layout* layout, Site site, int a, double side) {
   return layout->varying ? usual * (1 + 0.5 * sin(phase)) : usual;
 }
 
+/* Adds the value at `other`, or with elements its mean over the other axes. */
+static void couple_along(Scheme* scheme, Site site, Site other, double value,
+                         int a) {
+  const Layout* layout = &scheme->layout;
+  const int across = layout->elements ? layout->axes - 1 : 0;
+  for (long k = 0; k < (across == 2 ? 9 : across == 1 ? 3 : 1); k++) {
+    Site beside = other;
+    double share = value;
+    for (int b = 0; b < across; b++) {
+      const long step = (b ? k / 3 : k % 3) - 1;
+      beside = shifted(beside, (a + 1 + b) % layout->axes, step);
+      share *= step ? 1.0 / 6 : 2.0 / 3;
+    }
+    couple(scheme, site, beside, share, a);
+  }
+}
+
+static void add_fourth_order(Scheme* scheme, Site site) {
+  const Layout* layout = &scheme->layout;
+  for (int a = 0; a < layout->axes; a++)
+    for (int b = 0; b < layout->axes; b++)
+      for (long i = -1; i <= 1; i++)
+        for (long j = -1; j <= 1; j++)
+          couple(scheme, site, shifted(shifted(site, a, i), b, j),
+                 -layout->fourth * (i ? 1 : -2) * (j ? 1 : -2), ELSEWHERE);
+}
+
 static void add_line(Scheme* scheme, Site site, int a) {
   const Layout* layout = &scheme->layout;
   const double left = diffusivity(layout, site, a, -1);
@@ -153,7 +190,8 @@ static void add_line(Scheme* scheme, Site site, int a) {
   weight[2] -= layout->upwind ? fabs(v) : 0;
   weight[3] += layout->upwind ? fmax(-v, 0) : -v / 2;
   for (long k = -2; k <= 2; k++)
-    couple(scheme, site, shifted(site, a, k), weight[k + 2], a);
+    if (weight[k + 2] != 0)
+      couple_along(scheme, site, shifted(site, a, k), weight[k + 2], a);
 }
 
 static void add_transport(Scheme* scheme, Site site) {
@@ -168,6 +206,7 @@ static void add_transport(Scheme* scheme, Site site) {
       couple(scheme, site, shifted(partner, a, k),
              layout->cross * layout->diffusion[a] * (k ? 1 : -2), ELSEWHERE);
   }
+  if (layout->fourth != 0) add_fourth_order(scheme, site);
   for (long i = -1; layout->mixed != 0 && i <= 1; i += 2)
     for (long j = -1; j <= 1; j += 2)
       couple(scheme, site, shifted(shifted(site, 0, i), 1, j),

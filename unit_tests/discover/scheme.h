@@ -23,6 +23,9 @@ typedef struct {
   bool varying; /* conservative fluxes with coefficients that vary */
   Hole hole;
   double mixed, cross, reaction, forcing;
+  bool elements; /* each line is averaged over the other axes, by 1, 4, 1 */
+  double fourth; /* times minus the square of the Laplacian */
+  long ghosts;   /* idle layers at the periodic ends */
 } Layout;
 
 /* piece is the axis of a term, or one of these. */

@@ -214,7 +214,7 @@ static void a_long_link_leaves_the_lines_in_use(void** state) {
   }
 }
 
-static void the_biharmonic_operator_is_for_klu(void** state) {
+static void the_biharmonic_operator_is_swept(void** state) {
   Scheme laplacian = scheme_create(layout_plain(14, 14, 1));
   Found found = found_create(laplacian.layout, NULL, *state);
   found.scheme.count = 0;
@@ -224,7 +224,7 @@ static void the_biharmonic_operator_is_for_klu(void** state) {
       if (a->column == b->row)
         scheme_add(&found.scheme, a->row, b->column, -a->value * b->value,
                    ELSEWHERE);
-  assert_solved(&found, 10, false);
+  assert_solved(&found, 10, true);
   found_free(&found);
   scheme_free(&laplacian);
 }
@@ -315,7 +315,7 @@ int main(void) {
       cmocka_unit_test(the_pattern_may_change),
       cmocka_unit_test(explicit_zeros_are_no_entries),
       cmocka_unit_test(a_long_link_leaves_the_lines_in_use),
-      cmocka_unit_test(the_biharmonic_operator_is_for_klu),
+      cmocka_unit_test(the_biharmonic_operator_is_swept),
       cmocka_unit_test(a_small_identity_is_for_klu),
       cmocka_unit_test(a_matrix_with_no_grid_is_not_split),
       cmocka_unit_test(bad_matrices_are_refused_by_name),

@@ -64,8 +64,8 @@ static void lines_are_the_one_dimensional_operators(void** state) {
   for (uint64_t i = 0; i < 2 * layout_count(); i++) {
     uint64_t seed = (i + 12345) * 0x9E3779B97F4A7C15U;
     Layout layout = layout_draw(&seed);
-    layout.mixed = layout.cross = 0;
-    layout.varying = false;
+    layout.mixed = layout.cross = layout.fourth = 0;
+    layout.varying = layout.elements = false;
     /* Else one stencil may reach both the hole and a boundary. */
     if (layout.five_point) layout.hole = NO_HOLE;
     for (int a = 0; a < layout.axes; a++)

@@ -23,6 +23,7 @@ ArkamfTranspose KERNEL(transpose);
 ArkamfBlocksApply KERNEL(blocks_apply);
 ArkamfBlocksInvert KERNEL(blocks_invert);
 ArkamfBlocksMultiply KERNEL(blocks_multiply);
+ArkamfDiagonalsApply KERNEL(diagonals_apply);
 ArkamfCombine KERNEL(combine);
 ArkamfDot KERNEL(dot);
 ArkamfGram KERNEL(gram);

@@ -64,7 +64,7 @@ LANES_INLINE void apply_rows(const ArkamfLines* lines, size_t reach,
     /* Zero weights let the loads run on into the next row, if there is one. */
     const bool inside = !lines->periodic && row >= margin &&
                         row + length + margin <= lines->outer * length;
-    const size_t skip = inside ? 0 : margin;
+    const size_t skip = inside ? 0 : margin + lines->ghosts * lines->inner;
     size_t u = 0;
     for (; u < skip && u < length; u++)
       apply_near_end(lines, weights, sum, x, y, row, u);

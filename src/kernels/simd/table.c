@@ -21,6 +21,7 @@ const ArkamfKernels KERNEL(kernels) = {
     .blocks_apply = KERNEL(blocks_apply),
     .blocks_invert = KERNEL(blocks_invert),
     .blocks_multiply = KERNEL(blocks_multiply),
+    .diagonals_apply = KERNEL(diagonals_apply),
     .combine = KERNEL(combine),
     .dot = KERNEL(dot),
     .gram = KERNEL(gram),
