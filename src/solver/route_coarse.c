@@ -1,5 +1,6 @@
 /* Coarse corrections: each step is one cycle of src/coarse, under the guard. */
 
+#include <float.h>
 #include <math.h>
 
 #include "solver/route.h"
@@ -37,8 +38,13 @@ static int step(ArkamfProgress* progress) {
   ARKAMF_TRY(arkamf_multiply(system, step, image));
   arkamf_guard_end(&workspace->guard, system);
   progress->norm = arkamf_norm(system, system->work);
-  /* Success is only ever declared on a residual computed from x. */
-  return progress->norm > progress->target && isfinite(progress->norm)
+  /* Success is only ever declared on a residual computed from x. The guard's
+   * own goes on shrinking below rounding level, and never meets a target of 0.
+   */
+  const double least = progress->target > 0
+                           ? progress->target
+                           : DBL_EPSILON * arkamf_norm(system, system->b);
+  return progress->norm > least && isfinite(progress->norm)
              ? ARKAMF_SUCCESS
              : arkamf_measure(progress);
 }
