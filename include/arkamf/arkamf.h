@@ -76,6 +76,13 @@ ARKAMF_EXPORT int SUNMatrix_AMFSetGrid(SUNMatrix A, int axes,
                                        const sunindextype* points, int species,
                                        ARKAMFLayout layout);
 
+/* The same, where the vector holds only some points of the grid, in its order:
+ * those whose inside[point] is not 0. Lines end wherever the mask does. */
+ARKAMF_EXPORT int SUNMatrix_AMFSetMask(SUNMatrix A, int axes,
+                                       const sunindextype* points,
+                                       const int* inside, int species,
+                                       ARKAMFLayout layout);
+
 /* Lines with constant coefficients: weights[species * width + k] multiplies the
  * neighbour k - width / 2 points along the axis. width is odd. */
 ARKAMF_EXPORT int SUNMatrix_AMFSetStencil(SUNMatrix A, int part, int axis,

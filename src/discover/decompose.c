@@ -5,6 +5,7 @@
 #include "discover/fourth.h"
 #include "discover/layout.h"
 #include "discover/leftover.h"
+#include "discover/masks.h"
 #include "discover/summed.h"
 #include "discover/walk.h"
 #include "parts/coupled.h"
@@ -31,8 +32,11 @@ static int update_grid(ArkamfDecomposition* decomposition,
   const uint64_t pattern = hash_pattern(entries->matrix);
   if (decomposition->has_grid && pattern == decomposition->pattern)
     return ARKAMF_SUCCESS;
+  decomposition->has_grid = false;
   ARKAMF_TRY(arkamf_layout_find(&op->space.log, entries->matrix, entries->scale,
                                 &op->grid));
+  ARKAMF_TRY(arkamf_mask_find(&op->space.log, entries->matrix, entries->scale,
+                              &op->grid, &op->mask));
   decomposition->has_grid = true;
   decomposition->pattern = pattern;
   return ARKAMF_SUCCESS;
@@ -72,6 +76,9 @@ static int set_point_part(const ArkamfPieces* pieces, ArkamfOperator* op) {
 static int set_lines(const ArkamfPieces* pieces, const ArkamfEntries* entries,
                      int a, int index, ArkamfOperator* op) {
   const ArkamfAxisPiece* axis = &pieces->axis[a];
+  if (op->mask.axes)
+    return arkamf_operator_set_masked(
+        op, index, (ArkamfMaskedInput){a, .weights = axis->weights});
   ArkamfLinesInput lines = arkamf_grid_lines(&pieces->grid, a);
   lines.reach = axis->reach;
   lines.lower = lines.upper =
@@ -223,8 +230,10 @@ int arkamf_decompose(ArkamfDecomposition* decomposition,
   ArkamfPieces* pieces = &decomposition->pieces;
   ArkamfLog* log = &op->space.log;
   ARKAMF_TRY(update_grid(decomposition, entries, op));
-  arkamf_pieces_begin(pieces, entries, &op->grid);
-  const ArkamfShape shape = arkamf_summed_shape(pieces, entries);
+  const ArkamfGrid grid = arkamf_mask_view(&op->mask, &op->grid);
+  arkamf_pieces_begin(pieces, entries, &grid);
+  const ArkamfShape shape =
+      op->mask.axes ? (ArkamfShape){0} : arkamf_summed_shape(pieces, entries);
   if (shape.is_wide)
     ARKAMF_TRY(arkamf_summed_fill(log, pieces, entries, &shape));
   else

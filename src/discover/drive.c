@@ -12,6 +12,11 @@
 /* As many layers of frozen points as a fourth-order stencil has. */
 enum { IDLE_LAYERS = 2 };
 
+static void borrow(size_t u, double other, const double* size, double* driven) {
+  if (DROWNED * other > size[u] && LOAN * other > driven[u])
+    driven[u] = LOAN * other;
+}
+
 static void borrow_along(ArkamfLinesInput lines, const double* size,
                          const double* busy, double* driven) {
   for (size_t outer = 0, u = 0; outer < lines.outer; outer++)
@@ -19,19 +24,29 @@ static void borrow_along(ArkamfLinesInput lines, const double* size,
       const size_t below = arkamf_min(point, IDLE_LAYERS);
       const size_t above = arkamf_min(lines.points - 1 - point, IDLE_LAYERS);
       for (size_t i = 0; i < lines.inner; i++, u++)
-        for (size_t k = 0; busy[u] == 0 && k <= below + above; k++) {
-          const double other = size[u + (k - below) * lines.inner];
-          if (DROWNED * other > size[u] && LOAN * other > driven[u])
-            driven[u] = LOAN * other;
-        }
+        for (size_t k = 0; busy[u] == 0 && k <= below + above; k++)
+          borrow(u, size[u + (k - below) * lines.inner], size, driven);
+    }
+}
+
+static void borrow_in_mask(const ArkamfOperator* op, int axis,
+                           const double* size, const double* busy,
+                           double* driven) {
+  for (size_t u = 0; u < op->space.size; u++)
+    for (int step = -IDLE_LAYERS; busy[u] == 0 && step <= IDLE_LAYERS; step++) {
+      const size_t other = arkamf_mask_step(&op->mask, u, axis, step);
+      if (other != SIZE_MAX) borrow(u, size[other], size, driven);
     }
 }
 
 /* size is that of each row's terms. One axis after another reaches corners. */
 static void lend_to_idle(const ArkamfOperator* op, double* size,
                          const double* busy, double* driven) {
-  for (int a = 0; a < op->grid.axes; a++) {
-    borrow_along(arkamf_grid_lines(&op->grid, a), size, busy, driven);
+  for (int a = 0; a < op->grid.axes + op->mask.axes; a++) {
+    if (op->mask.axes)
+      borrow_in_mask(op, a, size, busy, driven);
+    else
+      borrow_along(arkamf_grid_lines(&op->grid, a), size, busy, driven);
     for (size_t j = 0; j < op->space.size; j++)
       if (busy[j] == 0 && driven[j] > size[j]) size[j] = driven[j];
   }

@@ -59,7 +59,8 @@ static const ArkamfAccuracy quotient_accuracy = {3e-8, 1e-5};
 static const ArkamfGrid* species_grid(const Fill* fill) {
   const ArkamfOperator* op = fill->op;
   const bool found = fill->self->findings.decomposition.has_grid &&
-                     op->grid.axes && fill->probe->at->guidance.weights;
+                     arkamf_operator_has_grid(op) &&
+                     fill->probe->at->guidance.weights;
   return op->grid_is_given || found ? &op->grid : NULL;
 }
 

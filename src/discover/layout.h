@@ -3,7 +3,7 @@
 #ifndef ARKAMF_DISCOVER_LAYOUT_H
 #define ARKAMF_DISCOVER_LAYOUT_H
 
-#include "matrix/grid.h"
+#include "matrix/mask.h"
 #include "parts/csr.h"
 
 /* Entries that lie further along an axis belong to the rest. */

@@ -175,7 +175,8 @@ static void classify_rows(Sharing* sharing) {
     if (fabs(left) <= noise) pieces->diagonal[row] = 0;
     if (size == 0) {
       sharing->kind[row] = ISOLATED;
-    } else if (!whole && find_gaps(pieces, species, row, gap)) {
+    } else if ((!whole && find_gaps(pieces, species, row, gap)) ||
+               arkamf_piece_rest_is_cut(pieces, row)) {
       sharing->kind[row] = LACKING;
     } else {
       species->has_complete_rows = true;

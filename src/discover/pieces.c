@@ -73,8 +73,9 @@ void arkamf_pieces_begin(ArkamfPieces* pieces, const ArkamfEntries* entries,
     pieces->axis[a].reach = 0;
     pieces->axis[a].periodic = false;
     pieces->axis[a].lightest = INFINITY;
-    pieces->axis[a].ghosts =
-        a < grid->axes ? arkamf_ghosts_count(entries->matrix, grid, a) : 0;
+    pieces->axis[a].ghosts = a < grid->axes && !grid->view_of
+                                 ? arkamf_ghosts_count(entries->matrix, grid, a)
+                                 : 0;
   }
 }
 

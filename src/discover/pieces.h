@@ -4,7 +4,7 @@
 #define ARKAMF_DISCOVER_PIECES_H
 
 #include "discover/walk.h"
-#include "matrix/grid.h"
+#include "matrix/mask.h"
 #include "parts/csr.h"
 
 /* L = shift I + scale matrix. An entry is uncertain by tolerance times the
@@ -108,6 +108,8 @@ static inline double* arkamf_piece_stencil(const ArkamfAxisPiece* axis,
 /* The unknown that is step points along an axis, or SIZE_MAX for none. */
 static inline size_t arkamf_piece_neighbour(const ArkamfPieces* pieces,
                                             size_t row, int a, int step) {
+  if (pieces->grid.view_of)
+    return arkamf_mask_step(pieces->grid.view_of, row, a, step);
   const size_t stride = pieces->grid.stride[a];
   const ptrdiff_t ghosts = pieces->axis[a].ghosts;
   const ptrdiff_t points = (ptrdiff_t)pieces->grid.points[a] - 2 * ghosts;
@@ -119,6 +121,13 @@ static inline size_t arkamf_piece_neighbour(const ArkamfPieces* pieces,
   if (pieces->axis[a].periodic && target >= points) target -= points;
   if (target < 0 || target >= points) return SIZE_MAX;
   return row + (size_t)(target - index) * stride;
+}
+
+/* Whether the wall of a mask may have taken entries from a row of the rest. */
+static inline bool arkamf_piece_rest_is_cut(const ArkamfPieces* pieces,
+                                            size_t row) {
+  const ArkamfMask* mask = pieces->grid.view_of;
+  return mask && pieces->rest_entries && mask->near_wall[row];
 }
 
 static inline size_t arkamf_species_of(const ArkamfGrid* grid, size_t unknown) {

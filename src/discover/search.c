@@ -2,7 +2,7 @@
 
 #include <string.h>
 
-#include "discover/census.h"
+#include "base/noise.h"
 #include "discover/sieve.h"
 
 /* A full grid has fewer diagonals than this for each entry of a column. The

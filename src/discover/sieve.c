@@ -17,7 +17,7 @@
 
 #include <string.h>
 
-#include "discover/census.h"
+#include "base/noise.h"
 
 /* k / d, which makes p = 1/3. */
 #define COLOURS_PER_BLOCK 2.5

@@ -17,6 +17,8 @@ typedef struct {
 typedef struct {
   int count;
   ArkamfWalkDimension dimension[ARKAMF_MAX_AXES + 1];
+  const ArkamfMask* mask; /* stands for the axes, unless it is NULL */
+  size_t unknown;
 } ArkamfWalk;
 
 typedef struct {
@@ -38,7 +40,7 @@ static inline void arkamf_walk_add(ArkamfWalk* walk, size_t stride,
 
 /* A walk that stands at unknown 0. */
 static inline ArkamfWalk arkamf_walk_start(const ArkamfGrid* grid) {
-  ArkamfWalk walk = {0};
+  ArkamfWalk walk = {.mask = grid->view_of};
   for (int a = 0; a < grid->axes; a++)
     arkamf_walk_add(&walk, grid->stride[a], grid->points[a], a);
   arkamf_walk_add(&walk, grid->species_stride, grid->species, ARKAMF_AT_POINT);
@@ -46,12 +48,17 @@ static inline ArkamfWalk arkamf_walk_start(const ArkamfGrid* grid) {
 }
 
 static inline void arkamf_walk_go_to(ArkamfWalk* walk, size_t unknown) {
+  walk->unknown = unknown;
   for (int d = 0; d < walk->count; d++)
     walk->dimension[d].index = (ptrdiff_t)unknown / walk->dimension[d].stride %
                                walk->dimension[d].points;
 }
 
 static inline void arkamf_walk_advance(ArkamfWalk* walk) {
+  if (walk->mask) {
+    arkamf_walk_go_to(walk, walk->unknown + 1);
+    return;
+  }
   for (int d = 0; d < walk->count; d++) {
     if (++walk->dimension[d].index < walk->dimension[d].points) return;
     walk->dimension[d].index = 0;
@@ -62,6 +69,11 @@ static inline void arkamf_walk_advance(ArkamfWalk* walk) {
 static inline ArkamfPlace arkamf_walk_place(const ArkamfWalk* walk,
                                             ptrdiff_t offset) {
   const ArkamfPlace rest = {.piece = ARKAMF_IN_REST};
+  for (int a = 0; walk->mask && a < walk->mask->axes; a++)
+    if (walk->mask->neighbour[a][offset > 0][walk->unknown] ==
+        walk->unknown + (size_t)offset)
+      return (ArkamfPlace){a, offset > 0 ? 1 : -1, false};
+  if (walk->count == 0) return rest;
   const ptrdiff_t span = offset < 0 ? -offset : offset;
   int d = walk->count - 1;
   while (d > 0 && walk->dimension[d].stride > span) d--;

@@ -1,7 +1,7 @@
   ! The functions of arkamf.h that Fortran calls as they are.
 
   public :: FSUNMatrix_AMFSetGrid, FSUNMatrix_AMFSetStencil, FSUNMatrix_AMFSetLines
-  public :: FSUNMatrix_AMFSetBlocks, FSUNMatrix_AMFSetSparse
+  public :: FSUNMatrix_AMFSetMask, FSUNMatrix_AMFSetBlocks, FSUNMatrix_AMFSetSparse
   public :: FSUNMatrix_AMFSetCallbacks, FSUNMatrix_AMFJacFn
   public :: FSUNLinSol_AMFSetCorrections, FSUNLinSol_AMFSetToleranceFactor
   public :: FSUNLinSol_AMFSetMaxSweeps, FSUNLinSol_AMFSetRoutes, FARKAMFSetForm
@@ -18,6 +18,16 @@
       type(SUNMatrix), target :: A
       integer(c_int), value :: axes, species, layout
       integer(ARKAMF_INDEX_KIND), intent(in) :: points(*)
+    end function
+
+    integer(c_int) function FSUNMatrix_AMFSetMask( &
+        A, axes, points, inside, species, layout) &
+        bind(C, name="SUNMatrix_AMFSetMask")
+      import
+      type(SUNMatrix), target :: A
+      integer(c_int), value :: axes, species, layout
+      integer(ARKAMF_INDEX_KIND), intent(in) :: points(*)
+      integer(c_int), intent(in) :: inside(*)
     end function
 
     integer(c_int) function FSUNMatrix_AMFSetStencil( &

@@ -27,7 +27,7 @@ typedef struct {
 
 static Species species_of(const ArkamfOperator* op) {
   const ArkamfGrid* grid = &op->grid;
-  if (grid->axes == 0 || grid->species < 2)
+  if (grid->species < 2)
     return (Species){1, op->space.size, op->space.size};
   return (Species){grid->species, grid->species_stride,
                    grid->species * grid->species_stride};

@@ -7,6 +7,7 @@
 #include <stddef.h>
 #include <stdint.h>
 
+#include "kernels/chains.h"
 #include "kernels/isa.h"
 #include "kernels/relax.h"
 
@@ -197,6 +198,13 @@ typedef size_t ArkamfBandFactor(const ArkamfBand* band);
 typedef void ArkamfBandSolve(const ArkamfBand* band, const uint32_t* pattern,
                              double* x, size_t stride, size_t columns);
 
+/* Lines with listed neighbours. The product is for the unknowns first ... end -
+ * 1, where first starts a pack. The solve overwrites all of x. */
+typedef void ArkamfChainsApply(const ArkamfChains* chains, ArkamfSum sum,
+                               const double* x, double* y, size_t first,
+                               size_t end);
+typedef void ArkamfChainsSolve(const ArkamfChainFactors* factors, double* x);
+
 /* to[j * to_stride + i] = from[i * from_stride + j] */
 typedef void ArkamfTranspose(const double* from, size_t from_stride,
                              size_t rows, size_t columns, double* to,
@@ -251,6 +259,8 @@ typedef struct {
   ArkamfStridedBackward* strided_backward;
   ArkamfBandFactor* band_factor;
   ArkamfBandSolve* band_solve;
+  ArkamfChainsApply* chains_apply;
+  ArkamfChainsSolve* chains_solve;
   ArkamfTranspose* transpose;
   ArkamfBlocksApply* blocks_apply;
   ArkamfBlocksInvert* blocks_invert;

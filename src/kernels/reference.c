@@ -181,6 +181,20 @@ static void band_solve(const ArkamfBand* band, const uint32_t* pattern,
   }
 }
 
+static void chains_apply(const ArkamfChains* chains, ArkamfSum sum,
+                         const double* x, double* y, size_t first, size_t end) {
+  for (size_t u = first; u < end; u++)
+    y[u] = (sum.base ? sum.base[u] : 0) + sum.identity * x[u] +
+           sum.scale * arkamf_chain_product(chains, x, u);
+}
+
+static void chains_solve(const ArkamfChainFactors* factors, double* x) {
+  for (size_t u = 0; u < factors->chains.size; u++)
+    x[u] = arkamf_chain_forward(factors, x, u);
+  for (size_t u = factors->chains.size; u-- > 0;)
+    x[u] = arkamf_chain_backward(factors, x, u);
+}
+
 static void transpose(const double* from, size_t from_stride, size_t rows,
                       size_t columns, double* to, size_t to_stride) {
   for (size_t i = 0; i < rows; i++)
@@ -337,6 +351,8 @@ const ArkamfKernels arkamf_kernels_reference = {
     .strided_backward = strided_backward,
     .band_factor = band_factor,
     .band_solve = band_solve,
+    .chains_apply = chains_apply,
+    .chains_solve = chains_solve,
     .transpose = transpose,
     .blocks_apply = blocks_apply,
     .blocks_invert = blocks_invert,

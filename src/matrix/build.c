@@ -7,6 +7,25 @@
 #include "parts/callbacks.h"
 #include "parts/sparse.h"
 
+/* Takes over the mask, which has no axes for a full grid. */
+static int give_grid(ArkamfOperator* op, const ArkamfGrid* grid,
+                     ArkamfMask* mask) {
+  if (arkamf_operator_has_grid(op) && op->part_count &&
+      !(arkamf_grid_equal(grid, &op->grid) &&
+        arkamf_mask_equal(mask, &op->mask))) {
+    arkamf_mask_release(mask);
+    return ARKAMF_FAIL(&op->space.log, ARKAMF_ILL_INPUT,
+                       "The matrix has %d parts on another grid. Set the grid "
+                       "first, or create a new matrix.",
+                       op->part_count);
+  }
+  arkamf_mask_release(&op->mask);
+  op->mask = *mask;
+  op->grid = *grid;
+  op->grid_is_given = true;
+  return ARKAMF_SUCCESS;
+}
+
 int SUNMatrix_AMFSetGrid(SUNMatrix A, int axes, const sunindextype* points,
                          int species, ARKAMFLayout layout) {
   ArkamfSplit* split = NULL;
@@ -16,14 +35,20 @@ int SUNMatrix_AMFSetGrid(SUNMatrix A, int axes, const sunindextype* points,
   ArkamfGrid grid;
   ARKAMF_TRY(arkamf_grid_make(&op->space.log, op->space.size, axes, points,
                               species, layout, &grid));
-  if (op->grid.axes && op->part_count && !arkamf_grid_equal(&grid, &op->grid))
-    return ARKAMF_FAIL(&op->space.log, ARKAMF_ILL_INPUT,
-                       "The matrix has %d parts on another grid. Set the grid "
-                       "first, or create a new matrix.",
-                       op->part_count);
-  op->grid = grid;
-  op->grid_is_given = true;
-  return ARKAMF_SUCCESS;
+  return give_grid(op, &grid, &(ArkamfMask){0});
+}
+
+int SUNMatrix_AMFSetMask(SUNMatrix A, int axes, const sunindextype* points,
+                         const int* inside, int species, ARKAMFLayout layout) {
+  ArkamfSplit* split = NULL;
+  ARKAMF_TRY(arkamf_split_require(A, __func__, &split));
+  ArkamfOperator* op = split->op;
+  ARKAMF_TRY(arkamf_operator_require_serial(op, &op->space.log, __func__));
+  ArkamfGrid grid;
+  ArkamfMask mask = {0};
+  ARKAMF_TRY(arkamf_mask_make(&op->space.log, op->space.size, axes, points,
+                              inside, species, layout, &mask, &grid));
+  return give_grid(op, &grid, &mask);
 }
 
 static int require_hand_built(ArkamfOperator* op, const char* caller) {
@@ -47,7 +72,7 @@ int arkamf_begin_part(SUNMatrix A, int part, bool needs_grid,
                        "%s: part %d is out of range. Number the parts from 0 "
                        "without gaps; the next is %d.",
                        caller, part, op->part_count);
-  if (needs_grid && op->grid.axes == 0)
+  if (needs_grid && !arkamf_operator_has_grid(op))
     return ARKAMF_FAIL(
         &op->space.log, ARKAMF_ILL_INPUT,
         "%s: the matrix has no grid. Call SUNMatrix_AMFSetGrid first.", caller);
@@ -75,11 +100,12 @@ static int check_finite(ArkamfLog* log, const char* name, const double* values,
 static int check_stencil(ArkamfOperator* op, int axis, int width,
                          ARKAMFBoundary lower, ARKAMFBoundary upper) {
   ArkamfLog* log = &op->space.log;
-  if (axis < 0 || axis >= op->grid.axes)
+  const int axes = op->mask.axes ? op->mask.axes : op->grid.axes;
+  if (axis < 0 || axis >= axes)
     return ARKAMF_FAIL(
         log, ARKAMF_ILL_INPUT,
         "Axis %d is out of range. This grid has the axes 0 to %d.", axis,
-        op->grid.axes - 1);
+        axes - 1);
   if (width < 1 || width % 2 == 0)
     return ARKAMF_FAIL(log, ARKAMF_ILL_INPUT,
                        "A stencil of width %d has no centre. Use an odd width, "
@@ -93,6 +119,13 @@ static int check_stencil(ArkamfOperator* op, int axis, int width,
         "ARKAMF_DIRICHLET, ARKAMF_NEUMANN or ARKAMF_MIRROR at each "
         "end, or ARKAMF_PERIODIC at both.",
         (int)lower, (int)upper, axis);
+  if (op->mask.axes && (width != 3 || lower == ARKAMF_PERIODIC))
+    return ARKAMF_FAIL(log, ARKAMF_UNSUPPORTED,
+                       "Axis %d has %s lines of width %d, but lines inside a "
+                       "mask have width 3 and two ends. Put the other entries "
+                       "into SUNMatrix_AMFSetRest.",
+                       axis, lower == ARKAMF_PERIODIC ? "periodic" : "open",
+                       width);
   return ARKAMF_SUCCESS;
 }
 
@@ -109,6 +142,14 @@ static int set_lines(ArkamfSplit* split, int part, int axis, int width,
   const size_t stencils = constant ? op->grid.species : op->space.size;
   ARKAMF_TRY(arkamf_agree(space, check_finite(&space->log, "weights", weights,
                                               stencils * (size_t)width)));
+  if (op->mask.axes) {
+    const ArkamfMaskedInput masked = {.axis = axis,
+                                      .weights = weights,
+                                      .species = constant ? stencils : 0,
+                                      .species_stride = op->grid.species_stride,
+                                      .ends = {lower, upper}};
+    return finish(split, arkamf_operator_set_masked(op, part, masked));
+  }
   ArkamfLinesInput input = arkamf_grid_lines(&op->grid, axis);
   input.reach = width / 2;
   input.lower = lower;

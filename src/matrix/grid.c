@@ -2,8 +2,8 @@
 
 #include <string.h>
 
-static int check_counts(ArkamfLog* log, int axes, const sunindextype* points,
-                        int species, ARKAMFLayout layout) {
+int arkamf_grid_check(ArkamfLog* log, int axes, const sunindextype* points,
+                      int species, ARKAMFLayout layout) {
   if (axes < 1 || axes > ARKAMF_MAX_AXES)
     return ARKAMF_FAIL(log, ARKAMF_ILL_INPUT,
                        "A grid of %d axes is not supported. Give 1, 2 or 3.",
@@ -28,7 +28,7 @@ static int check_counts(ArkamfLog* log, int axes, const sunindextype* points,
 int arkamf_grid_make(ArkamfLog* log, size_t size, int axes,
                      const sunindextype* points, int species,
                      ARKAMFLayout layout, ArkamfGrid* grid) {
-  ARKAMF_TRY(check_counts(log, axes, points, species, layout));
+  ARKAMF_TRY(arkamf_grid_check(log, axes, points, species, layout));
   /* In floating point, which cannot wrap round to the right size. */
   double unknowns = species;
   for (int axis = 0; axis < axes; axis++) unknowns *= (double)points[axis];
@@ -93,6 +93,10 @@ void arkamf_grid_describe(const ArkamfGrid* grid, FILE* file) {
   }
   for (int axis = 0; axis < grid->axes; axis++)
     (void)fprintf(file, "%s%zu", axis ? " x " : "", grid->points[axis]);
+  arkamf_grid_describe_species(grid, file);
+}
+
+void arkamf_grid_describe_species(const ArkamfGrid* grid, FILE* file) {
   (void)fprintf(file, " points, %zu species", grid->species);
   if (grid->species > 1)
     (void)fputs(grid->species_stride == 1 ? ", interleaved" : ", blocked",

@@ -9,10 +9,15 @@ enum { ARKAMF_MAX_AXES = 3 };
 
 /* Unknown = sum of index[a] * stride[a], plus its species * species_stride. */
 typedef struct {
-  int axes; /* 0: no grid */
+  int axes; /* 0: no full grid; there may still be species */
   size_t points[ARKAMF_MAX_AXES], stride[ARKAMF_MAX_AXES];
   size_t species, species_stride;
+  const struct ArkamfMask* view_of; /* see arkamf_mask_view; else NULL */
 } ArkamfGrid;
+
+/* Checks that each number of the user's description is in range. */
+int arkamf_grid_check(ArkamfLog* log, int axes, const sunindextype* points,
+                      int species, ARKAMFLayout layout);
 
 /* Checks the user's description against the size of the vector. */
 int arkamf_grid_make(ArkamfLog* log, size_t size, int axes,
@@ -29,5 +34,8 @@ void arkamf_grid_locate(const ArkamfGrid* grid, size_t unknown, char* text,
                         size_t capacity);
 
 void arkamf_grid_describe(const ArkamfGrid* grid, FILE* file);
+
+/* The end of that text, which follows the number of points. */
+void arkamf_grid_describe_species(const ArkamfGrid* grid, FILE* file);
 
 #endif

@@ -76,6 +76,7 @@ void arkamf_operator_release(ArkamfOperator* op) {
   arkamf_part_destroy(op->rest);
   const ArkamfDistribution* ranks = &op->space.distribution;
   if (ranks->ops) ranks->ops->destroy(ranks->data);
+  arkamf_mask_release(&op->mask);
   free(op->parts);
   free(op);
 }
@@ -126,6 +127,16 @@ int arkamf_operator_set_lines(ArkamfOperator* op, int index,
   return arkamf_operator_commit(op, index, added, status);
 }
 
+int arkamf_operator_set_masked(ArkamfOperator* op, int index,
+                               ArkamfMaskedInput input) {
+  ArkamfPart* added = NULL;
+  for (int side = ARKAMF_BELOW; side <= ARKAMF_ABOVE; side++)
+    input.neighbour[side] = op->mask.neighbour[input.axis][side];
+  const int status = arkamf_masked_set(
+      &op->space, arkamf_operator_place(op, index, &added), &input);
+  return arkamf_operator_commit(op, index, added, status);
+}
+
 /* Blocks change on every step, so they are refilled across ranks too. If a rank
  * has no memory for that, all drop their factors, and so stay in step. */
 static int set_point_part(ArkamfOperator* op, int index, size_t species,
@@ -155,7 +166,8 @@ int arkamf_operator_set_diagonal(ArkamfOperator* op, int index,
 }
 
 size_t arkamf_operator_bytes(const ArkamfOperator* op) {
-  size_t total = sizeof *op + (op->rest ? op->rest->ops->bytes(op->rest) : 0);
+  size_t total = sizeof *op + op->mask.buffer.bytes +
+                 (op->rest ? op->rest->ops->bytes(op->rest) : 0);
   for (int index = 0; index < op->part_count; index++)
     total += op->parts[index]->ops->bytes(op->parts[index]);
   return total;
@@ -174,7 +186,10 @@ static void describe_ruling(const ArkamfOperator* op, const char* label,
 
 void arkamf_operator_describe(const ArkamfOperator* op, FILE* file) {
   (void)fprintf(file, "Unknowns: %.0f\nGrid:     ", op->space.global_size);
-  arkamf_grid_describe(&op->grid, file);
+  if (op->mask.axes)
+    arkamf_mask_describe(&op->mask, &op->grid, op->space.size, file);
+  else
+    arkamf_grid_describe(&op->grid, file);
   if (arkamf_space_is_spread(&op->space)) (void)fputs(", on this rank", file);
   for (int index = 0; index < op->part_count; index++) {
     (void)fprintf(file, "\nPart %d:   ", index);

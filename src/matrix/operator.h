@@ -4,7 +4,8 @@
 #define ARKAMF_MATRIX_OPERATOR_H
 
 #include "base/memory.h"
-#include "matrix/grid.h"
+#include "matrix/mask.h"
+#include "parts/masked.h"
 
 typedef struct ArkamfOperator ArkamfOperator;
 
@@ -64,6 +65,7 @@ struct ArkamfOperator {
   int references;
   ArkamfSpace space;
   ArkamfGrid grid;
+  ArkamfMask mask;
   bool grid_is_given; /* by the user, not found */
   int part_count;
   ArkamfPart** parts;
@@ -87,6 +89,11 @@ void arkamf_operator_release(ArkamfOperator* op);
 
 static inline bool arkamf_operator_probes(const ArkamfOperator* op) {
   return op->origin == ARKAMF_FROM_RHS;
+}
+
+/* Whether the unknowns lie on a grid, full or masked. */
+static inline bool arkamf_operator_has_grid(const ArkamfOperator* op) {
+  return op->grid.axes > 0 || op->mask.axes > 0;
 }
 
 /* Runs the filler. Without one, it succeeds with a report of zeros. */
@@ -128,6 +135,9 @@ void arkamf_operator_truncate(ArkamfOperator* op, int count);
 /* Sets or adds part number index <= part_count. All ranks call these. */
 int arkamf_operator_set_lines(ArkamfOperator* op, int index,
                               const ArkamfLinesInput* input);
+/* Lines along input.axis of the mask, which gives the neighbours. */
+int arkamf_operator_set_masked(ArkamfOperator* op, int index,
+                               ArkamfMaskedInput input);
 int arkamf_operator_set_blocks(ArkamfOperator* op, int index,
                                const double* blocks);
 int arkamf_operator_set_diagonal(ArkamfOperator* op, int index,

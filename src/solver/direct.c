@@ -24,12 +24,13 @@ bool arkamf_is_one_sparse_part(const ArkamfOperator* op) {
 
 /* The unknowns that cut the grid in two end up as a dense block. */
 double arkamf_direct_least_work(const ArkamfOperator* op) {
-  size_t longest = 0;
+  size_t longest = op->mask.longest;
   for (int axis = 0; axis < op->grid.axes; axis++)
     longest = arkamf_max(longest, op->grid.points[axis]);
   if (longest == 0) return 0;
   const double size = (double)op->space.size;
-  return pow(size / (double)longest, 3) / (size * (2 * op->grid.axes + 1));
+  return pow(size / (double)longest, 3) /
+         (size * (2 * (op->grid.axes + op->mask.axes) + 1));
 }
 
 static int copy_entries(ArkamfDirect* direct, ArkamfOperator* op) {

@@ -93,7 +93,7 @@ static inline size_t arkamf_basin_at(const ArkamfRegions* regions,
 }
 
 static inline size_t arkamf_species_count(const ArkamfGrid* grid) {
-  return grid->axes > 0 ? arkamf_max(grid->species, 1) : 1;
+  return arkamf_max(grid->species, 1);
 }
 
 static inline size_t arkamf_species_at(const ArkamfGrid* grid, size_t unknown) {

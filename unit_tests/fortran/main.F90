@@ -9,6 +9,7 @@ program test_fortran
   call ok(FSUNContext_Create(c_null_ptr, ctx))
 #endif
   call test_parts()
+  call test_mask()
   call test_tables()
   call test_matrix_free()
   call test_preconditioner()

@@ -49,6 +49,28 @@ contains
     call FN_VDestroy(Ay)
   end subroutine
 
+  ! A wall after the second column cuts each line along axis 0 in two.
+  subroutine test_mask()
+    integer(c_int) :: inside(nx + 1, ny)
+    integer(ARKAMF_INDEX_KIND) :: i
+    real(c_double) :: x(n), beyond(nx, ny)
+    type(N_Vector), pointer :: y
+    type(SUNMatrix), pointer :: A
+    x = [(sin(1d0*i), i=1, n)]
+    inside = 1
+    inside(3, :) = 0
+    beyond = eoshift(reshape(x, [nx, ny]), 1, 0d0, 1)
+    beyond(2, :) = 0
+    y => vector_of(x)
+    A => FSUNMatrix_AMF(y, ctx)
+    call ok(FSUNMatrix_AMFSetMask(A, 2, [nx + 1, ny], inside, 1, ARKAMF_BLOCKED))
+    call ok(FSUNMatrix_AMFSetStencil(A, 0, 0, 3, [0d0, -1d0, 1d0], &
+                                     ARKAMF_DIRICHLET, ARKAMF_DIRICHLET))
+    call expect_product(A, x, reshape(beyond, [n]) - x, "mask")
+    call FSUNMatDestroy(A)
+    call FN_VDestroy(y)
+  end subroutine
+
   subroutine test_parts()
     type(scaling), target :: part
     type(N_Vector), pointer :: y

@@ -19,6 +19,8 @@ ArkamfStridedForward KERNEL(strided_forward);
 ArkamfStridedBackward KERNEL(strided_backward);
 ArkamfBandFactor KERNEL(band_factor);
 ArkamfBandSolve KERNEL(band_solve);
+ArkamfChainsApply KERNEL(chains_apply);
+ArkamfChainsSolve KERNEL(chains_solve);
 ArkamfTranspose KERNEL(transpose);
 ArkamfBlocksApply KERNEL(blocks_apply);
 ArkamfBlocksInvert KERNEL(blocks_invert);

@@ -1,0 +1,239 @@
+/* The points are taken to be numbered line by line and plane by plane. An edge
+ * (p, q) with p < q joins two points that are coupled either way. All edges
+ * start open, and for one axis after another:
+ *
+ * 1. An open edge lies along the axis if it is the shortest of p and of q. On
+ *    the first axis q is p + 1. On the second it must not span another such
+ *    edge, for then it leads to the next plane.
+ * 2. The edges within one line are closed.
+ * 3. A wide stencil joins p to several points in a row of another line. Only
+ *    the edge to the middle one stays open, or without a middle the heaviest.
+ *
+ * Where a domain is one point thin, this may mistake one axis for another.
+ * Whatever it finds, no point has two neighbours on one side. */
+
+#include "discover/trace.h"
+
+#include <math.h>
+#include <string.h>
+
+#include "discover/species.h"
+
+/* An axis with fewer links for each point is not worth a factor. */
+#define FEWEST_LINKS 0.0625
+
+/* On a lattice, the lines take this share of the edges that they could. Of the
+ * corners that two axes form, at least the next share closes to a square, and
+ * few lead to two different points. */
+#define LEAST_COVERED 0.75
+#define LEAST_CLOSED 0.4
+#define MOST_SKEWED 0.05
+
+/* The state of an edge. An open one may be marked with the next two. */
+enum { OPEN = 0, MIDDLE = 1, OUTDONE = 2, CLOSED = 4 };
+
+#define NO_EDGE SIZE_MAX
+
+typedef struct {
+  size_t points;
+  ArkamfCsr edges; /* row p has the q > p, and the magnitudes of the entries */
+  unsigned char* state;
+  ArkamfMask lines; /* of the points */
+  uint32_t* work;
+  size_t links[ARKAMF_MAX_AXES];
+} Tracer;
+
+/* Counts the edges of point p in start[p + 1], or with `writes` appends them at
+ * start[p]. */
+static void list_edges(const ArkamfCsr* matrix, const ArkamfGrid* grid,
+                       bool writes, const ArkamfCsr* edges) {
+  for (size_t row = 0; row < matrix->rows; row++) {
+    const size_t own = arkamf_point_number(grid, row);
+    for (sunindextype e = matrix->start[row]; e < matrix->start[row + 1]; e++) {
+      const size_t other = arkamf_point_number(grid, (size_t)matrix->column[e]);
+      if (other == own || matrix->value[e] == 0) continue;
+      const sunindextype at = edges->start[arkamf_min(own, other) + !writes]++;
+      if (!writes) continue;
+      edges->column[at] = (sunindextype)arkamf_max(own, other);
+      edges->value[at] = fabs(matrix->value[e]);
+    }
+  }
+}
+
+static int read_edges(ArkamfLog* log, const ArkamfCsr* matrix,
+                      const ArkamfGrid* grid, Tracer* tracer) {
+  ArkamfCsr* edges = &tracer->edges;
+  ARKAMF_TRY(arkamf_csr_reserve(log, edges, tracer->points,
+                                arkamf_csr_entries(matrix)));
+  list_edges(matrix, grid, false, edges);
+  for (size_t p = 0; p < tracer->points; p++)
+    edges->start[p + 1] += edges->start[p];
+  list_edges(matrix, grid, true, edges);
+  arkamf_csr_merge(edges);
+  tracer->state = arkamf_allocate(log, arkamf_csr_entries(edges), 1);
+  return tracer->state ? ARKAMF_SUCCESS : ARKAMF_MEM_FAIL;
+}
+
+static size_t first_edge(const Tracer* tracer, size_t p) {
+  return (size_t)tracer->edges.start[p];
+}
+
+static size_t end_of(const Tracer* tracer, size_t edge) {
+  return (size_t)tracer->edges.column[edge];
+}
+
+static void link_nearest(Tracer* tracer, int axis) {
+  uint32_t* nearest_below = tracer->work;
+  for (size_t p = 0; p < tracer->points; p++)
+    for (size_t e = first_edge(tracer, p); e < first_edge(tracer, p + 1); e++)
+      if (tracer->state[e] != CLOSED)
+        nearest_below[end_of(tracer, e)] = (uint32_t)p;
+  size_t lowest_end = SIZE_MAX; /* of the links of later points */
+  for (size_t p = tracer->points; p-- > 0;) {
+    size_t e = first_edge(tracer, p);
+    while (e < first_edge(tracer, p + 1) && tracer->state[e] == CLOSED) e++;
+    if (e == first_edge(tracer, p + 1)) continue;
+    const size_t q = end_of(tracer, e);
+    if (nearest_below[q] != p || (axis == 0 && q > p + 1) ||
+        (axis == 1 && q > lowest_end))
+      continue;
+    tracer->lines.neighbour[axis][ARKAMF_ABOVE][p] = (uint32_t)q;
+    tracer->lines.neighbour[axis][ARKAMF_BELOW][q] = (uint32_t)p;
+    tracer->links[axis]++;
+    lowest_end = q;
+  }
+}
+
+static void close_within_lines(const Tracer* tracer, int axis) {
+  const uint32_t* below = tracer->lines.neighbour[axis][ARKAMF_BELOW];
+  uint32_t* head = tracer->work;
+  for (size_t p = 0; p < tracer->points; p++)
+    head[p] = below[p] == p ? (uint32_t)p : head[below[p]];
+  for (size_t p = 0; p < tracer->points; p++)
+    for (size_t e = first_edge(tracer, p); e < first_edge(tracer, p + 1); e++)
+      if (head[end_of(tracer, e)] == head[p]) tracer->state[e] = CLOSED;
+}
+
+static size_t open_edge(const Tracer* tracer, size_t p, size_t q) {
+  size_t e = first_edge(tracer, p);
+  const size_t end = first_edge(tracer, p + 1);
+  while (e < end && end_of(tracer, e) < q) e++;
+  return e < end && end_of(tracer, e) == q && tracer->state[e] != CLOSED
+             ? e
+             : NO_EDGE;
+}
+
+/* The open edges that differ from one by a step of one end along the axis. The
+ * first two are shorter; flank[k] and flank[k + 2] move the same end. */
+static void find_flanks(const Tracer* tracer, int axis, size_t p, size_t edge,
+                        size_t* flank) {
+  const uint32_t* below = tracer->lines.neighbour[axis][ARKAMF_BELOW];
+  const uint32_t* above = tracer->lines.neighbour[axis][ARKAMF_ABOVE];
+  const size_t q = end_of(tracer, edge);
+  const size_t ends[4][2] = {
+      {p, below[q]}, {above[p], q}, {p, above[q]}, {below[p], q}};
+  for (int k = 0; k < 4; k++)
+    flank[k] = ends[k][0] == p && ends[k][1] == q
+                   ? NO_EDGE
+                   : open_edge(tracer, ends[k][0], ends[k][1]);
+}
+
+static bool is_middle(const size_t* flank) {
+  return (flank[0] != NO_EDGE && flank[2] != NO_EDGE) ||
+         (flank[1] != NO_EDGE && flank[3] != NO_EDGE);
+}
+
+/* Between edges that are alike to the accuracy of a probe, the shorter wins. */
+static bool is_outdone(const Tracer* tracer, size_t edge, const size_t* flank) {
+  const double* weight = tracer->edges.value;
+  const bool middle = tracer->state[edge] & MIDDLE;
+  for (int k = 0; k < 4; k++) {
+    if (flank[k] == NO_EDGE) continue;
+    const bool other = tracer->state[flank[k]] & MIDDLE;
+    const double margin = k < 2 ? 0.999 : 1.001;
+    if (other == middle ? weight[flank[k]] > margin * weight[edge] : other)
+      return true;
+  }
+  return false;
+}
+
+static void keep_middles(const Tracer* tracer, int axis) {
+  for (int pass = 0; pass < 2; pass++)
+    for (size_t p = 0; p < tracer->points; p++)
+      for (size_t e = first_edge(tracer, p); e < first_edge(tracer, p + 1);
+           e++) {
+        if (tracer->state[e] == CLOSED) continue;
+        size_t flank[4];
+        find_flanks(tracer, axis, p, e, flank);
+        if (pass == 0 && is_middle(flank)) tracer->state[e] |= MIDDLE;
+        if (pass == 1 && is_outdone(tracer, e, flank))
+          tracer->state[e] |= OUTDONE;
+      }
+  for (size_t e = 0; e < first_edge(tracer, tracer->points); e++)
+    tracer->state[e] = tracer->state[e] & (OUTDONE | CLOSED) ? CLOSED : OPEN;
+}
+
+static bool is_lattice(const Tracer* tracer, const int* axis, int axes) {
+  double links = 0;
+  double possible = 0;
+  double corners = 0;
+  double closed = 0;
+  double skewed = 0;
+  for (size_t p = 0; p < tracer->points; p++) {
+    possible += (double)arkamf_min((size_t)axes, first_edge(tracer, p + 1) -
+                                                     first_edge(tracer, p));
+    for (int i = 0; i < axes; i++) {
+      const uint32_t* a = tracer->lines.neighbour[axis[i]][ARKAMF_ABOVE];
+      links += a[p] != p;
+      for (int j = 0; j < i && a[p] != p; j++) {
+        const uint32_t* b = tracer->lines.neighbour[axis[j]][ARKAMF_ABOVE];
+        if (b[p] == p) continue;
+        corners++;
+        if (b[a[p]] != a[p] && a[b[p]] != b[p])
+          ++*(b[a[p]] == a[b[p]] ? &closed : &skewed);
+      }
+    }
+  }
+  return closed > 0 && links >= LEAST_COVERED * possible &&
+         closed >= LEAST_CLOSED * corners && skewed <= MOST_SKEWED * closed;
+}
+
+static int trace(ArkamfLog* log, Tracer* tracer, const ArkamfGrid* grid,
+                 ArkamfMask* mask) {
+  const size_t points = tracer->points;
+  ARKAMF_TRY(arkamf_mask_create(log, points, ARKAMF_MAX_AXES, &tracer->lines));
+  tracer->work = arkamf_allocate(log, points, sizeof *tracer->work);
+  if (!tracer->work) return ARKAMF_MEM_FAIL;
+  int kept[ARKAMF_MAX_AXES];
+  int axes = 0;
+  for (int a = 0; a < ARKAMF_MAX_AXES; a++) {
+    if (a > 0) {
+      close_within_lines(tracer, a - 1);
+      keep_middles(tracer, a - 1);
+    }
+    link_nearest(tracer, a);
+    if ((double)tracer->links[a] >= FEWEST_LINKS * (double)points)
+      kept[axes++] = a;
+  }
+  if (!is_lattice(tracer, kept, axes)) return ARKAMF_SUCCESS;
+  ARKAMF_TRY(arkamf_mask_create(log, points * grid->species, axes, mask));
+  for (int a = 0; a < axes; a++) {
+    const uint32_t* above = tracer->lines.neighbour[kept[a]][ARKAMF_ABOVE];
+    for (size_t p = 0; p < points; p++)
+      if (above[p] != p) arkamf_mask_join(mask, grid, a, p, above[p]);
+  }
+  arkamf_mask_measure(mask, points * grid->species);
+  return ARKAMF_SUCCESS;
+}
+
+int arkamf_trace_lines(ArkamfLog* log, const ArkamfCsr* matrix,
+                       const ArkamfGrid* grid, ArkamfMask* mask) {
+  Tracer tracer = {.points = matrix->rows / grid->species};
+  int status = read_edges(log, matrix, grid, &tracer);
+  if (status == ARKAMF_SUCCESS) status = trace(log, &tracer, grid, mask);
+  arkamf_csr_release(&tracer.edges);
+  arkamf_mask_release(&tracer.lines);
+  free(tracer.state);
+  free(tracer.work);
+  return status;
+}

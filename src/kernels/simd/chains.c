@@ -1,0 +1,94 @@
+/* Lines with listed neighbours. The lanes hold adjacent unknowns. Neighbours in
+ * other packs are gathered, which takes no branch where a run of points ends;
+ * among adjacent ones a substitution solves its recurrence by doubling. */
+
+#include "kernels/simd/simd.h"
+
+void KERNEL(chains_apply)(const ArkamfChains* chains, ArkamfSum sum,
+                          const double* x, double* y, size_t first,
+                          size_t end) {
+  const ArkamfChains local = *chains; /* which stores to y cannot change */
+  size_t u = first;
+  for (; u + LANES <= end; u += LANES) {
+    const bool adjacent = local.kind[u / LANES] == ARKAMF_PACK_ADJACENT;
+    const Lanes own = lanes_load(x + u);
+    const Lanes below =
+        adjacent ? lanes_load(x + u - 1)
+                 : lanes_gather(x, local.neighbour[ARKAMF_BELOW] + u);
+    const Lanes above =
+        adjacent ? lanes_load(x + u + 1)
+                 : lanes_gather(x, local.neighbour[ARKAMF_ABOVE] + u);
+    Lanes Lx = lanes_mul(lanes_load(local.weight[ARKAMF_BELOW] + u), below);
+    Lx = lanes_fma(lanes_load(local.centre + u), own, Lx);
+    Lx = lanes_fma(lanes_load(local.weight[ARKAMF_ABOVE] + u), above, Lx);
+    put_sum(sum, own, Lx, y, u, LANES);
+  }
+  for (; u < end; u++)
+    y[u] = (sum.base ? sum.base[u] : 0) + sum.identity * x[u] +
+           sum.scale * arkamf_chain_product(&local, x, u);
+}
+
+LANES_INLINE Lanes multipliers(const ArkamfChainFactors* factors, int side,
+                               size_t u) {
+  return lanes_mul(
+      lanes_mul(lanes_all(factors->gamma), lanes_load(factors->pivots + u)),
+      lanes_load(factors->chains.weight[side] + u));
+}
+
+static void forward(ArkamfChainFactors local, double* x) {
+  const size_t end = local.chains.size;
+  const unsigned char* kind = local.chains.kind;
+  const uint32_t* below = local.chains.neighbour[ARKAMF_BELOW];
+  for (size_t u = 0; u < end;) {
+    if (kind[u / LANES] == ARKAMF_PACK_ADJACENT) {
+      Lanes carry = lanes_all(x[u - 1]);
+      for (; kind[u / LANES] == ARKAMF_PACK_ADJACENT; u += LANES) {
+        const Lanes own =
+            lanes_mul(lanes_load(local.pivots + u), lanes_load(x + u));
+        lanes_store(
+            x + u,
+            lanes_recur_up(own, multipliers(&local, ARKAMF_BELOW, u), &carry));
+      }
+    } else if (kind[u / LANES] == ARKAMF_PACK_FAR) {
+      const Lanes own =
+          lanes_mul(lanes_load(local.pivots + u), lanes_load(x + u));
+      lanes_store(x + u, lanes_fma(multipliers(&local, ARKAMF_BELOW, u),
+                                   lanes_gather(x, below + u), own));
+      u += LANES;
+    } else {
+      do x[u] = arkamf_chain_forward(&local, x, u);
+      while (++u % LANES && u < end);
+    }
+  }
+}
+
+static void backward(ArkamfChainFactors local, double* x) {
+  const unsigned char* kind = local.chains.kind;
+  const uint32_t* above = local.chains.neighbour[ARKAMF_ABOVE];
+  for (size_t u = local.chains.size; u > 0;) {
+    if (kind[(u - 1) / LANES] == ARKAMF_PACK_ADJACENT) {
+      Lanes carry = lanes_all(x[u]);
+      while (kind[(u - 1) / LANES] == ARKAMF_PACK_ADJACENT) {
+        u -= LANES;
+        lanes_store(x + u, lanes_recur_down(
+                               lanes_load(x + u),
+                               multipliers(&local, ARKAMF_ABOVE, u), &carry));
+      }
+    } else if (kind[(u - 1) / LANES] == ARKAMF_PACK_FAR) {
+      u -= LANES;
+      lanes_store(x + u,
+                  lanes_fma(multipliers(&local, ARKAMF_ABOVE, u),
+                            lanes_gather(x, above + u), lanes_load(x + u)));
+    } else {
+      do {
+        u--;
+        x[u] = arkamf_chain_backward(&local, x, u);
+      } while (u % LANES);
+    }
+  }
+}
+
+void KERNEL(chains_solve)(const ArkamfChainFactors* factors, double* x) {
+  forward(*factors, x);
+  backward(*factors, x);
+}

@@ -1,0 +1,73 @@
+/* The neighbours on a grid that stores only the points inside a mask. Its
+ * ArkamfGrid has the species, and no axes. */
+
+#ifndef ARKAMF_MATRIX_MASK_H
+#define ARKAMF_MATRIX_MASK_H
+
+#include "matrix/grid.h"
+
+/* Starts zeroed. */
+typedef struct ArkamfMask {
+  int axes; /* 0: no mask */
+  /* Of each unknown, the next of its species below and above along an axis, or
+   * itself for none. */
+  uint32_t* neighbour[ARKAMF_MAX_AXES][2];
+  size_t longest; /* the points of a line, at most */
+  /* Of each unknown: a stencil of 27 points, or of 5 along an axis, would reach
+   * outside. */
+  unsigned char* near_wall;
+  ArkamfBuffer buffer;
+} ArkamfMask;
+
+/* Makes a zeroed mask one of so many axes, where no unknown has a neighbour. */
+int arkamf_mask_create(ArkamfLog* log, size_t size, int axes, ArkamfMask* mask);
+
+/* Makes two points neighbours, in all species. They are numbered from 0. */
+void arkamf_mask_join(const ArkamfMask* mask, const ArkamfGrid* grid, int axis,
+                      size_t below, size_t above);
+
+/* After the last of those: sets longest and near_wall. */
+void arkamf_mask_measure(ArkamfMask* mask, size_t size);
+
+/* Checks the user's description against the size of the vector, and sets a
+ * zeroed mask and its grid. */
+int arkamf_mask_make(ArkamfLog* log, size_t size, int axes,
+                     const sunindextype* points, const int* inside, int species,
+                     ARKAMFLayout layout, ArkamfMask* mask, ArkamfGrid* grid);
+
+bool arkamf_mask_equal(const ArkamfMask* a, const ArkamfMask* b);
+
+void arkamf_mask_describe(const ArkamfMask* mask, const ArkamfGrid* grid,
+                          size_t size, FILE* file);
+
+void arkamf_mask_release(ArkamfMask* mask);
+
+/* The grid of a mask. */
+static inline ArkamfGrid arkamf_species_grid(size_t size, size_t species,
+                                             bool blocked) {
+  return (ArkamfGrid){.species = species,
+                      .species_stride =
+                          blocked && species > 1 ? size / species : 1};
+}
+
+/* For those who sort entries by axis: the grid itself without a mask. With one,
+ * a grid of its axes that leaves the neighbours to it. */
+static inline ArkamfGrid arkamf_mask_view(const ArkamfMask* mask,
+                                          const ArkamfGrid* grid) {
+  if (!mask->axes) return *grid;
+  return (ArkamfGrid){mask->axes,           {1, 1, 1}, {1, 1, 1}, grid->species,
+                      grid->species_stride, mask};
+}
+
+/* The unknown that is step points along an axis, or SIZE_MAX for none. */
+static inline size_t arkamf_mask_step(const ArkamfMask* mask, size_t unknown,
+                                      int axis, int step) {
+  const uint32_t* next = mask->neighbour[axis][step > 0];
+  for (int taken = 0; taken < abs(step); taken++) {
+    if (next[unknown] == unknown) return SIZE_MAX;
+    unknown = next[unknown];
+  }
+  return unknown;
+}
+
+#endif

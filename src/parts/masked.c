@@ -1,0 +1,198 @@
+/* Along each line the unknowns ascend, so one pass up the vector and one down
+ * solve all lines at once. With the weights l, d, r of a row, and b for the
+ * unknown below it, the reciprocal pivots of I - gamma L are
+ *   p[u] = 1 / (1 - gamma d[u] - gamma^2 l[u] r[b] p[b]). */
+
+#include "parts/masked.h"
+
+#include <math.h>
+#include <string.h>
+
+typedef struct {
+  ArkamfPart part;
+  int axis;
+  size_t lines; /* of more than one point */
+  ArkamfChains chains;
+  ArkamfBuffer weights, neighbours, kinds;
+  ArkamfBuffer pivots[ARKAMF_MAX_SLOTS];
+} MaskedPart;
+
+static int apply(ArkamfPart* part, ArkamfSum sum, const double* x, double* y,
+                 ArkamfRange range) {
+  part->space->kernels->chains_apply(&((MaskedPart*)part)->chains, sum, x, y,
+                                     range.begin, range.end);
+  return ARKAMF_SUCCESS;
+}
+
+/* Returns the unknown whose pivot is refused, or ARKAMF_FACTORED. */
+static size_t find_pivots(const ArkamfChains* chains, double gamma,
+                          double* pivots) {
+  for (size_t u = 0; u < chains->size; u++) {
+    const size_t below = chains->neighbour[ARKAMF_BELOW][u];
+    const double diagonal = gamma * chains->centre[u];
+    double coupling = 0;
+    if (below != u)
+      coupling = gamma * chains->weight[ARKAMF_BELOW][u] *
+                 (gamma * chains->weight[ARKAMF_ABOVE][below] * pivots[below]);
+    const double pivot = 1 - diagonal - coupling;
+    const double terms = 1 + fabs(diagonal) + fabs(coupling);
+    if (!(fabs(pivot) > ARKAMF_SAFE_PIVOT ||
+          fabs(pivot) > ARKAMF_TINY_PIVOT * terms))
+      return u;
+    pivots[u] = 1 / pivot;
+  }
+  return ARKAMF_FACTORED;
+}
+
+static int factor(ArkamfPart* part, int slot, double gamma) {
+  MaskedPart* self = (MaskedPart*)part;
+  ArkamfLog* log = &part->space->log;
+  ARKAMF_TRY(arkamf_reserve(log, &self->pivots[slot], self->chains.size,
+                            sizeof(double)));
+  const size_t refused =
+      find_pivots(&self->chains, gamma, self->pivots[slot].data);
+  if (refused == ARKAMF_FACTORED) return ARKAMF_SUCCESS;
+  return ARKAMF_FAIL(log, ARKAMF_SINGULAR,
+                     "A line along axis %d is singular or has a tiny pivot at "
+                     "unknown %zu. Take a smaller step, check the signs of its "
+                     "weights, or use a sparse part, which pivots.",
+                     self->axis, refused);
+}
+
+/* The range is the whole vector, or for all threads but one empty. */
+static int solve(ArkamfPart* part, int slot, double* x, ArkamfRange range) {
+  const MaskedPart* self = (MaskedPart*)part;
+  const ArkamfChainFactors factors = {self->chains, part->gamma[slot],
+                                      self->pivots[slot].data};
+  if (range.begin < range.end) part->space->kernels->chains_solve(&factors, x);
+  return ARKAMF_SUCCESS;
+}
+
+static void list_rows(const ArkamfPart* part, ArkamfRows* rows) {
+  const ArkamfChains* chains = &((const MaskedPart*)part)->chains;
+  for (size_t u = rows->first; u < rows->end; u++) {
+    arkamf_rows_add(rows, u, u, chains->centre[u]);
+    for (int side = ARKAMF_BELOW; side <= ARKAMF_ABOVE; side++)
+      arkamf_rows_add(rows, u, chains->neighbour[side][u],
+                      chains->weight[side][u]);
+  }
+}
+
+static void describe(const ArkamfPart* part, FILE* file) {
+  const MaskedPart* self = (const MaskedPart*)part;
+  (void)fprintf(file,
+                "3-point lines along axis %d of the mask, own coefficients for "
+                "each of %zu lines",
+                self->axis, self->lines);
+}
+
+static size_t bytes(const ArkamfPart* part) {
+  const MaskedPart* self = (const MaskedPart*)part;
+  size_t total = sizeof *self + self->weights.bytes + self->neighbours.bytes +
+                 self->kinds.bytes;
+  for (int slot = 0; slot < ARKAMF_MAX_SLOTS; slot++)
+    total += self->pivots[slot].bytes;
+  return total;
+}
+
+static void destroy(ArkamfPart* part) {
+  MaskedPart* self = (MaskedPart*)part;
+  arkamf_release(&self->weights);
+  arkamf_release(&self->neighbours);
+  arkamf_release(&self->kinds);
+  for (int slot = 0; slot < ARKAMF_MAX_SLOTS; slot++)
+    arkamf_release(&self->pivots[slot]);
+}
+
+static const ArkamfPartOps masked_ops = {.apply = apply,
+                                         .factor = factor,
+                                         .solve = solve,
+                                         .list_rows = list_rows,
+                                         .describe = describe,
+                                         .bytes = bytes,
+                                         .destroy = destroy};
+
+static ArkamfPackKind kind_of(const ArkamfChains* chains, size_t first) {
+  const size_t end = first + ARKAMF_PACK;
+  if (end > chains->size) return ARKAMF_PACK_MIXED;
+  bool far = true;
+  bool adjacent = first > 0 && end < chains->size;
+  for (size_t u = first; u < end; u++) {
+    const size_t below = chains->neighbour[ARKAMF_BELOW][u];
+    far &= below == u || below < first;
+    adjacent &= below + 1 >= u && chains->neighbour[ARKAMF_ABOVE][u] <= u + 1;
+  }
+  if (adjacent) return ARKAMF_PACK_ADJACENT;
+  return far ? ARKAMF_PACK_FAR : ARKAMF_PACK_MIXED;
+}
+
+/* The weights of unknown u, with those beyond the ends of its line folded in. A
+ * line of one point is its own mirror image. */
+static void fold_stencil(const ArkamfMaskedInput* input, size_t u,
+                         double* centre, double* weight) {
+  const size_t number =
+      input->species ? u / input->species_stride % input->species : u;
+  const double* given = input->weights + 3 * number;
+  *centre = given[1];
+  for (size_t side = ARKAMF_BELOW; side <= ARKAMF_ABOVE; side++) {
+    if (input->neighbour[side][u] != u)
+      weight[side] += given[2 * side];
+    else if (input->ends[side] == ARKAMF_MIRROR &&
+             input->neighbour[1 - side][u] != u)
+      weight[1 - side] += given[2 * side];
+    else if (input->ends[side] != ARKAMF_DIRICHLET)
+      *centre += given[2 * side];
+  }
+}
+
+static void fill(MaskedPart* self, const ArkamfMaskedInput* input,
+                 size_t stride) {
+  const size_t size = self->part.space->size;
+  double* weights = self->weights.data;
+  uint32_t* neighbours = self->neighbours.data;
+  unsigned char* kinds = self->kinds.data;
+  self->chains = (ArkamfChains){size,
+                                {neighbours, neighbours + stride},
+                                {weights, weights + stride},
+                                weights + 2 * stride,
+                                kinds};
+  for (size_t side = ARKAMF_BELOW; side <= ARKAMF_ABOVE; side++)
+    memcpy(neighbours + side * stride, input->neighbour[side],
+           size * sizeof *neighbours);
+  for (size_t u = 0; u < size; u += ARKAMF_PACK)
+    kinds[u / ARKAMF_PACK] = (unsigned char)kind_of(&self->chains, u);
+  self->part.norm = 0;
+  self->lines = 0;
+  for (size_t u = 0; u < size; u++) {
+    double centre = 0;
+    double weight[2] = {0, 0};
+    fold_stencil(input, u, &centre, weight);
+    weights[u] = weight[ARKAMF_BELOW];
+    weights[stride + u] = weight[ARKAMF_ABOVE];
+    weights[2 * stride + u] = centre;
+    const double sum = fabs(weight[0]) + fabs(centre) + fabs(weight[1]);
+    if (sum > self->part.norm) self->part.norm = sum;
+    self->lines += neighbours[u] == u && neighbours[stride + u] != u;
+  }
+  self->axis = input->axis;
+  self->part.apply_granule = ARKAMF_PACK;
+  self->part.solve_granule = size;
+}
+
+int arkamf_masked_set(ArkamfSpace* space, ArkamfPart** part,
+                      const ArkamfMaskedInput* input) {
+  MaskedPart* self =
+      (MaskedPart*)arkamf_part_reuse(space, *part, &masked_ops, sizeof *self);
+  if (!self) return ARKAMF_MEM_FAIL;
+  ArkamfLog* log = &space->log;
+  const size_t packs = (space->size + ARKAMF_PACK - 1) / ARKAMF_PACK;
+  const size_t stride = packs * ARKAMF_PACK;
+  int status = arkamf_reserve(log, &self->weights, stride, 3 * sizeof(double));
+  if (status == ARKAMF_SUCCESS)
+    status =
+        arkamf_reserve(log, &self->neighbours, stride, 2 * sizeof(uint32_t));
+  if (status == ARKAMF_SUCCESS)
+    status = arkamf_reserve(log, &self->kinds, packs, 1);
+  if (status == ARKAMF_SUCCESS) fill(self, input, stride);
+  return arkamf_part_commit(part, &self->part, status);
+}
