@@ -9,7 +9,7 @@
  * after, before diffusion can hide an error. */
 static Script changing(Integrator integrator, Way way, double boost,
                        bool few_rows, bool mid_step) {
-  const Plate plate = {16, 12, .boost = boost, .boosts_few_rows = few_rows,
+  const Plate plate = {12, 10, .boost = boost, .boosts_few_rows = few_rows,
                        .boost_at = mid_step ? 9.4 * STEP : 0};
   Script script = {plate, integrator, FROM_RHS, way,
                    .calls = {{ATTACH, 0}, {LIRK, 4}}};

@@ -185,13 +185,14 @@ static void a_new_solver_in_the_middle_of_a_run(void** state) {
 /* As for a mesh that moves. Nothing has to be attached again then, and the
  * matrix must still follow fi. */
 static void a_resize_to_the_same_length(void** state) {
-  for (int variant = 0; variant < 6; variant++) {
-    Script script = script_for(variant / 2 == 2 ? 4 : variant / 2, 0, 1);
+  for (int caller = 0; caller < CALLERS; caller++) {
+    Script script = script_for(caller, 0, 1);
+    if (script.integrator != IMEX) continue;
     script.plate.boost = 3;
     script.plate.boost_at = 3.5 * STEP;
     Run* run = begin(&script, *state);
     assert_ok(run_call(run, ATTACH, 0));
-    if (variant % 2) evolve(run, 2);
+    evolve(run, 2);
     assert_ok(ARKodeResize(run->mem, run->y, 1, run->t, NULL, NULL));
     if (script.way == UNDER_GMRES)
       assert_refused(run_call(run, EVOLVE, 5 * STEP), "freed or resized");

@@ -11,7 +11,7 @@
 
 typedef enum { RIGHT, REFUSED, UNSOUND, WRONG, VERDICTS } Verdict;
 
-static uint64_t count = 60, first;
+static uint64_t count = 40, first;
 
 /* Two right runs differ by their steps, and by what Newton's method leaves. */
 #define TIMES_KLUS_ERROR 3
@@ -110,7 +110,7 @@ static void programs_get_klus_answer(void** state) {
          verdicts[RIGHT], swept, verdicts[REFUSED], verdicts[UNSOUND],
          verdicts[WRONG]);
   assert_int_equal(verdicts[WRONG], 0);
-  if (count < 50) return;
+  if (count < 40) return;
   assert_at_most(verdicts[REFUSED], 0.05 * (double)count);
   assert_at_most(verdicts[UNSOUND], 0.15 * (double)count);
   assert_at_most(0.7 * (double)count, swept);

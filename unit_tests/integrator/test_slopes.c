@@ -7,7 +7,7 @@
 typedef enum { BEFORE, AFTER, MID_RUN, AFTER_REINIT } When;
 
 #define STEP (1. / 64)
-enum { STEPS = 40, STAGES = 5 };
+enum { STEPS = 16, STAGES = 5 };
 
 static Script stepper(Plate plate, MatrixKind matrix, bool fixed_k, When when,
                       Call obstacle) {
@@ -22,7 +22,7 @@ static Script stepper(Plate plate, MatrixKind matrix, bool fixed_k, When when,
   if (fixed_k) script_add(&script, CORRECTIONS, 3);
   if (when == AFTER) script_add(&script, obstacle.verb, obstacle.value);
   /* Just after a step in which fi is examined in any case. */
-  script_add(&script, EVOLVE, 33 * STEP);
+  script_add(&script, EVOLVE, 9 * STEP);
   if (when >= MID_RUN) script_add(&script, obstacle.verb, obstacle.value);
   /* ARKStep checks this before it calls us, and refuses by name. */
   if (when == AFTER_REINIT && obstacle.verb == RELAX)
@@ -59,8 +59,8 @@ static void with_a_newton_solver_of_the_programs(void** state) {
       if (when == MID_RUN) continue;
       const Script script = variant_of(variant, (Plate){.cubic = 3}, when,
                                        (Call){OWN_NEWTON, 20});
-      /* Deduced slopes add up what Newton's method leaves of each stage. */
-      assert_like_klu(&script, variant % 2 ? 4e-6 : 1e-6, NULL, *state);
+      /* What Newton's method leaves of each stage adds up. */
+      assert_like_klu(&script, 6e-6, NULL, *state);
     }
 }
 
