@@ -29,6 +29,8 @@ function(arkamf_add_test name)
   add_executable(test_${name} test_${name}.c ${ARGN})
   target_link_libraries(test_${name} PRIVATE test_support)
   add_test(NAME ${name} COMMAND test_${name})
+  # Threads that spin starve each other while other tests hold the cores.
+  set_tests_properties(${name} PROPERTIES ENVIRONMENT OMP_WAIT_POLICY=passive)
 endfunction()
 
 # A test that passes if the target, which is not part of `all`, builds.
