@@ -45,11 +45,16 @@ int arkamf_conserve(ArkamfSolver* solver, ArkamfProgress* progress,
   if (!needed) return ARKAMF_SUCCESS;
   ARKAMF_TRY(arkamf_begin_step(progress));
   Restoration restoration = {solver, progress, method};
-  ARKAMF_TRY(arkamf_totals_restore(
-      solver->totals, system->op, system->alpha, system->gamma, system->weights,
-      system->x, system->work,
-      ALLOWED_GROWTH * fmax(progress->target, progress->norm), solve_roughly,
-      &restoration));
-  progress->norm = arkamf_norm(system, system->work);
-  return ARKAMF_SUCCESS;
+  const ArkamfApproximation approximation = {
+      .op = system->op,
+      .alpha = system->alpha,
+      .gamma = system->gamma,
+      .weights = system->weights,
+      .b = system->b,
+      .x = system->x,
+      .r = system->work,
+      .allowed_norm = ALLOWED_GROWTH * fmax(progress->target, progress->norm),
+      .solve = solve_roughly,
+      .solve_data = &restoration};
+  return arkamf_totals_restore(solver->totals, &approximation, &progress->norm);
 }

@@ -258,7 +258,7 @@ void arkamf_regions_sum(const ArkamfRegions* regions, const ArkamfSpace* space,
   if (squares) memset(squares, 0, regions->count * sizeof *squares);
   for (size_t u = 0, end = 0; u < space->size; u = end) {
     const sunindextype region = label[u];
-    while (end < space->size && label[end] == region) end++;
+    end = arkamf_run_end(regions, u, space->size);
     if (region < 0) continue;
     if (end > u + 1) {
       sum_all(end - u, volumes ? volumes + u : NULL, v + u, &sums[region],

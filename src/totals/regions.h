@@ -4,6 +4,8 @@
 #ifndef ARKAMF_TOTALS_REGIONS_H
 #define ARKAMF_TOTALS_REGIONS_H
 
+#include <string.h>
+
 #include "matrix/operator.h"
 #include "parts/csr.h"
 
@@ -27,6 +29,19 @@ typedef struct {
   ArkamfBasin* basins;
   unsigned stream; /* of this rank's noise */
 } ArkamfRegions;
+
+/* The first unknown after u that is not in u's region; at most `limit`. */
+static inline size_t arkamf_run_end(const ArkamfRegions* regions, size_t u,
+                                    size_t limit) {
+  enum { LEAP = 32 };
+  const sunindextype* label = regions->of_unknown;
+  size_t end = u + 1;
+  while (end + LEAP <= limit && label[end] == label[u] &&
+         memcmp(label + end, label + end - 1, LEAP * sizeof *label) == 0)
+    end += LEAP;
+  while (end < limit && label[end] == label[u]) end++;
+  return end;
+}
 
 /* Two vectors that the functions of this layer may overwrite. */
 typedef struct {

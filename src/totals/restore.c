@@ -15,6 +15,7 @@
 
 #include "totals/restore.h"
 
+#include <float.h>
 #include <math.h>
 #include <string.h>
 
@@ -24,6 +25,11 @@
 
 /* Beyond this the rough solves have failed, and x is better left as it is. */
 #define RUINOUS_RISE 10.0
+
+/* An image L Z counts as zero within so many roundings of L's entries, or
+ * within their noise, provided that gamma L Z is below the next figure. */
+#define ROUNDINGS 64.0
+#define LEVEL 1e-6
 
 typedef struct {
   ArkamfRestorer* restorer;
@@ -85,14 +91,24 @@ static void set_column(const Move* move, const double* v, size_t slot,
   }
 }
 
+static double largest_entry(const ArkamfSpace* space, const double* v) {
+  double largest = 0;
+  for (size_t u = 0; u < space->size; u++)
+    largest = fabs(v[u]) > largest ? fabs(v[u]) : largest;
+  return arkamf_reduce(space, ARKAMF_REDUCE_MAX, largest);
+}
+
 static int project(const Move* move) {
   const ArkamfScratch scratch = move->restorer->scratch;
+  move->restorer->steepness = 0;
   for (size_t slot = 0; slot < move->regions->widest; slot++) {
     for (size_t region = 0; region < move->regions->count; region++)
       move->c[region] = arkamf_region_slot(move->regions, region) == slot;
     mix_directions(move);
     ARKAMF_TRY(arkamf_operator_apply(move->at->op, (ArkamfSum){.scale = 1},
                                      scratch.x, scratch.y));
+    move->restorer->steepness =
+        fmax(move->restorer->steepness, largest_entry(move->space, scratch.y));
     set_column(move, scratch.x, slot, move->mass);
     set_column(move, scratch.y, slot, move->stiffness);
   }
@@ -181,26 +197,72 @@ static double norm_of(const Move* move, const double* v) {
   return sqrt(arkamf_dot(move->space, move->at->weights, v, v));
 }
 
-/* Leaves the step and its residual in scratch. *norm is that residual's. */
-static int try_step(const Move* move, double* norm) {
+static int find_coefficients(const Move* move) {
   if (!move->restorer->projected) ARKAMF_TRY(project(move));
   arkamf_regions_sum(move->regions, move->space, move->invariants->volumes,
                      move->at->r, move->c, NULL);
   for (size_t b = 0; b < move->regions->basin_count; b++) solve_basin(move, b);
+  return ARKAMF_SUCCESS;
+}
+
+/* Leaves the step and its residual in scratch. *norm is that residual's. */
+static int try_step(const Move* move, double* norm) {
   mix_directions(move);
   ARKAMF_TRY(residual_after_step(move));
   *norm = norm_of(move, move->restorer->scratch.y);
   return ARKAMF_SUCCESS;
 }
 
+/* These two are for indicators with L Z = 0, as under diffusion. They need no
+ * product: the step is a level on each region, and so is its image. */
+
+static double norm_after_levels(const Move* move) {
+  enum { PIECE = 256 };
+  const ArkamfApproximation* at = move->at;
+  const sunindextype* label = move->regions->of_unknown;
+  const size_t size = move->space->size;
+  double squares = 0;
+  for (size_t first = 0; first < size; first += PIECE) {
+    double r[PIECE];
+    const size_t last = arkamf_min(first + PIECE, size);
+    for (size_t u = first; u < last;) {
+      const double image = label[u] < 0 ? 0 : at->alpha * move->c[label[u]];
+      for (size_t end = arkamf_run_end(move->regions, u, last); u < end; u++)
+        r[u - first] = at->r[u] - image;
+    }
+    squares += move->space->kernels->dot(
+        last - first, at->weights ? at->weights + first : NULL, r, r);
+  }
+  return sqrt(arkamf_reduce(move->space, ARKAMF_REDUCE_SUM, squares));
+}
+
+static void add_levels(const Move* move) {
+  const sunindextype* label = move->regions->of_unknown;
+  const size_t size = move->space->size;
+  const double alpha = move->at->alpha;
+  double* x = move->at->x;
+  double* r = move->at->r;
+  for (size_t u = 0; u < size;) {
+    const double level = label[u] < 0 ? 0 : move->c[label[u]];
+    for (size_t end = arkamf_run_end(move->regions, u, size); u < end; u++) {
+      x[u] += level;
+      r[u] -= alpha * level;
+    }
+  }
+}
+
+static bool is_zero_where_frozen(const Move* move, const double* v) {
+  int moves = 0;
+  const sunindextype* label = move->regions->of_unknown;
+  for (size_t u = 0; move->regions->frozen > 0 && u < move->space->size; u++)
+    moves |= (label[u] == ARKAMF_FROZEN) & (v[u] != 0);
+  return !arkamf_anywhere(move->space, moves);
+}
+
 /* A frozen unknown is a total of its own, and its equation is alpha x = b. */
 static int settle_frozen(const Move* move) {
   double* step = move->restorer->scratch.x;
-  bool unsettled = false;
-  for (size_t u = 0; move->regions->frozen > 0 && u < move->space->size; u++)
-    unsettled |=
-        move->regions->of_unknown[u] == ARKAMF_FROZEN && move->at->r[u] != 0;
-  if (!arkamf_anywhere(move->space, unsettled)) return ARKAMF_SUCCESS;
+  if (is_zero_where_frozen(move, move->at->r)) return ARKAMF_SUCCESS;
   for (size_t u = 0; u < move->space->size; u++)
     step[u] = move->regions->of_unknown[u] == ARKAMF_FROZEN
                   ? move->at->r[u] / move->at->alpha
@@ -210,17 +272,32 @@ static int settle_frozen(const Move* move) {
   return ARKAMF_SUCCESS;
 }
 
+/* gamma L x is x - (b - r) / alpha. */
+static void deduce_flux(const Move* move) {
+  const ArkamfApproximation* at = move->at;
+  const double* vectors[] = {at->b, at->r, at->x};
+  const double shares[] = {-1 / at->alpha, 1 / at->alpha, 1};
+  memset(move->flux, 0, move->regions->count * sizeof *move->flux);
+  for (int k = 0; k < 3; k++) {
+    arkamf_regions_sum(move->regions, move->space, move->invariants->volumes,
+                       vectors[k], move->c, NULL);
+    for (size_t region = 0; region < move->regions->count; region++)
+      move->flux[region] += shares[k] * move->c[region] / at->gamma;
+  }
+}
+
 /* What flows in from frozen unknowns is no noise, and is left out. */
 static int measure_flux(const Move* move) {
   const ArkamfScratch scratch = move->restorer->scratch;
   const double* x = move->at->x;
-  if (move->regions->frozen > 0) {
-    for (size_t u = 0; u < move->space->size; u++)
-      scratch.x[u] = move->regions->of_unknown[u] < 0 ? 0 : x[u];
-    x = scratch.x;
+  if (is_zero_where_frozen(move, x) && move->at->gamma != 0) {
+    deduce_flux(move);
+    return ARKAMF_SUCCESS;
   }
-  ARKAMF_TRY(arkamf_operator_apply(move->at->op, (ArkamfSum){.scale = 1}, x,
-                                   scratch.y));
+  for (size_t u = 0; u < move->space->size; u++)
+    scratch.x[u] = move->regions->of_unknown[u] < 0 ? 0 : x[u];
+  ARKAMF_TRY(arkamf_operator_apply(move->at->op, (ArkamfSum){.scale = 1},
+                                   scratch.x, scratch.y));
   arkamf_regions_sum(move->regions, move->space, move->invariants->volumes,
                      scratch.y, move->flux, NULL);
   return ARKAMF_SUCCESS;
@@ -265,19 +342,57 @@ static int solve_for_directions(const Move* move) {
   return ARKAMF_SUCCESS;
 }
 
+static double norm_of_operator(const ArkamfOperator* op) {
+  double norm = 0;
+  for (int index = 0; index < op->part_count; index++)
+    norm += op->parts[index]->norm;
+  return arkamf_reduce(&op->space, ARKAMF_REDUCE_MAX, norm);
+}
+
 /* What noisy entries put into A x, and so what a pin may leave in r. */
 static double noise_of_residual(const Move* move) {
   const ArkamfApproximation* at = move->at;
-  double norm = 0;
-  for (int index = 0; index < at->op->part_count; index++)
-    norm += at->op->parts[index]->norm;
-  norm = arkamf_reduce(move->space, ARKAMF_REDUCE_MAX, norm);
-  return arkamf_entry_noise(at->op) * fabs(at->alpha * at->gamma) * norm *
-         norm_of(move, at->x);
+  return arkamf_entry_noise(at->op) * fabs(at->alpha * at->gamma) *
+         norm_of_operator(at->op) * norm_of(move, at->x);
+}
+
+static bool directions_are_level(const Move* move) {
+  const ArkamfOperator* op = move->at->op;
+  const double steepness = move->restorer->steepness;
+  const double noise =
+      arkamf_reduce(&op->space, ARKAMF_REDUCE_MAX,
+                    fmax(ROUNDINGS * DBL_EPSILON, op->accuracy));
+  return !move->restorer->solved_for &&
+         steepness <= noise * norm_of_operator(op) &&
+         fabs(move->at->gamma) * steepness < LEVEL;
+}
+
+/* The general case. *norm is that of the new residual. */
+static int move_with_care(const Move* move, double* norm) {
+  const ArkamfApproximation* at = move->at;
+  ARKAMF_TRY(try_step(move, norm));
+  double allowed = at->allowed_norm;
+  if (!(*norm <= allowed) && move->invariants->pinned)
+    allowed = fmax(allowed, noise_of_residual(move));
+  if (!(*norm <= allowed)) {
+    const double before = norm_of(move, at->r);
+    if (!(*norm <= HARMLESS_RISE * before) && at->solve) {
+      ARKAMF_TRY(solve_for_directions(move));
+      ARKAMF_TRY(find_coefficients(move));
+      ARKAMF_TRY(try_step(move, norm));
+    }
+    if (!(*norm <= RUINOUS_RISE * fmax(before, allowed))) {
+      arkamf_restorer_restart(move->restorer);
+      *norm = before;
+      return ARKAMF_SUCCESS;
+    }
+  }
+  take_step(move);
+  return ARKAMF_SUCCESS;
 }
 
 int arkamf_restore(ArkamfRestorer* restorer, const ArkamfInvariants* invariants,
-                   const ArkamfApproximation* approximation) {
+                   const ArkamfApproximation* approximation, double* norm) {
   Move move = {.restorer = restorer,
                .invariants = invariants,
                .regions = &invariants->regions,
@@ -286,23 +401,11 @@ int arkamf_restore(ArkamfRestorer* restorer, const ArkamfInvariants* invariants,
   ARKAMF_TRY(begin(&move));
   ARKAMF_TRY(settle_frozen(&move));
   if (invariants->pinned) ARKAMF_TRY(measure_flux(&move));
-  double norm = 0;
-  ARKAMF_TRY(try_step(&move, &norm));
-  const double allowed =
-      fmax(approximation->allowed_norm,
-           invariants->pinned ? noise_of_residual(&move) : 0);
-  if (!(norm <= allowed)) {
-    const double before = norm_of(&move, approximation->r);
-    if (!(norm <= HARMLESS_RISE * before) && approximation->solve) {
-      ARKAMF_TRY(solve_for_directions(&move));
-      ARKAMF_TRY(try_step(&move, &norm));
-    }
-    if (!(norm <= RUINOUS_RISE * fmax(before, allowed))) {
-      arkamf_restorer_restart(restorer);
-      return ARKAMF_SUCCESS;
-    }
-  }
-  take_step(&move);
+  ARKAMF_TRY(find_coefficients(&move));
+  *norm = directions_are_level(&move) ? norm_after_levels(&move) : INFINITY;
+  if (!(*norm < approximation->allowed_norm))
+    return move_with_care(&move, norm);
+  add_levels(&move);
   return ARKAMF_SUCCESS;
 }
 

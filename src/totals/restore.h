@@ -3,19 +3,8 @@
 #ifndef ARKAMF_TOTALS_RESTORE_H
 #define ARKAMF_TOTALS_RESTORE_H
 
+#include "totals/approximation.h"
 #include "totals/invariants.h"
-#include "totals/rough_solve.h"
-
-/* An approximate solution x of alpha (I - gamma L) x = b, with its residual. */
-typedef struct {
-  ArkamfOperator* op;
-  double alpha, gamma;
-  const double* weights;
-  double *x, *r;
-  double allowed_norm;
-  ArkamfRoughSolve solve;
-  void* solve_data;
-} ArkamfApproximation;
 
 /* Starts zeroed, and serves one ArkamfInvariants. */
 typedef struct {
@@ -24,10 +13,11 @@ typedef struct {
   ArkamfBuffer directions; /* a vector for each slot */
   bool solved_for;         /* the directions are those; else indicators */
   bool projected;          /* small holds W'Z and W'LZ */
+  double steepness;        /* and this is the largest entry of L Z */
 } ArkamfRestorer;
 
 int arkamf_restore(ArkamfRestorer* restorer, const ArkamfInvariants* invariants,
-                   const ArkamfApproximation* approximation);
+                   const ArkamfApproximation* approximation, double* norm);
 
 /* L has changed, but not its regions. */
 static inline void arkamf_restorer_outdate(ArkamfRestorer* restorer) {

@@ -24,8 +24,8 @@
 #define SHORT_CYCLE_TIME 1e6
 #define GOOD_GAIN 8.0
 
-/* From ones, the null vector that is reached has entries of about 1 or more. So
- * a w below this is on its way to zero. */
+/* A restart that shrinks w by this factor may have found that there is no null
+ * vector. But a cycle's error lies along that vector, and can shrink w too. */
 #define COLLAPSE 1e-2
 
 enum {
@@ -96,16 +96,25 @@ static int iterate(Iteration* it, double* best) {
   memcpy(it->w, best, space->size * sizeof *best);
   double least = INFINITY;
   bool short_time = false;
+  int collapses = 0; /* in a row, that gained nothing */
   for (int restart = 0, stalls = 0; restart < MOST_RESTARTS; restart++) {
-    if (largest_magnitude(it->w, space->size) < COLLAPSE) return ARKAMF_SUCCESS;
+    const double largest = largest_magnitude(it->w, space->size);
+    arkamf_combine(space, 1 / largest, it->w, 0, it->w, it->w);
     ARKAMF_TRY(multiply(it, it->w, it->product));
     const double defect =
         sqrt(arkamf_dot(space, it->weights, it->product, it->product) /
              arkamf_dot(space, NULL, it->w, it->w));
     stalls = defect < least / 2 ? 0 : stalls + 1;
+    collapses = stalls > 0 && largest < COLLAPSE ? collapses + 1 : 0;
+    if (collapses == MOST_STALLS) return ARKAMF_SUCCESS;
     if (!(defect < least / GOOD_GAIN)) short_time = !short_time;
-    if (defect < least) memcpy(best, it->w, space->size * sizeof *best);
-    least = fmin(least, defect);
+    if (defect < least) {
+      memcpy(best, it->w, space->size * sizeof *best);
+      least = defect;
+    } else if (collapses > 0) {
+      memcpy(it->w, best, space->size * sizeof *best);
+      ARKAMF_TRY(multiply(it, it->w, it->product));
+    }
     if (least <= 2 * DBL_EPSILON || stalls == MOST_STALLS) break;
     const double time = short_time ? SHORT_CYCLE_TIME : CYCLE_TIME;
     ARKAMF_TRY(arkamf_coarse_prepare(&it->coarse, it->op,

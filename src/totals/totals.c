@@ -236,24 +236,15 @@ int arkamf_totals_survey(ArkamfTotals** totals, ArkamfOperator* op, bool swept,
   return ARKAMF_SUCCESS;
 }
 
-int arkamf_totals_restore(ArkamfTotals* totals, ArkamfOperator* op,
-                          double alpha, double gamma, const double* weights,
-                          double* x, double* r, double allowed_norm,
-                          ArkamfRoughSolve solve, void* data) {
+int arkamf_totals_restore(ArkamfTotals* totals,
+                          const ArkamfApproximation* approximation,
+                          double* norm) {
   if (!totals || totals->invariants.kept == 0) return ARKAMF_SUCCESS;
-  ArkamfApproximation approximation = {.op = op,
-                                       .alpha = alpha,
-                                       .gamma = gamma,
-                                       .weights = weights,
-                                       .allowed_norm = allowed_norm,
-                                       .solve = solve,
-                                       .solve_data = data};
-  approximation.x = x;
-  approximation.r = r;
   if (totals->from_scratch && totals->restorer.solved_for)
     arkamf_restorer_restart(&totals->restorer);
   totals->restorations++;
-  return arkamf_restore(&totals->restorer, &totals->invariants, &approximation);
+  return arkamf_restore(&totals->restorer, &totals->invariants, approximation,
+                        norm);
 }
 
 size_t arkamf_totals_bytes(const ArkamfTotals* totals) {

@@ -12,7 +12,7 @@
 #define ARKAMF_TOTALS_TOTALS_H
 
 #include "matrix/operator.h"
-#include "totals/rough_solve.h"
+#include "totals/approximation.h"
 
 typedef struct ArkamfTotals ArkamfTotals;
 
@@ -24,13 +24,11 @@ typedef struct ArkamfTotals ArkamfTotals;
 int arkamf_totals_survey(ArkamfTotals** totals, ArkamfOperator* op, bool swept,
                          bool from_scratch, bool* needed);
 
-/* After a survey that set *needed: moves x so that w'r = 0. r is b - A x on
- * entry and on return. solve is called only if the simplest move would raise
- * the 2-norm of r, weighted unless weights is NULL, above allowed_norm. */
-int arkamf_totals_restore(ArkamfTotals* totals, ArkamfOperator* op,
-                          double alpha, double gamma, const double* weights,
-                          double* x, double* r, double allowed_norm,
-                          ArkamfRoughSolve solve, void* data);
+/* After a survey that set *needed: moves x so that w'r = 0, and r with it. If
+ * there is any total, it sets *norm to that of the new residual. */
+int arkamf_totals_restore(ArkamfTotals* totals,
+                          const ArkamfApproximation* approximation,
+                          double* norm);
 
 /* These accept NULL. The description is one line, or none if no solve was
  * restored. */

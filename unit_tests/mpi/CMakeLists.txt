@@ -41,6 +41,8 @@ arkamf_add_mpi_test(mpi_probing 1 4)
 arkamf_add_mpi_test(mpi_errors 3)
 arkamf_add_mpi_test(mpi_reaction 3)
 arkamf_add_mpi_test(mpi_messages 2 8)
+arkamf_add_mpi_test(mpi_totals 3)
+target_link_libraries(test_mpi_totals PRIVATE test_box)
 
 include(CheckLinkerFlag)
 check_linker_flag(C LINKER:--wrap=aligned_alloc ARKAMF_LINKER_WRAPS)

@@ -78,6 +78,24 @@ static int solve_roughly(void* data, const double* u, double* z) {
   return 0;
 }
 
+static int move(Case* c, bool weighted, double allowed) {
+  const ArkamfApproximation approximation = {c->op,
+                                             ALPHA,
+                                             GAMMA,
+                                             weighted ? values(c->weights)
+                                                      : NULL,
+                                             values(c->b),
+                                             values(c->x),
+                                             values(c->r),
+                                             allowed,
+                                             weighted ? solve_roughly : NULL,
+                                             c};
+  double norm = 0;
+  ARKAMF_TRY(arkamf_totals_restore(c->totals, &approximation, &norm));
+  if (weighted) assert_near(norm, N_VWL2Norm(c->r, c->weights), 1e-12 * norm);
+  return ARKAMF_SUCCESS;
+}
+
 static void set_residual(Case* c, N_Vector r) {
   const ArkamfSum sum = {values(c->b), -ALPHA, ALPHA * GAMMA};
   assert_ok(arkamf_operator_apply(c->op, sum, values(c->x), values(r)));
@@ -91,9 +109,7 @@ static void restore(Case* c) {
   const double* b = values(c->b);
   assert_at_most(1e-2, box_drift(&c->box, values(c->r), NULL, b));
   const double allowed = 1.2 * N_VWL2Norm(c->r, c->weights);
-  assert_ok(arkamf_totals_restore(c->totals, c->op, ALPHA, GAMMA,
-                                  values(c->weights), values(c->x),
-                                  values(c->r), allowed, solve_roughly, c));
+  assert_ok(move(c, true, allowed));
   assert_at_most(N_VWL2Norm(c->r, c->weights), allowed);
 
   N_Vector other = N_VClone(c->r);
@@ -204,9 +220,7 @@ static void a_field_of_many_decades_keeps_its_norm(void** state) {
     N_VConst(0, c.x);
     set_residual(&c, c.r);
     const double before = N_VWL2Norm(c.r, c.weights);
-    assert_ok(arkamf_totals_restore(c.totals, c.op, ALPHA, GAMMA,
-                                    values(c.weights), values(c.x), values(c.r),
-                                    before, solve_roughly, &c));
+    assert_ok(move(&c, true, before));
     assert_at_most(N_VWL2Norm(c.r, c.weights), before);
     assert_at_most(box_drift(&c.box, values(c.r), NULL, values(c.b)), 1e-14);
   }
@@ -274,9 +288,7 @@ static void mirrored_lines_keep_their_volumes(void** state) {
   assert_holds_nothing(&c);
   assert_true(needs(&c, false, false));
   set_residual(&c, c.r);
-  assert_ok(arkamf_totals_restore(c.totals, c.op, ALPHA, GAMMA, NULL,
-                                  values(c.x), values(c.r), INFINITY, NULL,
-                                  NULL));
+  assert_ok(move(&c, false, INFINITY));
   double sum = 0;
   for (size_t u = 0; u < c.size; u++)
     sum += (u % 13 % 12 ? 1 : 0.5) * (u / 13 % 11 ? 1 : 0.5) *
@@ -363,9 +375,7 @@ static int survey_and_restore(Case* c) {
   bool needed = false;
   ARKAMF_TRY(arkamf_totals_survey(&c->totals, c->op, true, false, &needed));
   assert_true(needed);
-  return arkamf_totals_restore(c->totals, c->op, ALPHA, GAMMA, NULL,
-                               values(c->x), values(c->r), INFINITY, NULL,
-                               NULL);
+  return move(c, false, INFINITY);
 }
 
 /* On each allocation in turn, at the first parts and at the second. */
