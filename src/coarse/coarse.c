@@ -19,17 +19,18 @@
 #define LOOK_AHEAD 1e3
 #define OUTGROWN 1e4
 
-/* In AMF sweeps for each unknown: a cycle's work on a stencil, without and with
- * a coarse level; and a visit to a row of a sparse level, and to a coupling. */
-#define RELAXATION_WORK 1.2
-#define STENCIL_WORK 1.7
-#define ROW_WORK 0.8
-#define COUPLING_WORK 0.15
+/* In AMF sweeps for each unknown: a relaxation of a stencil; the way to a
+ * coarse level and back; and a visit to a row of a sparse level, and to a
+ * coupling. */
+#define RELAXATION_WORK 0.5
+#define TRANSFER_WORK 0.2
+#define ROW_WORK 0.45
+#define COUPLING_WORK 0.09
 
 struct ArkamfCoarse {
   ArkamfCoarseMatrix matrix;
   ArkamfGrid grid;
-  unsigned long revision;
+  unsigned long revision, builds;
   bool ready;
   bool pristine;  /* nothing of an earlier matrix is left */
   bool is_sparse; /* the finest level is no stencil */
@@ -50,8 +51,10 @@ static void forget(ArkamfCoarse* self) {
 }
 
 static void start_over(ArkamfCoarse* self, ArkamfOperator* op) {
+  const unsigned long builds = self->builds;
   op->references++;
   forget(self);
+  self->builds = builds;
   self->matrix.op = op;
   self->matrix.species = 1;
   self->grid = op->grid;
@@ -122,6 +125,7 @@ static int build_levels(ArkamfCoarse* self) {
                                     LOOK_AHEAD * matrix->gamma,
                                     self->stencil.axes));
   self->is_built = true;
+  self->builds++;
   const ArkamfSample spare = self->built_from;
   self->built_from = self->sample;
   self->sample = spare;
@@ -203,9 +207,18 @@ int arkamf_coarse_cycle(ArkamfCoarse* coarse, const double* r, double* z,
   return ARKAMF_SUCCESS;
 }
 
+bool arkamf_coarse_symmetry(const ArkamfCoarse* coarse, const double* b,
+                            ArkamfSymmetry* symmetry) {
+  if (!coarse || !coarse->ready || coarse->grid.species > 1) return false;
+  const ArkamfHierarchy* hierarchy = &coarse->hierarchy;
+  *symmetry = (ArkamfSymmetry){hierarchy->weights, coarse->builds};
+  return hierarchy->count > 0 && hierarchy->symmetric &&
+         !arkamf_drives_frozen(hierarchy->grips, b,
+                               coarse->matrix.op->space.size);
+}
+
 int arkamf_coarse_sweeps(const ArkamfCoarse* coarse) {
-  /* Forward and backward Gauss-Seidel make one; a stencil has two such pairs.
-   */
+  /* A forward and a backward substitution make one. */
   return coarse->is_sparse ? 1 : 2;
 }
 
@@ -226,7 +239,8 @@ double arkamf_coarse_work(const ArkamfCoarse* coarse) {
   }
   work /= (double)coarse->matrix.op->space.size;
   if (coarse->is_sparse) return work;
-  return work + (hierarchy->depth > 0 ? STENCIL_WORK : RELAXATION_WORK);
+  return work + RELAXATION_WORK * arkamf_coarse_sweeps(coarse) +
+         (hierarchy->depth > 0 ? TRANSFER_WORK : 0);
 }
 
 size_t arkamf_coarse_bytes(const ArkamfCoarse* coarse) {

@@ -1,6 +1,7 @@
 #include "coarse/grips.h"
 
 #include <math.h>
+#include <string.h>
 
 /* A row is loose if its sum in A, less the identity, is below this share of its
  * couplings, and held if it is above all of them. Rows in between may become
@@ -13,7 +14,8 @@
 enum { UNSET, FROZEN, LOOSE, BETWEEN, HELD };
 
 bool arkamf_grips_hold(const ArkamfCoarseMatrix* matrix, const double* sums,
-                       const double* sizes, size_t count, unsigned char* grips) {
+                       const double* sizes, size_t count,
+                       unsigned char* grips) {
   /* Species have their own units, so a sum over them means nothing. */
   const bool has_sums = matrix->species == 1;
   bool hold = true;
@@ -34,4 +36,13 @@ bool arkamf_grips_hold(const ArkamfCoarseMatrix* matrix, const double* sums,
       hold &= fmax(pull, decay) < STIFF;
   }
   return hold;
+}
+
+bool arkamf_drives_frozen(const unsigned char* grips, const double* b,
+                          size_t count) {
+  const unsigned char* first = memchr(grips, FROZEN, count);
+  int driven = 0;
+  for (size_t u = first ? (size_t)(first - grips) : count; u < count; u++)
+    driven |= (grips[u] == FROZEN) & (b[u] != 0);
+  return driven;
 }

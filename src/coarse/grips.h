@@ -14,4 +14,8 @@
 bool arkamf_grips_hold(const ArkamfCoarseMatrix* matrix, const double* sums,
                        const double* sizes, size_t count, unsigned char* grips);
 
+/* Whether b is not zero in some row that has no couplings. */
+bool arkamf_drives_frozen(const unsigned char* grips, const double* b,
+                          size_t count);
+
 #endif

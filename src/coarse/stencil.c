@@ -194,8 +194,8 @@ int arkamf_stencil_rescale(ArkamfStencil* self, ArkamfCoarseMatrix* matrix,
   return ARKAMF_SUCCESS;
 }
 
-size_t arkamf_stencil_sizes(const ArkamfStencil* self, double unit, size_t first,
-                            double* sizes) {
+size_t arkamf_stencil_sizes(const ArkamfStencil* self, double unit,
+                            size_t first, double* sizes) {
   const size_t count = arkamf_min(ARKAMF_BATCH, self->size - first);
   const double inverse = 1 / unit;
   memset(sizes, 0, count * sizeof *sizes);

@@ -50,8 +50,8 @@ int arkamf_stencil_rescale(ArkamfStencil* self, ArkamfCoarseMatrix* matrix,
 
 /* The absolute sums of the couplings in K, for the batch of rows from first on.
  * Returns the number of rows. */
-size_t arkamf_stencil_sizes(const ArkamfStencil* self, double unit, size_t first,
-                            double* sizes);
+size_t arkamf_stencil_sizes(const ArkamfStencil* self, double unit,
+                            size_t first, double* sizes);
 
 size_t arkamf_stencil_bytes(const ArkamfStencil* self);
 

@@ -87,6 +87,7 @@ int arkamf_set_target(ArkamfTarget* target, const ArkamfCall* call,
   if (call->options->tolerance_factor > 0)
     factor = call->options->tolerance_factor;
   request->weights = system.weights;
+  request->error_suffices = deduced;
   request->target = factor * sqrt(space->global_size);
   if (settings->fixed_steps && call->new_stage)
     request->target =

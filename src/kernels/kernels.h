@@ -248,6 +248,12 @@ typedef void ArkamfGram(size_t first, size_t end, const double* w,
 typedef void ArkamfMix(size_t first, size_t end, const double* c,
                        const double* const* basis, double* z);
 
+enum { ARKAMF_DOTS = 3 };
+
+/* Adds to sums[k] the dot product of x with others[k]. */
+typedef void ArkamfDots(size_t count, const double* x,
+                        const double* const* others, double* sums);
+
 typedef struct {
   ArkamfIsa isa;
   ArkamfContiguousApply* contiguous_apply;
@@ -270,6 +276,7 @@ typedef struct {
   ArkamfDot* dot;
   ArkamfGram* gram;
   ArkamfMix* mix;
+  ArkamfDots* dots;
   ArkamfRunResidual* run_residual;
   ArkamfRunForward* run_forward;
   ArkamfRunBackward* run_backward;

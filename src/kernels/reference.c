@@ -273,6 +273,12 @@ static void gram_of(size_t first, size_t end, const double* w,
                         (j < ARKAMF_BASIS ? basis[j] : b) + first);
 }
 
+static void dots(size_t count, const double* x, const double* const* others,
+                 double* sums) {
+  for (int k = 0; k < ARKAMF_DOTS; k++)
+    sums[k] += dot(count, NULL, x, others[k]);
+}
+
 static void mix(size_t first, size_t end, const double* c,
                 const double* const* basis, double* z) {
   for (size_t u = first; u < end; u++) {
@@ -362,6 +368,7 @@ const ArkamfKernels arkamf_kernels_reference = {
     .dot = dot,
     .gram = gram_of,
     .mix = mix,
+    .dots = dots,
     .run_residual = run_residual,
     .run_forward = run_forward,
     .run_backward = run_backward,

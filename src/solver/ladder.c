@@ -20,9 +20,15 @@ enum { STALLS_TO_CHANGE = 3, MOST_COARSE_STALLS = 4, MOST_STALLS = 12 };
 
 /* What coarse corrections usually gain for a unit of work; what their first
  * set-up costs, and what taking them up again does. */
-#define COARSE_RATE 0.2
+#define COARSE_RATE 0.45
 #define COARSE_ENTRY 60.0
 #define COARSE_RETURN 10.0
+/* What one solve of an integrator would save, about so many will. */
+#define SOLVES_AHEAD 10.0
+/* The usual work of such a solve by coarse corrections; and the share of the
+ * newest solve in the mean that takes its place. */
+#define COARSE_SOLVE 7.0
+#define NEWEST_SHARE 0.1
 
 /* KLU's analysis costs about this much, and a solve with its factors at least
  * half of the next. Below them it is not considered. */
@@ -127,22 +133,34 @@ static double work_left(const Climb* climb) {
   return rate > 0 ? fmin(gain_needed(progress) / rate, most) : most;
 }
 
+/* In a series the first guess counts as much as the rate, and coarse
+ * corrections bring a better one. So there the regret is that of whole solves.
+ */
 static bool coarse_pays(const Climb* climb) {
+  const ArkamfProgress* progress = climb->progress;
   const ArkamfLessons* lessons = &climb->ladder->lessons;
   const double rate = arkamf_yield_rate(&lessons->coarse, COARSE_RATE);
   if (!(climb->open & ARKAMF_ROUTE_COARSE) || !(rate > 0)) return false;
-  const double saved = work_left(climb) - gain_needed(climb->progress) / rate;
-  return saved > 0 &&
-         lessons->regret + saved >
-             (lessons->coarse.work > 0 ? COARSE_RETURN : COARSE_ENTRY);
+  const bool tried = lessons->coarse.work > 0;
+  const double entry = tried ? COARSE_RETURN : COARSE_ENTRY;
+  const double saved = work_left(climb) - gain_needed(progress) / rate;
+  if (!progress->bounds_error)
+    return saved > 0 && lessons->regret + saved > entry;
+  return lessons->regret > entry ||
+         (saved > 0 && lessons->regret + SOLVES_AHEAD * saved > entry);
 }
 
 static ArkamfRouteId take_coarse(Climb* climb, ArkamfCause cause) {
   const ArkamfProgress* progress = climb->progress;
   arkamf_explain_change(climb->ladder->why[ARKAMF_BY_COARSE], progress,
                         arkamf_route(climb->route)->name, cause, NULL);
-  arkamf_lessons_learn(&climb->ladder->lessons, progress->system,
-                       ARKAMF_BY_COARSE);
+  ArkamfLessons* lessons = &climb->ladder->lessons;
+  arkamf_lessons_learn(lessons, progress->system, ARKAMF_BY_COARSE);
+  lessons->swept_solve =
+      fmax(lessons->swept_solve,
+           cause == ARKAMF_WAS_SLOW
+               ? progress->system->effort.work + work_left(climb)
+               : INFINITY);
   return ARKAMF_BY_COARSE;
 }
 
@@ -248,7 +266,8 @@ static int choose_next(Climb* climb, const ArkamfMethod* method,
 static void learn_from_step(Climb* climb, double work) {
   ArkamfLessons* lessons = &climb->ladder->lessons;
   const ArkamfProgress* progress = climb->progress;
-  climb->ratio = progress->norm / progress->before;
+  climb->ratio =
+      progress->ratio > 0 ? progress->ratio : progress->norm / progress->before;
   climb->stalls = climb->ratio > STALLED ? climb->stalls + 1 : 0;
   if (!isnormal(climb->ratio)) return;
   /* A step that diverges has gained nothing; the guard sees to the rest. */
@@ -259,7 +278,7 @@ static void learn_from_step(Climb* climb, double work) {
   } else if (arkamf_route(climb->route)->constant == ARKAMF_ROUTE_CYCLES) {
     const double rate = arkamf_yield_rate(&lessons->coarse, COARSE_RATE);
     arkamf_yield_add(&lessons->cycles, gain, work);
-    if (rate > 0)
+    if (rate > 0 && !progress->bounds_error)
       lessons->regret = fmax(lessons->regret + work - gain / rate, 0);
   }
 }
@@ -285,6 +304,7 @@ static int take_step(Climb* climb) {
   const ArkamfSystem* system = progress->system;
   const ArkamfRoute* route = arkamf_route(climb->route);
   const double work = system->effort.work;
+  progress->ratio = 0;
   const int status = route->step(progress);
   climb->swept = climb->route == ARKAMF_BY_CORRECTIONS ||
                  (climb->swept && route->constant & SWEEPS);
@@ -321,6 +341,30 @@ static int give_up(Climb* climb, const ArkamfMethod* method) {
                                arkamf_route(climb->route)->name);
 }
 
+/* After a solve: notes what it cost, and goes back to sweeps if they did
+ * better.
+ */
+static void compare_routes(ArkamfLessons* lessons,
+                           const ArkamfProgress* progress, ArkamfRouteId first,
+                           ArkamfRouteId last) {
+  const double work = progress->system->effort.work;
+  bool sweeps_win = arkamf_yield_rate(&lessons->coarse, COARSE_RATE) <
+                    arkamf_yield_rate(&lessons->cycles, 0);
+  if (progress->bounds_error) {
+    const double coarse =
+        lessons->coarse_solve > 0 ? lessons->coarse_solve : COARSE_SOLVE;
+    if (last < ARKAMF_BY_COARSE) {
+      lessons->swept_solve = work;
+      lessons->regret = fmax(lessons->regret + work - coarse, 0);
+    } else if (first == ARKAMF_BY_COARSE) {
+      lessons->coarse_solve = coarse + NEWEST_SHARE * (work - coarse);
+    }
+    sweeps_win &= coarse > lessons->swept_solve;
+  }
+  if (lessons->start == ARKAMF_BY_COARSE && sweeps_win)
+    lessons->start = ARKAMF_BY_CORRECTIONS;
+}
+
 int arkamf_ladder_solve(ArkamfLadder* ladder, ArkamfProgress* progress,
                         const ArkamfMethod* method, ArkamfReport* report,
                         bool* swept) {
@@ -331,7 +375,7 @@ int arkamf_ladder_solve(ArkamfLadder* ladder, ArkamfProgress* progress,
   ArkamfRouteId route = ARKAMF_NO_ROUTE;
   ARKAMF_TRY(arkamf_ladder_opening(ladder, progress->workspace, system, method,
                                    &route));
-  climb.route = route;
+  const ArkamfRouteId opening = climb.route = route;
   arkamf_guard_restart(&progress->workspace->guard);
   while (route != ARKAMF_NO_ROUTE) {
     change_route(&climb, route);
@@ -345,9 +389,6 @@ int arkamf_ladder_solve(ArkamfLadder* ladder, ArkamfProgress* progress,
 
   arkamf_lessons_count(lessons, system);
   lessons->factored = route == ARKAMF_BY_KLU;
-  if (lessons->start == ARKAMF_BY_COARSE &&
-      arkamf_yield_rate(&lessons->coarse, COARSE_RATE) <
-          arkamf_yield_rate(&lessons->cycles, 0))
-    lessons->start = ARKAMF_BY_CORRECTIONS;
+  compare_routes(lessons, progress, opening, route);
   return route == ARKAMF_NO_ROUTE ? give_up(&climb, method) : ARKAMF_SUCCESS;
 }

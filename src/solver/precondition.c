@@ -10,7 +10,7 @@
 #define NEAR 3.0
 /* Sweeps serve if they gain this much for their work on a rough residual, which
  * is about what coarse corrections would. */
-#define LEAST_RATE 0.2
+#define LEAST_RATE 0.35
 
 /* That many corrections, or if it is negative, one cycle. If symmetric, the
  * same sweeps follow transposed, in reverse. */

@@ -53,6 +53,7 @@ int arkamf_begin_step(ArkamfProgress* progress) {
 void arkamf_start_again(ArkamfProgress* progress) {
   progress->standing = ARKAMF_AT_ZERO;
   progress->norm = progress->before = INFINITY;
+  progress->moved = 0;
   arkamf_guard_restart(&progress->workspace->guard);
 }
 

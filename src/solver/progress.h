@@ -7,10 +7,18 @@
 #include "solver/direct.h"
 #include "solver/guard.h"
 
+/* What is known of conjugate gradients on coarse cycles. Starts zeroed. */
+typedef struct {
+  bool holds;         /* they took the last cycle */
+  bool has_failed;    /* and are not tried again */
+  double contraction; /* the poorest ratio of two moves of late; 0 if unknown */
+} ArkamfConjugacy;
+
 /* What the routes keep from solve to solve. Starts zeroed. */
 typedef struct {
   ArkamfGuard guard;
   ArkamfCoarse* coarse;
+  ArkamfConjugacy conjugacy;
   ArkamfDirect direct;
   double* rounding; /* for the estimate of the rounding level */
 } ArkamfWorkspace;
@@ -29,10 +37,15 @@ typedef struct {
   double target;
   int most_sweeps;
   bool repeatable;
-  bool bounds_error; /* the target is meant for the error too */
+  bool bounds_error;   /* the target is meant for the error too */
+  bool error_suffices; /* it is meant only for the error */
   ArkamfStanding standing;
   /* Of the residual: now, and before the last step. INFINITY while unknown. */
   double norm, before;
+  /* From a route that follows the error: the length of its last move, and the
+   * ratio of the errors in the last step. Both are 0 otherwise. */
+  double moved, ratio;
+  bool error_is_small;
 } ArkamfProgress;
 
 /* A solve from x = 0. */
@@ -40,7 +53,7 @@ ArkamfProgress arkamf_progress(ArkamfSystem* system, ArkamfWorkspace* workspace,
                                const ArkamfMethod* method, double target);
 
 static inline bool arkamf_is_solved(const ArkamfProgress* progress) {
-  return progress->norm <= progress->target;
+  return progress->norm <= progress->target || progress->error_is_small;
 }
 
 static inline bool arkamf_may_sweep(const ArkamfProgress* progress) {

@@ -45,6 +45,9 @@ typedef struct {
    * solutions give the first guess, and the target is meant for the error too.
    */
   bool in_series;
+  /* In a series: the residual itself goes nowhere, so an estimate of the error
+   * may meet the target in its place. */
+  bool error_suffices;
   /* With a number of corrections: the first guess is minus this, or zero. */
   const double* state;
 } ArkamfRequest;

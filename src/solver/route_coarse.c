@@ -1,52 +1,116 @@
-/* Coarse corrections: each step is one cycle of src/coarse, under the guard. */
+/* Coarse corrections: each step is one cycle of src/coarse. An integrator's
+ * symmetric systems take it by conjugate gradients, and all others under the
+ * guard. */
 
 #include <float.h>
 #include <math.h>
 
+#include "solver/conjugate.h"
 #include "solver/route.h"
 
-/* Cycles are good steps, so few need be kept. Each takes two vectors. */
+/* Cycles are good steps, so the guard keeps few. Each takes two vectors. */
 enum { DEPTH = 4 };
+/* Conjugate gradients that take longer than this are not on a matrix that suits
+ * them, and the guard, which cannot diverge, takes over. */
+enum { MOST_CONJUGATE_CYCLES = 30 };
 /* The work of a product with A. */
-#define PRODUCT_WORK 0.5
+#define PRODUCT_WORK 0.35
+
+/* Each move is taken to be at least this share of the one before. Cycles do a
+ * little better on most media. */
+#define LEAST_CONTRACTION 0.3
+/* A poor contraction is remembered, with this weight for each later one. */
+#define FADING 0.9
+/* However small the moves, the residual must be within this factor of the
+ * target. That bounds the error where a cycle misses a mode. */
+#define MOST_RESIDUAL 30.0
 
 /* Where A shrinks vectors, as under a small mass matrix, the error is larger
- * than the residual. A step shows by how much: it is near A^-1 r. */
-static void allow_for_growth(ArkamfProgress* progress, const double* step) {
-  const double growth = arkamf_norm(progress->system, step) / progress->before;
+ * than the residual. A first step shows by how much: it is near A^-1 r. */
+static void allow_for_growth(ArkamfProgress* progress, double length) {
+  const double growth = length / progress->before;
   if (growth > 1 && isfinite(growth)) progress->target /= growth;
+}
+
+/* Runs a cycle on the residual, into the guard's next step and image. */
+static int propose(ArkamfProgress* progress, int depth, double** step) {
+  ArkamfSystem* system = progress->system;
+  ArkamfWorkspace* workspace = progress->workspace;
+  ArkamfEffort* effort = &system->effort;
+  double* image = NULL;
+  ARKAMF_TRY(arkamf_guard_begin(&workspace->guard, &system->op->space, depth,
+                                step, &image));
+  ARKAMF_TRY(arkamf_coarse_cycle(workspace->coarse, system->work, *step,
+                                 ARKAMF_COARSE_FLEXIBLE));
+  effort->coarse_cycles++;
+  effort->sweeps += arkamf_coarse_sweeps(workspace->coarse);
+  effort->work += arkamf_coarse_work(workspace->coarse) + PRODUCT_WORK;
+  return arkamf_multiply(system, *step, image);
+}
+
+static int guarded_step(ArkamfProgress* progress) {
+  ArkamfSystem* system = progress->system;
+  double* step = NULL;
+  ARKAMF_TRY(propose(progress, DEPTH, &step));
+  if (system->effort.coarse_cycles == 1 && progress->bounds_error)
+    allow_for_growth(progress, arkamf_norm(system, step) / fabs(system->alpha));
+  arkamf_guard_end(&progress->workspace->guard, system);
+  progress->norm = arkamf_norm(system, system->work);
+  /* A caller's tolerance is only ever met by a residual computed from x. */
+  const bool doubtful = arkamf_is_solved(progress) && !progress->bounds_error;
+  return doubtful || !isfinite(progress->norm) ? arkamf_measure(progress)
+                                               : ARKAMF_SUCCESS;
+}
+
+/* If moves shrink by a factor c, those still to come add up to c / (1 - c) of
+ * the last. */
+static void estimate_error(ArkamfProgress* progress, double length) {
+  ArkamfConjugacy* known = &progress->workspace->conjugacy;
+  if (progress->moved > 0)
+    known->contraction =
+        fmax(fmin(length / progress->moved, 1), FADING * known->contraction);
+  const double c = fmax(known->contraction, LEAST_CONTRACTION);
+  progress->ratio = progress->moved > 0 ? length / progress->moved : c;
+  progress->moved = length;
+  if (progress->error_suffices && known->contraction > 0 &&
+      length * c <= (1 - c) * progress->target &&
+      progress->norm <= MOST_RESIDUAL * progress->target)
+    progress->error_is_small = true;
+}
+
+static int conjugate_step(ArkamfProgress* progress, const float* weights) {
+  ArkamfSystem* system = progress->system;
+  ArkamfWorkspace* workspace = progress->workspace;
+  double* step = NULL;
+  ARKAMF_TRY(propose(progress, ARKAMF_CONJUGATE_DEPTH, &step));
+  ArkamfMove move;
+  if (!arkamf_conjugate_end(&workspace->guard, system, weights, &move)) {
+    workspace->conjugacy.has_failed = true;
+    return ARKAMF_SUCCESS;
+  }
+  progress->norm = move.residual;
+  if (system->effort.coarse_cycles == 1)
+    allow_for_growth(progress, move.length);
+  estimate_error(progress, move.length);
+  return isfinite(progress->norm) ? ARKAMF_SUCCESS : arkamf_measure(progress);
 }
 
 static int step(ArkamfProgress* progress) {
   ArkamfSystem* system = progress->system;
   ArkamfWorkspace* workspace = progress->workspace;
-  ArkamfEffort* effort = &system->effort;
+  ArkamfConjugacy* known = &workspace->conjugacy;
   ARKAMF_TRY(arkamf_begin_step(progress));
   if (progress->norm == 0) return ARKAMF_SUCCESS;
   ARKAMF_TRY(arkamf_coarse_prepare(&workspace->coarse, system->op,
                                    system->gamma, progress->repeatable));
-  double* step = NULL;
-  double* image = NULL;
-  ARKAMF_TRY(arkamf_guard_begin(&workspace->guard, &system->op->space, DEPTH,
-                                &step, &image));
-  ARKAMF_TRY(arkamf_coarse_cycle(workspace->coarse, system->work, step,
-                                 ARKAMF_COARSE_FLEXIBLE));
-  if (effort->coarse_cycles++ == 0 && progress->bounds_error)
-    allow_for_growth(progress, step);
-  effort->sweeps += arkamf_coarse_sweeps(workspace->coarse);
-  effort->work += arkamf_coarse_work(workspace->coarse) + PRODUCT_WORK;
-  ARKAMF_TRY(arkamf_multiply(system, step, image));
-  arkamf_guard_end(&workspace->guard, system);
-  progress->norm = arkamf_norm(system, system->work);
-  /* Success is only ever declared on a residual computed from x. The guard's
-   * own goes on shrinking below rounding level, and never meets a target of 0.
-   */
-  const double least = progress->target > 0
-                           ? progress->target
-                           : DBL_EPSILON * arkamf_norm(system, system->b);
-  return progress->norm > least && isfinite(progress->norm)
-             ? ARKAMF_SUCCESS
-             : arkamf_measure(progress);
+  if (!progress->bounds_error) return guarded_step(progress);
+  known->has_failed |= system->effort.coarse_cycles >= MOST_CONJUGATE_CYCLES;
+  ArkamfSymmetry symmetry;
+  known->holds =
+      !known->has_failed && progress->target > 0 &&
+      arkamf_coarse_symmetry(workspace->coarse, system->b, &symmetry);
+  return known->holds ? conjugate_step(progress, symmetry.weights)
+                      : guarded_step(progress);
 }
 
 const ArkamfRoute arkamf_route_coarse = {"coarse corrections",

@@ -51,6 +51,17 @@ static int converge(ArkamfSolver* solver, ArkamfProgress* progress,
   return status;
 }
 
+static int guess(ArkamfSolver* solver, ArkamfProgress* progress) {
+  const ArkamfSystem* system = progress->system;
+  ArkamfSymmetry symmetry;
+  const bool symmetric =
+      solver->workspace.conjugacy.holds &&
+      arkamf_coarse_symmetry(solver->workspace.coarse, system->b, &symmetry);
+  progress->standing = ARKAMF_AT_GUESS;
+  return arkamf_history_guess(&solver->history, system,
+                              symmetric ? &symmetry : NULL);
+}
+
 static int solve_in_series(ArkamfSolver* solver, ArkamfProgress* progress,
                            const ArkamfMethod* method, ArkamfReport* report) {
   ArkamfSystem* system = progress->system;
@@ -64,10 +75,7 @@ static int solve_in_series(ArkamfSolver* solver, ArkamfProgress* progress,
   }
   const bool guessed =
       opening != ARKAMF_BY_KLU && arkamf_history_can_guess(&solver->history);
-  if (guessed) {
-    ARKAMF_TRY(arkamf_history_guess(&solver->history, system));
-    progress->standing = ARKAMF_AT_GUESS;
-  }
+  if (guessed) ARKAMF_TRY(guess(solver, progress));
   progress->target *= smallest_point_factor(system);
   ARKAMF_TRY(converge(solver, progress, method, report));
   return arkamf_history_add(&solver->history, system, guessed);
@@ -110,6 +118,7 @@ static int solve(ArkamfSolver* solver, ArkamfSystem* system,
   ArkamfProgress progress =
       arkamf_progress(system, &solver->workspace, method, request->target);
   progress.bounds_error = request->in_series;
+  progress.error_suffices = request->error_suffices;
   const bool fixed = method->corrections != ARKAMF_TO_TOLERANCE;
   /* A matrix with nothing to split is solved as by a direct solver, whatever
    * the route. */

@@ -71,6 +71,7 @@ int arkamf_solver_accepts(const ArkamfSolver* solver, ArkamfLog* log,
 void arkamf_solver_forget(ArkamfSolver* solver) {
   arkamf_history_forget(&solver->history);
   solver->ladder.lessons = (ArkamfLessons){0};
+  solver->workspace.conjugacy = (ArkamfConjugacy){0};
 }
 
 void arkamf_solver_reset(ArkamfSolver* solver) {
@@ -176,14 +177,17 @@ static int factor(ArkamfSolver* solver, const ArkamfMethod* asked) {
   ArkamfRouteId route = ARKAMF_NO_ROUTE;
   ARKAMF_TRY(arkamf_ladder_opening(&solver->ladder, &solver->workspace, &system,
                                    asked, &route));
-  if (route == ARKAMF_BY_COARSE) return ARKAMF_SUCCESS;
   if (route == ARKAMF_BY_KLU)
     return arkamf_direct_factor(&solver->workspace.direct, &system);
-  /* A factor can be singular though the matrix is not. */
-  const int status = arkamf_prepare(&system, ARKAMF_PLAIN);
+  const bool coarse = route == ARKAMF_BY_COARSE;
+  const int status =
+      coarse ? arkamf_coarse_prepare(&solver->workspace.coarse, solver->op,
+                                     solver->gamma, asked->repeatable)
+             : arkamf_prepare(&system, ARKAMF_PLAIN);
+  /* A pivot can be singular though the matrix is not. */
+  const int others = ARKAMF_ROUTE_KLU | (coarse ? 0 : ARKAMF_ROUTE_COARSE);
   const bool can_go_on =
-      arkamf_operator_has_entries(solver->op) &&
-      asked->routes & (ARKAMF_ROUTE_COARSE | ARKAMF_ROUTE_KLU);
+      arkamf_operator_has_entries(solver->op) && asked->routes & others;
   return status == ARKAMF_SINGULAR && can_go_on ? ARKAMF_SUCCESS : status;
 }
 

@@ -159,8 +159,8 @@ void operator_set_fluxes(ArkamfOperator* op, const ArkamfEntry* entries,
   free(sums);
 }
 
-void operator_add_reactions(ArkamfOperator* op, double rate, const double* units,
-                            uint64_t* seed) {
+void operator_add_reactions(ArkamfOperator* op, double rate,
+                            const double* units, uint64_t* seed) {
   const size_t m = op->grid.species;
   double* blocks = filled(op->space.size * m, 0);
   for (size_t point = 0; point < op->space.size / m; point++)

@@ -50,8 +50,8 @@ void operator_set_fluxes(ArkamfOperator* op, const ArkamfEntry* entries,
 
 /* Adds the part of a reversible chain of reactions between the species, of the
  * given rate, where species s is counted in units[s]. */
-void operator_add_reactions(ArkamfOperator* op, double rate, const double* units,
-                            uint64_t* seed);
+void operator_add_reactions(ArkamfOperator* op, double rate,
+                            const double* units, uint64_t* seed);
 
 /* The same L as a rest with no grid, or, if gamma is not 0, the part that a
  * sparse matrix I - gamma L gives. */

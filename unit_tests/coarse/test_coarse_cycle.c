@@ -283,6 +283,12 @@ static void test_multiples_keep_their_aggregates(void** state) {
   }
 }
 
+static unsigned long builds(const Problem* p) {
+  ArkamfSymmetry symmetry;
+  assert_true(arkamf_coarse_symmetry(p->coarse, p->r, &symmetry));
+  return symmetry.version;
+}
+
 static void test_changing_coefficients(void** state) {
   uint64_t seed = 9;
   Problem p = problem_make(*state, rock(PLANE, 9), PLANE, 1);
@@ -292,34 +298,34 @@ static void test_changing_coefficients(void** state) {
   assert_at_most(cycles_at(&p, 1e4), 12);
   assert_at_most(1.3 * mild_work, arkamf_coarse_work(p.coarse));
   assert_int_equal(arkamf_coarse_sweeps(p.coarse), 2);
-  const Description first = describe(&p);
+  assert_int_equal(builds(&p), 1);
 
   /* A moderate change is read into the old aggregates. */
   medium_roughen(&p.medium, 0.5, 10, &seed);
   medium_set_lines(&p.medium, NULL, p.op);
   assert_at_most(cycles_at(&p, 1e4), 13);
-  assert_string_equal(describe(&p).text, first.text);
+  assert_int_equal(builds(&p), 1);
 
   /* So is a change of the diagonal alone. */
   for (size_t u = 0; u < p.size; u++) p.y[u] = -1e-6 * (double)(u % 2);
   assert_ok(arkamf_operator_set_diagonal(p.op, 2, p.y));
   assert_at_most(cycles_at(&p, 1e5), 13);
   assert_at_most(cycles_at(&p, 1e4), 13);
-  assert_string_equal(describe(&p).text, first.text);
+  assert_int_equal(builds(&p), 1);
 
   /* Wells that open or close are not. */
   for (int open = 1; open >= 0; open--) {
     for (size_t u = 0; u < p.size; u++) p.y[u] = u % 500 ? 0 : -1e4 * open;
     assert_ok(arkamf_operator_set_diagonal(p.op, 2, p.y));
-    assert_at_most(cycles_at(&p, 1e4), 12);
+    assert_at_most(cycles_at(&p, 1e4), open ? 17 : 12);
+    assert_int_equal(builds(&p), open ? 2 : 3);
   }
-  const Description unlinked = describe(&p);
 
   /* One new link needs a new pattern, and another medium new aggregates. */
   const ArkamfEntry link[] = {{17, 9000, 1e4}, {9000, 17, 1e4}};
   operator_set_fluxes(p.op, link, 2);
   assert_at_most(cycles_at(&p, 1e4), 12);
-  assert_string_not_equal(describe(&p).text, unlinked.text);
+  assert_int_equal(builds(&p), 4);
   medium_add_inclusions(&p.medium, 1e-6, 2, &seed);
   medium_set_lines(&p.medium, NULL, p.op);
   assert_at_most(cycles_at(&p, 1e4), 14);

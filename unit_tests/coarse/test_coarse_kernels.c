@@ -60,11 +60,13 @@ static void test_runs(void** state) {
                              .scale = 1.3};
       const uint64_t seed = 100 * count + (uint64_t)form;
       double* truth = run_kernels(ARKAMF_ISA_REFERENCE, run, seed);
-      for (int isa = ARKAMF_ISA_PORTABLE; isa <= (int)arkamf_isa_best(); isa++) {
+      for (int isa = ARKAMF_ISA_PORTABLE; isa <= (int)arkamf_isa_best();
+           isa++) {
         double* result = run_kernels((ArkamfIsa)isa, run, seed);
-        assert_at_most(relative_difference(result, truth,
-                                           count + run.has_before + run.has_after),
-                       1e-13);
+        assert_at_most(
+            relative_difference(result, truth,
+                                count + run.has_before + run.has_after),
+            1e-13);
         free(result);
       }
       free(truth);

@@ -2,7 +2,6 @@
  * are for six digits of a rough residual, and lie just above what was measured.
  */
 
-#include <stdio.h>
 #include <stdlib.h>
 
 #include "coarse/medium.h"
@@ -30,7 +29,8 @@ static int count_cycles(SUNContext sunctx, ArkamfOperator* op, double gamma,
   random_fill(&seed, b, size);
   ArkamfCoarse* coarse = NULL;
   assert_ok(arkamf_coarse_prepare(&coarse, op, gamma, false));
-  const int cycles = gcr_solve(coarse, op, gamma, kind, b, x, 1e-6, MOST_CYCLES);
+  const int cycles =
+      gcr_solve(coarse, op, gamma, kind, b, x, 1e-6, MOST_CYCLES);
   if (sunctx) {
     solve_directly(sunctx, op, gamma, b);
     for (size_t u = 0; u < size; u++) assert_near(x[u], b[u], 1e-4);
@@ -52,7 +52,8 @@ static void expect(SUNContext sunctx, const char* name, ArkamfOperator* op,
 }
 
 static ArkamfOperator* on_grid(SUNContext sunctx, const Medium* medium) {
-  ArkamfOperator* op = medium_operator(sunctx, medium, 1, ARKAMF_INTERLEAVED, 1);
+  ArkamfOperator* op =
+      medium_operator(sunctx, medium, 1, ARKAMF_INTERLEAVED, 1);
   medium_set_lines(medium, NULL, op);
   return op;
 }
@@ -110,15 +111,15 @@ static void test_media(void** state) {
       const char* name;
       double gamma;
       int ceilings[2][2];
-    } cases[] = {{"even", 1e4, {{79, 79}, {79, 79}}},
-                 {"rock", 1e4, {{79, 79}, {79, 79}}},
-                 {"inclusions of 2000", 1e3, {{79, 79}, {79, 79}}},
-                 {"inclusions of 1e8", 1, {{79, 79}, {79, 79}}},
-                 {"anisotropy", 1e3, {{79, 79}, {79, 79}}},
-                 {"rock with porosity", 1e2, {{79, 79}, {79, 79}}},
-                 {"flow", 400, {{79, 79}, {79, 79}}},
-                 {"flow with porosity", 400, {{79, 79}, {79, 79}}},
-                 {"periodic rock", 1e4, {{79, 79}, {79, 79}}}};
+    } cases[] = {{"even", 1e4, {{9, 12}, {9, 11}}},
+                 {"rock", 1e4, {{12, 16}, {12, 13}}},
+                 {"inclusions of 2000", 1e3, {{13, 17}, {15, 16}}},
+                 {"inclusions of 1e8", 1, {{12, 16}, {13, 15}}},
+                 {"anisotropy", 1e3, {{5, 20}, {6, 15}}},
+                 {"rock with porosity", 1e2, {{16, 41}, {14, 17}}},
+                 {"flow", 400, {{8, 16}, {8, 13}}},
+                 {"flow with porosity", 400, {{9, 20}, {9, 15}}},
+                 {"periodic rock", 1e4, {{12, 15}, {12, 13}}}};
     for (int i = 0; i < 9; i++)
       expect_medium(*state, cases[i].name, &media[i], cases[i].gamma,
                     cases[i].ceilings[axes - 2][0],
@@ -127,8 +128,8 @@ static void test_media(void** state) {
 }
 
 /* Both directions of a link between two cells. */
-static void link_cells(const Medium* medium, size_t i, size_t j, double strength,
-                       ArkamfEntry* entries, size_t* count) {
+static void link_cells(const Medium* medium, size_t i, size_t j,
+                       double strength, ArkamfEntry* entries, size_t* count) {
   if (i == j || medium->porosity[i] == 0 || medium->porosity[j] == 0) return;
   entries[(*count)++] = (ArkamfEntry){i, j, strength / medium->porosity[i]};
   entries[(*count)++] = (ArkamfEntry){j, i, strength / medium->porosity[j]};
@@ -145,7 +146,8 @@ static ArkamfOperator* random_operator(SUNContext sunctx, uint64_t* seed) {
   if (random_below(seed, 2))
     medium_roughen(&medium, 2, (int)random_below(seed, 4), seed);
   else
-    medium_add_inclusions(&medium, pow(10, random_between(seed, -8, 0)), 2, seed);
+    medium_add_inclusions(&medium, pow(10, random_between(seed, -8, 0)), 2,
+                          seed);
   const double anisotropy = pow(10, random_between(seed, -3, 0));
   double* k = medium.k[random_below(seed, 3)];
   const double holes = random_below(seed, 2) ? 0 : 0.2;
@@ -166,7 +168,6 @@ static ArkamfOperator* random_operator(SUNContext sunctx, uint64_t* seed) {
     link_cells(&medium, from, to, pow(10, random_between(seed, -2, 2)), entries,
                &count);
   }
-if(getenv("V"))printf("> spin %g per %d open %d holes %g links %zu ani %g por %g\n",medium.spin,medium.periodic,medium.open,holes,count,anisotropy,medium.porosity[0]);
   operator_set_fluxes(op, entries, count);
   medium_free(&medium);
   return op;
@@ -185,17 +186,16 @@ static void test_random_media(void** state) {
       const int cycles =
           count_cycles(*state, ops[i], gamma, ARKAMF_COARSE_FLEXIBLE);
       most[i] = cycles > most[i] ? cycles : most[i];
-if(cycles>25)printf("trial %d %d: %d cycles, %zu x %zu x %zu gamma %g\n",trial,i,cycles,ops[0]->grid.points[0],ops[0]->grid.points[1],ops[0]->grid.points[2],gamma);
       total[i] += cycles;
     }
     for (int i = 0; i < 2; i++) arkamf_operator_release(ops[i]);
   }
   print_message("at most %d and %d; in all %d and %d\n", most[0], most[1],
                 total[0], total[1]);
-  assert_at_most(most[0], 80);
-  assert_at_most(most[1], 80);
-  assert_at_most(total[0], 8000);
-  assert_at_most(total[1], 8000);
+  assert_at_most(most[0], 30);
+  assert_at_most(most[1], 75);
+  assert_at_most(total[0], 920);
+  assert_at_most(total[1], 1650);
 }
 
 static void test_rests(void** state) {
@@ -213,7 +213,7 @@ static void test_rests(void** state) {
   }
   ArkamfOperator* op = on_grid(*state, &medium);
   operator_set_fluxes(op, entries, count);
-  expect(*state, "fibres", op, 1e3, 79, 79);
+  expect(*state, "fibres", op, 1e3, 18, 18);
 
   /* Fourth order: -1/12, 16/12, -30/12, 16/12, -1/12. */
   op = medium_operator(*state, &medium, 1, ARKAMF_INTERLEAVED, 1);
@@ -225,7 +225,7 @@ static void test_rests(void** state) {
     input.species = input.species_stride = 1;
     assert_ok(arkamf_operator_set_lines(op, axis, &input));
   }
-  expect(*state, "wide lines", op, 1e3, 79, 79);
+  expect(*state, "wide lines", op, 1e3, 11, 11);
 
   medium_roughen(&medium, 2, 3, &seed);
   count = 0;
@@ -233,14 +233,14 @@ static void test_rests(void** state) {
     link_cells(&medium, 100, i, 1e3, entries, &count);
   op = on_grid(*state, &medium);
   operator_set_fluxes(op, entries, count);
-  expect(*state, "a well", op, 1e3, 79, 79);
+  expect(*state, "a well", op, 1e3, 8, 9);
 
   count = 0;
   for (size_t i = 5; i < medium.cells / 2; i += 97)
     link_cells(&medium, i, medium.cells - i, 1e5, entries, &count);
   op = on_grid(*state, &medium);
   operator_set_fluxes(op, entries, count);
-  expect(*state, "strong links", op, 1e3, 79, 79);
+  expect(*state, "strong links", op, 1e3, 12, 12);
   free(entries);
   medium_free(&medium);
 }
@@ -269,7 +269,7 @@ static void test_species(void** state) {
       }
       operator_set_fluxes(op, entries, count);
       free(entries);
-      expect(*state, "species", op, 1e3, 79, 79);
+      expect(*state, "species", op, 1e3, 13, 13);
     }
   medium_free(&medium);
 }

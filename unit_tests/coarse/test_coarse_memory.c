@@ -25,7 +25,8 @@ static bool fails(void) {
     return fails() ? NULL : __real_##name arguments;                           \
   }
 
-WRAP(klu_analyze, (int32_t n, void* p, void* i, void* common), (n, p, i, common))
+WRAP(klu_analyze, (int32_t n, void* p, void* i, void* common),
+     (n, p, i, common))
 WRAP(klu_l_analyze, (int64_t n, void* p, void* i, void* common),
      (n, p, i, common))
 WRAP(klu_factor, (void* p, void* i, void* x, void* s, void* common),

@@ -86,6 +86,10 @@ static void check_arrays(const ArkamfSpace* space, uint64_t* seed) {
     assert_near(mixed[u], v[0][u] - 2 * v[1][u] + 3 * v[2][u] + v[3][u] / 2,
                 1e-14);
   }
+  double dots[ARKAMF_DOTS] = {0, 1, 2};
+  space->kernels->dots(space->size, w, basis, dots);
+  for (int k = 0; k < ARKAMF_DOTS; k++)
+    assert_near(dots[k], k + arkamf_dot(space, NULL, w, v[k]), 1e-13);
   const double* weights = space->size % 3 ? w : NULL;
   arkamf_gram(space, weights, basis, v[ARKAMF_BASIS], gram);
   for (int i = 0; i < ARKAMF_BASIS; i++)

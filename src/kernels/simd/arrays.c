@@ -67,6 +67,24 @@ double KERNEL(dot)(size_t count, const double* w, const double* x,
   return lanes_sum(total);
 }
 
+LANES_INLINE void dots_some(size_t count, size_t u, const double* x,
+                            const double* const* others, Lanes* totals) {
+  const Lanes own = lanes_get(x + u, count);
+  LANES_UNROLL
+  for (int k = 0; k < ARKAMF_DOTS; k++)
+    totals[k] = lanes_fma(own, lanes_get(others[k] + u, count), totals[k]);
+}
+
+void KERNEL(dots)(size_t count, const double* x, const double* const* others,
+                  double* sums) {
+  Lanes totals[ARKAMF_DOTS];
+  for (int k = 0; k < ARKAMF_DOTS; k++) totals[k] = lanes_all(0);
+  size_t u = 0;
+  for (; u + LANES <= count; u += LANES) dots_some(LANES, u, x, others, totals);
+  if (u < count) dots_some(count - u, u, x, others, totals);
+  for (int k = 0; k < ARKAMF_DOTS; k++) sums[k] += lanes_sum(totals[k]);
+}
+
 LANES_INLINE void gram_some(size_t count, size_t u, const double* w,
                             const double* const* vectors,
                             Lanes sums[ARKAMF_BASIS][ARKAMF_BASIS + 1]) {

@@ -30,6 +30,7 @@ ArkamfCombine KERNEL(combine);
 ArkamfDot KERNEL(dot);
 ArkamfGram KERNEL(gram);
 ArkamfMix KERNEL(mix);
+ArkamfDots KERNEL(dots);
 ArkamfRunResidual KERNEL(run_residual);
 ArkamfRunForward KERNEL(run_forward);
 ArkamfRunBackward KERNEL(run_backward);

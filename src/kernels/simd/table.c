@@ -28,6 +28,7 @@ const ArkamfKernels KERNEL(kernels) = {
     .dot = KERNEL(dot),
     .gram = KERNEL(gram),
     .mix = KERNEL(mix),
+    .dots = KERNEL(dots),
     .run_residual = KERNEL(run_residual),
     .run_forward = KERNEL(run_forward),
     .run_backward = KERNEL(run_backward),

@@ -1,0 +1,81 @@
+#include "solver/conjugate.h"
+
+#include <math.h>
+
+#include "parts/chunks.h"
+
+/* A cycle falls short by less than this factor, if the matrix is definite. */
+#define LONGEST_STRETCH 50.0
+/* Of the two passes. */
+#define PASSES_WORK 0.35
+
+typedef struct {
+  const ArkamfSystem* system;
+  const float* weights;
+  double *step, *image;
+  const double *last_step, *last_image; /* NULL at first */
+  double share, stretch;
+} Step;
+
+enum { WITH_IMAGE, WITH_RESIDUAL, WITH_LAST };
+
+static void measure(const void* data, size_t first, size_t count,
+                    double* sums) {
+  const Step* self = data;
+  const ArkamfSystem* system = self->system;
+  double room[ARKAMF_CHUNK];
+  const double* others[] = {
+      self->image + first, system->work + first,
+      (self->last_image ? self->last_image : self->image) + first};
+  system->op->space.kernels->dots(
+      count, arkamf_weigh_chunk(self->weights, self->step, first, count, room),
+      others, sums);
+}
+
+static void advance(const void* data, size_t first, size_t count,
+                    double* squares) {
+  const Step* self = data;
+  const ArkamfSystem* system = self->system;
+  const ArkamfKernels* kernels = system->op->space.kernels;
+  double* p = self->step + first;
+  double* q = self->image + first;
+  double* x = system->x + first;
+  double* r = system->work + first;
+  const double* w = system->weights ? system->weights + first : NULL;
+  if (self->last_step) {
+    kernels->combine(count, 1, p, -self->share, self->last_step + first, p);
+    kernels->combine(count, 1, q, -self->share, self->last_image + first, q);
+  }
+  kernels->combine(count, 1, x, self->stretch, p, x);
+  kernels->combine(count, 1, r, -self->stretch, q, r);
+  squares[0] += kernels->dot(count, w, p, p);
+  squares[1] += kernels->dot(count, w, r, r);
+}
+
+bool arkamf_conjugate_end(ArkamfGuard* guard, ArkamfSystem* system,
+                          const float* weights, ArkamfMove* move) {
+  const ArkamfSpace* space = &system->op->space;
+  const int at = guard->taken % ARKAMF_CONJUGATE_DEPTH;
+  Step step = {system, weights, .step = guard->step[at],
+               .image = guard->image[at]};
+  if (guard->taken > 0) {
+    step.last_step = guard->step[!at];
+    step.last_image = guard->image[!at];
+  }
+  double sums[ARKAMF_DOTS];
+  arkamf_for_chunks(space, measure, &step, ARKAMF_DOTS, sums);
+  if (guard->taken > 0) step.share = sums[WITH_LAST] / guard->squares[!at];
+  /* The residual is orthogonal to the last direction. */
+  const double energy = sums[WITH_IMAGE] - step.share * sums[WITH_LAST];
+  step.stretch = sums[WITH_RESIDUAL] / energy;
+  if (!(energy / system->alpha > 0 &&
+        fabs(step.stretch * system->alpha) < LONGEST_STRETCH))
+    return false;
+
+  arkamf_for_chunks(space, advance, &step, 2, sums);
+  guard->squares[at] = energy;
+  guard->taken++;
+  system->effort.work += PASSES_WORK;
+  *move = (ArkamfMove){fabs(step.stretch) * sqrt(sums[0]), sqrt(sums[1])};
+  return true;
+}
