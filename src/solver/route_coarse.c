@@ -16,6 +16,11 @@ enum { MOST_CONJUGATE_CYCLES = 30 };
 /* The work of a product with A. */
 #define PRODUCT_WORK 0.35
 
+/* An image this many times the residual would raise it. */
+#define ROUGH 1.5
+/* Whole steps that shrink by less than this do not converge. */
+#define SHORTER 0.9
+
 /* Each move is taken to be at least this share of the one before. Cycles do a
  * little better on most media. */
 #define LEAST_CONTRACTION 0.3
@@ -33,33 +38,56 @@ static void allow_for_growth(ArkamfProgress* progress, double length) {
 }
 
 /* Runs a cycle on the residual, into the guard's next step and image. */
-static int propose(ArkamfProgress* progress, int depth, double** step) {
+static int propose(ArkamfProgress* progress, int depth, double** step,
+                   double** image) {
   ArkamfSystem* system = progress->system;
   ArkamfWorkspace* workspace = progress->workspace;
   ArkamfEffort* effort = &system->effort;
-  double* image = NULL;
   ARKAMF_TRY(arkamf_guard_begin(&workspace->guard, &system->op->space, depth,
-                                step, &image));
+                                step, image));
   ARKAMF_TRY(arkamf_coarse_cycle(workspace->coarse, system->work, *step,
                                  ARKAMF_COARSE_FLEXIBLE));
   effort->coarse_cycles++;
   effort->sweeps += arkamf_coarse_sweeps(workspace->coarse);
   effort->work += arkamf_coarse_work(workspace->coarse) + PRODUCT_WORK;
-  return arkamf_multiply(system, *step, image);
+  return arkamf_multiply(system, *step, *image);
+}
+
+/* In a stiff system, a step that removes most of a smooth error can leave a
+ * rough residual that is larger by decades. The guard would refuse it, and
+ * stall. So it is taken whole, for as long as such steps get shorter. */
+static bool take_whole(ArkamfProgress* progress, const double* step,
+                       const double* image) {
+  ArkamfSystem* system = progress->system;
+  const double scale = 1 / system->alpha;
+  if (!(fabs(scale) * arkamf_norm(system, image) > ROUGH * progress->norm))
+    return false;
+  const double length = fabs(scale) * arkamf_norm(system, step);
+  if (progress->moved > 0 && !(length < SHORTER * progress->moved)) return false;
+  progress->ratio =
+      progress->moved > 0 ? length / progress->moved : LEAST_CONTRACTION;
+  progress->moved = length;
+  const ArkamfSpace* space = &system->op->space;
+  arkamf_combine(space, 1, system->x, scale, step, system->x);
+  arkamf_combine(space, 1, system->work, -scale, image, system->work);
+  arkamf_guard_restart(&progress->workspace->guard);
+  return true;
 }
 
 static int guarded_step(ArkamfProgress* progress) {
   ArkamfSystem* system = progress->system;
   double* step = NULL;
-  ARKAMF_TRY(propose(progress, DEPTH, &step));
+  double* image = NULL;
+  ARKAMF_TRY(propose(progress, DEPTH, &step, &image));
   if (system->effort.coarse_cycles == 1 && progress->bounds_error)
     allow_for_growth(progress, arkamf_norm(system, step) / fabs(system->alpha));
-  arkamf_guard_end(&progress->workspace->guard, system);
+  if (!take_whole(progress, step, image))
+    arkamf_guard_end(&progress->workspace->guard, system);
+  /* Near rounding level, the residual that is carried along is too small. */
+  if (!progress->bounds_error || progress->target == 0)
+    return arkamf_measure(progress);
   progress->norm = arkamf_norm(system, system->work);
-  /* A caller's tolerance is only ever met by a residual computed from x. */
-  const bool doubtful = arkamf_is_solved(progress) && !progress->bounds_error;
-  return doubtful || !isfinite(progress->norm) ? arkamf_measure(progress)
-                                               : ARKAMF_SUCCESS;
+  return isfinite(progress->norm) ? ARKAMF_SUCCESS : arkamf_measure(progress);
 }
 
 /* If moves shrink by a factor c, those still to come add up to c / (1 - c) of
@@ -82,7 +110,8 @@ static int conjugate_step(ArkamfProgress* progress, const float* weights) {
   ArkamfSystem* system = progress->system;
   ArkamfWorkspace* workspace = progress->workspace;
   double* step = NULL;
-  ARKAMF_TRY(propose(progress, ARKAMF_CONJUGATE_DEPTH, &step));
+  double* image = NULL;
+  ARKAMF_TRY(propose(progress, ARKAMF_CONJUGATE_DEPTH, &step, &image));
   ArkamfMove move;
   if (!arkamf_conjugate_end(&workspace->guard, system, weights, &move)) {
     workspace->conjugacy.has_failed = true;
