@@ -2,7 +2,6 @@
  * symmetric systems take it by conjugate gradients, and all others under the
  * guard. */
 
-#include <float.h>
 #include <math.h>
 
 #include "solver/conjugate.h"
@@ -63,7 +62,8 @@ static bool take_whole(ArkamfProgress* progress, const double* step,
   if (!(fabs(scale) * arkamf_norm(system, image) > ROUGH * progress->norm))
     return false;
   const double length = fabs(scale) * arkamf_norm(system, step);
-  if (progress->moved > 0 && !(length < SHORTER * progress->moved)) return false;
+  if (progress->moved > 0 && !(length < SHORTER * progress->moved))
+    return false;
   progress->ratio =
       progress->moved > 0 ? length / progress->moved : LEAST_CONTRACTION;
   progress->moved = length;

@@ -26,6 +26,9 @@
 /* The defect that noise explains, as a multiple of that in one entry. */
 #define WITHIN_NOISE 3.0
 
+/* A defect above this is no error of the elimination. */
+#define MOST_BLUR 1e-3
+
 typedef struct {
   ArkamfOperator* op;
   const ArkamfRegions* regions;
@@ -37,7 +40,8 @@ typedef struct {
    * In the others, row j is from the last trial on the basin's region j. */
   double *basis, *sums, *squares;
   double* pins;
-  double* part_sums;               /* such squares for each factored part */
+  double* blur;      /* of each basin: the relative error of its vectors c */
+  double* part_sums; /* such squares for each factored part */
   double *part_sum, *part_squares; /* of one product, for each region */
 } Trials;
 
@@ -100,6 +104,11 @@ static double defect_of(size_t size, const double* c, const double* sums,
   return scale > 0 ? fabs(inner_product(size, c, sums)) / sqrt(scale) : 0;
 }
 
+/* A multiple that cancels a faint defect has few good digits. */
+static double blur_of(const ArkamfOperator* op, double defect) {
+  return fmin(WITHIN_NOISE * arkamf_entry_noise(op) / defect, MOST_BLUR);
+}
+
 /* Drops the c with the largest defect, if that is too large, and adds to each
  * of the others the multiple of it that cancels their own. */
 static bool eliminate(const Trials* trials, size_t b, size_t slot) {
@@ -111,7 +120,7 @@ static bool eliminate(const Trials* trials, size_t b, size_t slot) {
   const double* sums = trials->sums + basin.square + slot * n;
   const double* squares = trials->squares + basin.square + slot * n;
   double* pivot = NULL;
-  double largest = ARKAMF_LENIENT_DEFECT;
+  double largest = fmax(ARKAMF_LENIENT_DEFECT, trials->blur[b]);
   for (double* c = basis; c < basis + *kept * n; c += n) {
     const double defect = defect_of(n, c, sums, squares);
     if (defect <= largest) continue;
@@ -120,8 +129,10 @@ static bool eliminate(const Trials* trials, size_t b, size_t slot) {
   }
   if (!pivot) return false;
   for (double* c = basis; c < basis + *kept * n; c += n) {
-    if (c == pivot || defect_of(n, c, sums, squares) <= ARKAMF_ROUNDING_DEFECT)
-      continue;
+    const double defect = defect_of(n, c, sums, squares);
+    if (c == pivot || defect <= ARKAMF_ROUNDING_DEFECT) continue;
+    if (defect > ARKAMF_LENIENT_DEFECT)
+      trials->blur[b] = fmax(trials->blur[b], blur_of(trials->op, defect));
     const double multiple =
         inner_product(n, c, sums) / inner_product(n, pivot, sums);
     for (size_t s = 0; s < n; s++) c[s] -= multiple * pivot[s];
@@ -245,7 +256,7 @@ int arkamf_defects_measure(ArkamfOperator* op, const ArkamfRegions* regions,
   const size_t squares = regions->squares;
   const size_t in_squares = (4 + (size_t)op->part_count) * squares;
   double* memory = arkamf_allocate(
-      &op->space.log, in_squares + 2 * regions->count + 1, sizeof *memory);
+      &op->space.log, in_squares + 3 * regions->count + 1, sizeof *memory);
   int status =
       arkamf_agree(&op->space, memory ? ARKAMF_SUCCESS : ARKAMF_MEM_FAIL);
   if (status == ARKAMF_SUCCESS) {
@@ -258,6 +269,7 @@ int arkamf_defects_measure(ArkamfOperator* op, const ArkamfRegions* regions,
                      .sums = memory + squares,
                      .squares = memory + 2 * squares,
                      .pins = memory + 3 * squares,
+                     .blur = memory + in_squares + 2 * regions->count,
                      .part_sums = memory + 4 * squares,
                      .part_sum = memory + in_squares,
                      .part_squares = memory + in_squares + regions->count};
