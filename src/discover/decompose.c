@@ -6,6 +6,7 @@
 #include "discover/layout.h"
 #include "discover/leftover.h"
 #include "discover/masks.h"
+#include "discover/points.h"
 #include "discover/summed.h"
 #include "discover/walk.h"
 #include "parts/coupled.h"
@@ -37,6 +38,9 @@ static int update_grid(ArkamfDecomposition* decomposition,
                                 &op->grid));
   ARKAMF_TRY(arkamf_mask_find(&op->space.log, entries->matrix, entries->scale,
                               &op->grid, &op->mask));
+  if (!op->mask.axes)
+    ARKAMF_TRY(
+        arkamf_points_find_axes(&op->space.log, entries->matrix, &op->grid));
   decomposition->has_grid = true;
   decomposition->pattern = pattern;
   return ARKAMF_SUCCESS;
@@ -112,6 +116,9 @@ static int set_coupled_lines(const ArkamfPieces* pieces, int a, int index,
                               .weights = {axis->weights}};
   for (size_t turn = 1; turn < lines.species; turn++)
     lines.weights[turn] = pieces->cross[turn - 1].axis[a].weights;
+  for (size_t row = 0; row < pieces->size; row++)
+    if (pieces->diagonal[row] > lines.growth)
+      lines.growth = pieces->diagonal[row];
   ArkamfPart* added = NULL;
   const int status = arkamf_coupled_set(
       &op->space, arkamf_operator_place(op, index, &added), &lines);
@@ -192,10 +199,9 @@ static ArkamfRuling heavy_rows(const ArkamfPieces* pieces) {
  * minority, such as corners, wells and links, leave the lines of use. */
 static ArkamfRuling against_split(const ArkamfPieces* pieces,
                                   const ArkamfShape* shape) {
-  int axes = 0;
-  for (int a = 0; a < ARKAMF_MAX_AXES; a++) axes += pieces->axis[a].reach > 0;
   if (pieces->grid.axes == 0) return about_matrix("no grid fits the entries");
-  if (axes < 2) return about_matrix("fewer than two axes carry entries");
+  if (arkamf_axes_with_lines(pieces) < 2)
+    return about_matrix("fewer than two axes carry entries");
   if (pieces->huge_row != SIZE_MAX)
     return (ArkamfRuling){"the entries are near overflow", 1, pieces->huge_row};
   if (2 * pieces->heavy_rows > pieces->size &&
@@ -206,23 +212,28 @@ static ArkamfRuling against_split(const ArkamfPieces* pieces,
   return (ArkamfRuling){0};
 }
 
-/* Shares the leftover of each layer, and gathers the point part from them. */
-static int share_layers(ArkamfSpace* space, ArkamfPieces* pieces,
-                        const ArkamfEntries* entries, bool* reacts) {
-  const size_t layers = arkamf_layer_count(pieces);
-  for (size_t turn = layers; turn-- > 0;) {
+static int share_leftovers(ArkamfSpace* space, ArkamfPieces* pieces,
+                           const ArkamfEntries* entries, bool* reacts) {
+  for (size_t turn = 0; turn < arkamf_layer_count(pieces); turn++) {
     ArkamfPieces* layer = arkamf_layer(pieces, turn);
-    if (turn > 0) layer->coupled = true; /* so that it keeps its leftover */
+    layer->coupled |= pieces->crosses; /* so that it keeps its reaction */
     arkamf_fluxes_conserve(layer);
     ARKAMF_TRY(arkamf_leftover_share(space, layer, entries, reacts));
-    for (size_t row = 0; turn > 0 && row < pieces->size; row++) {
-      const size_t other = arkamf_species_of(&pieces->grid, row) + turn;
-      arkamf_piece_block_row(pieces, row)[other % layers] =
-          layer->diagonal[row];
-      pieces->coupled |= layer->diagonal[row] != 0;
-    }
   }
   return ARKAMF_SUCCESS;
+}
+
+/* Lines that couple the species take equal shares of the reaction. As a factor
+ * of its own it would not commute with cross-diffusion. */
+static void fold_points_into_lines(ArkamfPieces* pieces) {
+  const double share = 1.0 / arkamf_axes_with_lines(pieces);
+  for (size_t turn = 0; turn < arkamf_layer_count(pieces); turn++) {
+    const ArkamfPieces* layer = arkamf_layer(pieces, turn);
+    for (int a = 0; a < ARKAMF_MAX_AXES; a++)
+      for (size_t row = 0; layer->axis[a].reach && row < layer->size; row++)
+        *arkamf_piece_stencil(&layer->axis[a], row) +=
+            share * layer->diagonal[row];
+  }
 }
 
 int arkamf_decompose(ArkamfDecomposition* decomposition,
@@ -243,7 +254,7 @@ int arkamf_decompose(ArkamfDecomposition* decomposition,
 
   bool reacts = false;
   if (!shape.is_wide) ARKAMF_TRY(arkamf_pieces_fill(log, pieces, entries));
-  ARKAMF_TRY(share_layers(&op->space, pieces, entries, &reacts));
+  ARKAMF_TRY(share_leftovers(&op->space, pieces, entries, &reacts));
   if (mostly_grows(pieces, entries->shift != 0))
     return set_unsplit(entries,
                        about_matrix("in most rows a factor could be singular, "
@@ -253,8 +264,10 @@ int arkamf_decompose(ArkamfDecomposition* decomposition,
   op->odd = heavy_rows(pieces);
   op->overlap = shape.is_wide ? shape.overlap : 0;
   if (!shape.is_wide) return arkamf_set_parts(pieces, entries, reacts, op);
-  if (arkamf_operator_is_fourth_order(op) && !shape.crosses)
+  if (shape.crosses)
+    fold_points_into_lines(pieces);
+  else if (arkamf_operator_is_fourth_order(op))
     ARKAMF_TRY(arkamf_fourth_order_tame(log, pieces, &reacts));
-  ARKAMF_TRY(set_factors(pieces, entries, reacts, op));
+  ARKAMF_TRY(set_factors(pieces, entries, reacts && !shape.crosses, op));
   return set_whole(pieces, entries, op);
 }

@@ -11,13 +11,27 @@ typedef struct {
   double row_size; /* the absolute sum of the row's stencils */
 } Imbalance;
 
-static Imbalance imbalance_at(const ArkamfPieces* pieces, size_t row) {
+/* Whether all of a row's neighbours lie whole strides away. */
+static bool is_inner(const ArkamfPieces* pieces, const ArkamfWalk* walk) {
+  bool inner = !walk->mask;
+  for (int d = 0; d < walk->count; d++) {
+    const ArkamfWalkDimension* along = &walk->dimension[d];
+    if (along->piece == ARKAMF_AT_POINT) continue;
+    const ptrdiff_t margin = along->ghosts + pieces->axis[along->piece].reach;
+    inner &= along->index >= margin && along->index + margin < along->points;
+  }
+  return inner;
+}
+
+static Imbalance imbalance_at(const ArkamfPieces* pieces, size_t row,
+                              bool inner) {
   Imbalance imbalance = {0};
   for (int a = 0; a < pieces->grid.axes; a++) {
     const ArkamfAxisPiece* axis = &pieces->axis[a];
     for (int k = -axis->reach; k <= axis->reach; k++) {
       if (k == 0) continue;
-      const size_t other = arkamf_piece_neighbour(pieces, row, a, k);
+      const size_t other = inner ? row + (size_t)k * pieces->grid.stride[a]
+                                 : arkamf_piece_neighbour(pieces, row, a, k);
       const double weight = arkamf_piece_stencil(axis, row)[k];
       const double back =
           other == SIZE_MAX ? 0 : arkamf_piece_stencil(axis, other)[-k];
@@ -38,7 +52,7 @@ static bool columns_explain_growth(const ArkamfPieces* pieces) {
   for (size_t i = 0; i < samples; i++) {
     const size_t row =
         samples == pieces->size ? i : arkamf_draw(i, 0, pieces->size);
-    const Imbalance imbalance = imbalance_at(pieces, row);
+    const Imbalance imbalance = imbalance_at(pieces, row, false);
     by_rows += fmax(pieces->diagonal[row], 0);
     by_columns += fmax(pieces->diagonal[row] - imbalance.total, 0);
     size += imbalance.row_size;
@@ -48,8 +62,10 @@ static bool columns_explain_growth(const ArkamfPieces* pieces) {
 
 void arkamf_fluxes_conserve(ArkamfPieces* pieces) {
   if (!columns_explain_growth(pieces)) return;
-  for (size_t row = 0; row < pieces->size; row++) {
-    const Imbalance imbalance = imbalance_at(pieces, row);
+  ArkamfWalk walk = arkamf_walk_pieces(pieces);
+  for (size_t row = 0; row < pieces->size; row++, arkamf_walk_advance(&walk)) {
+    const Imbalance imbalance =
+        imbalance_at(pieces, row, is_inner(pieces, &walk));
     const double left = pieces->diagonal[row];
     /* Rows next to a frozen or mirrored boundary conserve nothing. Nor may
      * terms from far heavier neighbours drown a row in rounding. */

@@ -36,8 +36,7 @@ static bool share_decay(const ArkamfPieces* pieces) {
   }
   if (fabs(sum) <= BALANCED * size) return false;
   if (sum > -size / 2 || least < MILD * sum / (double)pieces->size) return true;
-  int axes = 0;
-  for (int a = 0; a < ARKAMF_MAX_AXES; a++) axes += pieces->axis[a].reach > 0;
+  const int axes = arkamf_axes_with_lines(pieces);
   for (int a = 0; a < ARKAMF_MAX_AXES; a++)
     for (size_t row = 0; pieces->axis[a].reach && row < pieces->size; row++)
       if (pieces->diagonal[row] < 0)

@@ -47,6 +47,12 @@ typedef struct ArkamfPieces {
   struct ArkamfPieces* cross;
 } ArkamfPieces;
 
+static inline int arkamf_axes_with_lines(const ArkamfPieces* pieces) {
+  int axes = 0;
+  for (int a = 0; a < ARKAMF_MAX_AXES; a++) axes += pieces->axis[a].reach > 0;
+  return axes;
+}
+
 /* Number 0 is within the species, and the others are those of cross. */
 static inline size_t arkamf_layer_count(const ArkamfPieces* pieces) {
   return pieces->crosses ? pieces->grid.species : 1;

@@ -6,7 +6,7 @@
 #include "discover/walk.h"
 #include "parts/coupled.h"
 
-enum { SAMPLED_ROWS = 512, MEMO_BITS = 8 };
+enum { SAMPLED_ROWS = 512, MEMO_BITS = 8, MEMO_SPARES = 3 };
 
 /* From a row's site to its entry's. */
 typedef struct {
@@ -28,7 +28,7 @@ typedef struct {
 typedef struct {
   ArkamfWalk walk;
   int reach[ARKAMF_MAX_AXES];
-  Memo memo[1 << MEMO_BITS];
+  Memo memo[(1 << MEMO_BITS) + MEMO_SPARES];
 } Mover;
 
 static void find_move(const Mover* mover, size_t row, ptrdiff_t offset,
@@ -68,6 +68,9 @@ static void find_move(const Mover* mover, size_t row, ptrdiff_t offset,
 static inline const Move* move_of(Mover* mover, size_t row, ptrdiff_t offset) {
   Memo* memo =
       &mover->memo[(uint64_t)offset * 0x9E3779B97F4A7C15U >> (64 - MEMO_BITS)];
+  for (int k = 0; k < MEMO_SPARES && memo->offset != offset && memo->offset;
+       k++)
+    memo++;
   bool holds = memo->offset == offset;
   for (int d = 0; d < mover->walk.count; d++)
     holds &=
@@ -256,7 +259,7 @@ static int reserve_layers(ArkamfLog* log, ArkamfPieces* pieces,
   const size_t species = pieces->grid.species;
   for (int a = 0; a < ARKAMF_MAX_AXES; a++)
     pieces->axis[a].reach = shape->reach[a];
-  pieces->point_entries = pieces->size * (species - 1);
+  pieces->point_entries = shape->crosses ? 0 : pieces->size * (species - 1);
   ARKAMF_TRY(arkamf_pieces_reserve(log, pieces));
   if (!shape->crosses) return ARKAMF_SUCCESS;
   if (!pieces->cross)

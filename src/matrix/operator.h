@@ -160,6 +160,11 @@ static inline bool arkamf_operator_is_fourth_order(const ArkamfOperator* op) {
   return op->overlap > 1.2;
 }
 
+/* As where a fourth-order equation is written for two fields. */
+static inline bool arkamf_operator_oscillates(const ArkamfOperator* op) {
+  return op->part_count > 0 && op->parts[op->part_count - 1]->oscillates;
+}
+
 /* y = sum.base + sum.identity x + sum.scale L x. y may be sum.base, not x. */
 int arkamf_operator_apply(ArkamfOperator* op, ArkamfSum sum, const double* x,
                           double* y);

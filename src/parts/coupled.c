@@ -243,17 +243,48 @@ static const ArkamfPartOps coupled_ops = {.apply = apply,
                                           .bytes = bytes,
                                           .destroy = destroy};
 
-static double largest_row_sum(const ArkamfCoupledInput* shape, size_t size) {
-  const size_t width = width_of(shape);
-  double largest = 0;
-  for (size_t u = 0; u < size; u++) {
-    double sum = 0;
-    for (size_t turn = 0; turn < shape->species; turn++)
-      for (size_t k = 0; k < width; k++)
-        sum += fabs(shape->weights[turn][u * width + k]);
-    largest = sum > largest ? sum : largest;
+/* The absolute sum of a stencil, with the sign of its nearest weights. */
+static double strength(const ArkamfCoupledInput* shape, size_t turn, size_t u) {
+  const double* stencil = shape->weights[turn] + u * width_of(shape);
+  double sum = 0;
+  for (size_t k = 0; k < width_of(shape); k++) sum += fabs(stencil[k]);
+  return copysign(sum, stencil[shape->reach - 1] + stencil[shape->reach + 1]);
+}
+
+/* At a point, the strengths make a matrix D between the species. The products
+ * D_st D_ts do not depend on their units. Those of a row give the radius, and
+ * all sum to the squares of the eigenvalues. */
+static void measure(CoupledPart* self) {
+  const ArkamfCoupledInput* shape = &self->shape;
+  const size_t species = shape->species;
+  const size_t stride = shape->species_stride;
+  double norm = 0;
+  double radius = 0;
+  ptrdiff_t votes = 0;
+  for (size_t site = 0; site < self->part.space->size / species; site++) {
+    const size_t first = stride == 1 ? site * species : site;
+    double d[ARKAMF_COUPLED_SPECIES][ARKAMF_COUPLED_SPECIES];
+    for (size_t s = 0; s < species; s++)
+      for (size_t t = 0; t < species; t++)
+        d[s][t] = strength(shape, t < s ? t + species - s : t - s,
+                           first + s * stride);
+    double squares = 0;
+    for (size_t s = 0; s < species; s++) {
+      double size = 0;
+      double balanced = 0;
+      for (size_t t = 0; t < species; t++) {
+        size += fabs(d[s][t]);
+        balanced += sqrt(fabs(d[s][t] * d[t][s]));
+        squares += d[s][t] * d[t][s];
+      }
+      norm = size > norm ? size : norm;
+      radius = balanced > radius ? balanced : radius;
+    }
+    votes += (squares < 0) - (squares > 0);
   }
-  return largest;
+  self->part.norm = norm;
+  self->part.radius = fmin(radius, norm);
+  self->part.oscillates = votes > 0;
 }
 
 static void take(CoupledPart* self, const ArkamfCoupledInput* input) {
@@ -279,7 +310,8 @@ static void take(CoupledPart* self, const ArkamfCoupledInput* input) {
   self->part.apply_granule = 1;
   self->part.solve_granule = size;
   self->part.shares_columns = true;
-  self->part.norm = largest_row_sum(input, size);
+  self->part.growth = input->growth;
+  measure(self);
 }
 
 int arkamf_coupled_set(ArkamfSpace* space, ArkamfPart** part,

@@ -10,8 +10,8 @@
 enum { ARKAMF_COUPLED_SPECIES = 8 };
 
 typedef struct {
-  /* The vector as an array [outer][points][inner], in which the species are a
-   * dimension within outer or inner. */
+  /* The vector as an array [outer][points][inner], with species that are
+   * interleaved or blocked. */
   size_t outer, points, inner;
   size_t species, species_stride;
   int axis; /* for messages */
@@ -22,6 +22,7 @@ typedef struct {
    * species (s + t) mod species, k - reach points on. Those that reach past an
    * end are zero. */
   const double* weights[ARKAMF_COUPLED_SPECIES];
+  double growth; /* of a reaction that the lines have a share of */
 } ArkamfCoupledInput;
 
 int arkamf_coupled_set(ArkamfSpace* space, ArkamfPart** part,

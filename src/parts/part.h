@@ -90,9 +90,11 @@ struct ArkamfPart {
   bool solves_from_source, solve_by_halves;
   bool shares_coefficients; /* so few that they stay in cache */
   bool pointwise;           /* couples no two points, and so is solved first */
-  bool holds_all; /* a rest that stores L itself, not what the parts leave */
-  double norm;    /* bounds the absolute row sums; negative while unknown */
-  double growth;  /* of a pointwise part: its largest diagonal entry */
+  bool holds_all;  /* a rest that stores L itself, not what the parts leave */
+  double norm;     /* bounds the absolute row sums; negative while unknown */
+  double radius;   /* a closer estimate of the largest eigenvalue, or 0 */
+  bool oscillates; /* its eigenvalues are nearer the imaginary axis */
+  double growth;   /* the largest diagonal entry of its reaction */
   double gamma[ARKAMF_MAX_SLOTS]; /* what each slot is factored at, or NaN */
   unsigned long revision;         /* the space's, when the part was last set */
 };

@@ -4,11 +4,31 @@
 
 /* Each rung has its own factors, so the limit bounds the memory. Beyond it, at
  * a stiffness of about 10^7, the rungs move further apart. */
-#define RUNG_RATIO 6.0
 #define MOST_RUNGS 9.0
 
 /* That of trilinear elements. Longer steps would harm the other modes. */
 #define LEAST_OVERLAP (1.0 / 9)
+
+/* The rungs s climb from 1 to 1 + reach z, in ratios of at most `ratio`. Each
+ * has theta = 2 / (1 + s), and the weight theta (1 + lead (1 - theta)). */
+typedef struct {
+  double reach, ratio, lead;
+} Spacing;
+
+/* Two factors multiply a mode's error by the product of
+ * (1 + 2 z_r - s) / (1 + 2 z_r + s), as in Peaceman and Rachford's iteration.
+ */
+static const Spacing second_order = {.reach = 2, .ratio = 6, .lead = 1};
+
+/* Where z_1 = z_2, the square of a Laplacian is twice the sum of its lines, and
+ * a lead of 0 removes the mode, as in Conte and Dames's iteration. Second-order
+ * terms ask for a little more. Such a spectrum is twice as many decades wide,
+ * and these fewer rungs took a fifth less sweeps on phase fields. */
+static const Spacing fourth_order = {.reach = 0.5, .ratio = 12, .lead = 0.25};
+
+/* For imaginary z_1 = z_2 a lead of 0 removes the mode too, and 1 gains nothing
+ * on any. */
+static const Spacing oscillating = {.reach = 2, .ratio = 4, .lead = 0};
 
 /* A mode is removed if one of its factors' eigenvalues is met, so the ladder
  * need not reach beyond the second stiffest part. */
@@ -21,41 +41,44 @@ static double stiffness(const ArkamfSystem* system) {
         index < op->part_count ? op->parts[index] : op->rest;
     if (!part || part->holds_all) continue;
     const double norm =
-        arkamf_reduce(&op->space, ARKAMF_REDUCE_MAX, part->norm);
+        arkamf_reduce(&op->space, ARKAMF_REDUCE_MAX,
+                      part->radius > 0 ? part->radius : part->norm);
     second = fmax(second, fmin(largest, norm));
     largest = fmax(largest, norm);
   }
   return fabs(system->gamma) * second;
 }
 
-/* The weight theta (2 - theta) removes a mode with z_1 = z_2 = 1 / theta if L
- * is the sum of its parts. A fourth-order operator is twice that sum there, and
- * takes theta, as in Conte and Dames's iteration. Elements fall short of it on
- * the roughest modes, so the rungs near the top take longer steps. */
-static double weight_of(const ArkamfOperator* op, double theta, double height) {
-  if (arkamf_operator_is_fourth_order(op)) return theta;
-  const double weight = theta * (2 - theta);
-  if (!arkamf_operator_whole(op) || op->overlap >= 1) return weight;
-  const double at_top = 1 / sqrt(fmax(op->overlap, LEAST_OVERLAP));
-  return weight * (1 + (at_top - 1) * height);
+static Spacing spacing_for(const ArkamfOperator* op) {
+  Spacing spacing =
+      arkamf_operator_is_fourth_order(op) ? fourth_order : second_order;
+  if (arkamf_operator_oscillates(op)) spacing = oscillating;
+  /* Three factors do best with half the theta. */
+  if (op->part_count > 2) spacing.reach *= 2;
+  return spacing;
 }
 
-/* With theta = 2 / (1 + s), two factors multiply a mode's error by the product
- * of (1 + 2 z_r - s) / (1 + 2 z_r + s), as in Peaceman and Rachford's
- * iteration. Three factors do best with half the theta, so their ladder is
- * twice as long. */
+/* Elements fall short of the sum of their lines on the roughest modes, so the
+ * top rung takes a step that is this much longer. */
+static double stretch_at_top(const ArkamfOperator* op) {
+  if (!arkamf_operator_whole(op) || op->overlap >= 1) return 0;
+  return 1 / sqrt(fmax(op->overlap, LEAST_OVERLAP)) - 1;
+}
+
 ArkamfCycle arkamf_cycle(const ArkamfSystem* system) {
-  const double top =
-      1 + (system->op->part_count > 2 ? 4 : 2) * stiffness(system);
-  const double rungs = fmin(ceil(log(top) / log(RUNG_RATIO)), MOST_RUNGS);
+  const Spacing spacing = spacing_for(system->op);
+  const double stretch = stretch_at_top(system->op);
+  const double top = 1 + spacing.reach * stiffness(system);
+  const double rungs = fmin(ceil(log(top) / log(spacing.ratio)), MOST_RUNGS);
   ArkamfCycle cycle = {.length = (int)rungs + 1, .shifts = {ARKAMF_PLAIN}};
   for (int j = 1; j < cycle.length; j++) {
     const double s = pow(top, j / rungs);
     const double theta = 2 / (1 + s);
-    cycle.shifts[j] = (ArkamfShift){
-        .slot = j,
-        .theta = theta,
-        .weight = weight_of(system->op, theta, (s - 1) / (top - 1))};
+    const double weight = theta * (1 + spacing.lead - spacing.lead * theta);
+    cycle.shifts[j] =
+        (ArkamfShift){.slot = j,
+                      .theta = theta,
+                      .weight = weight * (1 + stretch * (s - 1) / (top - 1))};
   }
   return cycle;
 }

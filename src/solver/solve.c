@@ -18,7 +18,7 @@ static double smallest_point_factor(const ArkamfSystem* system) {
   const ArkamfOperator* op = system->op;
   double smallest = 1;
   for (int index = 0; index < op->part_count; index++)
-    if (op->parts[index]->pointwise) {
+    if (op->parts[index]->pointwise || op->parts[index]->growth > 0) {
       const double growth = arkamf_reduce(&op->space, ARKAMF_REDUCE_MAX,
                                           op->parts[index]->growth);
       const double factor = 1 - system->gamma * growth;

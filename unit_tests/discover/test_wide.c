@@ -201,7 +201,7 @@ static void turning_fibres_take_few_sweeps_or_cycles(void** state) {
 }
 
 static void the_biharmonic_operator_is_swept(void** state) {
-  const long most[2][ENDS] = {{40, 36, 35, 46, 35}, {76, 40, 45, 59, 40}};
+  const long most[2][ENDS] = {{35, 35, 35, 44, 35}, {62, 44, 44, 56, 42}};
   for (int solid = 0; solid < 2; solid++)
     for (int ends = 0; ends < ENDS; ends++) {
       Layout layout =
@@ -220,7 +220,7 @@ static void the_biharmonic_operator_is_swept(void** state) {
 /* Each species is driven by the gradient of the next, nearly as strongly as by
  * its own. */
 static void cross_diffusion_is_in_the_lines(void** state) {
-  const long most[] = {26, 32, 22, 32, 26, 32, 33, 33, 37, 33};
+  const long most[] = {22, 31, 22, 31, 22, 31, 33, 33, 33, 33};
   for (size_t i = 0; i < sizeof most / sizeof *most; i++) {
     const Ends ends[] = {NEUMANN, PERIODIC, ELIMINATED};
     Layout layout = with_ends(
@@ -231,9 +231,31 @@ static void cross_diffusion_is_in_the_lines(void** state) {
     layout.reaction = i % 4 ? 0 : 0.1;
     const Outcome outcome = solve_layout(layout, 10, SWEEPS, *state);
     assert_contains(outcome.split, "lines along axis 1 that couple");
-    assert_int_equal(strstr(outcome.split, "blocks at the points") != NULL,
-                     layout.reaction > 0);
+    assert_null(strstr(outcome.split, "blocks at the points"));
     assert_at_most(outcome.sweeps, most[i]);
+  }
+}
+
+/* u' = D v and v' = -D u, for the Laplacian D, has the matrix of Cahn and
+ * Hilliard's equation in two fields. */
+static void two_fields_that_move_each_other_are_swept(void** state) {
+  for (int i = 0; i < 4; i++) {
+    Layout layout =
+        with_ends(layout_plain(40, 36, 1), i % 2 ? PERIODIC : NEUMANN);
+    layout.species = 2;
+    layout.blocked = i / 2;
+    layout.cross = 1;
+    Found found = found_create(layout, scheme_rhs, *state);
+    for (size_t k = 0; k < found.scheme.count; k++) {
+      Term* term = &found.scheme.term[k];
+      if (term->piece != ELSEWHERE) term->value = 0;
+      if (term->row / found.scheme.species_stride % 2) term->value *= -1;
+    }
+    const Outcome outcome = solve(&found, 10, 0);
+    assert_contains(outcome.split, "couple 2 species");
+    assert_int_equal(outcome.coarse_cycles, 0);
+    assert_at_most(outcome.sweeps, 52);
+    found_free(&found);
   }
 }
 
@@ -308,6 +330,7 @@ int main(void) {
       cmocka_unit_test(turning_fibres_take_few_sweeps_or_cycles),
       cmocka_unit_test(the_biharmonic_operator_is_swept),
       cmocka_unit_test(cross_diffusion_is_in_the_lines),
+      cmocka_unit_test(two_fields_that_move_each_other_are_swept),
       cmocka_unit_test(coupled_lines_apply_list_and_solve),
       cmocka_unit_test(ghost_layers_cost_no_sweeps),
   };

@@ -163,19 +163,19 @@ static void check(Model model, SUNContext ctx) {
 
 static void phase_fields_are_swept(void** state) {
   const Model models[] = {
-      {"periodic", cahn_hilliard, 1, true, .end = 60, .sweeps = 6.5},
-      {"no flux", cahn_hilliard, 1, false, .end = 60, .sweeps = 7.5},
+      {"periodic", cahn_hilliard, 1, true, .end = 60, .sweeps = 5.5},
+      {"no flux", cahn_hilliard, 1, false, .end = 60, .sweeps = 6.5},
       {"mobility", cahn_hilliard, 1, true, .mobility = 0.8, .end = 60,
-       .sweeps = 8},
-      {"stripes", swift_hohenberg, 1, true, .end = 20, .sweeps = 8}};
+       .sweeps = 6.5},
+      {"stripes", swift_hohenberg, 1, true, .end = 20, .sweeps = 6.5}};
   for (size_t i = 0; i < sizeof models / sizeof *models; i++)
     check(models[i], *state);
 }
 
 static void chemotaxis_is_swept(void** state) {
   const Model models[] = {
-      {"interleaved", keller_segel, 2, false, false, .end = 3, .sweeps = 6},
-      {"blocked", keller_segel, 2, true, true, .end = 3, .sweeps = 6}};
+      {"interleaved", keller_segel, 2, false, false, .end = 3, .sweeps = 4.5},
+      {"blocked", keller_segel, 2, true, true, .end = 3, .sweeps = 4.5}};
   for (size_t i = 0; i < sizeof models / sizeof *models; i++)
     check(models[i], *state);
 }

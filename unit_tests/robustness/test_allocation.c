@@ -216,6 +216,63 @@ static void parts_that_are_found(void** state) {
   fail_each(as_preconditioner, &moving_data, 9, *state);
 }
 
+enum { SIDE = 12, AREA = SIDE * SIDE };
+
+/* Adds scale times the periodic Laplacian of u. */
+static void add_laplacian(double scale, const double* u, double* sum) {
+  for (size_t p = 0; p < AREA; p++) {
+    const size_t row = p - p % SIDE;
+    sum[p] +=
+        scale * (u[row + (p + 1) % SIDE] + u[row + (p + SIDE - 1) % SIDE] +
+                 u[(p + SIDE) % AREA] + u[(p + AREA - SIDE) % AREA] - 4 * u[p]);
+  }
+}
+
+/* The biharmonic operator, for one field or for two blocked ones. */
+static int bend(sunrealtype t, N_Vector y, N_Vector ydot, void* data) {
+  (void)t, (void)data;
+  const bool two = N_VGetLength(y) > AREA;
+  double own[AREA] = {0};
+  N_VConst(0, ydot);
+  add_laplacian(-1, NV_DATA_S(y), two ? NV_DATA_S(ydot) + AREA : own);
+  add_laplacian(1, two ? NV_DATA_S(y) + AREA : own, NV_DATA_S(ydot));
+  return 0;
+}
+
+/* Returns whether allocation number `failing` was reached. */
+static bool set_up_wide_stencil(N_Vector* v, long failing) {
+  Capture capture;
+  capture_begin(&capture);
+  heap.live = 0;
+  heap.calls = 0;
+  heap.failing = failing;
+  SUNMatrix A = SUNMatrix_AMFFromRhs(v[0], bend, v[0]->sunctx);
+  SUNLinearSolver S = A ? SUNLinSol_AMF(v[0], A, v[0]->sunctx) : NULL;
+  const bool stopped =
+      !S || SUNMatrix_AMFJacFn(0, v[0], NULL, A, NULL, v[1], v[2], v[3]) ||
+      SUNMatScaleAddI(-1, A) || SUNLinSolInitialize(S) || SUNLinSolSetup(S, A);
+  heap.failing = 0;
+  capture_end(&capture);
+  assert_int_equal(stopped, heap.calls >= failing);
+  if (stopped) assert_contains(capture.text, "Out of memory");
+  if (S) SUNLinSolFree(S);
+  if (A) SUNMatDestroy(A);
+  assert_int_equal(heap.live, 0);
+  return stopped;
+}
+
+static void wide_stencils(void** state) {
+  for (sunindextype fields = 1; fields <= 2; fields++) {
+    N_Vector v[4];
+    for (int i = 0; i < 4; i++) v[i] = N_VNew_Serial(fields * AREA, *state);
+    N_VConst(1, v[0]);
+    long failing = 1;
+    while (set_up_wide_stencil(v, failing)) failing++;
+    assert_true(failing > 10);
+    for (int i = 0; i < 4; i++) N_VDestroy(v[i]);
+  }
+}
+
 static void long_runs_allocate_nothing_more(void** state) {
   const Build builds[] = {by_hand, from_fi};
   for (int k = 0; k < 2; k++)
@@ -226,7 +283,7 @@ static void long_runs_allocate_nothing_more(void** state) {
 int main(void) {
   const struct CMUnitTest tests[] = {
       cmocka_unit_test(parts_set_by_hand),
-      cmocka_unit_test(parts_that_are_found),
+      cmocka_unit_test(parts_that_are_found), cmocka_unit_test(wide_stencils),
       cmocka_unit_test(long_runs_allocate_nothing_more)};
   return cmocka_run_group_tests(tests, context_create, context_free);
 }

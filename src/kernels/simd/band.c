@@ -70,6 +70,44 @@ LANES_INLINE void substitute_row(const ArkamfBand* band, bool forward, size_t i,
                columns % LANES);
 }
 
+enum { FEW_TERMS = 4 };
+
+/* The same for a constant number of terms. Neighbouring packs of one pattern
+ * keep their multipliers in registers. */
+LANES_INLINE void substitute_few(const ArkamfBand* band, bool forward, size_t i,
+                                 size_t terms, const uint32_t* pattern,
+                                 double* x, size_t stride, size_t columns) {
+  double* own = x + arkamf_band_point(band, i) * stride;
+  const double* other[FEW_TERMS];
+  LANES_UNROLL
+  for (size_t k = 1; k <= terms; k++)
+    other[k - 1] =
+        x + arkamf_band_point(band, forward ? i - k : i + k) * stride;
+  const size_t whole = columns / LANES;
+  for (size_t pack = 0; pack < whole;) {
+    const uint32_t present = pattern[pack];
+    const double* row = diagonal_of(band, i, present);
+    const Lanes pivot = lanes_load(row);
+    Lanes multiplier[FEW_TERMS];
+    LANES_UNROLL
+    for (size_t k = 1; k <= terms; k++)
+      multiplier[k - 1] =
+          lanes_load(forward ? row - k * LANES : row + k * LANES);
+    do {
+      const size_t at = pack * LANES;
+      Lanes value = lanes_load(own + at);
+      LANES_UNROLL
+      for (size_t k = terms; k > 0; k--)
+        value =
+            lanes_fnma(multiplier[k - 1], lanes_load(other[k - 1] + at), value);
+      lanes_store(own + at, forward ? value : lanes_mul(value, pivot));
+    } while (++pack < whole && pattern[pack] == present);
+  }
+  if (columns % LANES)
+    substitute(band, forward, i, terms, pattern[whole], x + whole * LANES,
+               stride, columns % LANES);
+}
+
 LANES_INLINE void band_pass(const ArkamfBand* band, bool forward,
                             const uint32_t* pattern, double* x, size_t stride,
                             size_t columns) {
@@ -77,7 +115,11 @@ LANES_INLINE void band_pass(const ArkamfBand* band, bool forward,
     const size_t i = forward ? done : band->points - 1 - done;
     const size_t terms = done < band->reach ? done : band->reach;
     if (terms == 2) /* five-point lines, and periodic three-point ones */
-      substitute_row(band, forward, i, 2, pattern, x, stride, columns);
+      substitute_few(band, forward, i, 2, pattern, x, stride, columns);
+    else if (terms == 3) /* two coupled species */
+      substitute_few(band, forward, i, 3, pattern, x, stride, columns);
+    else if (terms == FEW_TERMS) /* periodic five-point lines */
+      substitute_few(band, forward, i, FEW_TERMS, pattern, x, stride, columns);
     else
       substitute_row(band, forward, i, terms, pattern, x, stride, columns);
   }

@@ -2,28 +2,39 @@
 
 #include "kernels/simd/simd.h"
 
-/* Two sums, so that the additions need not wait for each other. */
-LANES_INLINE Lanes add_bank(const ArkamfBank* bank, size_t pack,
-                            const double* x, Lanes even) {
-  const double* weights = arkamf_bank_weights(bank, pack);
-  Lanes odd = lanes_all(0);
-  size_t k = 0;
-  for (; k + 1 < bank->count; k += 2) {
-    even = lanes_fma(lanes_load(weights + k * LANES),
-                     lanes_load(x + bank->offset[k]), even);
-    odd = lanes_fma(lanes_load(weights + (k + 1) * LANES),
-                    lanes_load(x + bank->offset[k + 1]), odd);
+/* So many packs go together, which fills the registers with sums. */
+enum { GROUP = 4 };
+
+/* Adds to the sums of a group of packs, whose first unknown is at x. */
+LANES_INLINE void add_bank(const ArkamfBank* bank, size_t pack, const double* x,
+                           Lanes* sums) {
+  const double* weights[GROUP];
+  bool shared = true;
+  LANES_UNROLL
+  for (size_t g = 0; g < GROUP; g++) {
+    weights[g] = arkamf_bank_weights(bank, pack + g);
+    shared &= weights[g] == weights[0];
   }
-  if (k < bank->count)
-    even = lanes_fma(lanes_load(weights + k * LANES),
-                     lanes_load(x + bank->offset[k]), even);
-  return lanes_add(even, odd);
+  for (size_t k = 0; shared && k < bank->count; k++) {
+    const Lanes weight = lanes_load(weights[0] + k * LANES);
+    const double* from = x + bank->offset[k];
+    LANES_UNROLL
+    for (size_t g = 0; g < GROUP; g++)
+      sums[g] = lanes_fma(weight, lanes_load(from + g * LANES), sums[g]);
+  }
+  for (size_t k = 0; !shared && k < bank->count; k++) {
+    const double* from = x + bank->offset[k];
+    LANES_UNROLL
+    for (size_t g = 0; g < GROUP; g++)
+      sums[g] = lanes_fma(lanes_load(weights[g] + k * LANES),
+                          lanes_load(from + g * LANES), sums[g]);
+  }
 }
 
-/* The same for a pack at unknown u whose loads may leave the vector. */
-LANES_INLINE Lanes add_bank_near_end(const ArkamfBank* bank, size_t pack,
-                                     const double* x, size_t u, size_t size,
-                                     Lanes sum) {
+/* The same for one pack at unknown u, whose loads may leave the vector. */
+LANES_INLINE Lanes add_bank_to_pack(const ArkamfBank* bank, size_t pack,
+                                    const double* x, size_t u, size_t size,
+                                    Lanes sum) {
   const double* weights = arkamf_bank_weights(bank, pack);
   for (size_t k = 0; k < bank->count; k++, weights += LANES) {
     const size_t column = u + (size_t)bank->offset[k];
@@ -40,18 +51,38 @@ LANES_INLINE Lanes add_bank_near_end(const ArkamfBank* bank, size_t pack,
   return sum;
 }
 
-LANES_INLINE void apply_run(const ArkamfDiagonals* matrix, bool near_end,
-                            ArkamfSum sum, const double* x, double* y,
-                            size_t run) {
+/* Whether each diagonal lies wholly inside the matrix in some rows. */
+LANES_INLINE bool is_inside(const ArkamfDiagonals* matrix, size_t u,
+                            size_t count) {
+  return u >= matrix->span && u + count + matrix->span <= matrix->size;
+}
+
+LANES_INLINE void apply_run(const ArkamfDiagonals* matrix, ArkamfSum sum,
+                            const double* x, double* y, size_t run) {
   const size_t end = (run + 1) * matrix->run;
   size_t pack = run * arkamf_packs_per_run(matrix);
-  for (size_t u = run * matrix->run; u < end; u += LANES, pack++) {
+  size_t u = run * matrix->run;
+  const bool inside = is_inside(matrix, u, matrix->run + LANES);
+  for (; inside && u + (GROUP - 1) * LANES < end;
+       u += GROUP * LANES, pack += GROUP) {
+    Lanes sums[GROUP];
+    LANES_UNROLL
+    for (size_t g = 0; g < GROUP; g++) sums[g] = lanes_all(0);
+    LANES_UNROLL
+    for (int b = 0; b < ARKAMF_BANKS; b++)
+      add_bank(&matrix->bank[b], pack, x + u, sums);
+    LANES_UNROLL
+    for (size_t g = 0; g < GROUP; g++) {
+      const size_t at = u + g * LANES;
+      put_sum(sum, lanes_load(x + at), sums[g], y, at,
+              g < GROUP - 1 ? LANES : end - at);
+    }
+  }
+  for (; u < end; u += LANES, pack++) {
     Lanes Lx = lanes_all(0);
     LANES_UNROLL
     for (int b = 0; b < ARKAMF_BANKS; b++)
-      Lx = near_end ? add_bank_near_end(&matrix->bank[b], pack, x, u,
-                                        matrix->size, Lx)
-                    : add_bank(&matrix->bank[b], pack, x + u, Lx);
+      Lx = add_bank_to_pack(&matrix->bank[b], pack, x, u, matrix->size, Lx);
     put_sum(sum, lanes_get(x + u, end - u), Lx, y, u, end - u);
   }
 }
@@ -60,10 +91,5 @@ void KERNEL(diagonals_apply)(const ArkamfDiagonals* matrix, ArkamfSum sum,
                              const double* x, double* y, size_t first,
                              size_t end) {
   const ArkamfDiagonals local = *matrix; /* which stores to y cannot change */
-  for (size_t run = first; run < end; run++)
-    if (run * local.run >= local.span &&
-        (run + 1) * local.run + local.span + LANES <= local.size)
-      apply_run(&local, false, sum, x, y, run);
-    else
-      apply_run(&local, true, sum, x, y, run);
+  for (size_t run = first; run < end; run++) apply_run(&local, sum, x, y, run);
 }

@@ -1,0 +1,94 @@
+#include "discover/points.h"
+
+#include "base/noise.h"
+#include "discover/layout.h"
+#include "parts/coupled.h"
+
+enum { SAMPLED_ROWS = 128 };
+
+/* These take a grid of one axis. */
+static size_t point_of(const ArkamfGrid* line, size_t unknown) {
+  return unknown / line->stride[0] % line->points[0];
+}
+
+static size_t species_of(const ArkamfGrid* line, size_t unknown) {
+  return unknown / line->species_stride % line->species;
+}
+
+/* Whether three in four entries between two points are between two species. */
+static bool mostly_crosses(const ArkamfCsr* matrix, const ArkamfGrid* line) {
+  ptrdiff_t balance = 0;
+  for (size_t i = 0; i < SAMPLED_ROWS; i++) {
+    const size_t row = arkamf_draw(i, 0, matrix->rows);
+    for (sunindextype e = matrix->start[row]; e < matrix->start[row + 1]; e++) {
+      const size_t column = (size_t)matrix->column[e];
+      if (matrix->value[e] != 0 &&
+          point_of(line, column) != point_of(line, row))
+        balance += species_of(line, column) != species_of(line, row) ? 1 : -3;
+    }
+  }
+  return balance > 0;
+}
+
+/* Entry (p, q) counts the entries from point p to point q. */
+static void join_species(const ArkamfCsr* matrix, const ArkamfGrid* line,
+                         ArkamfCsr* joined) {
+  sunindextype next = 0;
+  for (size_t point = 0; point < joined->rows; point++) {
+    for (size_t s = 0; s < line->species; s++) {
+      const size_t row = point * line->stride[0] + s * line->species_stride;
+      for (sunindextype e = matrix->start[row]; e < matrix->start[row + 1];
+           e++) {
+        joined->column[next] =
+            (sunindextype)point_of(line, (size_t)matrix->column[e]);
+        joined->value[next++] = matrix->value[e] != 0;
+      }
+    }
+    joined->start[point] = next;
+  }
+  arkamf_csr_merge(joined);
+}
+
+static ArkamfGrid two_species(size_t size, bool blocked) {
+  return (ArkamfGrid){.axes = 1,
+                      .points = {size / 2},
+                      .stride = {blocked ? 1 : 2},
+                      .species = 2,
+                      .species_stride = blocked ? size / 2 : 1};
+}
+
+/* Sets *line to a reading under which most entries cross, if there is one. Any
+ * grid of odd width does so as two interleaved species, so that comes last. */
+static bool find_species(const ArkamfCsr* matrix, const ArkamfGrid* grid,
+                         ArkamfGrid* line) {
+  const bool few = grid->species <= ARKAMF_COUPLED_SPECIES;
+  *line = *grid;
+  if (grid->axes == 1 && few && mostly_crosses(matrix, line)) return true;
+  if (matrix->rows % 2) return false;
+  *line = two_species(matrix->rows, true);
+  if (mostly_crosses(matrix, line)) return true;
+  *line = two_species(matrix->rows, false);
+  return (grid->axes < 2 || !few) && mostly_crosses(matrix, line);
+}
+
+int arkamf_points_find_axes(ArkamfLog* log, const ArkamfCsr* matrix,
+                            ArkamfGrid* grid) {
+  ArkamfGrid line;
+  if (!find_species(matrix, grid, &line)) return ARKAMF_SUCCESS;
+  ArkamfCsr joined = {0};
+  ArkamfGrid points = {0};
+  int status = arkamf_csr_reserve(log, &joined, line.points[0],
+                                  arkamf_csr_entries(matrix));
+  if (status == ARKAMF_SUCCESS) {
+    join_species(matrix, &line, &joined);
+    status = arkamf_layout_find(log, &joined, 1, &points);
+  }
+  arkamf_csr_release(&joined);
+  if (status != ARKAMF_SUCCESS || points.axes < 2 || points.species > 1)
+    return status;
+  *grid = points;
+  grid->species = line.species;
+  grid->species_stride = line.species_stride;
+  for (int a = 0; a < points.axes; a++) grid->stride[a] *= line.stride[0];
+  return ARKAMF_SUCCESS;
+}
