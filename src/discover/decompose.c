@@ -244,7 +244,7 @@ int arkamf_decompose(ArkamfDecomposition* decomposition,
   const ArkamfGrid grid = arkamf_mask_view(&op->mask, &op->grid);
   arkamf_pieces_begin(pieces, entries, &grid);
   const ArkamfShape shape =
-      op->mask.axes ? (ArkamfShape){0} : arkamf_summed_shape(pieces, entries);
+      op->mask.axes ? (ArkamfShape){0} : arkamf_shape_find(pieces, entries);
   if (shape.is_wide)
     ARKAMF_TRY(arkamf_summed_fill(log, pieces, entries, &shape));
   else

@@ -1,5 +1,4 @@
-/* Lines from a wide stencil: one with entries off the axes in most rows, as of
- * finite elements, turning fibres, fourth-order terms or cross-diffusion.
+/* Lines from a wide stencil.
  *
  * The line along an axis is the stencil summed over the other axes:
  *   L_x[k] = sum over m of L[k, m].
@@ -9,22 +8,7 @@
 #ifndef ARKAMF_DISCOVER_SUMMED_H
 #define ARKAMF_DISCOVER_SUMMED_H
 
-#include "discover/pieces.h"
-
-/* What a sample of rows shows. */
-typedef struct {
-  bool is_wide;
-  bool crosses; /* the lines should couple the species */
-  int reach[ARKAMF_MAX_AXES];
-  /* On a checkerboard, L over the sum of its lines: 1 with no entries off the
-   * axes, 1/3 for bilinear elements, 2 for the biharmonic operator. */
-  double overlap;
-  bool mostly_far; /* most rows are heavy with entries that no line takes */
-} ArkamfShape;
-
-/* Both need arkamf_pieces_begin first. */
-ArkamfShape arkamf_summed_shape(const ArkamfPieces* pieces,
-                                const ArkamfEntries* entries);
+#include "discover/shape.h"
 
 /* In place of the survey and the fill. Each row of the lines sums to zero, and
  * the diagonal gets the row sums of L. No rest is formed. */

@@ -200,6 +200,32 @@ static void turning_fibres_take_few_sweeps_or_cycles(void** state) {
   }
 }
 
+/* Conjugate gradients need that of a preconditioner. */
+static void a_symmetric_stencil_has_symmetric_lines(void** state) {
+  Found found = found_create(layout_plain(22, 20, 1), NULL, *state);
+  assemble_fibres(&found.scheme);
+  for (size_t k = 0; k < found.scheme.count; k++)
+    found.scheme.term[k].value *=
+        lumped_mass(&found.scheme, found.scheme.term[k].row);
+  assert_ok(found_read(&found, AS_CSR, 1));
+  assert_int_equal(found.op->part_count, 2);
+  N_Vector v[] = {found.y, found.scratch[0]};
+  uint64_t seed = 5;
+  random_fill(&seed, NV_DATA_S(v[1]), found.scheme.size);
+  for (int a = 0; a < 2; a++) {
+    ArkamfPart* part = found.op->parts[a];
+    double product[2];
+    for (int k = 0; k < 2; k++) {
+      assert_ok(part->ops->apply(part, (ArkamfSum){.scale = 1}, NV_DATA_S(v[k]),
+                                 NV_DATA_S(found.scratch[1]),
+                                 arkamf_whole(part->space)));
+      product[k] = N_VDotProd(found.scratch[1], v[1 - k]);
+    }
+    assert_near(product[0], product[1], 1e-12);
+  }
+  found_free(&found);
+}
+
 static void the_biharmonic_operator_is_swept(void** state) {
   const long most[2][ENDS] = {{35, 35, 35, 44, 35}, {62, 44, 44, 56, 42}};
   for (int solid = 0; solid < 2; solid++)
@@ -251,6 +277,7 @@ static void two_fields_that_move_each_other_are_swept(void** state) {
       if (term->piece != ELSEWHERE) term->value = 0;
       if (term->row / found.scheme.species_stride % 2) term->value *= -1;
     }
+    if (i == 3) found.op->space.threads = 2;
     const Outcome outcome = solve(&found, 10, 0);
     assert_contains(outcome.split, "couple 2 species");
     assert_int_equal(outcome.coarse_cycles, 0);
@@ -328,6 +355,7 @@ int main(void) {
       cmocka_unit_test(elements_sum_to_the_plain_lines),
       cmocka_unit_test(elements_are_swept),
       cmocka_unit_test(turning_fibres_take_few_sweeps_or_cycles),
+      cmocka_unit_test(a_symmetric_stencil_has_symmetric_lines),
       cmocka_unit_test(the_biharmonic_operator_is_swept),
       cmocka_unit_test(cross_diffusion_is_in_the_lines),
       cmocka_unit_test(two_fields_that_move_each_other_are_swept),

@@ -1,0 +1,137 @@
+#include "discover/shape.h"
+
+#include <math.h>
+
+#include "base/noise.h"
+#include "discover/moves.h"
+#include "parts/coupled.h"
+
+enum { SAMPLED_ROWS = 512 };
+
+/* Of a row: above the noise of difference quotients. */
+#define SYMMETRY_NOISE 1e-5
+
+/* The sums over the sampled rows. */
+typedef struct {
+  int rows, wide, crossing, far_heavy, cross_heavy;
+  /* Entries by their step along each axis: all, and those on that axis. */
+  int reaching[ARKAMF_MAX_AXES][ARKAMF_FOUND_REACH + 1];
+  int along[ARKAMF_MAX_AXES][ARKAMF_FOUND_REACH + 1];
+  double whole, lines; /* on a checkerboard, each row scaled by its size */
+} Sample;
+
+static void sample_row(ArkamfMover* mover, const ArkamfEntries* entries,
+                       size_t row, Sample* sample) {
+  const ArkamfCsr* matrix = entries->matrix;
+  bool wide = false;
+  bool crossing = false;
+  double diagonal = entries->shift;
+  double size = 0;
+  double far = 0;
+  double cross = 0;
+  double whole = 0;
+  double lines = 0;
+  arkamf_walk_go_to(&mover->walk, row);
+  for (sunindextype e = matrix->start[row]; e < matrix->start[row + 1]; e++) {
+    const ptrdiff_t offset = (ptrdiff_t)matrix->column[e] - (ptrdiff_t)row;
+    const double value = entries->scale * matrix->value[e];
+    if (offset == 0) diagonal += value;
+    if (offset == 0 || value == 0) continue;
+    const ArkamfMove* move = arkamf_move_of(mover, row, offset);
+    if (move->far) far += fabs(value);
+    if (move->far || move->axes == 0) continue;
+    int odd_steps = 0;
+    for (int a = 0; a < ARKAMF_MAX_AXES; a++) {
+      sample->reaching[a][abs(move->step[a])]++;
+      sample->along[a][abs(move->step[a])] += move->axes == 1;
+      odd_steps += move->step[a] % 2 != 0;
+    }
+    wide |= move->axes > 1;
+    crossing |= move->turn != 0;
+    *(move->turn ? &cross : &size) += fabs(value);
+    whole += move->turn ? 0 : value * (odd_steps % 2);
+    lines += move->turn ? 0 : value * odd_steps;
+  }
+  if (!(size + cross + far > 0)) return;
+  sample->rows++;
+  sample->wide += wide;
+  sample->crossing += crossing;
+  sample->far_heavy += far > ARKAMF_HEAVY_REST * fabs(diagonal);
+  sample->cross_heavy += far + cross > ARKAMF_HEAVY_REST * fabs(diagonal);
+  sample->whole += size > 0 ? whole / size : 0;
+  sample->lines += size > 0 ? lines / size : 0;
+}
+
+static Sample take_sample(const ArkamfPieces* pieces,
+                          const ArkamfEntries* entries, const int* reach) {
+  ArkamfMover mover = arkamf_mover_start(pieces, reach);
+  Sample sample = {0};
+  for (size_t i = 0; i < SAMPLED_ROWS; i++)
+    sample_row(&mover, entries, arkamf_draw(i, 0, pieces->size), &sample);
+  return sample;
+}
+
+/* The longest step that is common. A few links must not widen all lines. */
+static int common_reach(const int* entries, int enough) {
+  int reach = ARKAMF_FOUND_REACH;
+  while (reach > 0 && entries[reach] < enough) reach--;
+  return reach;
+}
+
+/* An entry may lack its mirror image if that would lie in a frozen row. */
+static bool row_is_symmetric(const ArkamfEntries* entries, size_t row) {
+  const ArkamfCsr* matrix = entries->matrix;
+  double size = 0;
+  double defect = 0;
+  for (sunindextype e = matrix->start[row]; e < matrix->start[row + 1]; e++) {
+    const sunindextype column = matrix->column[e];
+    double image = 0;
+    bool frozen = true;
+    for (sunindextype f = matrix->start[column]; f < matrix->start[column + 1];
+         f++) {
+      if ((size_t)matrix->column[f] == row) image = matrix->value[f];
+      frozen &= matrix->column[f] == column || matrix->value[f] == 0;
+    }
+    if ((size_t)column == row || frozen) continue;
+    size += fabs(matrix->value[e]);
+    defect += fabs(matrix->value[e] - image);
+  }
+  return defect <= SYMMETRY_NOISE * size;
+}
+
+static bool looks_symmetric(const ArkamfEntries* entries) {
+  for (size_t i = 0; i < SAMPLED_ROWS; i++)
+    if (!row_is_symmetric(entries, arkamf_draw(i, 0, entries->matrix->rows)))
+      return false;
+  return true;
+}
+
+ArkamfShape arkamf_shape_find(const ArkamfPieces* pieces,
+                              const ArkamfEntries* entries) {
+  const ArkamfGrid* grid = &pieces->grid;
+  const ArkamfShape narrow = {0};
+  if (grid->axes < 2 || !arkamf_species_fit_blocks(pieces)) return narrow;
+  int reach[] = {ARKAMF_FOUND_REACH, ARKAMF_FOUND_REACH, ARKAMF_FOUND_REACH};
+  Sample sample = take_sample(pieces, entries, reach);
+  /* Half of the rows of one species. */
+  const int enough = (int)((size_t)sample.rows / 2 / grid->species) + 1;
+  if (sample.wide < enough && sample.crossing < enough) return narrow;
+  /* What reaches further than the axes' own entries is a link, or the sign of a
+   * wrong grid. */
+  for (int a = 0; a < ARKAMF_MAX_AXES; a++)
+    reach[a] =
+        (int)arkamf_max((size_t)common_reach(sample.along[a], enough), 1);
+  sample = take_sample(pieces, entries, reach);
+  if (sample.wide < enough && sample.crossing < enough) return narrow;
+  ArkamfShape shape = {.is_wide = true,
+                       .is_symmetric = looks_symmetric(entries),
+                       .crosses = sample.crossing >= enough &&
+                                  grid->species <= ARKAMF_COUPLED_SPECIES,
+                       .overlap =
+                           sample.lines > 0 ? sample.whole / sample.lines : 1};
+  shape.mostly_far =
+      2 * (shape.crosses ? sample.far_heavy : sample.cross_heavy) > sample.rows;
+  for (int a = 0; a < grid->axes; a++)
+    shape.reach[a] = common_reach(sample.reaching[a], enough / 8 + 1);
+  return shape;
+}
