@@ -115,8 +115,8 @@ static void draw_first_calls(Draft* draft) {
   const Integrator integrator = draft->script.integrator;
   draft->fixed_steps =
       integrator == MULTIRATE || (integrator != BDF && one_in(draft, 2));
-  draft->relaxes =
-      integrator <= IMEX && draft->script.plate.boost == 0 && one_in(draft, 10);
+  draft->relaxes = integrator <= IMEX && draft->script.way != UNDER_GMRES &&
+                   draft->script.plate.boost == 0 && one_in(draft, 10);
   add(draft, ATTACH, 0);
   if (draft->fixed_steps) add(draft, FIXED_STEP, ONE_OF(1. / 16, 1. / 32));
   /* A Krylov solver depends on them, whatever preconditions it. */

@@ -23,7 +23,9 @@ static uint64_t count = 40, first;
 #define USELESS_ERROR 0.1
 
 static bool is_right(const Script* script, double error, double klu_error) {
-  const double tolerance = script_value(script, TOLERANCE, DEFAULT_TOLERANCE);
+  /* GMRES stops by a rule of its own, and leaves more than our solves do. */
+  const double tolerance = script_value(script, TOLERANCE, DEFAULT_TOLERANCE) *
+                           (script->way == UNDER_GMRES ? 2 : 1);
   const double k = script_value(script, CORRECTIONS, INFINITY);
   return error <= TIMES_KLUS_ERROR * klu_error +
                       TIMES_THE_TOLERANCE * tolerance +
@@ -75,10 +77,29 @@ static bool is_told_why(const Script* script, const char* text) {
           strstr(text, "has declared fi linear"));
 }
 
+/* Whether KLU solves each stage exactly, on steps that are the same as ours.
+ * The two runs can then be compared with no room for the method's error. */
+static bool is_exact_with_klu(const Script* script) {
+  const Verb spoilers[] = {NONLINEAR,   NEWTON_RHS,   FIXED_POINT, RELAX,
+                           CORRECTIONS, GAMMA_CHANGE, AUTONOMOUS};
+  for (size_t n = 0; n < sizeof spoilers / sizeof *spoilers; n++)
+    if (script_value(script, spoilers[n], -1) >= 0) return false;
+  const Call* call = script->calls;
+  while (call->verb != LINEAR && call->verb != EVOLVE) call++;
+  const Plate* plate = &script->plate;
+  const bool varies = plate->drift != 0 || plate->boost != 0;
+  return call->verb == LINEAR && script_value(script, FIXED_STEP, 0) > 0 &&
+         script->way != UNDER_GMRES && plate->cubic == 0 &&
+         (script->matrix == FROM_RHS ||
+          (!varies && script->matrix != QUOTIENTS));
+}
+
 static Verdict judge(const Script* script, const Trial* trial, SUNContext ctx) {
   const Attempt* ours = &trial->ours;
   if (trial->klu.flag < 0 || !(trial->klu.error < USELESS_ERROR))
     return UNSOUND;
+  if (ours->flag == 0 && is_exact_with_klu(script))
+    return is_right(script, trial->distance, 0) ? RIGHT : WRONG;
   if (ours->flag == 0 && is_right(script, ours->error, trial->klu.error))
     return RIGHT;
   if (is_told_why(script, ours->printed.text)) return REFUSED;
