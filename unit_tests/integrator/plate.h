@@ -41,7 +41,7 @@ N_Vector plate_start(const Plate* plate, SUNContext ctx);
 
 /* Each takes the plate as user data. plate_whole is the sum of the first two.
  */
-int plate_fi(sunrealtype t, N_Vector y, N_Vector ydot, void* plate);
+int plate_fi(sunrealtype t, N_Vector y, N_Vector ydot, void* data);
 int plate_fe(sunrealtype t, N_Vector y, N_Vector ydot, void* plate);
 int plate_whole(sunrealtype t, N_Vector y, N_Vector ydot, void* plate);
 

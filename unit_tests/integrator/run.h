@@ -42,7 +42,7 @@ void run_free_integrator(Run* run);
 SUNMatrix run_matrix(Run* run, MatrixKind kind);
 
 /* The implicit function and its Jacobian. Their user data is the run. */
-int run_fi(sunrealtype t, N_Vector y, N_Vector ydot, void* run);
+int run_fi(sunrealtype t, N_Vector y, N_Vector ydot, void* data);
 int run_jacobian(sunrealtype t, N_Vector y, N_Vector fy, SUNMatrix J, void* run,
                  N_Vector tmp1, N_Vector tmp2, N_Vector tmp3);
 

@@ -15,7 +15,7 @@ static const char* settings_after(const Script* script, Capture* report,
   ARKodeWriteParameters(run->mem, stdout);
   capture_end(report);
   if (run->nonlinear) {
-    const SUNNonlinearSolverContent_Newton newton = run->nonlinear->content;
+    SUNNonlinearSolverContent_Newton newton = run->nonlinear->content;
     assert_int_equal(newton->maxiters, script_value(script, OWN_NEWTON, 0));
   }
   run_free(run);

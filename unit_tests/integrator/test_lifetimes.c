@@ -63,7 +63,7 @@ static void share(int first, int second, int kind, bool one_matrix,
   int flag = 0;
   capture_begin(&capture);
   for (int turn = 0; turn < 6 && flag >= 0; turn++)
-    flag = run_call(runs[turn % 2], EVOLVE, (turn / 2 + 1) * 2 * STEP);
+    flag = run_call(runs[turn % 2], EVOLVE, (turn - turn % 2 + 2) * STEP);
   capture_end(&capture);
   const bool refused = scripts[0].integrator == BDF && first == second &&
                        kinds[kind] == FROM_RHS;

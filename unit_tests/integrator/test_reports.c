@@ -22,6 +22,7 @@ static void pass_on(char* text, FILE* file) {
 }
 
 /* NOLINTBEGIN(bugprone-reserved-identifier,cert-dcl37-c,cert-dcl51-cpp) */
+/* NOLINTBEGIN(bugprone-macro-parentheses) */
 #define JOIN(a, b) a##b
 #define WRAP(type, name, parameters, call)                                     \
   type JOIN(__real_, name) parameters;                                         \
@@ -38,6 +39,7 @@ WRAP(int, ARKodeWriteParameters, (void* mem, FILE* file), (mem, copy))
 WRAP(int, ARKodePrintMem, (void* mem, FILE* file), (mem, copy))
 WRAP(int, ARKodePrintAllStats, (void* mem, FILE* file, SUNOutputFormat format),
      (mem, copy, format))
+/* NOLINTEND(bugprone-macro-parentheses) */
 /* NOLINTEND(bugprone-reserved-identifier,cert-dcl37-c,cert-dcl51-cpp) */
 
 typedef struct {

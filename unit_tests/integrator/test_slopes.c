@@ -133,7 +133,8 @@ with_a_nonlinear_fi_whose_jacobian_is_declared_to_vary(void** state) {
 
 /* With KLU, each stage then has its two calls of fi again. */
 static void the_next_solver_does_not_inherit_them(void** state) {
-  const Script script = stepper((Plate){0}, SPARSE, false, AFTER, (Call){END});
+  const Script script =
+      stepper((Plate){0}, SPARSE, false, AFTER, (Call){END, 0});
   Run* run = run_create(&script, *state);
   assert_ok(run_calls(run, script.calls));
   assert_ok(run_calls(run, (Call[]){{USE_KLU, 0}, {REINIT, 0}, {END, 0}}));
