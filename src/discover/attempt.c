@@ -47,7 +47,7 @@ int arkamf_attempt(ArkamfAttempt* attempt) {
     attempt->agrees = suspects.count == 0;
     bool grown = false;
     ARKAMF_TRY(arkamf_search_rows(probe, &findings->search, &suspects,
-                                  attempt->op->grid.axes > 1, &grown));
+                                  &attempt->op->grid, &grown));
     if (grown) continue;
     bool thawed = false;
     for (size_t k = 0; k < suspects.count; k++)

@@ -184,17 +184,19 @@ static int widen_diagonals(const ArkamfProbe* probe, ArkamfSearch* search,
 }
 
 static int grow_diagonals(const ArkamfProbe* probe, ArkamfSearch* search,
-                          const ArkamfSuspects* suspects, bool on_grid,
-                          bool* grown) {
+                          const ArkamfSuspects* suspects,
+                          const ArkamfGrid* grid, bool* grown) {
   const size_t before = search->stencil.count;
   for (size_t k = 0; k < suspects->count; k++)
     if (search->form == ARKAMF_ON_DIAGONALS)
       ARKAMF_TRY(widen_diagonals(probe, search, suspects->row[k]));
   *grown =
       search->stencil.count > before || search->form != ARKAMF_ON_DIAGONALS;
-  /* A small mask has few diagonals, but they come to light one by one. */
+  /* A small mask has few diagonals, but they come to light one by one. So do
+   * those of many species on a line, which therefore get one more round. */
   const bool trickles =
-      !on_grid && search->rounds > 1 && probe->size > TINY_SYSTEM &&
+      grid->axes < 2 && (grid->species == 1 || search->rounds > 1) &&
+      probe->size > TINY_SYSTEM &&
       2 * search->stencil.count > DIAGONALS_PER_ENTRY * search->longest_column;
   if (*grown && (trickles || search->rounds == MOST_ROUNDS))
     leave_diagonals(search);
@@ -252,12 +254,12 @@ static int grow_list(const ArkamfProbe* probe, ArkamfSearch* search,
 }
 
 int arkamf_search_rows(const ArkamfProbe* probe, ArkamfSearch* search,
-                       const ArkamfSuspects* suspects, bool on_grid,
+                       const ArkamfSuspects* suspects, const ArkamfGrid* grid,
                        bool* grown) {
   *grown = false;
   search->rounds++;
   if (search->form == ARKAMF_ON_DIAGONALS)
-    return grow_diagonals(probe, search, suspects, on_grid, grown);
+    return grow_diagonals(probe, search, suspects, grid, grown);
   if (search->form == ARKAMF_LISTED && search->rounds <= MOST_LISTED_ROUNDS)
     return grow_list(probe, search, suspects, grown);
   return ARKAMF_SUCCESS;

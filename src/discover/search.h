@@ -33,10 +33,10 @@ typedef struct {
 int arkamf_search_fill(const ArkamfProbe* probe, ArkamfSearch* search,
                        ArkamfCsr* jacobian);
 
-/* Lets the pattern grow if a suspect depends on a column that it lacks. on_grid
- * says that the last fill has shown a full grid. */
+/* Lets the pattern grow if a suspect depends on a column that it lacks. grid
+ * is what the last fill has shown. */
 int arkamf_search_rows(const ArkamfProbe* probe, ArkamfSearch* search,
-                       const ArkamfSuspects* suspects, bool on_grid,
+                       const ArkamfSuspects* suspects, const ArkamfGrid* grid,
                        bool* grown);
 
 /* Frees the pattern, and starts from nothing. */
