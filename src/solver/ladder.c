@@ -41,6 +41,9 @@ enum { STALLS_TO_CHANGE = 3, MOST_COARSE_STALLS = 4, MOST_STALLS = 12 };
  * each takes about this much by coarse corrections. */
 #define SOLVES_PER_MATRIX 5.0
 #define GRIDLESS_SOLVE 40.0
+/* Fixed corrections ask for rounding level, and keep their matrix for longer.
+ */
+#define EXACT_SOLVE 400.0
 
 enum { SWEEPS = ARKAMF_ROUTE_CORRECTIONS | ARKAMF_ROUTE_CYCLES };
 
@@ -80,19 +83,20 @@ static int open_without_sweeps(ArkamfLadder* ladder, ArkamfWorkspace* workspace,
                                ArkamfRouteId* route) {
   const int open = routes_for(op, method);
   const bool alone = !(open & ARKAMF_ROUTE_COARSE);
-  /* A sparse part set by hand asks for KLU, and so do fixed corrections. */
+  /* A sparse part set by hand asks for KLU. */
   const bool wanted =
-      alone || method->corrections != ARKAMF_TO_TOLERANCE ||
-      (op->origin == ARKAMF_BY_HAND && arkamf_is_one_sparse_part(op));
+      alone || (op->origin == ARKAMF_BY_HAND && arkamf_is_one_sparse_part(op));
+  const double otherwise =
+      method->corrections == ARKAMF_TO_TOLERANCE ? GRIDLESS_SOLVE : EXACT_SOLVE;
   *route = ARKAMF_BY_COARSE;
   if (open & ARKAMF_ROUTE_KLU &&
       (wanted ||
-       arkamf_direct_least_work(op) < SOLVES_PER_MATRIX * GRIDLESS_SOLVE)) {
+       arkamf_direct_least_work(op) < SOLVES_PER_MATRIX * otherwise)) {
     ArkamfDirectCost cost;
     ARKAMF_TRY(arkamf_direct_cost(&workspace->direct, op, &cost));
     if (alone && !cost.fits) return arkamf_refuse_klu(op, &cost);
     if (alone || (cost.fits && cost.finishes &&
-                  (wanted || klu_work_per_solve(&cost) <= GRIDLESS_SOLVE)))
+                  (wanted || klu_work_per_solve(&cost) <= otherwise)))
       *route = ARKAMF_BY_KLU;
   }
   arkamf_explain_opening(ladder->why[*route], op, method);

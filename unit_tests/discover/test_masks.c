@@ -274,6 +274,30 @@ static void other_numberings_need_no_grid(void** state) {
   assert_int_equal(route.klu, 1);
 }
 
+/* Without lines, fixed corrections mean an exact solve. In 3D KLU is too dear.
+ */
+static void exact_solves_need_no_factors(void** state) {
+  const Domain domain = {BALL, .shuffled = true};
+  Found found = confined(anisotropic(3, 27), 0, domain, NULL, *state);
+  N_Vector b = found.scratch[0];
+  N_Vector x = found.scratch[1];
+  scheme_apply(&found.scheme, -1, NV_DATA_S(found.y), NV_DATA_S(b));
+  N_VLinearSum(1, found.y, -10, b, b);
+  SUNMatrix A = scheme_matrix(&found.scheme, AS_CSC, 1, -10, *state);
+  SUNLinearSolver S = SUNLinSol_AMF(x, A, *state);
+  assert_ok(SUNLinSol_AMFSetCorrections(S, 1));
+  assert_ok(SUNLinSolSetup(S, A));
+  assert_ok(SUNLinSolSolve(S, A, x, b, 0));
+  assert_int_equal(count_of(S, ARKAMF_COUNT_KLU_SOLVES), 0);
+  assert_in_range(count_of(S, ARKAMF_COUNT_COARSE_CYCLES), 1, 35);
+  assert_at_most(
+      relative_difference(NV_DATA_S(x), NV_DATA_S(found.y), found.scheme.size),
+      1e-13);
+  SUNLinSolFree(S);
+  SUNMatDestroy(A);
+  found_free(&found);
+}
+
 /* The tracing gives up on this one. */
 static void a_given_mask_is_kept(void** state) {
   const Layout layout = anisotropic(3, 9);
@@ -380,6 +404,7 @@ int main(void) {
       cmocka_unit_test(smooth_coefficients_are_swept),
       cmocka_unit_test(a_stiff_rock_takes_coarse_corrections),
       cmocka_unit_test(other_numberings_need_no_grid),
+      cmocka_unit_test(exact_solves_need_no_factors),
       cmocka_unit_test(a_given_mask_is_kept),
       cmocka_unit_test(parts_are_set_by_hand),
       cmocka_unit_test(walls_mirror_and_bad_masks_are_refused),
