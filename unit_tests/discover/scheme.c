@@ -323,8 +323,7 @@ SUNMatrix scheme_matrix(const Scheme* scheme, Storage storage, double identity,
   return A;
 }
 
-/* KLU takes no repeated entries: each is added to the first of its kind. */
-static void add_up_repeats(SUNMatrix A) {
+void scheme_add_up_repeats(SUNMatrix A) {
   sunindextype* start = SM_INDEXPTRS_S(A);
   sunindextype* index = SM_INDEXVALS_S(A);
   double* value = SM_DATA_S(A);
@@ -345,7 +344,7 @@ static void add_up_repeats(SUNMatrix A) {
 
 void scheme_solve(const Scheme* scheme, double gamma, N_Vector x, N_Vector b) {
   SUNMatrix A = scheme_matrix(scheme, AS_CSC, 1, -gamma, x->sunctx);
-  add_up_repeats(A);
+  scheme_add_up_repeats(A);
   SUNLinearSolver klu = SUNLinSol_KLU(x, A, x->sunctx);
   assert_ok(SUNLinSol_KLUSetOrdering(klu, 0));
   /* With unsorted indices, the block form would pick weak pivots. */

@@ -68,6 +68,9 @@ int scheme_rhs(sunrealtype t, N_Vector y, N_Vector ydot, void* user_data);
 SUNMatrix scheme_matrix(const Scheme* scheme, Storage storage, double identity,
                         double scale, SUNContext ctx);
 
+/* KLU takes no repeated entries: each is added to the first of its kind. */
+void scheme_add_up_repeats(SUNMatrix A);
+
 /* Solves (I - gamma L) x = b by KLU. */
 void scheme_solve(const Scheme* scheme, double gamma, N_Vector x, N_Vector b);
 

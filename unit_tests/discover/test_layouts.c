@@ -2,6 +2,7 @@
 
 #include <stdlib.h>
 
+#include "domain.h"
 #include "found.h"
 
 /* ARKAMF_TEST_LAYOUTS asks for a longer run. */
@@ -58,6 +59,49 @@ static void from_the_right_hand_side(void** state) {
   assert_int_equal(wrong, 0);
 }
 
+/* Three-point lines with two ends each must be found inside a ball or a shell.
+ * Any other domain may be read in any way. */
+static bool must_be_traced(const Layout* layout, Domain domain) {
+  bool plain = !domain.shuffled && domain.shape <= SHELL &&
+               layout->hole == NO_HOLE && layout->cross == 0 &&
+               layout->fourth == 0 && !layout->elements && !layout->five_point;
+  for (int a = 0; a < layout->axes; a++)
+    plain &= layout->points[a] > 8 && layout->ends[a] < FROZEN;
+  return plain;
+}
+
+static void inside_a_mask(void** state) {
+  int wrong = 0;
+  for (uint64_t i = 0; i < layout_count() / 2; i++) {
+    uint64_t seed = (i + 777) * 0x9E3779B97F4A7C15U;
+    const Layout layout = layout_draw(&seed);
+    const Domain domain = {BALL + random_below(&seed, SHAPES - BALL),
+                           .shuffled = i % 7 == 0, .seed = i};
+    const bool probed = i % 3 == 0;
+    const double gamma = exp(random_between(&seed, -3, 2));
+    Scheme scheme = scheme_create(layout);
+    scheme_confine(&scheme, domain);
+    Found found = found_adopt(scheme, probed ? scheme_rhs : NULL, *state);
+    assert_ok(probed ? found_probe(&found, 0) : found_read(&found, AS_CSR, 1));
+    assert_true(!probed || found.report.affine);
+    SUNMatrix A = scheme_matrix(&found.scheme, AS_CSC, 1, -gamma, *state);
+    int sweeps = 0;
+    const double solve_error = found_solve_error(&found, A, gamma, &sweeps);
+    const bool traced = found.op->mask.axes == layout.axes && sweeps > 0 &&
+                        found.op->grid.species == layout.species;
+    if (!(found_error(&found, 1) <= 1e-12 && solve_error <= 1e-11) ||
+        (must_be_traced(&layout, domain) && !traced)) {
+      layout_print(&layout);
+      print_error("shape %d, gamma %g: solve off by %g\n%s\n",
+                  (int)domain.shape, gamma, solve_error, found_text(&found));
+      wrong++;
+    }
+    SUNMatDestroy(A);
+    found_free(&found);
+  }
+  assert_int_equal(wrong, 0);
+}
+
 /* Without terms that couple axes or species, each axis gets just its own. */
 static void lines_are_the_one_dimensional_operators(void** state) {
   int wrong = 0;
@@ -87,6 +131,7 @@ int main(void) {
   const struct CMUnitTest tests[] = {
       cmocka_unit_test(from_a_matrix),
       cmocka_unit_test(from_the_right_hand_side),
+      cmocka_unit_test(inside_a_mask),
       cmocka_unit_test(lines_are_the_one_dimensional_operators),
   };
   return cmocka_run_group_tests(tests, context_create, context_free);

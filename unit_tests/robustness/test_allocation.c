@@ -273,6 +273,73 @@ static void wide_stencils(void** state) {
   }
 }
 
+enum { DISC = 22 };
+
+/* Diffusion with a source, where the vector has just the cells of a disc. */
+static int in_disc(sunrealtype t, N_Vector y, N_Vector ydot, void* data) {
+  const int* number = data;
+  const int steps[] = {-1, 1, -DISC, DISC};
+  for (int k = 0; k < DISC * DISC; k++) {
+    if (number[k] < 0) continue;
+    double rate = t * k - 4 * NV_Ith_S(y, number[k]);
+    for (int side = 0; side < 4; side++)
+      if (number[k + steps[side]] >= 0)
+        rate += NV_Ith_S(y, number[k + steps[side]]);
+    NV_Ith_S(ydot, number[k]) = rate;
+  }
+  return 0;
+}
+
+static long run_in_disc(bool given, long failing, SUNContext ctx) {
+  const sunindextype points[] = {DISC, DISC};
+  int number[DISC * DISC];
+  int inside[DISC * DISC];
+  int size = 0;
+  for (int k = 0; k < DISC * DISC; k++) {
+    const int line = k / DISC;
+    inside[k] = hypot(k % DISC - 10.5, line - 10.5) < 10;
+    number[k] = inside[k] ? size++ : -1;
+  }
+  heap.live = 0;
+  N_Vector y = N_VNew_Serial(size, ctx);
+  N_VConst(1, y);
+  void* mem = ARKStepCreate(NULL, in_disc, 0, y, ctx);
+  assert_ok(ARKodeSetUserData(mem, number) || ARKodeSetFixedStep(mem, 0.1) ||
+            ARKodeSetLinear(mem, 0));
+
+  Capture capture;
+  capture_begin(&capture);
+  heap.calls = 0;
+  heap.failing = failing;
+  sunrealtype t = 0;
+  SUNMatrix A = SUNMatrix_AMFFromRhs(y, in_disc, ctx);
+  SUNLinearSolver S = A ? SUNLinSol_AMF(y, A, ctx) : NULL;
+  const bool stopped = !S ||
+                       (given && SUNMatrix_AMFSetMask(A, 2, points, inside, 1,
+                                                      ARKAMF_BLOCKED)) ||
+                       ARKAMFSetLinearSolver(mem, S, A) ||
+                       ARKodeEvolve(mem, 0.1, y, &t, ARK_NORMAL) < 0;
+  const long calls = heap.calls;
+  heap.failing = 0;
+  if (!stopped) SUNLinSol_AMFPrintSplit(S, stdout);
+  capture_end(&capture);
+  assert_int_equal(stopped, failing != 0);
+  assert_contains(capture.text, failing ? "Out of memory" : "of the mask");
+
+  ARKodeFree(&mem);
+  SUNLinSolFree(S);
+  SUNMatDestroy(A);
+  N_VDestroy(y);
+  assert_int_equal(heap.live, 0);
+  return calls;
+}
+
+static void masks(void** state) {
+  for (int given = 0; given < 2; given++)
+    for (long failing = run_in_disc(given, 0, *state); failing > 0; failing--)
+      run_in_disc(given, failing, *state);
+}
+
 static void long_runs_allocate_nothing_more(void** state) {
   const Build builds[] = {by_hand, from_fi};
   for (int k = 0; k < 2; k++)
@@ -284,6 +351,7 @@ int main(void) {
   const struct CMUnitTest tests[] = {
       cmocka_unit_test(parts_set_by_hand),
       cmocka_unit_test(parts_that_are_found), cmocka_unit_test(wide_stencils),
+      cmocka_unit_test(parts_that_are_found), cmocka_unit_test(masks),
       cmocka_unit_test(long_runs_allocate_nothing_more)};
   return cmocka_run_group_tests(tests, context_create, context_free);
 }
