@@ -351,7 +351,7 @@ int main(void) {
   const struct CMUnitTest tests[] = {
       cmocka_unit_test(parts_set_by_hand),
       cmocka_unit_test(parts_that_are_found), cmocka_unit_test(wide_stencils),
-      cmocka_unit_test(parts_that_are_found), cmocka_unit_test(masks),
+      cmocka_unit_test(masks),
       cmocka_unit_test(long_runs_allocate_nothing_more)};
   return cmocka_run_group_tests(tests, context_create, context_free);
 }
