@@ -26,7 +26,10 @@ void arkamf_pieces_judge_row(ArkamfPieces* pieces, size_t row,
   if (sums->rest_size > 0 && is_heavy(sums) && pieces->heavy_rows++ == 0)
     pieces->first_heavy = row;
   if (!(size + sums->rest_size < LARGEST_ROW)) pieces->huge_row = row;
-  if (size > 0 && size < pieces->lightest_row) pieces->lightest_row = size;
+  /* A row that lies wholly in the rest still leaves a diagonal to the lines. */
+  const double weight = size > 0 ? size : sums->rest_size;
+  if (weight > 0 && weight < pieces->lightest_row)
+    pieces->lightest_row = weight;
 }
 
 static void survey_row(ArkamfPieces* pieces, const ArkamfEntries* entries,

@@ -113,6 +113,21 @@ static void kinks_do_not_hide_a_coupling_for_long(void** state) {
   found_free(&found);
 }
 
+/* The link is all of its row, and below the rounding of every other row. */
+static void a_lone_link_keeps_its_weight(void** state) {
+  Layout layout = layout_plain(15, 10, 1);
+  layout.ends[0] = FROZEN;
+  layout.diffusion[0] = layout.diffusion[1] = 1e18;
+  Found found = found_create(layout, scheme_rhs, *state);
+  scheme_add(&found.scheme, 90, 37, 1, ELSEWHERE);
+  assert_ok(found_probe(&found, 0));
+  assert_true(found.report.affine);
+  N_VConst(1, found.scratch[0]);
+  assert_ok(SUNMatMatvec(found.split, found.scratch[0], found.scratch[1]));
+  assert_near(NV_Ith_S(found.scratch[1], 90), 1, 1e-14);
+  found_free(&found);
+}
+
 static void a_given_grid_is_kept(void** state) {
   Found found = found_create(layout_plain(2, 12, 14), scheme_rhs, *state);
   const sunindextype points[] = {12, 14};
@@ -317,6 +332,7 @@ int main(void) {
       cmocka_unit_test(a_changed_operator_is_noticed),
       cmocka_unit_test(a_full_periodic_stencil_is_closed),
       cmocka_unit_test(kinks_do_not_hide_a_coupling_for_long),
+      cmocka_unit_test(a_lone_link_keeps_its_weight),
       cmocka_unit_test(a_given_grid_is_kept),
       cmocka_unit_test(a_wrong_given_grid_does_no_harm),
       cmocka_unit_test(badly_scaled_species_that_couple_later),
