@@ -57,7 +57,9 @@ Layout layout_draw(uint64_t* seed) {
     layout.hole = chance(seed, 0.5) ? FROZEN_HOLE : ELIMINATED_HOLE;
   if (chance(seed, 0.2)) layout.mixed = random_between(seed, -0.3, 0.3);
   if (layout.species > 1 && chance(seed, 0.2)) layout.cross = 0.1;
-  if (layout.five_point) return layout;
+  /* So few points in four dimensions leave a wide stencil open to doubt. */
+  if (layout.five_point || (layout.axes == 3 && layout.species > 1))
+    return layout;
   layout.elements = chance(seed, 0.15);
   if (chance(seed, 0.15)) layout.fourth = random_between(seed, 0.1, 2);
   return layout;
