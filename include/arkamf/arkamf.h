@@ -33,7 +33,8 @@ extern "C" {
 #define ARKAMF_SUNDIALS_FAIL (-5)
 
 /* ---- Tables --------------------------------------------------------------
- * method is "LIRK3", "LIRK4" or "LIRK3-CALVO" (LIRK3 with a32 = -0.35). */
+ * method is "LIRK3", "LIRK4" or "LIRK3-CALVO" (LIRK3 with a32 = -0.35); or one
+ * of ARKODE's pairs: "ARK3", "ARK4", "ARK5" or "ARK5b". */
 
 /* The caller frees both tables. */
 ARKAMF_EXPORT int ARKAMFLoadTables(const char* method, ARKodeButcherTable* Bi,

@@ -37,9 +37,8 @@ ARKAMF_EXPORT void ARKAMFStudyFree(ARKAMFStudy* study);
 
 /* ---- What later runs cover ----------------------------------------------- */
 
-/* Names with commas between them: those of ARKAMFSetMethod, ARKODE's "ARK3",
- * "ARK4", "ARK5" and "ARK5b", or "user" for the tables that build leaves. The
- * default is "LIRK3,LIRK4". */
+/* Names with commas between them: those of ARKAMFSetMethod, or "user" for the
+ * tables that build leaves. The default is "LIRK3,LIRK4". */
 ARKAMF_EXPORT int ARKAMFStudySetMethods(ARKAMFStudy study, const char* methods);
 
 /* "increment" and "paper" need an AMF solver. "exact" takes another solver as

@@ -1,9 +1,9 @@
-/* Gives an integrator the LIRK tables. */
+/* Gives an integrator the tables of a method. */
 
 #include "base/compat.h"
 #include "base/version.h"
 #include "integrator/arkode.h"
-#include "tables/lirk.h"
+#include "tables/methods.h"
 
 /* ARKStep fails on two tables without fe, and given one it drops fe unsaid. */
 static int check_fe(ArkamfLog* log, ArkamfReader* reader, void* arkode_mem,

@@ -78,6 +78,12 @@ int arkamf_study_probe(ARKAMFStudy study) {
   return status;
 }
 
+static int set_method(ARKAMFStudy study, void* mem, const char* method) {
+  if (strcmp(method, ARKAMF_USER_METHOD) == 0) return ARKAMF_SUCCESS;
+  return study->has_fe ? ARKAMFSetMethod(mem, method)
+                       : ARKAMFSetImplicitMethod(mem, method);
+}
+
 static int set_solver(ARKAMFStudy study, const ArkamfRun* run,
                       const Integrator* in) {
   SUNLinearSolver S = in->S;
@@ -198,7 +204,7 @@ static double count_of(SUNLinearSolver S, ARKAMFCount which) {
 
 static int measure(ARKAMFStudy study, ArkamfRun* run, Integrator* in) {
   ARKAMF_TRY(build(study, run->form.text, run->corrections, in));
-  ARKAMF_TRY(arkamf_study_set_method(study, in->mem, run->method.text));
+  ARKAMF_TRY(set_method(study, in->mem, run->method.text));
   ARKAMF_TRY(set_solver(study, run, in));
   ARKAMF_TRY(set_steps(study, run, in->mem));
 

@@ -74,6 +74,8 @@ struct ARKAMFStudy_ {
 };
 
 #define ARKAMF_REFERENCE_FORM "reference"
+/* As a method: the tables that the build function leaves. */
+#define ARKAMF_USER_METHOD "user"
 
 static inline bool arkamf_form_is(const ArkamfRun* run, const char* form) {
   return strcmp(run->form.text, form) == 0;
@@ -84,12 +86,6 @@ double arkamf_study_norm(N_Vector y);
 
 /* ||x - reference|| / ||reference|| */
 double arkamf_study_distance(ARKAMFStudy study, N_Vector x);
-
-/* Refuses a name that is no method's. */
-int arkamf_study_check_method(ArkamfLog* log, const char* method);
-
-int arkamf_study_set_method(ARKAMFStudy study, void* arkode_mem,
-                            const char* method);
 
 /* Finds t0, and whether there is an fe. */
 int arkamf_study_probe(ARKAMFStudy study);

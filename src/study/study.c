@@ -5,6 +5,7 @@
 #include "base/memory.h"
 #include "base/version.h"
 #include "study/state.h"
+#include "tables/methods.h"
 
 double arkamf_study_norm(N_Vector y) {
   return sqrt(N_VDotProd(y, y));
@@ -95,7 +96,8 @@ int ARKAMFStudySetMethods(ARKAMFStudy study, const char* methods) {
   ArkamfNames list;
   ARKAMF_TRY(split_names(&study->log, methods, &list));
   for (int i = 0; i < list.count; i++)
-    ARKAMF_TRY(arkamf_study_check_method(&study->log, list.names[i].text));
+    ARKAMF_TRY(arkamf_require_method(&study->log, list.names[i].text,
+                                     ARKAMF_USER_METHOD));
   study->methods = list;
   return ARKAMF_SUCCESS;
 }

@@ -2,11 +2,8 @@
 
 #include "tables/lirk.h"
 
-#include <string.h>
-
 #include "base/compat.h"
 #include "base/memory.h"
-#include "base/version.h"
 
 enum { MOST_STAGES = 6 };
 
@@ -103,22 +100,12 @@ static int make_tables(ArkamfLog* log, const Pair pair, ARKodeButcherTable* Bi,
   return ARKAMF_SUCCESS;
 }
 
-int arkamf_load_tables(ArkamfLog* log, const char* method,
-                       ARKodeButcherTable* Bi, ARKodeButcherTable* Be) {
-  const char* name = method ? method : "(NULL)";
-  if (strcmp(name, "LIRK3") == 0) return make_tables(log, lirk3(0.35L), Bi, Be);
-  if (strcmp(name, "LIRK3-CALVO") == 0)
-    return make_tables(log, lirk3(-0.35L), Bi, Be);
-  if (strcmp(name, "LIRK4") == 0) return make_tables(log, lirk4(), Bi, Be);
-  return ARKAMF_FAIL(
-      log, ARKAMF_ILL_INPUT,
-      "The method \"%s\" is unknown. Use LIRK3, LIRK4 or LIRK3-CALVO.", name);
+int arkamf_load_lirk3(ArkamfLog* log, long double a32, ARKodeButcherTable* Bi,
+                      ARKodeButcherTable* Be) {
+  return make_tables(log, lirk3(a32), Bi, Be);
 }
 
-int ARKAMFLoadTables(const char* method, ARKodeButcherTable* Bi,
-                     ARKodeButcherTable* Be) {
-  ARKAMF_TRY(arkamf_check_sundials());
-  ARKAMF_REQUIRE(NULL, Bi);
-  ARKAMF_REQUIRE(NULL, Be);
-  return arkamf_load_tables(NULL, method, Bi, Be);
+int arkamf_load_lirk4(ArkamfLog* log, ARKodeButcherTable* Bi,
+                      ARKodeButcherTable* Be) {
+  return make_tables(log, lirk4(), Bi, Be);
 }

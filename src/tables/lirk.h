@@ -3,8 +3,11 @@
 
 #include "base/log.h"
 
-/* ARKAMFLoadTables, with somewhere to report. */
-int arkamf_load_tables(ArkamfLog* log, const char* method,
-                       ARKodeButcherTable* Bi, ARKodeButcherTable* Be);
+/* a32 is the free entry of the explicit table. */
+int arkamf_load_lirk3(ArkamfLog* log, long double a32, ARKodeButcherTable* Bi,
+                      ARKodeButcherTable* Be);
+
+int arkamf_load_lirk4(ArkamfLog* log, ARKodeButcherTable* Bi,
+                      ARKodeButcherTable* Be);
 
 #endif

@@ -156,6 +156,46 @@ static void errors_follow_the_tolerance(void** state) {
   }
 }
 
+static void evolve_with(Model* model, const char* name, ARKODE_DIRKTableID Bi,
+                        ARKODE_ERKTableID Be, bool with_fe) {
+  model_start(model, with_fe ? model_reaction : NULL,
+              with_fe ? model_transport : model_fi, 1e-6);
+  model->matrix = SUNMatrix_AMFFromRhs(
+      model->y, with_fe ? model_transport : model_fi, model->ctx);
+  model->solver = SUNLinSol_AMF(model->y, model->matrix, model->ctx);
+  assert_ok(ARKAMFSetLinearSolver(model->mem, model->solver, model->matrix));
+  if (name)
+    assert_ok((with_fe ? ARKAMFSetMethod : ARKAMFSetImplicitMethod)(model->mem,
+                                                                    name));
+  else
+    assert_ok(
+        ARKStepSetTableNum(model->mem, Bi, with_fe ? Be : ARKODE_ERK_NONE));
+  assert_true(model_evolve(model, 0.1) >= 0);
+}
+
+static void names_stand_for_arkodes_pairs(void** state) {
+  static const struct {
+    const char* name;
+    ARKODE_DIRKTableID Bi;
+    ARKODE_ERKTableID Be;
+  } pairs[] = {
+      {"ARK3", ARKODE_ARK324L2SA_DIRK_4_2_3, ARKODE_ARK324L2SA_ERK_4_2_3},
+      {"ARK4", ARKODE_ARK436L2SA_DIRK_6_3_4, ARKODE_ARK436L2SA_ERK_6_3_4},
+      {"ARK5", ARKODE_ARK548L2SA_DIRK_8_4_5, ARKODE_ARK548L2SA_ERK_8_4_5},
+      {"ARK5b", ARKODE_ARK548L2SAb_DIRK_8_4_5, ARKODE_ARK548L2SAb_ERK_8_4_5}};
+  for (int i = 0; i < 8; i++) {
+    Model* named = model_create(&mild_reaction, 5, *state);
+    Model* numbered = model_create(&mild_reaction, 5, *state);
+    evolve_with(named, pairs[i / 2].name, pairs[i / 2].Bi, pairs[i / 2].Be,
+                i % 2);
+    evolve_with(numbered, NULL, pairs[i / 2].Bi, pairs[i / 2].Be, i % 2);
+    assert_int_equal(model_steps(named), model_steps(numbered));
+    assert_at_most(model_distance(named, numbered), 0);
+    model_free(numbered);
+    model_free(named);
+  }
+}
+
 static void wrong_requests_are_refused(void** state) {
   ARKodeButcherTable Bi = NULL;
   ARKodeButcherTable Be = NULL;
@@ -196,6 +236,7 @@ int main(void) {
       cmocka_unit_test(every_order_condition_holds),
       cmocka_unit_test(tables_work_without_fe),
       cmocka_unit_test(errors_follow_the_tolerance),
+      cmocka_unit_test(names_stand_for_arkodes_pairs),
       cmocka_unit_test(wrong_requests_are_refused)};
   return cmocka_run_group_tests(tests, context_create, context_free);
 }
