@@ -1,5 +1,10 @@
 #include "base/nvector.h"
 
+#include <string.h>
+
+#ifdef SUNDIALS_NVECTOR_MANYVECTOR
+#include <nvector/nvector_manyvector.h>
+#endif
 #ifdef ARKAMF_HAVE_OPENMP_VECTOR
 #include <nvector/nvector_openmp.h>
 #endif
@@ -8,11 +13,12 @@
 #include <nvector/nvector_mpiplusx.h>
 #include <nvector/nvector_parallel.h>
 #define SUPPORTED                                                              \
-  "serial, OpenMP, Pthreads or Parallel vector, or MPIPlusX around one of "    \
-  "the first three"
+  "serial, OpenMP, Pthreads or Parallel vector, or a ManyVector or "           \
+  "MPIPlusX around the first three"
 #else
 #define SUPPORTED                                                              \
-  "serial, OpenMP or Pthreads vector; Parallel and MPIPlusX vectors need "     \
+  "serial, OpenMP or Pthreads vector, or a ManyVector of those; Parallel and " \
+  "MPIPlusX vectors need "                                                     \
   "arkamf built with ARKAMF_ENABLE_MPI"
 #endif
 
@@ -40,7 +46,7 @@ static const char* unsupported_kind(N_Vector y) {
   case SUNDIALS_NVEC_PARHYP: return "hypre";
   case SUNDIALS_NVEC_PETSC: return "PETSc";
   case SUNDIALS_NVEC_TRILINOS: return "Trilinos";
-  case SUNDIALS_NVEC_MANYVECTOR: return "ManyVector";
+  case SUNDIALS_NVEC_MANYVECTOR: return "nested or empty ManyVector";
   case SUNDIALS_NVEC_MPIMANYVECTOR: return "MPIManyVector";
   default: break;
   }
@@ -75,10 +81,41 @@ static int set_shape(ArkamfLog* log, sunindextype length, int threads,
   return ARKAMF_SUCCESS;
 }
 
+ArkamfPieces arkamf_vector_pieces(N_Vector v) {
+#ifdef SUNDIALS_NVECTOR_MANYVECTOR
+  /* Its content is public, so the library need not link its functions. */
+  if (!v->ops->nvgetarraypointer && id_of(v) == SUNDIALS_NVEC_MANYVECTOR) {
+    const struct _N_VectorContent_ManyVector* content = v->content;
+    return (ArkamfPieces){(size_t)content->num_subvectors,
+                          content->subvec_array};
+  }
+#endif
+  (void)v;
+  return (ArkamfPieces){0};
+}
+
+static int pieces_shape(ArkamfLog* log, N_Vector y, ArkamfVectorShape* shape) {
+  const ArkamfPieces pieces = arkamf_vector_pieces(y);
+  int threads = 1;
+  for (size_t p = 0; p < pieces.count; p++) {
+    N_Vector piece = pieces.vectors[p];
+    const char* kind = unsupported_kind(piece);
+    if (kind)
+      return ARKAMF_FAIL(
+          log, ARKAMF_UNSUPPORTED,
+          "Piece %zu of the ManyVector is a %s vector, which is "
+          "not supported. Use serial, OpenMP or Pthreads pieces.",
+          p, kind);
+    if (thread_count(piece) > threads) threads = thread_count(piece);
+  }
+  return set_shape(log, N_VGetLength(y), threads, shape);
+}
+
 int arkamf_vector_shape(ArkamfLog* log, N_Vector y, ArkamfVectorShape* shape) {
   if (!y || !y->ops)
     return ARKAMF_FAIL(log, ARKAMF_ILL_INPUT,
                        "The vector is NULL. Pass a valid N_Vector.");
+  if (arkamf_vector_pieces(y).count > 0) return pieces_shape(log, y, shape);
 #ifdef ARKAMF_HAVE_MPI
   if (id_of(y) == SUNDIALS_NVEC_PARALLEL)
     return set_shape(log, N_VGetLocalLength_Parallel(y), 1, shape);
@@ -92,12 +129,20 @@ int arkamf_vector_shape(ArkamfLog* log, N_Vector y, ArkamfVectorShape* shape) {
   return set_shape(log, N_VGetLength(y), thread_count(y), shape);
 }
 
-int arkamf_vector_array(ArkamfLog* log, N_Vector v, const char* name,
-                        size_t size, double** array) {
+static bool has_data(N_Vector v) {
+  const ArkamfPieces pieces = arkamf_vector_pieces(v);
+  for (size_t p = 0; p < pieces.count; p++)
+    if (!N_VGetArrayPointer(pieces.vectors[p]) &&
+        N_VGetLength(pieces.vectors[p]) > 0)
+      return false;
+  return pieces.count > 0 || N_VGetArrayPointer(v);
+}
+
+int arkamf_vector_require(ArkamfLog* log, N_Vector v, const char* name,
+                          size_t size) {
   ArkamfVectorShape shape = {0};
   if (v) ARKAMF_TRY(arkamf_vector_shape(log, v, &shape));
-  *array = v ? N_VGetArrayPointer(v) : NULL;
-  if (!*array)
+  if (!v || !has_data(v))
     return ARKAMF_FAIL(log, ARKAMF_ILL_INPUT,
                        "The vector %s is NULL or has no data. Pass a vector of "
                        "length %zu.",
@@ -108,4 +153,26 @@ int arkamf_vector_array(ArkamfLog* log, N_Vector v, const char* name,
                        "rows. After a resize, create a new matrix and solver.",
                        name, shape.size, size);
   return ARKAMF_SUCCESS;
+}
+
+void arkamf_vector_gather(N_Vector v, double* array) {
+  const ArkamfPieces pieces = arkamf_vector_pieces(v);
+  for (size_t p = 0; p < pieces.count; p++) {
+    const size_t length = (size_t)N_VGetLength(pieces.vectors[p]);
+    if (length > 0)
+      memcpy(array, N_VGetArrayPointer(pieces.vectors[p]),
+             length * sizeof *array);
+    array += length;
+  }
+}
+
+void arkamf_vector_scatter(const double* array, N_Vector v) {
+  const ArkamfPieces pieces = arkamf_vector_pieces(v);
+  for (size_t p = 0; p < pieces.count; p++) {
+    const size_t length = (size_t)N_VGetLength(pieces.vectors[p]);
+    if (length > 0)
+      memcpy(N_VGetArrayPointer(pieces.vectors[p]), array,
+             length * sizeof *array);
+    array += length;
+  }
 }

@@ -1,12 +1,15 @@
-/* What the library needs of an N_Vector: one array in this process's memory. */
+/* What the library needs of an N_Vector: its values in this process's memory,
+ * as one array or as the pieces of a ManyVector. */
 
 #ifndef ARKAMF_BASE_NVECTOR_H
 #define ARKAMF_BASE_NVECTOR_H
 
+#include <stdbool.h>
+
 #include "base/log.h"
 
 typedef struct {
-  size_t size; /* of the local array */
+  size_t size; /* of the local array, or of all pieces */
   int threads;
 } ArkamfVectorShape;
 
@@ -16,8 +19,21 @@ const char* arkamf_vector_parallel_kind(N_Vector y);
 /* Describes y, or refuses its kind by name. */
 int arkamf_vector_shape(ArkamfLog* log, N_Vector y, ArkamfVectorShape* shape);
 
-/* The array of v, which the message calls name, if it holds size values. */
-int arkamf_vector_array(ArkamfLog* log, N_Vector v, const char* name,
-                        size_t size, double** array);
+/* Refuses v, which the message calls name, unless it holds size values. */
+int arkamf_vector_require(ArkamfLog* log, N_Vector v, const char* name,
+                          size_t size);
+
+typedef struct {
+  size_t count;
+  N_Vector* vectors;
+} ArkamfPieces;
+
+/* Those of a ManyVector. Any other vector has none. */
+ArkamfPieces arkamf_vector_pieces(N_Vector v);
+
+/* Copy v's pieces to an array, one after the other, and back. They do nothing
+ * for a vector that has no pieces, whose own array serves. */
+void arkamf_vector_gather(N_Vector v, double* array);
+void arkamf_vector_scatter(const double* array, N_Vector v);
 
 #endif

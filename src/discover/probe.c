@@ -3,7 +3,7 @@
 #include <math.h>
 #include <string.h>
 
-#include "base/nvector.h"
+#include "matrix/arrays.h"
 
 enum { STATE, RESPONSE, BASE };
 
@@ -12,8 +12,12 @@ static int call(const ArkamfProbe* probe, int result, double* values,
                 const char* where) {
   const ArkamfJacobianPoint* at = probe->at;
   memset(values, 0, probe->size * sizeof *values);
+  arkamf_vector_scatter(values, at->scratch[result]);
+  arkamf_vector_scatter(probe->state, at->scratch[STATE]);
   const int flag =
       probe->fi(at->t, at->scratch[STATE], at->scratch[result], at->user_data);
+  arkamf_vector_gather(at->scratch[STATE], probe->state);
+  arkamf_vector_gather(at->scratch[result], values);
   if (flag == 0) return ARKAMF_SUCCESS;
   const int status =
       flag < 0 && !probe->bold ? ARKAMF_CALLBACK_FAIL : ARKAMF_TRY_AGAIN;
@@ -39,10 +43,12 @@ static int find_arrays(ArkamfProbe* probe) {
   double* y = NULL;
   double** arrays[] = {&probe->state, &probe->response, &probe->base};
   const char* names[] = {"tmp1", "tmp2", "tmp3"};
-  ARKAMF_TRY(arkamf_vector_array(probe->log, at->y, "y", probe->size, &y));
+  ARKAMF_TRY(
+      arkamf_checked_array(probe->space, at->y, "y", ARKAMF_AS_STATE, &y));
   for (int i = STATE; i <= BASE; i++)
-    ARKAMF_TRY(arkamf_vector_array(probe->log, at->scratch[i], names[i],
-                                   probe->size, arrays[i]));
+    ARKAMF_TRY(arkamf_checked_array(probe->space, at->scratch[i], names[i],
+                                    (ArkamfRole)(ARKAMF_AS_FIRST + i),
+                                    arrays[i]));
   probe->y = y;
   return ARKAMF_SUCCESS;
 }

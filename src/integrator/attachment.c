@@ -83,10 +83,15 @@ int arkamf_attachment_fill(ArkamfAttachment* attachment, ArkamfOperator* op,
   N_Vector weights = attachment->watch.vector;
   const bool fits =
       weights && (double)N_VGetLength(weights) == op->space.global_size;
-  const ArkamfGuidance guidance = {
-      .integrated = true,
-      .weights = fits ? N_VGetArrayPointer(weights) : NULL,
-      .from_scratch = !arkamf_is_arkode(attachment)};
+  double* values = NULL;
+  if (fits)
+    ARKAMF_TRY(arkamf_agree(&op->space,
+                            arkamf_checked_array(&op->space, weights, "ewt",
+                                                 ARKAMF_AS_GUIDANCE, &values)));
+  const ArkamfGuidance guidance = {.integrated = true,
+                                   .weights = values,
+                                   .from_scratch =
+                                       !arkamf_is_arkode(attachment)};
   return arkamf_freshness_fill(&attachment->freshness, op, at, guidance);
 }
 

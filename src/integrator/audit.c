@@ -10,6 +10,7 @@
 
 #include "base/noise.h"
 #include "integrator/refill.h"
+#include "matrix/arrays.h"
 #include "matrix/pass.h"
 
 /* A mismatch must stand this far above the noise, in every one of the trials.
@@ -47,16 +48,18 @@ static double direction_value(size_t u, unsigned trial, Direction which) {
   return which == SECOND ? second : -first - second;
 }
 
-static const double* direction_of(const Inquiry* inquiry) {
-  return N_VGetArrayPointer(inquiry->audit->direction);
+static double* direction_of(const Inquiry* inquiry) {
+  return arkamf_array(&inquiry->system->op->space, inquiry->audit->direction,
+                      ARKAMF_AS_FIRST);
 }
 
 static void set_direction(const Inquiry* inquiry, unsigned trial,
                           Direction which) {
   const double* w = inquiry->system->weights;
-  double* v = N_VGetArrayPointer(inquiry->audit->direction);
+  double* v = direction_of(inquiry);
   for (size_t u = 0; u < inquiry->system->op->space.size; u++)
     v[u] = direction_value(u, trial, which) / w[u];
+  arkamf_vector_scatter(v, inquiry->audit->direction);
   inquiry->audit->reusable = false;
 }
 
@@ -66,6 +69,7 @@ static bool multiply(const Inquiry* inquiry) {
   const ArkamfAudit* audit = inquiry->audit;
   const int returned =
       audit->product(audit->integrator, audit->direction, inquiry->x);
+  arkamf_vector_gather(inquiry->x, inquiry->system->x);
   return !arkamf_anywhere(&inquiry->system->op->space, returned != 0);
 }
 

@@ -6,6 +6,7 @@
 
 #include "integrator/arkode.h"
 #include "integrator/tenancy.h"
+#include "matrix/arrays.h"
 #include "solver/solver.h"
 
 /* What the program has set on the solver. */
@@ -35,6 +36,16 @@ typedef struct {
   bool new_step, new_stage;
   bool outscaled; /* ARKODE's own tolerances are too wide for some species */
 } ArkamfCall;
+
+/* The values of one of the integrator's vectors. */
+static inline double* arkamf_call_array(const ArkamfCall* call, N_Vector v,
+                                        ArkamfRole role) {
+  return arkamf_array(&call->solver->op->space, v, role);
+}
+
+static inline const double* arkamf_call_state(const ArkamfCall* call) {
+  return arkamf_call_array(call, call->moment.state, ARKAMF_AS_STATE);
+}
 
 /* Whether the solve is a fixed number of corrections, and not an exact one. */
 static inline bool arkamf_has_fixed_k(const ArkamfCall* call) {

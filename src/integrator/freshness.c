@@ -82,9 +82,7 @@ static int explain_gap(ArkamfFreshness* freshness, ArkamfCall* call, double gap,
                        ArkamfVerdict* verdict) {
   ArkamfSystem* system = &call->system;
   const double state_size =
-      call->arkode_mem
-          ? arkamf_norm(system, N_VGetArrayPointer(call->moment.state))
-          : 0;
+      call->arkode_mem ? arkamf_norm(system, arkamf_call_state(call)) : 0;
   ArkamfFinding finding;
   ARKAMF_TRY(arkamf_audit(&freshness->audit, system, call->x,
                           allowed_for(system->op), state_size, &finding));
@@ -123,7 +121,10 @@ static int refill(ArkamfFreshness* freshness, ArkamfCall* call) {
       .t = now->t,
       .y = now->state,
       .user_data = now->user_data,
-      .guidance = {true, N_VGetArrayPointer(call->error_weights), false}};
+      .guidance = {
+          true,
+          arkamf_call_array(call, call->error_weights, ARKAMF_AS_GUIDANCE),
+          false}};
   ArkamfFillReport report;
   ARKAMF_TRY(arkamf_refill(&freshness->refill, call->system.op, at, &report));
   freshness->changing = report.changed;
@@ -138,7 +139,8 @@ static bool slope_has_moved(ArkamfFreshness* freshness,
                             const ArkamfCall* call) {
   const double before = freshness->slope;
   freshness->slope =
-      arkamf_norm(&call->system, N_VGetArrayPointer(call->moment.slope));
+      arkamf_norm(&call->system,
+                  arkamf_call_array(call, call->moment.slope, ARKAMF_AS_FIRST));
   return call->new_step || call->moment.steps == 0 ||
          freshness->slope != before;
 }
@@ -281,8 +283,9 @@ int arkamf_freshness_for_arkode(ArkamfFreshness* freshness, ArkamfCall* call,
  * Jacobian. */
 static int fill_with_weights(ArkamfFreshness* freshness, ArkamfCall* call) {
   ArkamfJacobianPoint at = freshness->unweighted;
-  at.guidance =
-      (ArkamfGuidance){true, N_VGetArrayPointer(call->error_weights), true};
+  at.guidance = (ArkamfGuidance){
+      true, arkamf_call_array(call, call->error_weights, ARKAMF_AS_GUIDANCE),
+      true};
   ArkamfFillReport report;
   const int status =
       arkamf_refill(&freshness->refill, call->system.op, at, &report);

@@ -5,7 +5,6 @@
 #include <string.h>
 
 #include "base/compat.h"
-#include "base/nvector.h"
 #include "base/version.h"
 #include "integrator/stage.h"
 #include "matrix/split.h"
@@ -106,15 +105,15 @@ int arkamf_linsol_setup(ArkamfLinsol* linsol, SUNMatrix A, bool final) {
 int arkamf_linsol_request(ArkamfLinsol* linsol, N_Vector x, N_Vector b,
                           N_Vector weights, ArkamfRequest* request) {
   ArkamfSpace* space = &linsol->solver.op->space;
-  ArkamfLog* log = &space->log;
   double* solution = NULL;
   double* rhs = NULL;
   double* scale = NULL;
-  int status = arkamf_vector_array(log, x, "x", space->size, &solution);
+  int status = arkamf_checked_array(space, x, "x", ARKAMF_AS_X, &solution);
   if (status == ARKAMF_SUCCESS)
-    status = arkamf_vector_array(log, b, "b", space->size, &rhs);
+    status = arkamf_checked_array(space, b, "b", ARKAMF_AS_B, &rhs);
   if (status == ARKAMF_SUCCESS && weights)
-    status = arkamf_vector_array(log, weights, "s1", space->size, &scale);
+    status =
+        arkamf_checked_array(space, weights, "s1", ARKAMF_AS_WEIGHTS, &scale);
   *request = (ArkamfRequest){
       .method = method_of(linsol), .b = rhs, .x = solution, .weights = scale};
   return arkamf_agree(space, status);
@@ -158,6 +157,7 @@ static int amf_solve(SUNLinearSolver S, SUNMatrix A, N_Vector x, N_Vector b,
     status = caller
                  ? arkamf_solve_stage(caller, &call, setups, &request, &outcome)
                  : solve_alone(linsol, &request, tol, &outcome.report);
+    arkamf_vector_scatter(request.x, x);
   }
   arkamf_tenancy_leave(&linsol->tenancy, linsol->solver.op, x);
   if (outcome.retry) return SUNLS_PACKAGE_FAIL_REC;

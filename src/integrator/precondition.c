@@ -44,11 +44,14 @@ static void retire(void* data) {
 
 static int fill(Preconditioner* self, const ArkamfMoment* now) {
   ArkamfOperator* op = arkamf_split(self->matrix)->op;
-  const ArkamfJacobianPoint at = {
-      .t = now->t,
-      .y = now->state,
-      .user_data = now->user_data,
-      .guidance = {true, N_VGetArrayPointer(self->watch.vector), false}};
+  double* weights = NULL;
+  ARKAMF_TRY(arkamf_agree(
+      &op->space, arkamf_checked_array(&op->space, self->watch.vector, "ewt",
+                                       ARKAMF_AS_GUIDANCE, &weights)));
+  const ArkamfJacobianPoint at = {.t = now->t,
+                                  .y = now->state,
+                                  .user_data = now->user_data,
+                                  .guidance = {true, weights, false}};
   ArkamfFillReport report;
   ARKAMF_TRY(arkamf_operator_require_blocks(op));
   if (arkamf_operator_probes(op))
@@ -98,6 +101,7 @@ static int precondition(void* data, N_Vector r, N_Vector z, sunrealtype tol,
   if (status == ARKAMF_SUCCESS)
     status = arkamf_precondition(&linsol->solver, &request, self->choice.route,
                                  self->symmetric, &report);
+  if (status == ARKAMF_SUCCESS) arkamf_vector_scatter(request.x, z);
   return arkamf_linsol_record(linsol, &report, status, false,
                               linsol->solver.gamma);
 }

@@ -11,8 +11,8 @@
 #include <math.h>
 #include <string.h>
 
-#include "base/nvector.h"
 #include "integrator/reaction_timing.h"
+#include "matrix/arrays.h"
 #include "matrix/build.h"
 
 struct ARKAMFReaction_ {
@@ -146,10 +146,10 @@ static int renew_at_stage(ARKAMFReaction R) {
 
 static int find_arrays(ArkamfSpace* space, N_Vector y, N_Vector ydot,
                        double** state, double** slope) {
-  ARKAMF_TRY(arkamf_vector_array(&space->log, y, "y", space->size, state));
+  ARKAMF_TRY(arkamf_checked_array(space, y, "y", ARKAMF_AS_OPERAND, state));
   ARKAMF_TRY(
-      arkamf_vector_array(&space->log, ydot, "ydot", space->size, slope));
-  if (*state != *slope) return ARKAMF_SUCCESS;
+      arkamf_checked_array(space, ydot, "ydot", ARKAMF_AS_RESULT, slope));
+  if (y != ydot && *state != *slope) return ARKAMF_SUCCESS;
   return ARKAMF_FAIL(&space->log, ARKAMF_ILL_INPUT,
                      "The reaction got one vector as y and as ydot. Pass two.");
 }
@@ -208,7 +208,9 @@ int ARKAMFReactionAddImplicit(ARKAMFReaction R, sunrealtype t, N_Vector y,
   double* slope = NULL;
   const ArkamfReactionCall call = {.t = t, .implicit = true};
   ARKAMF_TRY(begin(R, call, y, ydot, &state, &slope));
-  return add_implicit(R, 1, state, slope);
+  ARKAMF_TRY(add_implicit(R, 1, state, slope));
+  arkamf_vector_scatter(slope, ydot);
+  return ARKAMF_SUCCESS;
 }
 
 static int compute_rates(ARKAMFReaction R, double t, const double* y,
@@ -230,7 +232,9 @@ int ARKAMFReactionExplicit(ARKAMFReaction R, sunrealtype t, N_Vector y,
   double* slope = NULL;
   ARKAMF_TRY(begin(R, (ArkamfReactionCall){.t = t}, y, ydot, &state, &slope));
   ARKAMF_TRY(arkamf_agree(&R->op->space, compute_rates(R, t, state, slope)));
-  return add_implicit(R, -1, state, slope);
+  ARKAMF_TRY(add_implicit(R, -1, state, slope));
+  arkamf_vector_scatter(slope, ydot);
+  return ARKAMF_SUCCESS;
 }
 
 int ARKAMFReactionNewStep(ARKAMFReaction R, sunrealtype t) {

@@ -29,9 +29,10 @@ static void look_for_writes(ArkamfSlopes* slopes, const ArkamfCall* call,
                             N_Vector direction) {
   const ArkamfSpace* space = &call->system.op->space;
   const double scale = 1 / N_VWrmsNorm(direction, call->error_weights);
-  const double* v = N_VGetArrayPointer(direction);
-  const double* state = N_VGetArrayPointer(call->moment.state);
-  const double* displaced = N_VGetArrayPointer(slopes->displaced);
+  const double* v = arkamf_call_array(call, direction, ARKAMF_AS_FIRST);
+  const double* state = arkamf_call_state(call);
+  const double* displaced =
+      arkamf_call_array(call, slopes->displaced, ARKAMF_AS_SECOND);
   size_t in_place = 0;
   for (size_t u = 0; u < space->size; u++) {
     const double step = scale * v[u];
@@ -172,9 +173,10 @@ int arkamf_slopes_owe(ArkamfSlopes* slopes, const ArkamfCall* call) {
   ArkamfSpace* space = &call->system.op->space;
   const ArkamfMoment* now = &call->moment;
   ARKAMF_TRY(arkamf_space_vector(space, &slopes->owed));
-  const double* state = N_VGetArrayPointer(now->state);
-  const double* predictor = N_VGetArrayPointer(now->predictor);
-  const double* data = N_VGetArrayPointer(now->data);
+  const double* state = arkamf_call_state(call);
+  const double* predictor =
+      arkamf_call_array(call, now->predictor, ARKAMF_AS_FIRST);
+  const double* data = arkamf_call_array(call, now->data, ARKAMF_AS_SECOND);
   for (size_t u = 0; u < space->size; u++)
     slopes->owed[u] =
         (state[u] - predictor[u] + call->system.x[u] - data[u]) / now->gamma;
@@ -189,15 +191,18 @@ void arkamf_slopes_settle(ArkamfSlopes* slopes, const ArkamfCall* call) {
     const int second = next_implicit(Bi, first);
     const double weight =
         call->moment.gamma * Bi->A[second][first] / Bi->A[second][second];
-    double* slope = N_VGetArrayPointer(slopes->owed_to);
-    double* data = N_VGetArrayPointer(call->moment.data);
-    double* b = N_VGetArrayPointer(call->b);
+    double* slope = arkamf_call_array(call, slopes->owed_to, ARKAMF_AS_FIRST);
+    double* data = arkamf_call_array(call, call->moment.data, ARKAMF_AS_SECOND);
+    double* b = arkamf_call_array(call, call->b, ARKAMF_AS_B);
     for (size_t u = 0; u < call->system.op->space.size; u++) {
       const double change = weight * (slopes->owed[u] - slope[u]);
       slope[u] = slopes->owed[u];
       data[u] += change;
       b[u] += change;
     }
+    arkamf_vector_scatter(slope, slopes->owed_to);
+    arkamf_vector_scatter(data, call->moment.data);
+    arkamf_vector_scatter(b, call->b);
   }
   arkamf_slopes_release(slopes);
 }

@@ -123,8 +123,7 @@ static int make_request(ArkamfAttachment* attachment, const ArkamfCall* call,
   const ArkamfStagePlan* plan = &attachment->plan;
   request->in_series = true;
   if (arkamf_has_fixed_k(call) && !plan->converges) {
-    if (plan->from_zero)
-      request->state = N_VGetArrayPointer(call->moment.state);
+    if (plan->from_zero) request->state = arkamf_call_state(call);
     return ARKAMF_SUCCESS;
   }
   if (arkamf_has_fixed_k(call))
@@ -149,6 +148,7 @@ int arkamf_solve_stage(ArkamfAttachment* attachment, ArkamfCall* call,
 
   ARKAMF_TRY(make_request(attachment, call, request));
   ARKAMF_TRY(arkamf_solve(call->solver, request, &outcome->report));
+  arkamf_vector_scatter(request->x, call->x);
   arkamf_newton_follow(&attachment->newton, call, &last);
   return attachment->plan.owes ? arkamf_slopes_owe(&attachment->slopes, call)
                                : ARKAMF_SUCCESS;

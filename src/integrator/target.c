@@ -27,8 +27,7 @@ typedef struct {
 
 static Species species_of(const ArkamfOperator* op) {
   const ArkamfGrid* grid = &op->grid;
-  if (grid->species < 2)
-    return (Species){1, op->space.size, op->space.size};
+  if (grid->species < 2) return (Species){1, op->space.size, op->space.size};
   return (Species){grid->species, grid->species_stride,
                    grid->species * grid->species_stride};
 }
@@ -44,7 +43,7 @@ static double largest(const ArkamfOperator* op, size_t s, const double* v) {
 
 static bool has_small_species(const ArkamfCall* call) {
   const ArkamfOperator* op = call->system.op;
-  const double* state = N_VGetArrayPointer(call->moment.state);
+  const double* state = arkamf_call_state(call);
   for (size_t s = 0; s < species_of(op).count; s++)
     if (largest(op, s, state) < SMALL_SPECIES) return true;
   return false;
@@ -53,7 +52,7 @@ static bool has_small_species(const ArkamfCall* call) {
 static void weigh_species(const ArkamfCall* call, size_t s, double* weights) {
   const ArkamfSystem* system = &call->system;
   const Species species = species_of(system->op);
-  const double* state = N_VGetArrayPointer(call->moment.state);
+  const double* state = arkamf_call_state(call);
   /* A species that is all but zero has the size that this stage will give it.
    */
   const double size =

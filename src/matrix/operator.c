@@ -2,7 +2,7 @@
 
 #include <math.h>
 
-#include "base/nvector.h"
+#include "matrix/arrays.h"
 #include "parts/blocks.h"
 
 /* Below this many unknowns each, threads cost more than they save. */
@@ -77,6 +77,7 @@ void arkamf_operator_release(ArkamfOperator* op) {
   const ArkamfDistribution* ranks = &op->space.distribution;
   if (ranks->ops) ranks->ops->destroy(ranks->data);
   arkamf_mask_release(&op->mask);
+  free(op->space.copies);
   free(op->parts);
   free(op);
 }
@@ -166,7 +167,8 @@ int arkamf_operator_set_diagonal(ArkamfOperator* op, int index,
 }
 
 size_t arkamf_operator_bytes(const ArkamfOperator* op) {
-  size_t total = sizeof *op + op->mask.buffer.bytes +
+  size_t total = sizeof *op + arkamf_array_bytes(&op->space) +
+                 op->mask.buffer.bytes +
                  (op->rest ? op->rest->ops->bytes(op->rest) : 0);
   for (int index = 0; index < op->part_count; index++)
     total += op->parts[index]->ops->bytes(op->parts[index]);

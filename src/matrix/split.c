@@ -3,8 +3,8 @@
 #include "matrix/split.h"
 
 #include "base/compat.h"
-#include "base/nvector.h"
 #include "base/version.h"
+#include "matrix/arrays.h"
 
 static SUNMatrix_ID split_id(SUNMatrix A) {
   (void)A;
@@ -86,9 +86,9 @@ static int split_scale_add(sunrealtype c, SUNMatrix A, SUNMatrix B) {
 
 static int find_operands(ArkamfSpace* space, N_Vector x, N_Vector y,
                          double** from, double** to) {
-  ARKAMF_TRY(arkamf_vector_array(&space->log, x, "x", space->size, from));
-  ARKAMF_TRY(arkamf_vector_array(&space->log, y, "y", space->size, to));
-  if (*from != *to) return ARKAMF_SUCCESS;
+  ARKAMF_TRY(arkamf_checked_array(space, x, "x", ARKAMF_AS_OPERAND, from));
+  ARKAMF_TRY(arkamf_checked_array(space, y, "y", ARKAMF_AS_RESULT, to));
+  if (x != y && *from != *to) return ARKAMF_SUCCESS;
   return ARKAMF_FAIL(&space->log, ARKAMF_ILL_INPUT,
                      "SUNMatMatvec got one vector as x and as y. Pass two.");
 }
@@ -99,8 +99,10 @@ static int split_matvec(SUNMatrix A, N_Vector x, N_Vector y) {
   double* from = NULL;
   double* to = NULL;
   ARKAMF_TRY(arkamf_agree(space, find_operands(space, x, y, &from, &to)));
-  return arkamf_operator_apply(
-      split->op, (ArkamfSum){NULL, split->alpha, split->beta}, from, to);
+  ARKAMF_TRY(arkamf_operator_apply(
+      split->op, (ArkamfSum){NULL, split->alpha, split->beta}, from, to));
+  arkamf_vector_scatter(to, y);
+  return ARKAMF_SUCCESS;
 }
 
 #if ARKAMF_HAS_SPACE

@@ -17,6 +17,7 @@ typedef struct ArkamfSpace {
   const ArkamfKernels* kernels;
   ArkamfDistribution distribution;
   unsigned long revision; /* counts the times that a part was set */
+  double* copies;         /* of vectors that come in pieces; else NULL */
   ArkamfLog log;
 } ArkamfSpace;
 

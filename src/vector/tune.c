@@ -1,6 +1,7 @@
 /* ARKAMFTuneVector: N_Vector operations on top of the vector kernels. */
 
 #include <math.h>
+#include <stdint.h>
 
 #include <nvector/nvector_serial.h>
 #ifdef ARKAMF_HAVE_OPENMP_VECTOR
@@ -8,6 +9,7 @@
 #endif
 
 #include "base/memory.h"
+#include "base/nvector.h"
 #include "base/version.h"
 #include "vector/team.h"
 
@@ -64,31 +66,54 @@ static void append(ArkamfTerms* terms, double c, const double* x) {
   terms->x[terms->count++] = x;
 }
 
-/* z's own terms come first, so that a sum too long for one pass may go on from
- * what the passes before it left in z. */
-static int linear_combination(int count, sunrealtype* c, N_Vector* X,
-                              N_Vector z) {
-  if (count < 1) return ARKAMF_ILL_INPUT;
+#define WHOLE SIZE_MAX
+
+static N_Vector piece_of(N_Vector v, size_t piece) {
+  return piece == WHOLE ? v : arkamf_vector_pieces(v).vectors[piece];
+}
+
+/* z is a combination of that piece of each X. Its own terms come first, so that
+ * a sum too long for one pass may go on from what the passes before it left in
+ * z. */
+static void combine(int count, const sunrealtype* c, N_Vector* X, size_t piece,
+                    N_Vector z) {
   const ArkamfVectorTeam team = team_of(z);
   double* result = data(z);
   double own = 0;
   for (int k = 0; k < count; k++)
-    if (data(X[k]) == result) own += c[k];
+    if (data(piece_of(X[k], piece)) == result) own += c[k];
   ArkamfTerms terms = {0};
   if (own != 0) append(&terms, own, result);
   for (int k = 0; k < count; k++) {
-    if (c[k] == 0 || data(X[k]) == result) continue;
+    const double* x = data(piece_of(X[k], piece));
+    if (c[k] == 0 || x == result) continue;
     if (terms.count == ARKAMF_MAX_TERMS) {
       arkamf_team_combine(team, &terms, result);
       terms.count = 0;
       append(&terms, 1, result);
     }
-    append(&terms, c[k], data(X[k]));
+    append(&terms, c[k], x);
   }
   if (terms.count > 0)
     arkamf_team_combine(team, &terms, result);
   else
     map(ARKAMF_MAP_CONSTANT, 0, z, z, z);
+}
+
+static int linear_combination(int count, sunrealtype* c, N_Vector* X,
+                              N_Vector z) {
+  if (count < 1) return ARKAMF_ILL_INPUT;
+  combine(count, c, X, WHOLE, z);
+  return ARKAMF_SUCCESS;
+}
+
+/* A ManyVector passes the plain operations on to its pieces, but would take a
+ * linear combination one term at a time. */
+static int combine_pieces(int count, sunrealtype* c, N_Vector* X, N_Vector z) {
+  if (count < 1) return ARKAMF_ILL_INPUT;
+  const ArkamfPieces pieces = arkamf_vector_pieces(z);
+  for (size_t p = 0; p < pieces.count; p++)
+    combine(count, c, X, p, pieces.vectors[p]);
   return ARKAMF_SUCCESS;
 }
 
@@ -223,7 +248,7 @@ static const char* refused_kind(N_Vector y) {
   case SUNDIALS_NVEC_PTHREADS: return "Pthreads";
   case SUNDIALS_NVEC_PARALLEL: return "Parallel";
   case SUNDIALS_NVEC_MPIPLUSX: return "MPIPlusX";
-  case SUNDIALS_NVEC_MANYVECTOR: return "ManyVector";
+  case SUNDIALS_NVEC_MANYVECTOR: return "nested or empty ManyVector";
   case SUNDIALS_NVEC_MPIMANYVECTOR: return "MPIManyVector";
   case SUNDIALS_NVEC_PARHYP: return "hypre";
   case SUNDIALS_NVEC_PETSC: return "PETSc";
@@ -238,11 +263,16 @@ int ARKAMFTuneVector(N_Vector y) {
   ARKAMF_REQUIRE(NULL, y);
   ArkamfLog log = {.sunctx = y->sunctx};
   ARKAMF_REQUIRE(&log, y->ops);
-  const char* kind = refused_kind(y);
+  const ArkamfPieces pieces = arkamf_vector_pieces(y);
+  const ArkamfPieces leaves = pieces.count > 0 ? pieces : (ArkamfPieces){1, &y};
+  const char* kind = NULL;
+  for (size_t p = 0; p < leaves.count && !kind; p++)
+    kind = refused_kind(leaves.vectors[p]);
   if (kind)
     return ARKAMF_FAIL(&log, ARKAMF_UNSUPPORTED,
                        "ARKAMFTuneVector: a %s vector cannot be tuned. Pass a "
-                       "serial or OpenMP vector; where a vector wraps such "
+                       "serial or OpenMP vector, or a ManyVector of those; "
+                       "where another vector wraps such "
                        "vectors, tune those before it is made.",
                        kind);
   ArkamfIsa isa = ARKAMF_ISA_PORTABLE;
@@ -252,6 +282,8 @@ int ARKAMFTuneVector(N_Vector y) {
                        "available here. Unset it, or name a set up to %s.",
                        getenv("ARKAMF_KERNELS"),
                        arkamf_isa_name(arkamf_isa_best()));
-  install(y->ops, isa);
+  for (size_t p = 0; p < leaves.count; p++)
+    install(leaves.vectors[p]->ops, isa);
+  if (pieces.count > 0) y->ops->nvlinearcombination = combine_pieces;
   return ARKAMF_SUCCESS;
 }

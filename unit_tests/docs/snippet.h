@@ -23,6 +23,9 @@
 #ifdef SUNDIALS_CVODE
 #include <cvode/cvode.h>
 #endif
+#ifdef SUNDIALS_NVECTOR_MANYVECTOR
+#include <nvector/nvector_manyvector.h>
+#endif
 #ifdef SUNDIALS_NVECTOR_OPENMP
 #include <nvector/nvector_openmp.h>
 #endif
