@@ -10,6 +10,7 @@
 
 #include "coarse/grips.h"
 #include "coarse/incomplete.h"
+#include "coarse/profile.h"
 #include "coarse/sample.h"
 #include "coarse/transfer.h"
 
@@ -38,6 +39,9 @@ struct ArkamfCoarse {
   ArkamfSample sample, built_from;
   ArkamfStencil stencil;
   ArkamfHierarchy hierarchy;
+  /* With a profile: V^-1 r, and the weights of ArkamfSymmetry. */
+  double* scaled;
+  float* weights;
 };
 
 static void forget(ArkamfCoarse* self) {
@@ -46,6 +50,9 @@ static void forget(ArkamfCoarse* self) {
   arkamf_release(&self->sample.entries);
   arkamf_release(&self->built_from.entries);
   arkamf_release(&self->matrix.batch.buffer);
+  free(self->matrix.profile);
+  free(self->scaled);
+  free(self->weights);
   arkamf_operator_release(self->matrix.op);
   memset(self, 0, sizeof *self);
 }
@@ -68,6 +75,7 @@ static void drop_levels(ArkamfCoarse* self) {
 
 static bool levels_still_suit(const ArkamfCoarse* self, bool has_changed) {
   return self->sample.stiffness < self->built_from.stiffness + log2(OUTGROWN) &&
+         self->sample.stiffest <= self->built_from.stiffest + log2(OUTGROWN) &&
          (!has_changed ||
           arkamf_samples_are_alike(&self->built_from, &self->sample));
 }
@@ -119,13 +127,37 @@ static int take_values(ArkamfCoarse* self) {
   return ARKAMF_SUCCESS;
 }
 
+/* A new profile changes all values. */
+static int update_profile(ArkamfCoarse* self) {
+  ArkamfCoarseMatrix* matrix = &self->matrix;
+  ArkamfSpace* space = &matrix->op->space;
+  const bool had_one = matrix->profile != NULL;
+  free(matrix->profile);
+  ARKAMF_TRY(arkamf_profile_find(matrix->op, matrix->gamma, &matrix->profile));
+  if (!had_one && !matrix->profile) return ARKAMF_SUCCESS;
+  ARKAMF_TRY(arkamf_space_vector(space, &self->scaled));
+  if (!self->weights) ARKAMF_NEW(&space->log, self->weights, space->size);
+  ARKAMF_TRY(arkamf_sample_take(matrix, &self->sample));
+  return take_values(self);
+}
+
+/* If W V^-1 A V is symmetric, so is W V^-2 A. */
+static void weigh_with_profile(const ArkamfCoarse* self) {
+  const float* profile = self->matrix.profile;
+  const float* weights = self->hierarchy.weights;
+  for (size_t u = 0; profile && u < self->matrix.op->space.size; u++)
+    self->weights[u] = (weights ? weights[u] : 1) / profile[u] / profile[u];
+}
+
 static int build_levels(ArkamfCoarse* self) {
   ArkamfCoarseMatrix* matrix = &self->matrix;
+  ARKAMF_TRY(update_profile(self));
   ARKAMF_TRY(arkamf_hierarchy_build(&self->hierarchy, matrix,
                                     LOOK_AHEAD * matrix->gamma,
                                     self->stencil.axes));
   self->is_built = true;
   self->builds++;
+  weigh_with_profile(self);
   const ArkamfSample spare = self->built_from;
   self->built_from = self->sample;
   self->sample = spare;
@@ -187,6 +219,20 @@ int arkamf_coarse_prepare(ArkamfCoarse** coarse, ArkamfOperator* op,
   return status;
 }
 
+static void run_cycle(ArkamfCoarse* self, const double* r, double* z,
+                      ArkamfCoarseKind kind) {
+  if (!self->is_sparse) {
+    arkamf_stencil_cycle(&self->stencil, &self->matrix, &self->hierarchy, r, z,
+                         kind);
+    return;
+  }
+  const ArkamfTransfer transfer =
+      arkamf_first_transfer(&self->hierarchy, &self->matrix.op->space);
+  arkamf_restrict(&transfer, r);
+  arkamf_hierarchy_solve(&self->hierarchy, &self->matrix, kind);
+  arkamf_prolong(&transfer, false, z);
+}
+
 int arkamf_coarse_cycle(ArkamfCoarse* coarse, const double* r, double* z,
                         ArkamfCoarseKind kind) {
   if (!coarse || !coarse->ready)
@@ -194,24 +240,21 @@ int arkamf_coarse_cycle(ArkamfCoarse* coarse, const double* r, double* z,
                        ARKAMF_ILL_INPUT,
                        "The coarse corrections are not set up. Set the solver "
                        "up with a matrix that is not singular.");
-  if (!coarse->is_sparse) {
-    arkamf_stencil_cycle(&coarse->stencil, &coarse->matrix, &coarse->hierarchy,
-                         r, z, kind);
-    return ARKAMF_SUCCESS;
-  }
-  const ArkamfTransfer transfer =
-      arkamf_first_transfer(&coarse->hierarchy, &coarse->matrix.op->space);
-  arkamf_restrict(&transfer, r);
-  arkamf_hierarchy_solve(&coarse->hierarchy, &coarse->matrix, kind);
-  arkamf_prolong(&transfer, false, z);
+  const float* profile = coarse->matrix.profile;
+  const size_t size = profile ? coarse->matrix.op->space.size : 0;
+  for (size_t u = 0; u < size; u++) coarse->scaled[u] = r[u] / profile[u];
+  run_cycle(coarse, profile ? coarse->scaled : r, z, kind);
+  for (size_t u = 0; u < size; u++) z[u] *= profile[u];
   return ARKAMF_SUCCESS;
 }
 
 bool arkamf_coarse_symmetry(const ArkamfCoarse* coarse, const double* b,
                             ArkamfSymmetry* symmetry) {
-  if (!coarse || !coarse->ready || coarse->grid.species > 1) return false;
+  if (!coarse || !coarse->ready || !coarse->matrix.one_field) return false;
   const ArkamfHierarchy* hierarchy = &coarse->hierarchy;
-  *symmetry = (ArkamfSymmetry){hierarchy->weights, coarse->builds};
+  *symmetry = (ArkamfSymmetry){coarse->matrix.profile ? coarse->weights
+                                                      : hierarchy->weights,
+                               coarse->builds};
   return hierarchy->count > 0 && hierarchy->symmetric &&
          !arkamf_drives_frozen(hierarchy->grips, b,
                                coarse->matrix.op->space.size);
@@ -245,8 +288,10 @@ double arkamf_coarse_work(const ArkamfCoarse* coarse) {
 
 size_t arkamf_coarse_bytes(const ArkamfCoarse* coarse) {
   if (!coarse) return 0;
-  return sizeof *coarse + coarse->matrix.batch.buffer.bytes +
-         coarse->sample.entries.bytes + coarse->built_from.entries.bytes +
+  const size_t profiled = coarse->scaled ? coarse->matrix.op->space.size : 0;
+  return sizeof *coarse + profiled * (sizeof(double) + 2 * sizeof(float)) +
+         coarse->matrix.batch.buffer.bytes + coarse->sample.entries.bytes +
+         coarse->built_from.entries.bytes +
          arkamf_stencil_bytes(&coarse->stencil) +
          arkamf_hierarchy_bytes(&coarse->hierarchy);
 }

@@ -5,6 +5,7 @@
 #include <string.h>
 
 #include "coarse/aggregate.h"
+#include "coarse/species.h"
 #include "coarse/weights.h"
 
 /* A level aims to shrink by at least this, which takes two rounds of pairing.
@@ -30,33 +31,6 @@ typedef struct {
   uint32_t *above, *address; /* of those points, and of the graph's */
 } Builder;
 
-/* Finds out how the species are coupled, if they are. */
-static int survey_species(Builder* build) {
-  ArkamfCoarseMatrix* matrix = build->matrix;
-  const size_t size = matrix->op->space.size;
-  matrix->species = arkamf_max(matrix->op->grid.species, 1);
-  matrix->species_cross = false;
-  if (matrix->species == 1) return ARKAMF_SUCCESS;
-  ARKAMF_NEW(build->log, build->coupled, size);
-  const ArkamfRows* rows = &matrix->batch.rows;
-  bool mixed = false;
-  for (size_t first = 0; first < size; first += ARKAMF_BATCH) {
-    ARKAMF_TRY(arkamf_list_batch(matrix, first));
-    for (size_t k = 0; k < rows->count; k++) {
-      const ArkamfEntry entry = rows->entries[k];
-      build->coupled[entry.row] = true;
-      if (arkamf_species_of(matrix, entry.row) ==
-          arkamf_species_of(matrix, entry.column))
-        continue;
-      mixed = true;
-      matrix->species_cross |= arkamf_point_of(matrix, entry.row) !=
-                               arkamf_point_of(matrix, entry.column);
-    }
-  }
-  if (!mixed) matrix->species = 1;
-  return ARKAMF_SUCCESS;
-}
-
 static int read_graph(ArkamfHierarchy* self, Builder* build, double gamma) {
   ArkamfCoarseMatrix* matrix = build->matrix;
   const size_t size = matrix->op->space.size;
@@ -65,7 +39,8 @@ static int read_graph(ArkamfHierarchy* self, Builder* build, double gamma) {
   ARKAMF_TRY(arkamf_graph_read(matrix, gamma, &build->graph, &build->reverse,
                                build->factors));
   ARKAMF_TRY(arkamf_weigh_rows(build->log, &build->graph, build->reverse,
-                               build->factors, &self->symmetric));
+                               matrix->profile, build->factors,
+                               &self->symmetric));
   free(build->reverse);
   build->reverse = NULL;
   size_t ones = 0;
@@ -127,7 +102,7 @@ static int map_level(ArkamfHierarchy* self, const Builder* build) {
 
 static int build_levels(ArkamfHierarchy* self, Builder* build, double gamma,
                         int stencil_axes) {
-  ARKAMF_TRY(survey_species(build));
+  ARKAMF_TRY(arkamf_survey_species(build->matrix, &build->coupled));
   ARKAMF_TRY(read_graph(self, build, gamma));
   ARKAMF_NEW(build->log, build->group, build->graph.points);
   if (stencil_axes == 0) {

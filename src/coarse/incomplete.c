@@ -39,10 +39,13 @@ bool arkamf_stencil_is_mild(const ArkamfStencil* stencil,
     double sizes[ARKAMF_BATCH];
     const size_t count =
         arkamf_stencil_sizes(stencil, matrix->unit, first, sizes);
-    for (size_t i = 0; i < count; i++)
-      if (fabs(matrix->gamma) * sizes[i] >
-          MILD_STENCIL * fabs(row_sum(stencil, matrix, first + i)))
+    for (size_t i = 0; i < count; i++) {
+      const double pull = fabs(matrix->gamma) * sizes[i];
+      const double sum = row_sum(stencil, matrix, first + i);
+      /* A sum against the sign of the diagonal holds nothing. */
+      if (pull > MILD_STENCIL * fabs(sum) || (sum < 0 && pull > -sum))
         return false;
+    }
   }
   return true;
 }

@@ -15,10 +15,12 @@ typedef struct {
   ArkamfOperator* op;
   double gamma, identity, unit;
   /* The unknowns that share a point, and are relaxed together. This is 1 if the
-   * grid's species are not coupled. */
+   * grid's species are not coupled, or are one field. */
   size_t species;
   bool species_cross; /* one species feels another at other points */
+  bool one_field;     /* all unknowns are values of one quantity */
   ArkamfBatch batch;
+  float* profile; /* see profile.h; NULL for ones */
 } ArkamfCoarseMatrix;
 
 /* What turns a stored coupling into a negated entry of A. */
@@ -39,9 +41,22 @@ static inline size_t arkamf_species_of(const ArkamfCoarseMatrix* matrix,
   return unknown / matrix->op->grid.species_stride % matrix->species;
 }
 
-/* Lists the batch of rows that starts at first, in matrix->batch.rows. */
+/* Lists count rows from first on, in matrix->batch.rows. With a profile, the
+ * batch must not ask for the entries along axes apart. */
+static inline int arkamf_list_rows(ArkamfCoarseMatrix* matrix, size_t first,
+                                   size_t count) {
+  ARKAMF_TRY(arkamf_operator_list(matrix->op, first, count, &matrix->batch));
+  const ArkamfRows* rows = &matrix->batch.rows;
+  const float* profile = matrix->profile;
+  for (size_t k = 0; profile && k < rows->count; k++) {
+    ArkamfEntry* entry = &rows->entries[k];
+    entry->value *= (double)profile[entry->column] / profile[entry->row];
+  }
+  return ARKAMF_SUCCESS;
+}
+
 static inline int arkamf_list_batch(ArkamfCoarseMatrix* matrix, size_t first) {
-  return arkamf_operator_list(matrix->op, first, ARKAMF_BATCH, &matrix->batch);
+  return arkamf_list_rows(matrix, first, ARKAMF_BATCH);
 }
 
 /* Sets a pointer to count zeroed items, or returns from the caller. */

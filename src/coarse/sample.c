@@ -26,7 +26,7 @@ static bool is_within_species(const ArkamfGrid* grid, ArkamfEntry entry) {
              entry.column / grid->species_stride % grid->species;
 }
 
-/* The log2 of the stiffness of the one row listed; 0 if that is below 1. */
+/* The log2 of the stiffness of the one row listed. */
 static double row_stiffness(const ArkamfCoarseMatrix* matrix) {
   const ArkamfRows* rows = &matrix->batch.rows;
   double sum = rows->diagonal[0];
@@ -38,7 +38,7 @@ static double row_stiffness(const ArkamfCoarseMatrix* matrix) {
   }
   if (matrix->op->grid.species > 1) sum = 0;
   sum = fabs(1 - matrix->gamma * rows->shift - matrix->gamma * sum);
-  return size > sum ? log2(size / fmax(sum, LEAST_SUM * size)) : 0;
+  return size > 0 ? log2(size / fmax(sum, LEAST_SUM * size)) : -INFINITY;
 }
 
 int arkamf_sample_take(ArkamfCoarseMatrix* matrix, ArkamfSample* sample) {
@@ -47,7 +47,7 @@ int arkamf_sample_take(ArkamfCoarseMatrix* matrix, ArkamfSample* sample) {
       space->size, arkamf_min(FEWEST_ROWS + space->size / SPACING, MOST_ROWS));
   ARKAMF_TRY(arkamf_reserve(&space->log, &sample->entries, count,
                             MOST_PER_ROW * sizeof(ArkamfEntry)));
-  *sample = (ArkamfSample){.entries = sample->entries};
+  *sample = (ArkamfSample){.entries = sample->entries, .stiffest = -INFINITY};
   ArkamfEntry* entries = sample->entries.data;
   const ArkamfRows* rows = &matrix->batch.rows;
   size_t stiff_rows = 0;
@@ -57,9 +57,10 @@ int arkamf_sample_take(ArkamfCoarseMatrix* matrix, ArkamfSample* sample) {
     const size_t length = space->size * (i + 1) / count - first;
     const size_t row =
         first + (size_t)(fabs(arkamf_noise(i, 0)) * 0x1p30) % length;
-    ARKAMF_TRY(arkamf_operator_list(matrix->op, row, 1, &matrix->batch));
+    ARKAMF_TRY(arkamf_list_rows(matrix, row, 1));
     const double stiffness = row_stiffness(matrix);
-    sample->stiffness += stiffness;
+    sample->stiffest = fmax(sample->stiffest, stiffness);
+    sample->stiffness += fmax(stiffness, 0);
     stiff_rows += stiffness > 0;
     for (size_t k = 0; k < arkamf_min(rows->count, MOST_PER_ROW); k++) {
       if (!is_within_species(&matrix->op->grid, rows->entries[k])) continue;

@@ -12,6 +12,7 @@ typedef struct {
   double shift;
   double largest;   /* of the absolute entries */
   double stiffness; /* the mean log2 of a row's couplings over its sum, in A */
+  double stiffest;  /* the largest such logarithm, which may be negative */
 } ArkamfSample;
 
 /* Uses only the operator and gamma of the matrix. */

@@ -82,6 +82,10 @@ static int list_batch(const ArkamfStencil* self, ArkamfCoarseMatrix* matrix,
     axes[axis] = (ArkamfAxisEntries){self->stride[axis], self->points[axis],
                                      sorted->couplings[axis][0],
                                      sorted->couplings[axis][1]};
+  if (matrix->profile) {
+    memset(sorted->couplings, 0, sizeof sorted->couplings);
+    return arkamf_list_batch(matrix, first);
+  }
   matrix->batch.axes = axes;
   matrix->batch.axis_count = self->axes;
   const int status = arkamf_list_batch(matrix, first);

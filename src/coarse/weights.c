@@ -154,13 +154,15 @@ static bool centre(const Weighing* self) {
 }
 
 /* Returns whether the weights make the matrix symmetric. */
-static bool choose_weights(const Weighing* self) {
+static bool choose_weights(const Weighing* self, const float* known) {
   set_weights(self, 1);
-  if (is_balanced(self)) return is_symmetric(self);
+  if (!known && is_balanced(self)) return is_symmetric(self);
   symmetrize(self);
   if (centre(self) && is_symmetric(self)) return true;
   set_weights(self, 1);
-  balance(self);
+  for (size_t i = 0; known && i < self->graph->points; i++)
+    self->w[i] *= known[i];
+  if (!known) balance(self);
   if (!centre(self)) set_weights(self, 1);
   return false;
 }
@@ -187,14 +189,14 @@ static void apply_weights(const Weighing* self, ArkamfGraph* graph,
 }
 
 int arkamf_weigh_rows(ArkamfLog* log, ArkamfGraph* graph,
-                      const uint32_t* reverse, float* factors,
-                      bool* symmetric) {
+                      const uint32_t* reverse, const float* known,
+                      float* factors, bool* symmetric) {
   const Weighing self = {graph, reverse,
                          arkamf_allocate(log, graph->points, sizeof(double)),
                          arkamf_allocate(log, graph->points, sizeof(uint32_t))};
   const bool allocated = self.w && self.queue;
   if (allocated) {
-    *symmetric = choose_weights(&self);
+    *symmetric = choose_weights(&self, known);
     apply_weights(&self, graph, factors);
   }
   free(self.w);

@@ -294,7 +294,6 @@ static void change_route(Climb* climb, ArkamfRouteId route) {
   if (constant != arkamf_route(climb->route)->constant) {
     climb->yield = (ArkamfYield){0};
     climb->stalls = 0;
-    climb->rounding = INFINITY;
     arkamf_guard_restart(&progress->workspace->guard);
     /* Sweeps may leave a large residual and yet a small error, which further
      * sweeps build on. To any other route it is only a burden. */
@@ -331,8 +330,9 @@ static int take_step(Climb* climb) {
                        climb->open & ARKAMF_ROUTE_CYCLES;
   if (arkamf_is_solved(progress) || climb->ratio < SLOW || opening)
     return ARKAMF_SUCCESS;
-  if (climb->stalls == 2) climb->rounding = INFINITY; /* x may have moved far */
-  return arkamf_respect_rounding(progress, &climb->rounding);
+  const bool stuck =
+      climb->route == ARKAMF_BY_KLU || climb->stalls == STALLS_TO_CHANGE;
+  return arkamf_respect_rounding(progress, stuck, &climb->rounding);
 }
 
 static int give_up(Climb* climb, const ArkamfMethod* method) {

@@ -9,7 +9,8 @@
 /* A residual within so many roundings of each term counts as zero. */
 #define ROUNDINGS 4.0
 /* The rounding level follows x, which changes little once it is near. So it is
- * estimated again only for a residual within this factor of it. */
+ * estimated again only for a residual within this factor of it. Factors and
+ * parts have roundings of their own, which the same factor covers. */
 #define NEAR_LEVEL 100.0
 /* Relative to b. A higher level comes from an x that has blown up. */
 #define HIGHEST_LEVEL 1e-3
@@ -57,8 +58,9 @@ void arkamf_start_again(ArkamfProgress* progress) {
   arkamf_guard_restart(&progress->workspace->guard);
 }
 
-int arkamf_respect_rounding(ArkamfProgress* progress, double* level) {
-  if (progress->norm > NEAR_LEVEL * *level) return ARKAMF_SUCCESS;
+int arkamf_respect_rounding(ArkamfProgress* progress, bool stuck,
+                            double* level) {
+  if (!stuck && progress->norm > NEAR_LEVEL * *level) return ARKAMF_SUCCESS;
   ArkamfSystem* system = progress->system;
   ArkamfSpace* space = &system->op->space;
   ARKAMF_TRY(arkamf_space_vector(space, &progress->workspace->rounding));
@@ -69,7 +71,8 @@ int arkamf_respect_rounding(ArkamfProgress* progress, double* level) {
   const double size = arkamf_norm(system, system->b);
   *level = ROUNDINGS * DBL_EPSILON * (arkamf_norm(system, system->work) + size);
   ARKAMF_TRY(arkamf_measure(progress));
-  if (progress->norm <= fmin(*level, HIGHEST_LEVEL * size))
+  if (progress->norm <=
+      fmin(*level * (stuck ? NEAR_LEVEL : 1), HIGHEST_LEVEL * size))
     progress->target = fmax(progress->target, progress->norm);
   return ARKAMF_SUCCESS;
 }

@@ -71,8 +71,10 @@ void arkamf_start_again(ArkamfProgress* progress);
 
 /* No x in floating point has a residual much below A times its own rounding.
  * If the residual has fallen that far, this raises the target to it. *level
- * keeps the last estimate, and starts as INFINITY. */
-int arkamf_respect_rounding(ArkamfProgress* progress, double* level);
+ * keeps the last estimate, and starts as INFINITY. A solve that is stuck gets a
+ * new estimate, and a wide margin. */
+int arkamf_respect_rounding(ArkamfProgress* progress, bool stuck,
+                            double* level);
 
 size_t arkamf_workspace_bytes(const ArkamfWorkspace* workspace, size_t size);
 void arkamf_workspace_release(ArkamfWorkspace* workspace);

@@ -12,11 +12,15 @@ enum { DEPTH = 4 };
 /* Conjugate gradients that take longer than this are not on a matrix that suits
  * them, and the guard, which cannot diverge, takes over. */
 enum { MOST_CONJUGATE_CYCLES = 30 };
+/* After so many cycles, aggregates that were made for another matrix are made
+ * anew. A solve on its own may ask for many more digits than a stage. */
+enum { SUSPECT_STAGE = 15, SUSPECT_SOLVE = 40 };
 /* The work of a product with A. */
 #define PRODUCT_WORK 0.35
 
-/* An image this many times the residual would raise it. */
-#define ROUGH 1.5
+/* Of the angle between an image and the residual. Below it, the guard would
+ * gain less than a sixth. */
+#define LEAST_COSINE 0.55
 /* Whole steps that shrink by less than this do not converge. */
 #define SHORTER 0.9
 
@@ -54,15 +58,23 @@ static int propose(ArkamfProgress* progress, int depth, double** step,
 
 /* In a stiff system, a step that removes most of a smooth error can leave a
  * rough residual that is larger by decades. The guard would refuse it, and
- * stall. So it is taken whole, for as long as such steps get shorter. */
+ * stall. So a step that the guard would make little of is taken whole, for as
+ * long as such steps get shorter. */
 static bool take_whole(ArkamfProgress* progress, const double* step,
                        const double* image) {
   ArkamfSystem* system = progress->system;
   const double scale = 1 / system->alpha;
-  if (!(fabs(scale) * arkamf_norm(system, image) > ROUGH * progress->norm))
-    return false;
+  const double residual = progress->norm;
+  const double rise = fabs(scale) * arkamf_norm(system, image) / residual;
+  const double along =
+      scale *
+      arkamf_dot(&system->op->space, system->weights, image, system->work) /
+      residual / residual;
+  if (!(along < LEAST_COSINE * rise)) return false;
   const double length = fabs(scale) * arkamf_norm(system, step);
-  if (progress->moved > 0 && !(length < SHORTER * progress->moved))
+  /* The first step may do no more than set the frozen rows. */
+  if (system->effort.coarse_cycles > 2 && progress->moved > 0 &&
+      !(length < SHORTER * progress->moved))
     return false;
   progress->ratio =
       progress->moved > 0 ? length / progress->moved : LEAST_CONTRACTION;
@@ -130,8 +142,14 @@ static int step(ArkamfProgress* progress) {
   ArkamfConjugacy* known = &workspace->conjugacy;
   ARKAMF_TRY(arkamf_begin_step(progress));
   if (progress->norm == 0) return ARKAMF_SUCCESS;
+  const bool suspect =
+      system->effort.coarse_cycles ==
+      (progress->bounds_error && progress->target > 0 ? SUSPECT_STAGE
+                                                      : SUSPECT_SOLVE);
   ARKAMF_TRY(arkamf_coarse_prepare(&workspace->coarse, system->op,
-                                   system->gamma, progress->repeatable));
+                                   system->gamma,
+                                   progress->repeatable || suspect));
+  if (suspect) arkamf_guard_restart(&workspace->guard);
   if (!progress->bounds_error) return guarded_step(progress);
   known->has_failed |= system->effort.coarse_cycles >= MOST_CONJUGATE_CYCLES;
   ArkamfSymmetry symmetry;
