@@ -25,7 +25,7 @@ static double compare(const Scenario* scenario, double most_sweeps,
                       SUNContext ctx) {
   static const char* const methods[] = {NULL, "LIRK3", "LIRK4"};
   const size_t n = scenario->axes == 3 ? 7 : 23;
-  double coarse_sweeps = 0;
+  double coarse_sweeps = 0, most = 0;
   for (int m = 0; m < 3; m++) {
     Model* klu = run(scenario, n, WITH_KLU, methods[m], ctx);
     for (int how = WITH_AMF; how <= (m == 0 ? WITH_AMF_PLAIN : WITH_AMF);
@@ -36,14 +36,16 @@ static double compare(const Scenario* scenario, double most_sweeps,
       assert_at_most(1, model_mean_sweeps(amf));
       assert_at_most(model_mean_sweeps(amf), most_sweeps);
       assert_int_equal(model_count(amf, ARKAMF_COUNT_FAILED_SOLVES), 0);
+      most = fmax(most, model_mean_sweeps(amf));
       if (m == 0 && how == WITH_AMF) coarse_sweeps = model_mean_sweeps(amf);
       model_free(amf);
     }
     model_free(klu);
   }
   Model* fine = run(scenario, 4 * n + 3, WITH_AMF, NULL, ctx);
-  print_message("%s: %.1f sweeps a solve, and %.1f on the finer grid\n",
-                scenario->name, coarse_sweeps, model_mean_sweeps(fine));
+  print_message(
+      "%s: %.1f sweeps a solve, and %.1f on the finer grid; at most %.1f\n",
+      scenario->name, coarse_sweeps, model_mean_sweeps(fine), most);
   const double fine_sweeps = model_mean_sweeps(fine);
   assert_at_most(fine_sweeps, most_sweeps);
   assert_int_equal(model_count(fine, ARKAMF_COUNT_FAILED_SOLVES), 0);
@@ -53,38 +55,38 @@ static double compare(const Scenario* scenario, double most_sweeps,
 
 static void smooth_problems(void** state) {
   assert_at_most(compare(&smooth_decay, 3.2, *state), 2);
-  assert_at_most(compare(&mild_reaction, 3.2, *state), 2);
+  assert_at_most(compare(&mild_reaction, 2.5, *state), 2);
 }
 
 static void constant_coefficients(void** state) {
-  assert_at_most(compare(&moving_data, 15, *state), 2);
-  assert_at_most(compare(&rough_start, 15, *state), 2);
-  assert_at_most(compare(&anisotropy, 15, *state), 2);
-  assert_at_most(compare(&holes, 15, *state), 2);
-  assert_at_most(compare(&moving_data_3d, 15, *state), 2);
+  assert_at_most(compare(&moving_data, 5.5, *state), 2);
+  assert_at_most(compare(&rough_start, 3.6, *state), 2);
+  assert_at_most(compare(&anisotropy, 3.8, *state), 2);
+  assert_at_most(compare(&holes, 6.2, *state), 2);
+  assert_at_most(compare(&moving_data_3d, 5, *state), 2);
 }
 
 static void varying_coefficients(void** state) {
-  assert_at_most(compare(&smooth_coefficient, 40, *state), 2);
-  assert_at_most(compare(&stiff_jumps, 40, *state), 2);
-  assert_at_most(compare(&rotating_flow, 40, *state), 2);
+  assert_at_most(compare(&smooth_coefficient, 6.5, *state), 2);
+  assert_at_most(compare(&stiff_jumps, 6.5, *state), 2);
+  assert_at_most(compare(&rotating_flow, 4, *state), 2);
 }
 
-/* A known limit: here the sweeps more than double. See docs/choosing.md. */
-static void a_jump_of_a_thousand(void** state) {
-  compare(&jumping_coefficient, 15, *state);
+static void jumps_of_a_thousand(void** state) {
+  assert_at_most(compare(&jumping_coefficient, 6.8, *state), 2);
+  assert_at_most(compare(&steep_jumps, 7, *state), 2);
 }
 
 static void fast_reactions(void** state) {
-  assert_at_most(compare(&fast_exchange, 15, *state), 2);
-  assert_at_most(compare(&fast_binding, 40, *state), 2);
+  assert_at_most(compare(&fast_exchange, 7.5, *state), 2);
+  assert_at_most(compare(&fast_binding, 8.5, *state), 2);
 }
 
 int main(void) {
   const struct CMUnitTest tests[] = {cmocka_unit_test(smooth_problems),
                                      cmocka_unit_test(constant_coefficients),
                                      cmocka_unit_test(varying_coefficients),
-                                     cmocka_unit_test(a_jump_of_a_thousand),
+                                     cmocka_unit_test(jumps_of_a_thousand),
                                      cmocka_unit_test(fast_reactions)};
   return cmocka_run_group_tests(tests, context_create, context_free);
 }

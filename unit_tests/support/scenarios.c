@@ -21,6 +21,11 @@ static double stiff_checkerboard(const double* x, int axis) {
   return is_black(x) ? 100 : 1;
 }
 
+static double steep_checkerboard(const double* x, int axis) {
+  (void)axis;
+  return is_black(x) ? 1000 : 1;
+}
+
 static double thousandfold(const double* x, int axis) {
   (void)x;
   return axis == 0 ? 10 : 0.01;
@@ -87,6 +92,9 @@ const Scenario jumping_coefficient = {.name = "jumping coefficient",
                                       .data = model_moving_data};
 const Scenario stiff_jumps = {.name = "stiff jumps",
                               .diffusivity = stiff_checkerboard,
+                              .data = model_moving_data};
+const Scenario steep_jumps = {.name = "steep jumps",
+                              .diffusivity = steep_checkerboard,
                               .data = model_moving_data};
 const Scenario anisotropy = {.name = "anisotropy",
                              .diffusivity = thousandfold,

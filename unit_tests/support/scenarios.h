@@ -6,7 +6,8 @@
 #include "support/model.h"
 
 extern const Scenario smooth_decay, mild_reaction, moving_data, rough_start,
-    smooth_coefficient, jumping_coefficient, stiff_jumps, anisotropy, holes,
-    rotating_flow, moving_data_3d, fast_exchange, fast_binding;
+    smooth_coefficient, jumping_coefficient, stiff_jumps, steep_jumps,
+    anisotropy, holes, rotating_flow, moving_data_3d, fast_exchange,
+    fast_binding;
 
 #endif
