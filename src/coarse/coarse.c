@@ -27,6 +27,8 @@
 #define TRANSFER_WORK 0.2
 #define ROW_WORK 0.45
 #define COUPLING_WORK 0.09
+/* Levels of blocks take this many times as long. */
+#define BLOCKS_WORK 2.0
 
 struct ArkamfCoarse {
   ArkamfCoarseMatrix matrix;
@@ -281,6 +283,7 @@ double arkamf_coarse_work(const ArkamfCoarse* coarse) {
         visits * (ROW_WORK * (double)level->size + COUPLING_WORK * couplings);
   }
   work /= (double)coarse->matrix.op->space.size;
+  if (coarse->matrix.species > 1) work *= BLOCKS_WORK;
   if (coarse->is_sparse) return work;
   return work + RELAXATION_WORK * arkamf_coarse_sweeps(coarse) +
          (hierarchy->depth > 0 ? TRANSFER_WORK : 0);

@@ -25,10 +25,12 @@ enum { STALLS_TO_CHANGE = 3, MOST_COARSE_STALLS = 4, MOST_STALLS = 12 };
 #define COARSE_RETURN 10.0
 /* What one solve of an integrator would save, about so many will. */
 #define SOLVES_AHEAD 10.0
-/* The usual work of such a solve by coarse corrections; and the share of the
- * newest solve in the mean that takes its place. */
+/* The usual work of such a solve by coarse corrections, with one species; and
+ * the share of the newest solve in the mean that takes its place. */
 #define COARSE_SOLVE 7.0
 #define NEWEST_SHARE 0.1
+/* Their first guesses take so many solves to become good. */
+enum { TRIAL_SOLVES = 32 };
 
 /* KLU's analysis costs about this much, and a solve with its factors at least
  * half of the next. Below them it is not considered. */
@@ -347,6 +349,13 @@ static int give_up(Climb* climb, const ArkamfMethod* method) {
                                arkamf_route(climb->route)->name);
 }
 
+/* Sweeps that need the guard only get worse as steps grow, so there coarse
+ * corrections get the benefit of the doubt. */
+static double expected_solve(const ArkamfSystem* system) {
+  return COARSE_SOLVE * (system->op->grid.species > 1 ? 2 : 1) /
+         (system->effort.guarded_cycles > 0 ? 2 : 1);
+}
+
 /* After a solve: notes what it cost, and goes back to sweeps if they did
  * better.
  */
@@ -357,15 +366,20 @@ static void compare_routes(ArkamfLessons* lessons,
   bool sweeps_win = arkamf_yield_rate(&lessons->coarse, COARSE_RATE) <
                     arkamf_yield_rate(&lessons->cycles, 0);
   if (progress->bounds_error) {
-    const double coarse =
-        lessons->coarse_solve > 0 ? lessons->coarse_solve : COARSE_SOLVE;
+    const double coarse = lessons->coarse_solve > 0
+                              ? lessons->coarse_solve
+                              : expected_solve(progress->system);
+    const double swept = lessons->swept_solve;
     if (last < ARKAMF_BY_COARSE) {
-      lessons->swept_solve = work;
+      lessons->swept_solve =
+          isnormal(swept) ? swept + NEWEST_SHARE * (work - swept) : work;
       lessons->regret = fmax(lessons->regret + work - coarse, 0);
     } else if (first == ARKAMF_BY_COARSE) {
       lessons->coarse_solve = coarse + NEWEST_SHARE * (work - coarse);
     }
-    sweeps_win &= coarse > lessons->swept_solve;
+    const bool on_trial =
+        lessons->patience - lessons->solves_left < TRIAL_SOLVES;
+    sweeps_win &= coarse > (on_trial ? 2 : 1) * lessons->swept_solve;
   }
   if (lessons->start == ARKAMF_BY_COARSE && sweeps_win)
     lessons->start = ARKAMF_BY_CORRECTIONS;

@@ -21,8 +21,8 @@ typedef struct {
   ArkamfYield cycles, coarse;
   /* What cycles have cost beyond what coarse corrections would have. */
   double regret;
-  /* The work of a solve in a series: the last by sweeps, and the recent mean by
-   * coarse corrections. 0 until there has been one. */
+  /* The recent mean work of a solve in a series, by sweeps and by coarse
+   * corrections. 0 until there has been one. */
   double swept_solve, coarse_solve;
 
   /* About the present matrix. */

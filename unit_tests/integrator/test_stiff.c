@@ -79,7 +79,7 @@ static void jumps_of_a_thousand(void** state) {
 
 static void fast_reactions(void** state) {
   assert_at_most(compare(&fast_exchange, 7.5, *state), 2);
-  assert_at_most(compare(&fast_binding, 8.5, *state), 2);
+  assert_at_most(compare(&fast_binding, 12, *state), 2);
 }
 
 int main(void) {

@@ -208,10 +208,9 @@ SUNMatrix field_matrix(Field* field, double gamma, SUNContext ctx) {
   const sunindextype n = (sunindextype)field->size;
   SUNMatrix A = SUNSparseMatrix(n, n, (sunindextype)field->count, CSR_MAT, ctx);
   field_jacobian(0, NULL, NULL, A, field, NULL, NULL, NULL);
-  for (size_t e = 0; e < field->count; e++)
-    SM_DATA_S(A)
-    [e] = (field->entries[e].row == field->entries[e].column) -
-          gamma * SM_DATA_S(A)[e];
+  for (size_t e = 0; e < field->count; e++) SM_DATA_S(A)
+  [e] = (field->entries[e].row == field->entries[e].column) -
+        gamma * SM_DATA_S(A)[e];
   return A;
 }
 

@@ -123,6 +123,20 @@ static void a_fall_to_klu_is_told_once(void** state) {
   field_free(&field);
 }
 
+/* Weak links between random cells fill KLU's factors. */
+static void factors_that_would_not_finish_are_not_begun(void** state) {
+  Field field = field_create(&(Recipe){
+      {200, 200}, BLOBS, .decades = 8, .links = 18000, .link_strength = 1e-12});
+  Trial trial =
+      trial_create(&field, ONE_WORD, 1e9,
+                   ARKAMF_ROUTE_CORRECTIONS | ARKAMF_ROUTE_KLU, *state);
+  assert_true(trial_solve(&trial, 1e-6) > 0);
+  assert_contains(trial.said.text, "KLU cannot take over, as it would need");
+  assert_int_equal(klu_solves(&trial), 0);
+  trial_free(&trial);
+  field_free(&field);
+}
+
 /* A sparse matrix does not show its gamma, so the message gives none. */
 static void a_failed_solve_is_no_worse_than_zero(void** state) {
   Field field = field_create(&composite);
@@ -231,6 +245,7 @@ int main(void) {
       cmocka_unit_test(a_few_links_do_not_send_a_grid_to_klu),
       cmocka_unit_test(one_axis_is_solved_directly),
       cmocka_unit_test(a_fall_to_klu_is_told_once),
+      cmocka_unit_test(factors_that_would_not_finish_are_not_begun),
       cmocka_unit_test(a_failed_solve_is_no_worse_than_zero),
       cmocka_unit_test(a_failed_stage_gives_the_integrators_gamma),
       cmocka_unit_test(media_that_aggregates_could_misread),
