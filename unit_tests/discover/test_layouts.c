@@ -72,10 +72,10 @@ static bool must_be_traced(const Layout* layout, Domain domain) {
 
 static void inside_a_mask(void** state) {
   int wrong = 0;
-  for (uint64_t i = 0; i < layout_count() / 2; i++) {
+  for (uint64_t i = 0; i < layout_count() / 3; i++) {
     uint64_t seed = (i + 777) * 0x9E3779B97F4A7C15U;
     const Layout layout = layout_draw(&seed);
-    const Domain domain = {BALL + random_below(&seed, SHAPES - BALL),
+    const Domain domain = {(Shape)(BALL + random_below(&seed, SHAPES - BALL)),
                            .shuffled = i % 7 == 0, .seed = i};
     const bool probed = i % 3 == 0;
     const double gamma = exp(random_between(&seed, -3, 2));

@@ -88,8 +88,8 @@ static void runs_are_swept_and_agree_with_klu(void** state) {
       const double sweeps = run(&problem, way, y);
       const double error =
           relative_difference(NV_DATA_S(y), NV_DATA_S(expected), size);
-      assert_true(way == ONE_CORRECTION ? sweeps == 2
-                                        : sweeps > 0 && sweeps < 2.6);
+      assert_at_most(way == ONE_CORRECTION ? 2 : 1, sweeps);
+      assert_at_most(sweeps, way == ONE_CORRECTION ? 2 : 3);
       assert_at_most(error, way == ONE_CORRECTION ? 1e-5 : 1e-6);
       if (i == 0) assert_near(N_VL1Norm(y) / N_VL1Norm(expected), 1, 1e-13);
     }

@@ -59,7 +59,7 @@ static Layout anisotropic(int axes, size_t points) {
 static void the_parts_are_those_of_the_paper(void** state) {
   for (int i = 0; i < 48; i++) {
     Layout layout = anisotropic(2 + i % 2, i % 2 ? 9 : 20);
-    const Domain domain = {BALL + i / 2 % 3, .closed = i / 6 % 2};
+    const Domain domain = {(Shape)(BALL + i / 2 % 3), .closed = i / 6 % 2};
     const bool probed = i / 12 % 2;
     const bool reacts = i >= 24;
     layout.ends[0] = layout.ends[1] = layout.ends[2] =
@@ -89,8 +89,9 @@ static void lines_are_traced_through_wide_stencils(void** state) {
     const int wide[] = {2, 3, 0, 2, 0}; /* 19, 27, 11, 9 and 9 points */
     layout.mixed = i % 5 == 2 ? 0.4 : 0;
     layout.five_point = i % 5 == 4;
-    Found found = confined(layout, wide[i % 5], (Domain){.shape = BALL + i / 5},
-                           NULL, *state);
+    Found found =
+        confined(layout, wide[i % 5], (Domain){.shape = (Shape)(BALL + i / 5)},
+                 NULL, *state);
     assert_ok(found_read(&found, AS_CSR, 1));
     assert_int_equal(found.op->part_count, layout.axes);
     assert_at_most(share_misplaced(&found), 2e-3);
