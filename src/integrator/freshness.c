@@ -161,14 +161,36 @@ static bool misleads_newton(ArkamfFreshness* freshness, const ArkamfCall* call,
           gap > ALLOWED_OF_JACOBIAN);
 }
 
+/* A step's first stage shows what has changed since the last step, and the
+ * stage that is latest in time shows what changes within it. Only a change that
+ * comes and goes needs those between, and an adaptive step fails by that
+ * itself. */
+static bool is_watched_stage(ArkamfStageOrder* order, const ArkamfCall* call) {
+  const double time = copysign(1, call->moment.gamma) * call->moment.t;
+  if (call->new_step)
+    *order = (ArkamfStageOrder){.last_latest = order->latest, .time = time};
+  else
+    order->stage++;
+  if (time >= order->time) {
+    order->time = time;
+    order->latest = order->stage;
+  }
+  return call->new_step || call->moment.steps == 0 ||
+         call->settings.fixed_steps || !call->settings.linear ||
+         order->stage >= order->last_latest;
+}
+
 /* For a matrix from fi. Sets *gap if it has compared, and kept the parts. */
 static int follow(ArkamfFreshness* freshness, ArkamfCall* call, double* gap) {
   const ArkamfSettings* settings = &call->settings;
   const bool trusted = settings->linear || !settings->complete;
+  const bool varies =
+      settings->time_dependent || (trusted && freshness->changing);
+  if (!is_watched_stage(&freshness->order, call) && !varies)
+    return ARKAMF_SUCCESS;
   if (!slope_has_moved(freshness, call) || freshness->filled)
     return ARKAMF_SUCCESS;
-  if (settings->time_dependent || (trusted && freshness->changing))
-    return refill(freshness, call);
+  if (varies) return refill(freshness, call);
   if (!call->options->checks_matrix) return ARKAMF_SUCCESS;
 
   ArkamfComparison comparison;

@@ -19,10 +19,18 @@
 #include "integrator/call.h"
 #include "integrator/refill.h"
 
+/* The implicit stages of a step, counted from 0. */
+typedef struct {
+  int stage;
+  int latest, last_latest; /* in time: so far, and in the step before */
+  double time; /* of the first of those, along the run's direction */
+} ArkamfStageOrder;
+
 /* Starts zeroed, but for the audit's product. */
 typedef struct {
   ArkamfAudit audit;
   ArkamfRefill refill;
+  ArkamfStageOrder order;
   /* A fill that had no error weights yet, to be done again; its y is a copy. */
   ArkamfJacobianPoint unweighted;
 
