@@ -31,6 +31,9 @@
 /* Whether solvers, matrices and vectors have the operation `space`. */
 #define ARKAMF_HAS_SPACE (!ARKAMF_SUNDIALS_AT_LEAST(8, 0))
 
+/* Whether solvers have the operation `setoptions`. */
+#define ARKAMF_HAS_SET_OPTIONS ARKAMF_SUNDIALS_AT_LEAST(7, 5)
+
 /* Whether the step hook may fire after ARKStep has taken the slopes that it
  * will use again in the next step. */
 #define ARKAMF_HOOK_FOLLOWS_REUSED_SLOPES                                      \

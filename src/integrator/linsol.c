@@ -6,6 +6,7 @@
 
 #include "base/compat.h"
 #include "base/version.h"
+#include "integrator/command_line.h"
 #include "integrator/stage.h"
 #include "matrix/split.h"
 #include "solver/solve.h"
@@ -215,6 +216,21 @@ static int amf_initialize(SUNLinearSolver S) {
   return 0;
 }
 
+#if ARKAMF_HAS_SET_OPTIONS
+static SUNErrCode amf_set_options(SUNLinearSolver S, const char* id,
+                                  const char* file_name, int argc,
+                                  char* argv[]) {
+  ArkamfLinsol* linsol = content(S);
+  const ArkamfOptions before = linsol->options;
+  const int status =
+      arkamf_read_options(&linsol->log, S, id, file_name, argc, argv);
+  if (status == ARKAMF_SUCCESS) return SUN_SUCCESS;
+  linsol->options = before;
+  return status == ARKAMF_UNSUPPORTED ? SUN_ERR_ARG_INCOMPATIBLE
+                                      : SUN_ERR_ARG_OUTOFRANGE;
+}
+#endif
+
 static int amf_sweeps(SUNLinearSolver S) {
   return content(S)->last_report.effort.sweeps;
 }
@@ -305,5 +321,8 @@ SUNLinearSolver SUNLinSol_AMF(N_Vector y, SUNMatrix A, SUNContext sunctx) {
   S->ops->space = amf_space;
 #endif
   S->ops->free = amf_free;
+#if ARKAMF_HAS_SET_OPTIONS
+  S->ops->setoptions = amf_set_options;
+#endif
   return S;
 }

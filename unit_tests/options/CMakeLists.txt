@@ -1,0 +1,5 @@
+if(SUNDIALS_VERSION VERSION_LESS 7.5)
+  arkamf_skip_test(options "SUNDIALS lacks SUNLinSolSetOptions")
+else()
+  arkamf_add_test(options)
+endif()
