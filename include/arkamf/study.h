@@ -85,7 +85,9 @@ typedef enum {
   ARKAMF_VALUE_STEPS,
   ARKAMF_VALUE_SWEEPS,
   ARKAMF_VALUE_SOLVES,
-  ARKAMF_VALUE_NOISE /* an estimate of the reference's relative error */
+  ARKAMF_VALUE_NOISE, /* an estimate of the reference's relative error */
+  /* Where terms that are in no factor lower the order: how many restore it. */
+  ARKAMF_VALUE_RESTORING_CORRECTIONS
 } ARKAMFRunValue;
 
 ARKAMF_EXPORT int ARKAMFStudyGetNumRuns(ARKAMFStudy study, int* runs);

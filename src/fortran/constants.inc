@@ -51,6 +51,7 @@
   integer(c_int), parameter, public :: ARKAMF_VALUE_SWEEPS = 4
   integer(c_int), parameter, public :: ARKAMF_VALUE_SOLVES = 5
   integer(c_int), parameter, public :: ARKAMF_VALUE_NOISE = 6
+  integer(c_int), parameter, public :: ARKAMF_VALUE_RESTORING_CORRECTIONS = 7
 
   integer(c_int), parameter, public :: ARKAMF_PRINT_TABLE = 0
   integer(c_int), parameter, public :: ARKAMF_PRINT_CSV = 1

@@ -3,6 +3,7 @@
 #include <math.h>
 
 #include "base/version.h"
+#include "integrator/advice.h"
 #include "integrator/linsol.h"
 
 int SUNLinSol_AMFSetCorrections(SUNLinearSolver S, int k) {
@@ -75,6 +76,13 @@ int SUNLinSol_AMFGetCount(SUNLinearSolver S, ARKAMFCount which,
         "The count %d is unknown. Use an ARKAMF_COUNT_ constant.", (int)which);
   *count = linsol->statistics.counts[which];
   return ARKAMF_SUCCESS;
+}
+
+int arkamf_restoring_corrections(SUNLinearSolver S, void* arkode_mem) {
+  const ArkamfLinsol* linsol = arkamf_linsol(S);
+  const ArkamfAttachment* attachment =
+      linsol ? arkamf_roster_find(&linsol->roster, arkode_mem) : NULL;
+  return attachment ? attachment->slopes.order.restoring : 0;
 }
 
 /* Says so where no sweeps are needed. */

@@ -150,6 +150,9 @@ void arkamf_slopes_plan(ArkamfSlopes* slopes, const ArkamfCall* call,
                 "solved to the tolerances instead.",
                 against);
   }
+  if (fixed_k && (on || !wanted) && call->new_step)
+    arkamf_order_follow(&slopes->order, call,
+                        implicit_table(call->arkode_mem)->q);
   *plan = (ArkamfStagePlan){
       .deduced = ARKAMF_DEDUCES_AS_SET_BEFORE_STAGE ? slopes->on : on,
       .from_zero = slopes->form == ARKAMF_FORM_PAPER,

@@ -10,6 +10,7 @@
 #define ARKAMF_INTEGRATOR_SLOPES_H
 
 #include "integrator/freshness.h"
+#include "integrator/order.h"
 
 /* Starts zeroed, but for the first two. */
 typedef struct {
@@ -17,6 +18,7 @@ typedef struct {
   N_Vector displaced; /* see arkamf_displaced_state */
   bool on;            /* by our doing */
   bool warned_of_form, warned_of_fallback;
+  ArkamfOrder order;
 
   /* What is known of this run. */
   bool other_solver, other_slope;

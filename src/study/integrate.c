@@ -5,6 +5,7 @@
 #include <time.h>
 
 #include "base/compat.h"
+#include "integrator/advice.h"
 #include "study/state.h"
 
 enum { MAX_ADAPTIVE_STEPS = 1000000, MAX_EXACT_SWEEPS = 5000 };
@@ -216,6 +217,7 @@ static int measure(ARKAMFStudy study, ArkamfRun* run, Integrator* in) {
       fmin(wall_seconds() - wall, (double)(clock() - ticks) / CLOCKS_PER_SEC);
   run->sweeps = count_of(in->S, ARKAMF_COUNT_SWEEPS);
   run->solves = count_of(in->S, ARKAMF_COUNT_SOLVES);
+  run->restoring = arkamf_restoring_corrections(in->S, in->mem);
   return ARKAMF_SUCCESS;
 }
 

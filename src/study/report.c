@@ -38,7 +38,9 @@ int ARKAMFStudyGetValue(ARKAMFStudy study, int run, ARKAMFRunValue which,
                            [ARKAMF_VALUE_STEPS] = (double)r->steps,
                            [ARKAMF_VALUE_SWEEPS] = r->sweeps,
                            [ARKAMF_VALUE_SOLVES] = r->solves,
-                           [ARKAMF_VALUE_NOISE] = r->noise};
+                           [ARKAMF_VALUE_NOISE] = r->noise,
+                           [ARKAMF_VALUE_RESTORING_CORRECTIONS] =
+                               r->restoring ? (double)r->restoring : NAN};
   if ((size_t)which >= sizeof values / sizeof values[0])
     return ARKAMF_FAIL(&study->log, ARKAMF_ILL_INPUT,
                        "%s: which is %d. Give one of ARKAMF_VALUE_*.", __func__,
@@ -92,7 +94,16 @@ static void print_run(const ArkamfRun* run, ARKAMFPrintFormat format,
       arkamf_number_text('f', 0, run->sweeps),
       arkamf_number_text('f', 0, run->solves),
       arkamf_number_text('g', 6, run->tolerance > 0 ? run->tolerance : NAN)};
-  const char* cells[COLUMNS] = {[COLUMNS - 1] = statuses[run->status]};
+  char remark[128];
+  (void)snprintf(remark, sizeof remark,
+                 "%s; terms in no factor limit the order to %d, and %d "
+                 "corrections restore %d",
+                 statuses[run->status],
+                 run->restoring ? run->corrections + 1 : 0, run->restoring,
+                 run->restoring + 1);
+  const bool remarks = run->restoring && format == ARKAMF_PRINT_TABLE;
+  const char* cells[COLUMNS] = {[COLUMNS - 1] =
+                                    remarks ? remark : statuses[run->status]};
   for (int i = 0; i < COLUMNS - 1; i++) cells[i] = names[i].text;
   print_line(cells, format, file);
 }

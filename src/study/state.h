@@ -37,6 +37,7 @@ typedef struct {
 
   ARKAMFRunStatus status;
   double error, order, noise, seconds, sweeps, solves; /* NaN for none */
+  int restoring; /* corrections, where a rest lowers the order; else 0 */
 } ArkamfRun;
 
 typedef struct {

@@ -45,3 +45,4 @@ foreach(check errors program)
            COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/check_${check}.sh
                    $<TARGET_FILE:arkamf-study>)
 endforeach()
+arkamf_add_test(study_order)
