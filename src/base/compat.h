@@ -59,6 +59,7 @@
 #define ARKodeEvolve ARKStepEvolve
 #define ARKodeFree ARKStepFree
 #define ARKodeGetCurrentGamma ARKStepGetCurrentGamma
+#define ARKodeGetCurrentMassMatrix ARKStepGetCurrentMassMatrix
 #define ARKodeGetCurrentState ARKStepGetCurrentState
 #define ARKodeGetCurrentStep ARKStepGetCurrentStep
 #define ARKodeGetCurrentTime ARKStepGetCurrentTime
@@ -95,6 +96,10 @@
 #define ARKodeSetLinear ARKStepSetLinear
 #define ARKodeSetLinearSolutionScaling ARKStepSetLinearSolutionScaling
 #define ARKodeSetLinearSolver ARKStepSetLinearSolver
+#define ARKodeGetResWeights ARKStepGetResWeights
+#define ARKodeResStolerance ARKStepResStolerance
+#define ARKodeSetMassPreconditioner ARKStepSetMassPreconditioner
+#define ARKodeSetMassTimes ARKStepSetMassTimes
 #define ARKodeSetMassFn ARKStepSetMassFn
 #define ARKodeSetMassLinearSolver ARKStepSetMassLinearSolver
 #define ARKodeSetMaxNonlinIters ARKStepSetMaxNonlinIters

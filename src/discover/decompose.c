@@ -7,8 +7,10 @@
 #include "discover/leftover.h"
 #include "discover/masks.h"
 #include "discover/points.h"
+#include "discover/read.h"
 #include "discover/summed.h"
 #include "discover/walk.h"
+#include "parts/blocks.h"
 #include "parts/coupled.h"
 #include "parts/diagonals.h"
 #include "parts/sparse.h"
@@ -161,6 +163,18 @@ static int set_whole(const ArkamfPieces* pieces, const ArkamfEntries* entries,
   return arkamf_diagonals_set(&op->space, &op->rest, &whole);
 }
 
+int arkamf_decompose_amend(ArkamfDecomposition* decomposition,
+                           const ArkamfEntries* entries, const double* gain,
+                           ArkamfOperator* op) {
+  const ArkamfPieces* pieces = &decomposition->pieces;
+  if (op->unsplit.rule) return set_unsplit(entries, op->unsplit, op);
+  if (arkamf_operator_whole(op)) return set_whole(pieces, entries, op);
+  if (!op->rest) return arkamf_blocks_set(&op->space, &op->rest, 1, 1, gain);
+  for (size_t row = 0; row < pieces->size; row++)
+    *arkamf_diagonal_entry(&pieces->rest, row) += gain[row];
+  return arkamf_sparse_set(&op->space, &op->rest, &pieces->rest, 0, 1);
+}
+
 /* Whether a row has a part that outgrows the identity in I - L. Where gamma is
  * yet to come, a line that concentrates instead of diffusing will do so. */
 static bool grows(const ArkamfPieces* pieces, size_t row, bool has_gamma) {
@@ -168,14 +182,15 @@ static bool grows(const ArkamfPieces* pieces, size_t row, bool has_gamma) {
     const ArkamfAxisPiece* axis = &pieces->axis[a];
     if (!axis->reach) continue;
     const double* stencil = arkamf_piece_stencil(axis, row);
-    const double limit = has_gamma ? 1 : fabs(stencil[-1]) + fabs(stencil[1]);
-    if (stencil[0] > limit / 4) return true;
+    /* The mass of linear elements has 1/3 here, and 1/2 is singular. */
+    const double limit =
+        has_gamma ? 0.4 : (fabs(stencil[-1]) + fabs(stencil[1])) / 4;
+    if (stencil[0] > limit) return true;
   }
   return has_gamma && pieces->diagonal[row] > 0.5;
 }
 
-/* Then the factors may be singular though the matrix is not, as under a small
- * mass matrix. */
+/* Then the factors may be singular though the matrix is not. */
 static bool mostly_grows(const ArkamfPieces* pieces, bool has_gamma) {
   enum { SAMPLES = 255 };
   int growing = 0;
@@ -256,10 +271,8 @@ int arkamf_decompose(ArkamfDecomposition* decomposition,
   if (!shape.is_wide) ARKAMF_TRY(arkamf_pieces_fill(log, pieces, entries));
   ARKAMF_TRY(share_leftovers(&op->space, pieces, entries, &reacts));
   if (mostly_grows(pieces, entries->shift != 0))
-    return set_unsplit(entries,
-                       about_matrix("in most rows a factor could be singular, "
-                                    "as under a small mass matrix"),
-                       op);
+    return set_unsplit(
+        entries, about_matrix("in most rows a factor could be singular"), op);
   op->unsplit = (ArkamfRuling){0};
   op->odd = heavy_rows(pieces);
   op->overlap = shape.is_wide ? shape.overlap : 0;

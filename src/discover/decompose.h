@@ -19,6 +19,12 @@ typedef struct {
 int arkamf_decompose(ArkamfDecomposition* decomposition,
                      const ArkamfEntries* entries, ArkamfOperator* op);
 
+/* After that, for entries whose L has since gained this diagonal: the factors
+ * stay, and the gain goes where nothing is factored. */
+int arkamf_decompose_amend(ArkamfDecomposition* decomposition,
+                           const ArkamfEntries* entries, const double* gain,
+                           ArkamfOperator* op);
+
 /* Its last step, for pieces whose leftover has been shared. */
 int arkamf_set_parts(const ArkamfPieces* pieces, const ArkamfEntries* entries,
                      bool reacts, ArkamfOperator* op);

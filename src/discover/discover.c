@@ -1,6 +1,7 @@
 #include "discover/discover.h"
 
 #include <float.h>
+#include <math.h>
 
 #include <sunmatrix/sunmatrix_band.h>
 #include <sunmatrix/sunmatrix_dense.h>
@@ -12,6 +13,14 @@
 struct ArkamfDiscovery {
   ArkamfCsr matrix;
   ArkamfDecomposition decomposition;
+  ArkamfCsr mass;
+  ArkamfRowScales scales;
+  bool is_scaled;
+  /* Of a split matrix: its L, as of this revision, and what multiplies it. */
+  ArkamfCsr split;
+  unsigned long revision;
+  double beta;
+  bool has_mass, follows;
 };
 
 static int check_shape(ArkamfLog* log, const char* kind, sunindextype rows,
@@ -56,32 +65,217 @@ int arkamf_discover_accepts(ArkamfLog* log, SUNMatrix A, size_t size) {
   }
 }
 
-int arkamf_discover_matrix(ArkamfDiscovery** discovery, SUNMatrix A,
-                           ArkamfOperator* op) {
+/* The diagonal of I - A has the rounding error of 1, however small gamma. */
+static ArkamfEntries identity_less(const ArkamfDiscovery* discovery,
+                                   const ArkamfOperator* op) {
+  const double roundings = discovery->is_scaled ? 2 : 1;
+  return (ArkamfEntries){&discovery->matrix, .shift = 1, .scale = -1,
+                         .tolerance =
+                             fmax(roundings * 4 * DBL_EPSILON, op->accuracy),
+                         .slack = roundings * 2 * DBL_EPSILON};
+}
+
+static bool is_diagonal(const ArkamfCsr* matrix) {
+  for (size_t row = 0; row < matrix->rows; row++)
+    for (sunindextype e = matrix->start[row]; e < matrix->start[row + 1]; e++)
+      if ((matrix->value[e] != 0) != ((size_t)matrix->column[e] == row))
+        return false;
+  return true;
+}
+
+/* A lumped mass matrix needs neither a grid nor KLU. */
+static int set_diagonal(ArkamfDiscovery* discovery, ArkamfOperator* op) {
+  ArkamfCsr* matrix = &discovery->matrix;
+  for (size_t u = 0; u < matrix->rows; u++)
+    matrix->value[u] = 1 - *arkamf_diagonal_entry(matrix, u);
+  ARKAMF_TRY(arkamf_operator_set_diagonal(op, 0, matrix->value));
+  arkamf_operator_truncate(op, 1);
+  arkamf_part_destroy(op->rest);
+  op->rest = NULL;
+  op->unsplit = op->odd = (ArkamfRuling){0};
+  return ARKAMF_SUCCESS;
+}
+
+/* Massless rows are factored as if they had their D, which the rest takes away
+ * again. */
+static int decompose_massless(ArkamfDiscovery* discovery, ArkamfOperator* op) {
+  const ArkamfEntries entries = identity_less(discovery, op);
+  double* deficits = discovery->scales.deficits;
+  for (size_t u = 0; u < op->space.size; u++) {
+    double* entry = arkamf_diagonal_entry(entries.matrix, u);
+    const double own = *entry;
+    *entry += deficits[u];
+    deficits[u] = own;
+  }
+  ARKAMF_TRY(arkamf_decompose(&discovery->decomposition, &entries, op));
+  for (size_t u = 0; u < op->space.size; u++) {
+    double* entry = arkamf_diagonal_entry(entries.matrix, u);
+    const double own = deficits[u];
+    deficits[u] = *entry - own;
+    *entry = own;
+  }
+  return arkamf_decompose_amend(&discovery->decomposition, &entries, deficits,
+                                op);
+}
+
+/* For the matrix that has been read. Sets *again if the rows were scaled for
+ * another grid than the one that was then found. */
+static int decompose(ArkamfDiscovery* discovery, ArkamfIdentity identity,
+                     ArkamfOperator* op, bool* again) {
+  ArkamfCsr* matrix = &discovery->matrix;
+  ArkamfRowScales* scales = &discovery->scales;
+  ARKAMF_TRY(arkamf_csr_check_finite(&op->space.log, matrix));
+  const bool lumped = discovery->has_mass && scales->from_mass;
+  const bool estimated = !lumped && !arkamf_has_identity(matrix, identity);
+  if (estimated) ARKAMF_TRY(arkamf_rows_estimate(op, matrix, scales));
+  discovery->is_scaled = lumped || estimated;
+  if (discovery->is_scaled) {
+    arkamf_rows_scale(scales, matrix);
+    ARKAMF_TRY(arkamf_csr_check_finite(&op->space.log, matrix));
+    if (is_diagonal(matrix)) return set_diagonal(discovery, op);
+  }
+  const ArkamfEntries entries = identity_less(discovery, op);
+  const bool massless = estimated && scales->massless > 0;
+  const ArkamfGrid before = arkamf_mask_view(&op->mask, &op->grid);
+  ARKAMF_TRY(massless
+                 ? decompose_massless(discovery, op)
+                 : arkamf_decompose(&discovery->decomposition, &entries, op));
+  const ArkamfGrid now = arkamf_mask_view(&op->mask, &op->grid);
+  *again = estimated && ((massless && now.axes != before.axes) ||
+                         (now.species > 1 && now.species != before.species));
+  return ARKAMF_SUCCESS;
+}
+
+static int read_mass(ArkamfLog* log, const ArkamfMass* mass, size_t size,
+                     ArkamfCsr* csr) {
+  if (mass->lumped)
+    return arkamf_read_diagonal(log, mass->lumped, 0, size, csr);
+  const ArkamfSplit* split = arkamf_split(mass->matrix);
+  if (split) {
+    const sunindextype rows = (sunindextype)split->op->space.size;
+    ARKAMF_TRY(check_shape(log, "mass", rows, rows, size));
+    return arkamf_read_split(log, split, csr);
+  }
+  ARKAMF_TRY(arkamf_discover_accepts(log, mass->matrix, size));
+  return arkamf_read_matrix(log, mass->matrix, size, csr);
+}
+
+/* Sets *changed unless M is the same diagonal matrix as before. */
+static int begin(ArkamfDiscovery** made, const ArkamfMass* mass,
+                 ArkamfOperator* op, bool* changed) {
   ArkamfLog* log = &op->space.log;
-  ARKAMF_TRY(arkamf_discover_accepts(log, A, op->space.size));
-  if (!*discovery) *discovery = arkamf_allocate(log, 1, sizeof **discovery);
-  if (!*discovery) return ARKAMF_MEM_FAIL;
+  if (!*made) *made = arkamf_allocate(log, 1, sizeof **made);
+  ArkamfDiscovery* discovery = *made;
+  if (!discovery) return ARKAMF_MEM_FAIL;
   op->origin = ARKAMF_FROM_MATRIX;
-  ArkamfCsr* matrix = &(*discovery)->matrix;
-  ARKAMF_TRY(arkamf_read_matrix(log, A, op->space.size, matrix));
-  ARKAMF_TRY(arkamf_csr_check_finite(log, matrix));
-  /* The diagonal of I - A has the rounding error of 1, however small gamma. */
-  const ArkamfEntries entries = {matrix, .shift = 1, .scale = -1,
-                                 .tolerance = 4 * DBL_EPSILON,
-                                 .slack = 2 * DBL_EPSILON};
-  return arkamf_decompose(&(*discovery)->decomposition, &entries, op);
+  *changed = true;
+  discovery->has_mass = mass->matrix || mass->lumped;
+  if (!discovery->has_mass) return ARKAMF_SUCCESS;
+  ARKAMF_TRY(read_mass(log, mass, op->space.size, &discovery->mass));
+  ARKAMF_TRY(arkamf_csr_check_finite(log, &discovery->mass));
+  ARKAMF_TRY(arkamf_rows_lump(&op->space, &discovery->mass, &discovery->scales,
+                              changed));
+  *changed |= !discovery->scales.is_mass;
+  return ARKAMF_SUCCESS;
+}
+
+int arkamf_discover_matrix(ArkamfDiscovery** discovery, SUNMatrix A,
+                           const ArkamfMass* mass, ArkamfOperator* op) {
+  ArkamfLog* log = &op->space.log;
+  bool changed = false;
+  ARKAMF_TRY(arkamf_discover_accepts(log, A, op->space.size));
+  ARKAMF_TRY(begin(discovery, mass, op, &changed));
+  const ArkamfIdentity identity =
+      (*discovery)->has_mass ? ARKAMF_IDENTITY_NEVER : mass->identity;
+  bool again = true;
+  for (int round = 0; round < 2 && again; round++) {
+    again = false;
+    ARKAMF_TRY(
+        arkamf_read_matrix(log, A, op->space.size, &(*discovery)->matrix));
+    ARKAMF_TRY(decompose(*discovery, identity, op, &again));
+  }
+  return ARKAMF_SUCCESS;
+}
+
+/* With a diagonal M, gamma stays outside the parts. */
+static bool keeps_gamma(const ArkamfDiscovery* discovery) {
+  return discovery->has_mass && discovery->scales.is_mass;
+}
+
+static int assemble(ArkamfDiscovery* discovery, ArkamfOperator* source,
+                    ArkamfOperator* op) {
+  ArkamfLog* log = &op->space.log;
+  ArkamfCsr* matrix = &discovery->matrix;
+  op->accuracy = source->accuracy;
+  if (keeps_gamma(discovery)) {
+    ARKAMF_TRY(arkamf_read_operator(log, source, matrix));
+    arkamf_rows_scale(&discovery->scales, matrix);
+    discovery->is_scaled = true;
+    ARKAMF_TRY(arkamf_csr_check_finite(log, matrix));
+    const ArkamfEntries entries = {
+        matrix, .scale = 1, .tolerance = fmax(8 * DBL_EPSILON, op->accuracy)};
+    return arkamf_decompose(&discovery->decomposition, &entries, op);
+  }
+  if (!discovery->has_mass)
+    ARKAMF_TRY(
+        arkamf_read_diagonal(log, NULL, 0, op->space.size, &discovery->mass));
+  ARKAMF_TRY(arkamf_read_operator(log, source, &discovery->split));
+  bool again = true;
+  for (int round = 0; round < 2 && again; round++) {
+    again = false;
+    ARKAMF_TRY(arkamf_add_matrices(log, &discovery->mass, discovery->beta,
+                                   &discovery->split, matrix));
+    ARKAMF_TRY(decompose(discovery, ARKAMF_IDENTITY_NEVER, op, &again));
+  }
+  return ARKAMF_SUCCESS;
+}
+
+int arkamf_discover_follow(ArkamfDiscovery* discovery, ArkamfOperator* source,
+                           ArkamfOperator* op) {
+  if (discovery->follows && discovery->revision == source->space.revision)
+    return ARKAMF_SUCCESS;
+  discovery->follows = false;
+  ARKAMF_TRY(assemble(discovery, source, op));
+  discovery->follows = true;
+  discovery->revision = source->space.revision;
+  return ARKAMF_SUCCESS;
+}
+
+int arkamf_discover_split(ArkamfDiscovery** discovery, const ArkamfSplit* split,
+                          const ArkamfMass* mass, ArkamfOperator* op,
+                          double* gamma) {
+  bool changed = true;
+  const int status = begin(discovery, mass, op, &changed);
+  if (*discovery && changed) (*discovery)->follows = false;
+  ARKAMF_TRY(status);
+  (*discovery)->beta = split->beta;
+  *gamma = keeps_gamma(*discovery) ? -split->beta : 1;
+  return arkamf_discover_follow(*discovery, split->op, op);
+}
+
+const ArkamfRowScales*
+arkamf_discovery_scales(const ArkamfDiscovery* discovery) {
+  return discovery && discovery->is_scaled ? &discovery->scales : NULL;
 }
 
 size_t arkamf_discovery_bytes(const ArkamfDiscovery* discovery) {
   if (!discovery) return 0;
+  const ArkamfRowScales* scales = &discovery->scales;
+  const size_t vectors =
+      (size_t)(scales->factors != NULL) + (scales->deficits != NULL);
   return sizeof *discovery + arkamf_csr_bytes(&discovery->matrix) +
+         arkamf_csr_bytes(&discovery->mass) +
+         arkamf_csr_bytes(&discovery->split) +
+         vectors * discovery->matrix.rows * sizeof(double) +
          arkamf_pieces_bytes(&discovery->decomposition.pieces);
 }
 
 void arkamf_discovery_free(ArkamfDiscovery* discovery) {
   if (!discovery) return;
   arkamf_csr_release(&discovery->matrix);
+  arkamf_csr_release(&discovery->mass);
+  arkamf_csr_release(&discovery->split);
+  arkamf_rows_release(&discovery->scales);
   arkamf_pieces_release(&discovery->decomposition.pieces);
   free(discovery);
 }

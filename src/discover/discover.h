@@ -1,9 +1,11 @@
-/* From a band, dense, CSC or CSR SUNMatrix to a grid and its parts. */
+/* From a band, dense, CSC or CSR SUNMatrix to a grid and its parts; and from a
+ * split matrix that has no identity to parts that have one. */
 
 #ifndef ARKAMF_DISCOVER_DISCOVER_H
 #define ARKAMF_DISCOVER_DISCOVER_H
 
-#include "matrix/operator.h"
+#include "discover/rows.h"
+#include "matrix/split.h"
 
 /* What is kept from one setup to the next. */
 typedef struct ArkamfDiscovery ArkamfDiscovery;
@@ -11,10 +13,32 @@ typedef struct ArkamfDiscovery ArkamfDiscovery;
 /* Refuses, by name, a matrix that is not of those kinds or not size by size. */
 int arkamf_discover_accepts(ArkamfLog* log, SUNMatrix A, size_t size);
 
-/* Sets the grid and the parts of op so that A = I - L. *discovery starts NULL.
- * A NaN or Inf in A gives ARKAMF_NOT_FINITE. Messages go to op's log. */
+/* What the caller knows of the M in A = M - gamma J. All zero: it is I. */
+typedef struct {
+  ArkamfIdentity identity; /* used if neither of the others is given */
+  SUNMatrix matrix;
+  const double* lumped; /* the row sums of M */
+} ArkamfMass;
+
+/* Sets the grid and the parts of op so that D^-1 A = I - L, where D is I or the
+ * row scales below. *discovery starts NULL. A NaN or Inf in A gives
+ * ARKAMF_NOT_FINITE. Messages go to op's log. */
 int arkamf_discover_matrix(ArkamfDiscovery** discovery, SUNMatrix A,
+                           const ArkamfMass* mass, ArkamfOperator* op);
+
+/* The same for A = M + beta L of a split matrix, with D^-1 A = I - gamma L in
+ * op. With no M given, A is beta L. */
+int arkamf_discover_split(ArkamfDiscovery** discovery, const ArkamfSplit* split,
+                          const ArkamfMass* mass, ArkamfOperator* op,
+                          double* gamma);
+
+/* Does that again, for the same M, if the parts of source have changed. */
+int arkamf_discover_follow(ArkamfDiscovery* discovery, ArkamfOperator* source,
                            ArkamfOperator* op);
+
+/* Those of the last matrix, or NULL if its rows are not scaled. */
+const ArkamfRowScales*
+arkamf_discovery_scales(const ArkamfDiscovery* discovery);
 
 /* Both accept NULL. */
 size_t arkamf_discovery_bytes(const ArkamfDiscovery* discovery);

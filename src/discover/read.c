@@ -3,6 +3,8 @@
 #include <sunmatrix/sunmatrix_band.h>
 #include <sunmatrix/sunmatrix_dense.h>
 
+#include "matrix/entries.h"
+
 /* Column j of a band or dense matrix: entry i is values[i - first]. */
 typedef struct {
   size_t first, end;
@@ -60,4 +62,55 @@ int arkamf_read_matrix(ArkamfLog* log, SUNMatrix A, size_t size,
   if (status == ARKAMF_SUCCESS) copy_entries(A, counts, csr);
   free(counts);
   return status;
+}
+
+int arkamf_read_diagonal(ArkamfLog* log, const double* values, double constant,
+                         size_t size, ArkamfCsr* csr) {
+  ARKAMF_TRY(arkamf_csr_reserve(log, csr, size, size));
+  for (size_t u = 0; u < size; u++) {
+    csr->start[u] = csr->column[u] = (sunindextype)u;
+    csr->value[u] = values ? values[u] : constant;
+  }
+  csr->start[size] = (sunindextype)size;
+  return ARKAMF_SUCCESS;
+}
+
+int arkamf_add_matrices(ArkamfLog* log, const ArkamfCsr* A, double c,
+                        const ArkamfCsr* B, ArkamfCsr* sum) {
+  ARKAMF_TRY(arkamf_csr_reserve(log, sum, A->rows,
+                                arkamf_csr_entries(A) + arkamf_csr_entries(B)));
+  const sunindextype none = (sunindextype)A->rows;
+  sunindextype next = sum->start[0] = 0;
+  for (size_t row = 0; row < A->rows; row++) {
+    sunindextype a = A->start[row];
+    sunindextype b = B->start[row];
+    while (a < A->start[row + 1] || b < B->start[row + 1]) {
+      const sunindextype in_a = a < A->start[row + 1] ? A->column[a] : none;
+      const sunindextype in_b = b < B->start[row + 1] ? B->column[b] : none;
+      sum->column[next] = in_a < in_b ? in_a : in_b;
+      sum->value[next++] = (in_a <= in_b ? A->value[a++] : 0) +
+                           (in_b <= in_a ? c * B->value[b++] : 0);
+    }
+    sum->start[row + 1] = next;
+  }
+  return ARKAMF_SUCCESS;
+}
+
+int arkamf_read_operator(ArkamfLog* log, ArkamfOperator* op, ArkamfCsr* csr) {
+  const int status = arkamf_operator_entries(op, csr);
+  if (status != ARKAMF_SUCCESS) *log = op->space.log;
+  return status;
+}
+
+int arkamf_read_split(ArkamfLog* log, const ArkamfSplit* split,
+                      ArkamfCsr* csr) {
+  const size_t size = split->op->space.size;
+  if (split->beta == 0)
+    return arkamf_read_diagonal(log, NULL, split->alpha, size, csr);
+  ARKAMF_TRY(arkamf_read_operator(log, split->op, csr));
+  for (size_t e = 0; e < arkamf_csr_entries(csr); e++)
+    csr->value[e] *= split->beta;
+  for (size_t u = 0; u < size; u++)
+    *arkamf_diagonal_entry(csr, u) += split->alpha;
+  return ARKAMF_SUCCESS;
 }

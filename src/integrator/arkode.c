@@ -26,12 +26,20 @@ static void keep_source(sunrealtype c, N_Vector source, N_Vector z) {
   *(N_Vector*)z->content = source;
 }
 
-N_Vector arkamf_error_weights(void* arkode_mem) {
+static N_Vector source_of(int (*getter)(void*, N_Vector), void* arkode_mem) {
   N_Vector weights = NULL;
   struct _generic_N_Vector_Ops ops = {.nvscale = keep_source};
   struct _generic_N_Vector hollow = {.content = &weights, .ops = &ops};
-  ARKodeGetErrWeights(arkode_mem, &hollow);
+  getter(arkode_mem, &hollow);
   return weights;
+}
+
+N_Vector arkamf_error_weights(void* arkode_mem) {
+  return source_of(ARKodeGetErrWeights, arkode_mem);
+}
+
+N_Vector arkamf_residual_weights(void* arkode_mem) {
+  return source_of(ARKodeGetResWeights, arkode_mem);
 }
 
 /* The positive return ends the product before it reads any vector. */

@@ -21,6 +21,9 @@ ArkamfMoment arkamf_observe(ArkamfStepper stepper, void* arkode_mem);
 /* The integrator's own vector of error weights. */
 N_Vector arkamf_error_weights(void* arkode_mem);
 
+/* And of residual weights, which is the same unless the program has set any. */
+N_Vector arkamf_residual_weights(void* arkode_mem);
+
 /* The vector in which `product` holds the displaced state that it calls fi
  * with. Ask right after attaching: it undoes ARKodeSetJacTimes. */
 N_Vector arkamf_displaced_state(void* arkode_mem, SUNATimesFn product);

@@ -12,16 +12,11 @@ static int form_system(sunrealtype t, N_Vector y, N_Vector fy, SUNMatrix A,
                        void* user_data, N_Vector tmp1, N_Vector tmp2,
                        N_Vector tmp3) {
   ArkamfSplit* split = arkamf_split(A);
-  if (M)
-    return ARKAMF_FAIL(
-        &split->op->space.log, ARKAMF_UNSUPPORTED,
-        "A split matrix does not work with a mass matrix. Use band "
-        "or sparse matrices for both.");
   *current = !reuse || !arkamf_operator_probes(split->op);
   if (*current)
     ARKAMF_TRY(SUNMatrix_AMFJacFn(t, y, fy, A, user_data, tmp1, tmp2, tmp3));
-  *split = (ArkamfSplit){.alpha = 1, .beta = -gamma, .op = split->op};
-  return ARKAMF_SUCCESS;
+  *split = (ArkamfSplit){.alpha = M ? 0 : 1, .beta = -gamma, .op = split->op};
+  return M ? arkamf_split_add_mass(split, M) : ARKAMF_SUCCESS;
 }
 
 int ARKAMFSetLinearSolver(void* arkode_mem, SUNLinearSolver S, SUNMatrix A) {

@@ -16,7 +16,9 @@ static int recognize(ArkamfLog* log, ArkamfAttachment* attachment,
   if (is_arkode && !arkamf_is_arkode(attachment))
     return arkamf_refuse_text(log, "MRIStep time step module");
   attachment->unseen = !arkamf_is_arkode(attachment);
-  if (!attachment->unseen)
+  if (attachment->unseen)
+    attachment->identity = ARKAMF_IDENTITY_IF_EVIDENT;
+  else
     arkamf_watch_start(&attachment->watch,
                        arkamf_error_weights(attachment->mem));
   return ARKAMF_SUCCESS;
@@ -48,6 +50,7 @@ void arkamf_attachment_free(ArkamfAttachment* attachment) {
   arkamf_freshness_release(&attachment->freshness);
   arkamf_slopes_release(&attachment->slopes);
   free(attachment->target.weights);
+  free(attachment->target.joint);
   arkamf_reader_free(attachment->reader);
   free(attachment);
 }
@@ -98,5 +101,6 @@ int arkamf_attachment_fill(ArkamfAttachment* attachment, ArkamfOperator* op,
 size_t arkamf_attachment_vectors(const ArkamfAttachment* attachment) {
   return arkamf_freshness_vectors(&attachment->freshness) +
          (attachment->slopes.owed != NULL) +
-         (attachment->target.weights != NULL);
+         (attachment->target.weights != NULL) +
+         (attachment->target.joint != NULL);
 }

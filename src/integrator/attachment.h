@@ -31,6 +31,7 @@ struct ArkamfAttachment {
   ArkamfReader* reader;
   ArkamfSettings settings; /* as read at the start of this step */
   ArkamfFeatures features;
+  ArkamfIdentity identity; /* in its matrix, apart from ARKStep's mass */
   bool initialized;  /* SUNLinSolInitialize has been called since its last solve
                       */
   ArkamfMoment last; /* of its last solve */

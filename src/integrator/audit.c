@@ -69,7 +69,10 @@ static bool multiply(const Inquiry* inquiry) {
   const ArkamfAudit* audit = inquiry->audit;
   const int returned =
       audit->product(audit->integrator, audit->direction, inquiry->x);
-  arkamf_vector_gather(inquiry->x, inquiry->system->x);
+  const ArkamfSystem* system = inquiry->system;
+  arkamf_vector_gather(inquiry->x, system->x);
+  for (size_t u = 0; audit->factors && u < system->op->space.size; u++)
+    system->x[u] *= audit->factors[u];
   return !arkamf_anywhere(&inquiry->system->op->space, returned != 0);
 }
 

@@ -10,7 +10,8 @@
 typedef struct {
   SUNATimesFn product; /* NULL if it cannot be used */
   void* integrator;
-  N_Vector direction; /* of the last product; allocated at the first */
+  const double* factors; /* that scale the rows of the product; or NULL */
+  N_Vector direction;    /* of the last product; allocated at the first */
   /* Whether a comparison may use that direction again; and for which revision
    * `size` is the norm of L times it. */
   bool reusable;

@@ -7,9 +7,9 @@
 #include "base/compat.h"
 #include "base/version.h"
 #include "integrator/command_line.h"
+#include "integrator/mass.h"
 #include "integrator/stage.h"
 #include "matrix/split.h"
-#include "solver/solve.h"
 
 /* Failed solves are routine in an adaptive run. */
 enum { FAILURES_TO_LOG = 3 };
@@ -92,11 +92,12 @@ static ArkamfMethod method_of(const ArkamfLinsol* linsol) {
   return method;
 }
 
-int arkamf_linsol_setup(ArkamfLinsol* linsol, SUNMatrix A, bool final) {
+int arkamf_linsol_setup(ArkamfLinsol* linsol, SUNMatrix A,
+                        const ArkamfMass* mass, bool final) {
   const ArkamfMethod method = method_of(linsol);
   /* A replay begins with a setup, and must take the same steps from there. */
   if (method.repeatable) arkamf_solver_forget(&linsol->solver);
-  const int status = arkamf_solver_setup(&linsol->solver, A, &method);
+  const int status = arkamf_solver_setup(&linsol->solver, A, mass, &method);
   linsol->statistics.counts[ARKAMF_COUNT_SETUPS]++;
   arkamf_tenancy_set_up(&linsol->tenancy, A);
   return arkamf_linsol_conclude(linsol, status, final,
@@ -120,18 +121,6 @@ int arkamf_linsol_request(ArkamfLinsol* linsol, N_Vector x, N_Vector b,
   return arkamf_agree(space, status);
 }
 
-static int solve_alone(ArkamfLinsol* linsol, ArkamfRequest* request, double tol,
-                       ArkamfReport* report) {
-  if (!(tol >= 0))
-    return ARKAMF_FAIL(
-        &linsol->solver.op->space.log, ARKAMF_ILL_INPUT,
-        "The tolerance %g is not valid. Pass a positive one, or 0 "
-        "for rounding level.",
-        tol);
-  request->target = tol;
-  return arkamf_solve(&linsol->solver, request, report);
-}
-
 static int amf_solve(SUNLinearSolver S, SUNMatrix A, N_Vector x, N_Vector b,
                      sunrealtype tol) {
   ArkamfLinsol* linsol = content(S);
@@ -141,12 +130,13 @@ static int amf_solve(SUNLinearSolver S, SUNMatrix A, N_Vector x, N_Vector b,
                      .b = b,          .error_weights = linsol->error_weights};
   /* An integrator sets its weights and a zero guess before each solve, and
    * passes no tolerance. Its weights are used once, as it may free them. */
-  const bool like_stage = linsol->roster.first && weights &&
-                          linsol->zero_guess && tol == 0 && x != b;
+  const bool served = linsol->zero_guess && tol == 0 && x != b;
+  const bool like_stage = linsol->roster.first && weights && served;
   linsol->zero_guess = false;
-  call.foreign =
-      arkamf_tenancy_enter(&linsol->tenancy, linsol->solver.op, A, x);
-  if (like_stage) linsol->residual_weights = linsol->error_weights = NULL;
+  call.foreign = arkamf_tenancy_enter(
+      &linsol->tenancy, arkamf_solver_source(&linsol->solver), A, x);
+  if (like_stage || (served && linsol->lone.service == ARKAMF_SERVES_MASS))
+    linsol->residual_weights = linsol->error_weights = NULL;
 
   ArkamfRequest request;
   ArkamfOutcome outcome = {.final = true};
@@ -157,10 +147,12 @@ static int amf_solve(SUNLinearSolver S, SUNMatrix A, N_Vector x, N_Vector b,
     const long setups = linsol->statistics.counts[ARKAMF_COUNT_SETUPS];
     status = caller
                  ? arkamf_solve_stage(caller, &call, setups, &request, &outcome)
-                 : solve_alone(linsol, &request, tol, &outcome.report);
+                 : arkamf_solve_lone(&linsol->lone, &call, served, tol,
+                                     &request, &outcome.report);
     arkamf_vector_scatter(request.x, x);
   }
-  arkamf_tenancy_leave(&linsol->tenancy, linsol->solver.op, x);
+  arkamf_tenancy_leave(&linsol->tenancy, arkamf_solver_source(&linsol->solver),
+                       x);
   if (outcome.retry) return SUNLS_PACKAGE_FAIL_REC;
   const double gamma = known_gamma(&linsol->solver);
   return arkamf_linsol_record(linsol, &outcome.report, status, outcome.final,
@@ -169,10 +161,19 @@ static int amf_solve(SUNLinearSolver S, SUNMatrix A, N_Vector x, N_Vector b,
 
 static int amf_setup(SUNLinearSolver S, SUNMatrix A) {
   ArkamfLinsol* linsol = content(S);
-  const ArkamfAttachment* first = linsol->roster.first;
-  const int flag =
-      arkamf_linsol_setup(linsol, A, !first || arkamf_is_orphan(first));
-  if (first) arkamf_roster_guide(&linsol->roster, linsol->solver.op);
+  ArkamfAttachment* first = linsol->roster.first;
+  const bool final = !first || arkamf_is_orphan(first);
+  ArkamfMass mass = {ARKAMF_IDENTITY_NEVER, NULL, NULL};
+  if (linsol->lone.service == ARKAMF_SERVES_STAGES) {
+    const int status =
+        arkamf_mass_expected(first, &linsol->solver.op->space.log, &mass);
+    if (status != ARKAMF_SUCCESS)
+      return arkamf_linsol_conclude(linsol, status, final, 0);
+  }
+  const int flag = arkamf_linsol_setup(linsol, A, &mass, final);
+  if (flag == 0) arkamf_mass_learn(first, &mass, &linsol->solver);
+  if (first)
+    arkamf_roster_guide(&linsol->roster, arkamf_solver_source(&linsol->solver));
   return flag;
 }
 
@@ -182,11 +183,12 @@ static int amf_set_product(SUNLinearSolver S, void* integrator,
                            SUNATimesFn product) {
   ArkamfLinsol* linsol = content(S);
   linsol->residual_weights = linsol->error_weights = NULL;
+  linsol->lone.service = product ? ARKAMF_SERVES_STAGES : ARKAMF_SERVES_MASS;
   if (!product) return 0;
   linsol->attach_status =
       arkamf_roster_attach(&linsol->roster, &linsol->log, integrator, product);
   if (linsol->attach_status != ARKAMF_SUCCESS) return SUNLS_QRSOL_FAIL;
-  arkamf_roster_guide(&linsol->roster, linsol->solver.op);
+  arkamf_roster_guide(&linsol->roster, arkamf_solver_source(&linsol->solver));
   return 0;
 }
 
@@ -213,7 +215,15 @@ static int amf_initialize(SUNLinearSolver S) {
   linsol->last_flag = 0;
   arkamf_roster_initialize(&linsol->roster);
   arkamf_solver_reset(&linsol->solver);
-  return 0;
+  const ArkamfAttachment* first = linsol->roster.first;
+  N_Vector fscale = linsol->residual_weights;
+  if (!first || !first->unseen || first->x || !fscale ||
+      fscale != linsol->error_weights)
+    return 0;
+  linsol->residual_weights = linsol->error_weights = NULL;
+  const int status = arkamf_lone_serve_kinsol(
+      &linsol->lone, &linsol->solver.op->space, fscale);
+  return arkamf_linsol_conclude(linsol, status, true, 0);
 }
 
 #if ARKAMF_HAS_SET_OPTIONS
@@ -263,6 +273,7 @@ void arkamf_linsol_release(ArkamfLinsol* linsol) {
     free(loan);
   }
   arkamf_roster_release(&linsol->roster);
+  arkamf_lone_release(&linsol->lone);
   arkamf_solver_close(&linsol->solver);
   free(linsol);
 }

@@ -3,6 +3,7 @@
 #ifndef ARKAMF_INTEGRATOR_LINSOL_H
 #define ARKAMF_INTEGRATOR_LINSOL_H
 
+#include "integrator/lone.h"
 #include "integrator/roster.h"
 #include "solver/statistics.h"
 
@@ -23,6 +24,7 @@ typedef struct {
   ArkamfRoster roster;
   ArkamfTenancy tenancy;
   ArkamfLoan* loans;
+  ArkamfLone lone;
 
   /* As set for the next solve. */
   N_Vector residual_weights, error_weights;
@@ -49,7 +51,8 @@ void arkamf_linsol_release(ArkamfLinsol* linsol);
  * success. */
 
 /* SUNLinSolSetup. With `final`, a failure is logged as an error. */
-int arkamf_linsol_setup(ArkamfLinsol* linsol, SUNMatrix A, bool final);
+int arkamf_linsol_setup(ArkamfLinsol* linsol, SUNMatrix A,
+                        const ArkamfMass* mass, bool final);
 
 /* Keeps the operator's message, with gamma unless that is 0, and logs it as it
  * deserves. */

@@ -112,6 +112,9 @@ int SUNLinSol_AMFPrintSplit(SUNLinearSolver S, FILE* file) {
   ARKAMF_REQUIRE(&linsol->log, file);
   const ArkamfSolver* solver = &linsol->solver;
   arkamf_operator_describe(solver->op, file);
+  if (arkamf_solver_scales(solver))
+    arkamf_rows_describe(arkamf_solver_scales(solver), solver->op->space.size,
+                         file);
   arkamf_print_routes(&linsol->statistics, &solver->ladder, file);
   if (solver->workspace.coarse) {
     (void)fputs("Coarse:   ", file);

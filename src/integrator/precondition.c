@@ -10,6 +10,8 @@
 
 #include "base/compat.h"
 #include "integrator/linsol.h"
+#include "integrator/lumping.h"
+#include "matrix/entries.h"
 #include "matrix/split.h"
 #include "solver/precondition.h"
 
@@ -30,6 +32,8 @@ typedef struct {
   long filled_at; /* the step, or -1 */
   long setups;    /* of the AMF solver, as of our last */
   ArkamfRefill refill;
+  ArkamfLumping lumping;
+  double gamma; /* of our last setup */
   ArkamfPreconditioning choice;
 } Preconditioner;
 
@@ -39,6 +43,7 @@ static void retire(void* data) {
   SUNMatDestroy(self->matrix);
   self->matrix = NULL;
   arkamf_refill_release(&self->refill);
+  arkamf_lumping_release(&self->lumping);
   arkamf_linsol_release(self->linsol);
 }
 
@@ -56,6 +61,9 @@ static int fill(Preconditioner* self, const ArkamfMoment* now) {
   ARKAMF_TRY(arkamf_operator_require_blocks(op));
   if (arkamf_operator_probes(op))
     ARKAMF_TRY(arkamf_refill(&self->refill, op, at, &report));
+  ARKAMF_TRY(arkamf_lumping_update(
+      &self->lumping, &self->linsol->log, &op->space, self->arkode_mem,
+      self->filled_at < 0 || now->steps < self->filled_at));
   self->filled_at = now->steps;
   return ARKAMF_SUCCESS;
 }
@@ -68,14 +76,18 @@ static int refresh(Preconditioner* self) {
   const bool due = self->filled_at < 0 || now.steps < self->filled_at ||
                    now.steps >= self->filled_at + STEPS_PER_FILL;
   if (due) ARKAMF_TRY(fill(self, &now));
-  if (!due && self->setups == *setups && linsol->solver.gamma == now.gamma)
-    return 0;
+  if (!due && self->setups == *setups && self->gamma == now.gamma) return 0;
   ArkamfSplit* split = arkamf_split(self->matrix);
   *split = (ArkamfSplit){.alpha = 1, .beta = -now.gamma, .op = split->op};
-  ARKAMF_TRY(arkamf_linsol_setup(linsol, self->matrix, false));
+  /* Parts of callbacks cannot take a mass, and still precondition. */
+  const ArkamfMass mass = {.lumped = arkamf_operator_has_entries(split->op)
+                                         ? self->lumping.masses
+                                         : NULL};
+  ARKAMF_TRY(arkamf_linsol_setup(linsol, self->matrix, &mass, false));
   const int status = arkamf_precondition_choose(
       &linsol->solver, &linsol->options.method, &self->choice);
   if (status == ARKAMF_SUCCESS) self->setups = *setups;
+  self->gamma = now.gamma;
   return arkamf_linsol_conclude(linsol, status, false, now.gamma);
 }
 
@@ -118,20 +130,24 @@ static Preconditioner* loan_for(ArkamfLinsol* linsol, SUNLinearSolver krylov) {
   return self;
 }
 
-/* Where a Krylov solver keeps its side of preconditioning; NULL for others. */
-static int* side_of(SUNLinearSolver krylov) {
+/* Where a Krylov solver keeps these; NULL for other solvers. */
+typedef struct {
+  int* side;
+  SUNATimesFn* product;
+} Krylov;
+
+#define FIELDS(kind)                                                           \
+  ((Krylov){&((SUNLinearSolverContent_##kind)krylov->content)->pretype,        \
+            &((SUNLinearSolverContent_##kind)krylov->content)->ATimes})
+
+static Krylov fields_of(SUNLinearSolver krylov) {
   switch (SUNLinSolGetID(krylov)) {
-  case SUNLINEARSOLVER_PCG:
-    return &((SUNLinearSolverContent_PCG)krylov->content)->pretype;
-  case SUNLINEARSOLVER_SPBCGS:
-    return &((SUNLinearSolverContent_SPBCGS)krylov->content)->pretype;
-  case SUNLINEARSOLVER_SPFGMR:
-    return &((SUNLinearSolverContent_SPFGMR)krylov->content)->pretype;
-  case SUNLINEARSOLVER_SPGMR:
-    return &((SUNLinearSolverContent_SPGMR)krylov->content)->pretype;
-  case SUNLINEARSOLVER_SPTFQMR:
-    return &((SUNLinearSolverContent_SPTFQMR)krylov->content)->pretype;
-  default: return NULL;
+  case SUNLINEARSOLVER_PCG: return FIELDS(PCG);
+  case SUNLINEARSOLVER_SPBCGS: return FIELDS(SPBCGS);
+  case SUNLINEARSOLVER_SPFGMR: return FIELDS(SPFGMR);
+  case SUNLINEARSOLVER_SPGMR: return FIELDS(SPGMR);
+  case SUNLINEARSOLVER_SPTFQMR: return FIELDS(SPTFQMR);
+  default: return (Krylov){0};
   }
 }
 
@@ -145,7 +161,8 @@ int ARKAMFSetPreconditioner(void* arkode_mem, SUNLinearSolver krylov,
   ARKAMF_REQUIRE(log, arkode_mem);
   ARKAMF_REQUIRE(log, krylov);
   ARKAMF_TRY(arkamf_solver_accepts(&linsol->solver, log, A));
-  int* side = side_of(krylov);
+  const Krylov fields = fields_of(krylov);
+  int* side = fields.side;
   if (!side)
     return ARKAMF_FAIL(log, ARKAMF_ILL_INPUT,
                        "The solver with ID %d is not one of SUNDIALS' Krylov "
@@ -167,16 +184,17 @@ int ARKAMFSetPreconditioner(void* arkode_mem, SUNLinearSolver krylov,
   linsol->references++;
   if (self->watch.vector) retire(self);
   *side = *side == SUN_PREC_NONE ? SUN_PREC_RIGHT : *side;
-  *self = (Preconditioner){.loan = self->loan,
-                           .krylov = krylov,
-                           .linsol = linsol,
-                           .arkode_mem = arkode_mem,
-                           .watch = {.on_destroy = retire, .data = self},
-                           .matrix = matrix,
-                           .side = *side,
-                           .symmetric =
-                               SUNLinSolGetID(krylov) == SUNLINEARSOLVER_PCG,
-                           .filled_at = -1};
+  *self = (Preconditioner){
+      .loan = self->loan,
+      .krylov = krylov,
+      .linsol = linsol,
+      .arkode_mem = arkode_mem,
+      .watch = {.on_destroy = retire, .data = self},
+      .matrix = matrix,
+      .side = *side,
+      .symmetric = SUNLinSolGetID(krylov) == SUNLINEARSOLVER_PCG,
+      .filled_at = -1,
+      .lumping = arkamf_lumping_start(arkode_mem, *fields.product)};
   arkamf_watch_start(&self->watch, arkamf_error_weights(arkode_mem));
   arkamf_roster_detach(&linsol->roster, arkode_mem);
   return SUNLinSolSetPreconditioner(krylov, self, NULL, precondition);

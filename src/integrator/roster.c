@@ -1,6 +1,7 @@
 #include "integrator/roster.h"
 
 #include "base/compat.h"
+#include "integrator/mass.h"
 
 /* There is at most one attachment for all other integrators than ARKODE. */
 static ArkamfAttachment* other_integrator(const ArkamfRoster* roster) {
@@ -95,13 +96,17 @@ static int fill(void* data, ArkamfOperator* op, const ArkamfJacobianPoint* at) {
                     : arkamf_operator_fill(op, at, &unused);
 }
 
+static SUNMatrix_ID kind(void* data) {
+  return arkamf_mass_kind(((ArkamfRoster*)data)->first);
+}
+
 void arkamf_roster_guide(ArkamfRoster* roster, ArkamfOperator* op) {
   ArkamfOperator* old = roster->guided;
   if (old && old->guide.data == roster) old->guide = (ArkamfGuide){0};
   roster->guided = op;
   if (op) {
     op->references++;
-    op->guide = (ArkamfGuide){fill, roster};
+    op->guide = (ArkamfGuide){fill, roster, kind};
   }
   arkamf_operator_release(old);
 }

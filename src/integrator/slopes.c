@@ -165,6 +165,9 @@ void arkamf_slopes_plan(ArkamfSlopes* slopes, const ArkamfCall* call,
     ARKodeButcherTable Bi = implicit_table(call->arkode_mem);
     plan->owes =
         call->new_step && next_implicit(Bi, next_implicit(Bi, -1)) >= 0;
+    /* The slope that is owed would need a product with the mass matrix. */
+    plan->exact = call->features.has_mass;
+    plan->owes &= !plan->exact;
     plan->converges |= !plan->owes;
   }
   if (on || slopes->on || plan->from_zero)

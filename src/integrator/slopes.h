@@ -33,6 +33,7 @@ typedef struct {
 typedef struct {
   bool deduced;
   bool converges; /* to the tolerance, even with fixed corrections */
+  bool exact;     /* and to rounding level */
   bool from_zero; /* the first guess of the stage, as in the paper */
   bool owes;      /* it should be deduced, but ARKStep had decided already */
 } ArkamfStagePlan;

@@ -69,11 +69,13 @@ static int refuse_unstable(const ArkamfCall* call) {
         "integrator's own settings. Attach the solver with "
         "ARKAMFSetLinearSolver, or drop SUNLinSol_AMFSetCorrections.",
         corrections);
-  if (call->features.has_mass)
+  const ArkamfRowScales* scales = arkamf_solver_scales(call->solver);
+  if (scales && !scales->is_mass)
     return ARKAMF_FAIL(
         log, ARKAMF_UNSUPPORTED,
         "A fixed number of corrections (%d) is not accurate with "
-        "a mass matrix. Drop SUNLinSol_AMFSetCorrections.",
+        "a mass matrix that is not diagonal. Lump it, or drop "
+        "SUNLinSol_AMFSetCorrections.",
         corrections);
   return ARKAMF_SUCCESS;
 }
@@ -108,6 +110,9 @@ static int prepare(ArkamfAttachment* attachment, ArkamfCall* call,
 
   ARKAMF_TRY(arkamf_solver_bind(call->solver, request, &call->system));
   ARKAMF_TRY(refuse_unstable(call));
+  ARKAMF_TRY(arkamf_weigh_residual(&attachment->target, call));
+  const ArkamfRowScales* scales = arkamf_solver_scales(call->solver);
+  attachment->freshness.audit.factors = scales ? scales->factors : NULL;
   ArkamfVerdict verdict = {0};
   if (!arkode)
     ARKAMF_TRY(
@@ -128,7 +133,10 @@ static int make_request(ArkamfAttachment* attachment, const ArkamfCall* call,
   }
   if (arkamf_has_fixed_k(call))
     request->method.corrections = ARKAMF_TO_TOLERANCE;
-  return arkamf_set_target(&attachment->target, call, plan->deduced, request);
+  ARKAMF_TRY(
+      arkamf_set_target(&attachment->target, call, plan->deduced, request));
+  if (plan->exact) request->target = 0;
+  return ARKAMF_SUCCESS;
 }
 
 int arkamf_solve_stage(ArkamfAttachment* attachment, ArkamfCall* call,

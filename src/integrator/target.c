@@ -13,6 +13,10 @@
  * then errors of a share of it add up. */
 #define LEAST_REDUCTION 1e-3
 
+/* Row scales that were read off the matrix may understate the error. So each
+ * update is right to about this share, and Newton's test can be trusted. */
+#define GUESSED_REDUCTION 0.03
+
 /* ARKODE's own tolerances suit values near 1. A program with a direct solver
  * and fixed steps has no reason to set others, so for a species that is smaller
  * than this, the absolute one shrinks in proportion. */
@@ -57,14 +61,35 @@ static void weigh_species(const ArkamfCall* call, size_t s, double* weights) {
    */
   const double size =
       fmax(largest(system->op, s, state),
-           largest(system->op, s, system->b) / (1 + arkamf_stiffness(system)));
+           largest(system->op, s, system->b) /
+               (fabs(system->alpha) * (1 + arkamf_stiffness(system))));
   /* The weights must stay finite. */
   const bool scales = size < 1 && size > 1e-290;
   for (size_t at = s * species.run; at < system->op->space.size;
        at += species.period)
     for (size_t u = at; u < at + species.run; u++)
-      weights[u] = scales ? 1 / (RELATIVE * fabs(state[u]) + ABSOLUTE * size)
-                          : system->weights[u];
+      weights[u] = scales
+                       ? fmax(1 / (RELATIVE * fabs(state[u]) + ABSOLUTE * size),
+                              call->features.has_mass ? system->weights[u] : 0)
+                       : system->weights[u];
+}
+
+int arkamf_weigh_residual(ArkamfTarget* target, ArkamfCall* call) {
+  ArkamfSystem* system = &call->system;
+  if (!call->features.has_mass ||
+      arkamf_residual_weights(call->arkode_mem) == call->error_weights)
+    return ARKAMF_SUCCESS;
+  const double* of_error =
+      arkamf_call_array(call, call->error_weights, ARKAMF_AS_FIRST);
+  ARKAMF_TRY(arkamf_space_vector(&system->op->space, &target->joint));
+  const ArkamfRowScales* scales = arkamf_solver_scales(call->solver);
+  for (size_t u = 0; u < system->op->space.size; u++) {
+    const double own = system->weights[u] *
+                       fabs(scales ? 1 / scales->factors[u] : system->alpha);
+    target->joint[u] = own > of_error[u] ? own : of_error[u];
+  }
+  system->weights = target->joint;
+  return ARKAMF_SUCCESS;
 }
 
 int arkamf_set_target(ArkamfTarget* target, const ArkamfCall* call,
@@ -86,8 +111,12 @@ int arkamf_set_target(ArkamfTarget* target, const ArkamfCall* call,
   if (call->options->tolerance_factor > 0)
     factor = call->options->tolerance_factor;
   request->weights = system.weights;
-  request->error_suffices = deduced;
-  request->target = factor * sqrt(space->global_size);
+  request->error_suffices = deduced && system.alpha == 1;
+  request->target = factor * sqrt(space->global_size) * fabs(system.alpha);
+  const ArkamfRowScales* scales = arkamf_solver_scales(call->solver);
+  if (scales && !scales->from_mass)
+    request->target = fmin(request->target,
+                           GUESSED_REDUCTION * arkamf_norm(&system, system.b));
   if (settings->fixed_steps && call->new_stage)
     request->target =
         fmin(request->target, LEAST_REDUCTION * arkamf_norm(&system, system.b));

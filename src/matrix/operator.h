@@ -45,6 +45,8 @@ typedef struct {
 typedef struct {
   int (*fill)(void* data, ArkamfOperator* op, const ArkamfJacobianPoint* at);
   void* data;
+  /* What SUNMatGetID answers, if set. */
+  SUNMatrix_ID (*kind)(void* data);
 } ArkamfGuide;
 
 /* Where the parts come from. */

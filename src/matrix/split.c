@@ -7,8 +7,8 @@
 #include "matrix/arrays.h"
 
 static SUNMatrix_ID split_id(SUNMatrix A) {
-  (void)A;
-  return SUNMATRIX_CUSTOM;
+  const ArkamfGuide* guide = &((ArkamfSplit*)A->content)->op->guide;
+  return guide->kind ? guide->kind(guide->data) : SUNMATRIX_CUSTOM;
 }
 
 ArkamfSplit* arkamf_split(SUNMatrix A) {
@@ -62,22 +62,46 @@ static int split_copy(SUNMatrix A, SUNMatrix B) {
   return ARKAMF_SUCCESS;
 }
 
+static int refuse_sum(const ArkamfSplit* split) {
+  return ARKAMF_FAIL(&split->op->space.log, ARKAMF_UNSUPPORTED,
+                     "Split matrices with different parts cannot be added, "
+                     "except that one mass matrix may be added to c L, as the "
+                     "last step. Use band or sparse matrices for other sums.");
+}
+
+int arkamf_split_add_mass(ArkamfSplit* split, SUNMatrix M) {
+  const ArkamfSplit* parted = arkamf_split(M);
+  if (split->mass || split->alpha != 0 || (parted && parted->mass))
+    return refuse_sum(split);
+  if (parted && parted->op == split->op && parted->beta != 0)
+    return ARKAMF_FAIL(&split->op->space.log, ARKAMF_ILL_INPUT,
+                       "The mass matrix is a clone of the split matrix, and so "
+                       "shares its parts. Make it with SUNMatrix_AMF, or use a "
+                       "band or sparse one.");
+  const bool scalar = parted && parted->beta == 0;
+  split->alpha = scalar ? parted->alpha : 1;
+  split->mass = scalar ? NULL : M;
+  return ARKAMF_SUCCESS;
+}
+
 static int split_scale_add_identity(sunrealtype c, SUNMatrix A) {
   ArkamfSplit* split = A->content;
+  if (split->mass) return refuse_sum(split);
   split->alpha = c * split->alpha + 1;
   split->beta *= c;
   return ARKAMF_SUCCESS;
 }
 
 static int split_scale_add(sunrealtype c, SUNMatrix A, SUNMatrix B) {
-  ARKAMF_TRY(check_partner(A, B, "SUNMatScaleAdd"));
   ArkamfSplit* split = A->content;
+  if (!B || arkamf_split(B)) ARKAMF_TRY(check_partner(A, B, "SUNMatScaleAdd"));
+  if (!arkamf_split(B) || arkamf_split(B)->op != split->op) {
+    ARKAMF_TRY(arkamf_split_add_mass(split, B));
+    split->beta *= c;
+    return ARKAMF_SUCCESS;
+  }
   const ArkamfSplit added = *arkamf_split(B);
-  if (added.op != split->op)
-    return ARKAMF_FAIL(
-        &split->op->space.log, ARKAMF_UNSUPPORTED,
-        "Split matrices with different parts cannot be added, as "
-        "a mass matrix would need. Use band or sparse matrices.");
+  if (split->mass || added.mass) return refuse_sum(split);
   split->alpha = c * split->alpha + added.alpha;
   split->beta = c * split->beta + added.beta;
   split->zeroed = split->zeroed && added.zeroed;
@@ -99,8 +123,13 @@ static int split_matvec(SUNMatrix A, N_Vector x, N_Vector y) {
   double* from = NULL;
   double* to = NULL;
   ARKAMF_TRY(arkamf_agree(space, find_operands(space, x, y, &from, &to)));
-  ARKAMF_TRY(arkamf_operator_apply(
-      split->op, (ArkamfSum){NULL, split->alpha, split->beta}, from, to));
+  ArkamfSum sum = {NULL, split->alpha, split->beta};
+  if (split->mass) {
+    ARKAMF_TRY(SUNMatMatvec(split->mass, x, y));
+    arkamf_vector_gather(y, to);
+    sum = (ArkamfSum){to, 0, split->beta};
+  }
+  ARKAMF_TRY(arkamf_operator_apply(split->op, sum, from, to));
   arkamf_vector_scatter(to, y);
   return ARKAMF_SUCCESS;
 }

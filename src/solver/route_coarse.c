@@ -33,7 +33,7 @@ enum { SUSPECT_STAGE = 15, SUSPECT_SOLVE = 40 };
  * target. That bounds the error where a cycle misses a mode. */
 #define MOST_RESIDUAL 30.0
 
-/* Where A shrinks vectors, as under a small mass matrix, the error is larger
+/* Where A shrinks vectors, as under growth, the error is larger
  * than the residual. A first step shows by how much: it is near A^-1 r. */
 static void allow_for_growth(ArkamfProgress* progress, double length) {
   const double growth = length / progress->before;

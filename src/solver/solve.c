@@ -13,7 +13,7 @@ enum { SAFE_EXPONENT = 300 };
 #define SMALL_POINT_FACTOR 1e-3
 
 /* For diffusion the error is at most the residual. A point factor below 1, from
- * growth or a small mass matrix, makes it larger by as much. */
+ * growth, makes it larger by as much. */
 static double smallest_point_factor(const ArkamfSystem* system) {
   const ArkamfOperator* op = system->op;
   double smallest = 1;

@@ -12,18 +12,19 @@
 #define SHARED_SWEEP_WORK 0.45
 
 static bool discovers(const ArkamfSolver* solver) {
-  return solver->op->origin == ARKAMF_FROM_MATRIX;
+  return !solver->split;
 }
 
 static void hold(ArkamfSolver* solver, ArkamfOperator* op) {
   op->references++;
-  arkamf_operator_release(solver->op);
-  solver->op = op;
+  arkamf_operator_release(solver->split);
+  solver->op = solver->split = op;
 }
 
 int arkamf_solver_open(ArkamfSolver* solver, ArkamfLog* log, N_Vector y,
                        SUNMatrix A) {
-  ARKAMF_TRY(arkamf_operator_create(log, y, &solver->op));
+  ARKAMF_TRY(arkamf_operator_create(log, y, &solver->own));
+  solver->op = solver->own;
   const ArkamfSplit* split = arkamf_split(A);
   const size_t size = solver->op->space.size;
   if (!split) {
@@ -47,7 +48,8 @@ void arkamf_solver_close(ArkamfSolver* solver) {
   arkamf_workspace_release(&solver->workspace);
   arkamf_history_release(&solver->history);
   arkamf_discovery_free(solver->discovery);
-  arkamf_operator_release(solver->op);
+  arkamf_operator_release(solver->split);
+  arkamf_operator_release(solver->own);
   free(solver->work);
   free(solver->b_copy);
 }
@@ -80,14 +82,42 @@ void arkamf_solver_reset(ArkamfSolver* solver) {
   solver->totals = NULL;
 }
 
-static int take_split(ArkamfSolver* solver, const ArkamfSplit* split) {
-  if (split->op != solver->op) {
-    /* Revisions of two operators cannot be compared. */
-    arkamf_solver_reset(solver);
-    arkamf_workspace_release(&solver->workspace);
-    solver->workspace = (ArkamfWorkspace){0};
+/* Revisions of two operators cannot be compared. */
+static void change_operator(ArkamfSolver* solver, ArkamfOperator* op) {
+  arkamf_solver_reset(solver);
+  arkamf_workspace_release(&solver->workspace);
+  solver->workspace = (ArkamfWorkspace){0};
+  solver->op = op;
+}
+
+static int assemble_split(ArkamfSolver* solver, const ArkamfSplit* split,
+                          const ArkamfMass* mass) {
+  if (!arkamf_operator_has_entries(split->op))
+    return ARKAMF_FAIL(&solver->op->space.log, ARKAMF_UNSUPPORTED,
+                       "A mass matrix needs the entries of the split matrix, "
+                       "which %s. Divide fe and fi by the mass instead.",
+                       arkamf_space_is_spread(&split->op->space)
+                           ? "is spread over ranks"
+                           : "has a part of callbacks");
+  solver->alpha = 1;
+  return arkamf_discover_split(&solver->discovery, split, mass, solver->own,
+                               &solver->gamma);
+}
+
+static int take_split(ArkamfSolver* solver, const ArkamfSplit* split,
+                      const ArkamfMass* known) {
+  const ArkamfMass mass = {.matrix = split->mass, .lumped = known->lumped};
+  const bool assembles =
+      mass.matrix || mass.lumped ||
+      (split->alpha == 0 && known->identity == ARKAMF_IDENTITY_NEVER);
+  if (split->op != solver->split) {
+    change_operator(solver, split->op);
     hold(solver, split->op);
+    arkamf_discovery_free(solver->discovery);
+    solver->discovery = NULL;
   }
+  if (assembles != (solver->op == solver->own))
+    change_operator(solver, assembles ? solver->own : solver->split);
   ArkamfLog* log = &solver->op->space.log;
   if (split->zeroed &&
       (split->op->part_count > 0 || arkamf_operator_probes(split->op)))
@@ -95,6 +125,7 @@ static int take_split(ArkamfSolver* solver, const ArkamfSplit* split) {
         log, ARKAMF_ILL_INPUT,
         "The split matrix was zeroed and not filled again. In the "
         "Jacobian function, set a part or call SUNMatrix_AMFJacFn.");
+  if (assembles) return assemble_split(solver, split, &mass);
   solver->alpha = split->alpha;
   solver->gamma = -split->beta / split->alpha;
   if (isfinite(solver->alpha) && isfinite(solver->gamma)) return ARKAMF_SUCCESS;
@@ -105,11 +136,17 @@ static int take_split(ArkamfSolver* solver, const ArkamfSplit* split) {
       split->alpha, split->beta);
 }
 
-static int read_matrix(ArkamfSolver* solver, SUNMatrix A) {
+static int read_matrix(ArkamfSolver* solver, SUNMatrix A,
+                       const ArkamfMass* mass) {
   ARKAMF_TRY(arkamf_solver_accepts(solver, &solver->op->space.log, A));
-  if (!discovers(solver)) return take_split(solver, arkamf_split(A));
+  if (!discovers(solver)) return take_split(solver, arkamf_split(A), mass);
   solver->alpha = solver->gamma = 1;
-  return arkamf_discover_matrix(&solver->discovery, A, solver->op);
+  return arkamf_discover_matrix(&solver->discovery, A, mass, solver->op);
+}
+
+const ArkamfRowScales* arkamf_solver_scales(const ArkamfSolver* solver) {
+  return solver->op == solver->own ? arkamf_discovery_scales(solver->discovery)
+                                   : NULL;
 }
 
 /* Ranks must count alike, and have no route but sweeps to compare with. */
@@ -130,7 +167,14 @@ static ArkamfSystem bare_system(const ArkamfSolver* solver) {
 
 int arkamf_solver_system(ArkamfSolver* solver, ArkamfSystem* system) {
   ArkamfSpace* space = &solver->op->space;
+  /* Parts may be set between setups, and count at once. */
+  const int status =
+      solver->is_set_up && solver->split && solver->op == solver->own
+          ? arkamf_discover_follow(solver->discovery, solver->split,
+                                   solver->own)
+          : ARKAMF_SUCCESS;
   *system = bare_system(solver);
+  ARKAMF_TRY(status);
   if (!solver->is_set_up)
     return ARKAMF_FAIL(
         &space->log, ARKAMF_ILL_INPUT,
@@ -148,7 +192,13 @@ int arkamf_solver_bind(ArkamfSolver* solver, const ArkamfRequest* request,
   system->x = request->x;
   system->b = request->b;
   system->weights = request->weights;
-  if (request->b == request->x) {
+  const ArkamfRowScales* scales = arkamf_solver_scales(solver);
+  if (scales) {
+    ARKAMF_TRY(arkamf_space_vector(space, &solver->b_copy));
+    for (size_t u = 0; u < space->size; u++)
+      solver->b_copy[u] = scales->factors[u] * request->b[u];
+    system->b = solver->b_copy;
+  } else if (request->b == request->x) {
     ARKAMF_TRY(arkamf_space_vector(space, &solver->b_copy));
     system->b =
         memcpy(solver->b_copy, request->b, space->size * sizeof(double));
@@ -192,9 +242,9 @@ static int factor(ArkamfSolver* solver, const ArkamfMethod* asked) {
 }
 
 int arkamf_solver_setup(ArkamfSolver* solver, SUNMatrix A,
-                        const ArkamfMethod* method) {
+                        const ArkamfMass* mass, const ArkamfMethod* method) {
   solver->is_set_up = false;
-  const int status = read_matrix(solver, A);
+  const int status = read_matrix(solver, A, mass);
   ARKAMF_TRY(arkamf_agree(&solver->op->space, status));
   ARKAMF_TRY(factor(solver, method));
   solver->is_set_up = true;
@@ -209,5 +259,5 @@ size_t arkamf_solver_bytes(const ArkamfSolver* solver) {
          arkamf_workspace_bytes(&solver->workspace, size) +
          arkamf_totals_bytes(solver->totals) +
          arkamf_discovery_bytes(solver->discovery) +
-         (discovers(solver) ? arkamf_operator_bytes(solver->op) : 0);
+         (solver->op == solver->own ? arkamf_operator_bytes(solver->op) : 0);
 }

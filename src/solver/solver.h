@@ -11,15 +11,18 @@
 
 /* Starts zeroed. */
 typedef struct {
-  /* The system of the last setup. From a band, dense or sparse matrix, L is
-   * I - A and both numbers are 1. */
+  /* The system of the last setup, D^-1 A. From a band, dense or sparse matrix,
+   * L is I - D^-1 A and both numbers are 1. */
   ArkamfOperator* op;
   double alpha, gamma;
   bool is_set_up;
+  /* op is one of these: that of the split matrix, if there is one and it can be
+   * used as it is; or else the one that discovery fills. */
+  ArkamfOperator *split, *own;
   ArkamfDiscovery* discovery;
 
   double* work;
-  double* b_copy; /* for solves in place */
+  double* b_copy; /* for solves in place, and for scaled rows */
   ArkamfWorkspace workspace;
   ArkamfLadder ladder;
   ArkamfHistory history;
@@ -37,7 +40,16 @@ int arkamf_solver_accepts(const ArkamfSolver* solver, ArkamfLog* log,
 
 /* Takes the matrix, and factors what the next solve will begin with. */
 int arkamf_solver_setup(ArkamfSolver* solver, SUNMatrix A,
-                        const ArkamfMethod* method);
+                        const ArkamfMass* mass, const ArkamfMethod* method);
+
+/* D, or NULL if it is I. A request's weights, target and norm are those of the
+ * residual with scaled rows. */
+const ArkamfRowScales* arkamf_solver_scales(const ArkamfSolver* solver);
+
+/* The operator that the program's matrix fills. */
+static inline ArkamfOperator* arkamf_solver_source(const ArkamfSolver* solver) {
+  return solver->split ? solver->split : solver->own;
+}
 
 /* Drops the earlier solutions and the ladder's lessons. */
 void arkamf_solver_forget(ArkamfSolver* solver);

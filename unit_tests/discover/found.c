@@ -31,7 +31,8 @@ void found_free(Found* found) {
 int found_read(Found* found, Storage storage, double gamma) {
   SUNMatrix A =
       scheme_matrix(&found->scheme, storage, 1, -gamma, found->y->sunctx);
-  const int status = arkamf_discover_matrix(&found->discovery, A, found->op);
+  const int status =
+      arkamf_discover_matrix(&found->discovery, A, &(ArkamfMass){0}, found->op);
   SUNMatDestroy(A);
   return status;
 }

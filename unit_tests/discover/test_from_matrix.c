@@ -230,11 +230,11 @@ static void the_biharmonic_operator_is_swept(void** state) {
 }
 
 /* A = 0.001 I - K, as under a mass matrix of cell areas. */
-static void a_small_identity_is_for_klu(void** state) {
+static void a_small_identity_is_swept(void** state) {
   Found found = found_create(layout_plain(14, 14, 1), NULL, *state);
   for (size_t i = 0; i < found.scheme.size; i++)
     scheme_add(&found.scheme, i, i, 0.999, AT_POINT);
-  assert_solved(&found, 1, false);
+  assert_solved(&found, 1, true);
   found_free(&found);
 }
 
@@ -267,8 +267,8 @@ static void bad_matrices_are_refused_by_name(void** state) {
       {SUNMatrix_AMF(found.y, *state), "custom matrix"},
   };
   for (size_t i = 0; i < sizeof cases / sizeof *cases; i++) {
-    assert_true(arkamf_discover_matrix(&found.discovery, cases[i].A, found.op) <
-                0);
+    assert_true(arkamf_discover_matrix(&found.discovery, cases[i].A,
+                                       &(ArkamfMass){0}, found.op) < 0);
     assert_contains(log->last, cases[i].message);
     SUNMatDestroy(cases[i].A);
   }
@@ -316,7 +316,7 @@ int main(void) {
       cmocka_unit_test(explicit_zeros_are_no_entries),
       cmocka_unit_test(a_long_link_leaves_the_lines_in_use),
       cmocka_unit_test(the_biharmonic_operator_is_swept),
-      cmocka_unit_test(a_small_identity_is_for_klu),
+      cmocka_unit_test(a_small_identity_is_swept),
       cmocka_unit_test(a_matrix_with_no_grid_is_not_split),
       cmocka_unit_test(bad_matrices_are_refused_by_name),
       cmocka_unit_test(foreign_matrices_are_refused_by_name),

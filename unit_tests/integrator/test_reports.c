@@ -148,8 +148,8 @@ static void a_mass_matrix_is_seen(void** state) {
     assert_ok(
         ARKodeSetMassLinearSolver(run->mem, run->klu, run->klu_matrix, varies));
     assert_ok(ARKodeSetMassFn(run->mem, twice_the_identity));
-    assert_true(read_after(run, CORRECTIONS, 1).features.has_mass);
-    assert_refused(run_call(run, EVOLVE, 0.01), "with a mass matrix");
+    assert_true(read_after(run, TOLERANCE, 1e-4).features.has_mass);
+    assert_ok(run_calls(run, (Call[]){{EVOLVE, 0.01}, {END, 0}}));
     run_free(run);
   }
 }

@@ -72,7 +72,7 @@ void program_check(Program* program) {
   assert_ok(
       SUNLinSol_AMFGetCount(program->S, ARKAMF_COUNT_EXACT_SOLVES, &exact));
   assert_true(solves > 0);
-  if (program->mass > 0.6) assert_int_equal(exact, 0);
+  assert_int_equal(exact, 0);
 
   SUNContext ctx = program->y->sunctx;
   Program reference = *program;

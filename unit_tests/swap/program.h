@@ -35,7 +35,7 @@ void* program_arkstep(Program* program);
 void program_finish(Program* program, void* arkode_mem);
 
 /* Asserts that y is what an explicit method gives at a far tighter tolerance,
- * and unless the mass is small that sweeps did all solves. */
+ * and that sweeps did all solves. */
 void program_check(Program* program);
 
 /* Runs both kinds of swap under ARKStep, on vectors from make. */

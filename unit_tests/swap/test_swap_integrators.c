@@ -161,20 +161,13 @@ static int evolve_with_mass(Program* p, bool attach_ours) {
 
 static void a_mass_matrix_gives_the_right_answer(void** state) {
   const double masses[] = {0.05, 0.7, 30};
-  for (int i = 0; i < 6; i++) {
-    Program p = swapped_program(false, 1, *state);
+  for (int i = 0; i < 9; i++) {
+    Program p = swapped_program(i >= 6, 1, *state);
     p.mass = masses[i % 3];
-    assert_true(evolve_with_mass(&p, i / 3) >= 0);
+    assert_true(evolve_with_mass(&p, i >= 3) >= 0);
     program_check(&p);
     program_free(&p);
   }
-}
-
-static void a_mass_matrix_is_refused_with_a_split_matrix(void** state) {
-  Program p = swapped_program(true, 1, *state);
-  p.mass = 2;
-  assert_true(evolve_with_mass(&p, true) < 0);
-  program_free(&p);
 }
 
 static N_Vector_ID cuda_id(N_Vector v) {
@@ -204,7 +197,6 @@ int main(void) {
       cmocka_unit_test(calls_for_a_krylov_solver_do_no_harm),
       cmocka_unit_test(a_nonlinear_fi_declared_linear_gets_a_warning),
       cmocka_unit_test(a_mass_matrix_gives_the_right_answer),
-      cmocka_unit_test(a_mass_matrix_is_refused_with_a_split_matrix),
       cmocka_unit_test(a_device_vector_is_refused_by_name),
   };
   return cmocka_run_group_tests(tests, context_create, context_free);

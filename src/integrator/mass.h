@@ -1,0 +1,24 @@
+/* What stands in the place of the identity in an integrator's matrix. ARKStep
+ * shows its mass matrix. CVODE and IDA call a solver in the same way, and are
+ * told apart by their first matrix: only CVODE's is near I. */
+
+#ifndef ARKAMF_INTEGRATOR_MASS_H
+#define ARKAMF_INTEGRATOR_MASS_H
+
+#include "integrator/attachment.h"
+
+/* All take a list of attachments. */
+
+/* For a setup, which does not say whose it is. */
+int arkamf_mass_expected(ArkamfAttachment* first, ArkamfLog* log,
+                         ArkamfMass* mass);
+
+/* After a setup with that expectation has succeeded. */
+void arkamf_mass_learn(ArkamfAttachment* first, const ArkamfMass* mass,
+                       const ArkamfSolver* solver);
+
+/* ARKODE wants both of its matrices to be of one kind. So a split matrix
+ * answers SUNMatGetID with the kind of the mass matrix. */
+SUNMatrix_ID arkamf_mass_kind(ArkamfAttachment* first);
+
+#endif
