@@ -67,24 +67,23 @@ static double diffusivity(const ArkamfAxisPiece* axis, size_t row,
 /* The columns keep their sums, so the lines keep the totals that they kept. */
 static void cut_off_concentration(const ArkamfPieces* pieces, int a) {
   const ArkamfAxisPiece* axis = &pieces->axis[a];
-  const size_t stride = pieces->grid.stride[a];
-  for (size_t first = 0; first < pieces->size; first += stride) {
-    ptrdiff_t offsets[2 * ARKAMF_FOUND_REACH + 1] = {0};
-    ptrdiff_t* to = offsets + ARKAMF_FOUND_REACH;
-    for (int k = -axis->reach; k <= axis->reach; k++) {
-      const size_t other = arkamf_piece_neighbour(pieces, first, a, k);
-      to[k] = other == SIZE_MAX ? PTRDIFF_MAX : (ptrdiff_t)(other - first);
+  ptrdiff_t offsets[2 * ARKAMF_FOUND_REACH + 1] = {0};
+  ptrdiff_t* to = offsets + ARKAMF_FOUND_REACH;
+  for (size_t row = 0; row < pieces->size; row++) {
+    const bool new_point = row % pieces->grid.stride[a] == 0;
+    for (int k = -axis->reach; new_point && k <= axis->reach; k++) {
+      const size_t other = arkamf_piece_neighbour(pieces, row, a, k);
+      to[k] = other == SIZE_MAX ? PTRDIFF_MAX : (ptrdiff_t)(other - row);
     }
-    for (size_t row = first; row < first + stride; row++)
-      for (ptrdiff_t side = -1; side <= 1; side += 2) {
-        if (to[side] == PTRDIFF_MAX) continue;
-        double* own = arkamf_piece_stencil(axis, row);
-        double* next = arkamf_piece_stencil(axis, row + (size_t)to[side]);
-        const double lack = -diffusivity(axis, row, to, side);
-        if (lack <= 0 || own[0] == 0 || next[0] == 0) continue;
-        own[side] += lack;
-        next[0] -= lack;
-      }
+    for (ptrdiff_t side = -1; side <= 1; side += 2) {
+      if (to[side] == PTRDIFF_MAX) continue;
+      double* own = arkamf_piece_stencil(axis, row);
+      double* next = arkamf_piece_stencil(axis, row + (size_t)to[side]);
+      const double lack = -diffusivity(axis, row, to, side);
+      if (lack <= 0 || own[0] == 0 || next[0] == 0) continue;
+      own[side] += lack;
+      next[0] -= lack;
+    }
   }
 }
 

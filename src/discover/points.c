@@ -61,6 +61,7 @@ static ArkamfGrid two_species(size_t size, bool blocked) {
  * grid of odd width does so as two interleaved species, so that comes last. */
 static bool find_species(const ArkamfCsr* matrix, const ArkamfGrid* grid,
                          ArkamfGrid* line) {
+  if (matrix->rows < 2) return false;
   const bool few = grid->species <= ARKAMF_COUPLED_SPECIES;
   *line = *grid;
   if (grid->axes == 1 && few && mostly_crosses(matrix, line)) return true;

@@ -290,6 +290,8 @@ static void measure(CoupledPart* self) {
 static void take(CoupledPart* self, const ArkamfCoupledInput* input) {
   const size_t size = self->part.space->size;
   const size_t layer = size * width_of(input);
+  const size_t rows = input->points * input->species;
+  self->count = size / rows;
   self->shape = *input;
   for (size_t turn = 0; turn < input->species; turn++)
     self->shape.weights[turn] =
@@ -299,9 +301,7 @@ static void take(CoupledPart* self, const ArkamfCoupledInput* input) {
                               .reach = (size_t)input->reach,
                               .periodic = input->periodic,
                               .ghosts = input->ghosts};
-  const size_t rows = input->points * input->species;
   const size_t places = (size_t)input->reach * (input->periodic ? 2 : 1) + 1;
-  self->count = size / rows;
   self->band =
       (ArkamfBand){.points = rows,
                    .reach = arkamf_min(places * input->species, rows) - 1,

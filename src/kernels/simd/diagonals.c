@@ -3,7 +3,7 @@
 #include "kernels/simd/simd.h"
 
 /* So many packs go together, which fills the registers with sums. */
-enum { GROUP = 4 };
+enum { GROUP = 4, GROUP_ROWS = GROUP * LANES };
 
 /* Adds to the sums of a group of packs, whose first unknown is at x. */
 LANES_INLINE void add_bank(const ArkamfBank* bank, size_t pack, const double* x,
@@ -63,8 +63,8 @@ LANES_INLINE void apply_run(const ArkamfDiagonals* matrix, ArkamfSum sum,
   size_t pack = run * arkamf_packs_per_run(matrix);
   size_t u = run * matrix->run;
   const bool inside = is_inside(matrix, u, matrix->run + LANES);
-  for (; inside && u + (GROUP - 1) * LANES < end;
-       u += GROUP * LANES, pack += GROUP) {
+  for (; inside && u + GROUP_ROWS < end + LANES;
+       u += GROUP_ROWS, pack += GROUP) {
     Lanes sums[GROUP];
     LANES_UNROLL
     for (size_t g = 0; g < GROUP; g++) sums[g] = lanes_all(0);
