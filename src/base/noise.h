@@ -14,8 +14,8 @@ static inline double arkamf_noise(size_t index, unsigned stream) {
                   (uint64_t)stream * 0xD1B54A32D192ED03U;
   bits = (bits ^ bits >> 31) * 0xBF58476D1CE4E5B9U;
   bits = (bits ^ bits >> 29) * 0x94D049BB133111EBU;
-  const double magnitude = 0.5 + (double)(bits >> 12) * 0x1p-53;
-  return bits & 2048 ? magnitude : -magnitude;
+  const double magnitude = 0.5 + (double)(int64_t)(bits >> 12) * 0x1p-53;
+  return magnitude * ((double)(int64_t)(bits >> 10 & 2) - 1);
 }
 
 /* A repeatable draw from 0 ... count - 1. */

@@ -138,9 +138,9 @@ static int refill(ArkamfFreshness* freshness, ArkamfCall* call) {
 static bool slope_has_moved(ArkamfFreshness* freshness,
                             const ArkamfCall* call) {
   const double before = freshness->slope;
-  freshness->slope =
-      arkamf_norm(&call->system,
-                  arkamf_call_array(call, call->moment.slope, ARKAMF_AS_FIRST));
+  const double* slope =
+      arkamf_call_array(call, call->moment.slope, ARKAMF_AS_FIRST);
+  freshness->slope = arkamf_fingerprint(&call->system.op->space, slope);
   return call->new_step || call->moment.steps == 0 ||
          freshness->slope != before;
 }
@@ -253,7 +253,7 @@ static int inspect(ArkamfFreshness* freshness, ArkamfCall* call, bool examine,
       enabled && !freshness->mismatched &&
       (first_check || (call->settings.linear && !arkamf_operator_probes(op)));
   verdict->examined = examine && (due || call->starting);
-  if (verdict->examined || checks || (enabled && examine && gap < 0)) {
+  if (gap < 0 && (verdict->examined || checks || (enabled && examine))) {
     ArkamfComparison comparison;
     ARKAMF_TRY(arkamf_compare(&freshness->audit, &call->system, call->x, due,
                               &comparison));

@@ -43,7 +43,7 @@ typedef struct {
   double noise;   /* the last gap that proved to be harmless */
   double gap;     /* of the last comparison at the start of a step */
   double age;     /* the widest gap since the last fill; negative if unknown */
-  double slope;   /* the squared norm of the last stage's */
+  double slope;   /* the fingerprint of the last stage's */
   long jacobians; /* that ARKODE had evaluated at the last solve */
 } ArkamfFreshness;
 

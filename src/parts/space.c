@@ -69,6 +69,29 @@ double arkamf_dot(const ArkamfSpace* space, const double* w, const double* x,
                        arkamf_run_tasks(space->threads, vector_task, &task));
 }
 
+/* The sum of the values' bits as whole numbers, cut to a size at which sums
+ * over threads and ranks stay exact. */
+static double fingerprint_task(const void* data, int index, int count) {
+  const VectorTask* task = data;
+  const size_t size = task->space->size;
+  const size_t end = arkamf_piece_start(size, ARKAMF_PACK, index + 1, count);
+  uint64_t sum = 0;
+  for (size_t u = arkamf_piece_start(size, ARKAMF_PACK, index, count); u < end;
+       u++) {
+    uint64_t bits = 0;
+    memcpy(&bits, task->x + u, sizeof bits);
+    sum += bits;
+  }
+  return (double)(uint32_t)(sum ^ sum >> 32 ^ sum >> 47);
+}
+
+double arkamf_fingerprint(const ArkamfSpace* space, const double* x) {
+  const VectorTask task = {.space = space, .x = x};
+  return arkamf_reduce(
+      space, ARKAMF_REDUCE_SUM,
+      arkamf_run_tasks(space->threads, fingerprint_task, &task));
+}
+
 enum { GRAM_SIZE = ARKAMF_BASIS * (ARKAMF_BASIS + 1) };
 
 typedef struct {

@@ -77,6 +77,9 @@ void arkamf_combine(const ArkamfSpace* space, double a, const double* x,
 double arkamf_dot(const ArkamfSpace* space, const double* w, const double* x,
                   const double* y);
 
+/* A number that almost any change of x changes, however small x is there. */
+double arkamf_fingerprint(const ArkamfSpace* space, const double* x);
+
 /* The kernels of these names, on whole vectors; gram is set, not added to. */
 void arkamf_gram(const ArkamfSpace* space, const double* w,
                  const double* const* basis, const double* b,

@@ -90,6 +90,9 @@ static void check_arrays(const ArkamfSpace* space, uint64_t* seed) {
   space->kernels->dots(space->size, w, basis, dots);
   for (int k = 0; k < ARKAMF_DOTS; k++)
     assert_near(dots[k], k + arkamf_dot(space, NULL, w, v[k]), 1e-13);
+  const double fingerprint = arkamf_fingerprint(space, z);
+  z[space->size / 2] = nextafter(z[space->size / 2], 9);
+  assert_true(space->size == 0 || arkamf_fingerprint(space, z) != fingerprint);
   const double* weights = space->size % 3 ? w : NULL;
   arkamf_gram(space, weights, basis, v[ARKAMF_BASIS], gram);
   for (int i = 0; i < ARKAMF_BASIS; i++)
