@@ -203,6 +203,11 @@ ARKAMF_EXPORT const char* SUNLinSol_AMFGetKernels(SUNLinearSolver S);
 /* The last error or warning about S, or "". */
 ARKAMF_EXPORT const char* SUNLinSol_AMFGetLastMessage(SUNLinearSolver S);
 
+/* Makes S the preconditioner of one of SUNDIALS' Krylov solvers, for any
+ * package. Then attach krylov with S's matrix, as you would attach S itself. */
+ARKAMF_EXPORT int SUNLinSol_AMFPrecondition(SUNLinearSolver S,
+                                            SUNLinearSolver krylov);
+
 /* ---- With ARKStep -------------------------------------------------------- */
 
 /* ARKodeSetLinearSolver, plus the fill of a split matrix and the settings under

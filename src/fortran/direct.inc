@@ -9,7 +9,7 @@
   public :: FSUNLinSol_AMFPrintStats, FSUNLinSol_AMFPrintSplit, FARKAMFSetLinearSolver
   public :: FARKAMFSetPreconditioner, FARKAMFTuneVector, FARKAMFReactionCreate
   public :: FARKAMFReactionNewStep, FARKAMFReactionAddImplicit, FARKAMFReactionExplicit
-  public :: FARKAMFReactionFree
+  public :: FSUNLinSol_AMFPrecondition, FARKAMFReactionFree
 
   interface
     integer(c_int) function FSUNMatrix_AMFSetGrid(A, axes, points, species, layout) &
@@ -154,6 +154,12 @@
       type(c_ptr), value :: arkode_mem
       type(SUNLinearSolver), target :: S
       type(SUNMatrix), target :: A
+    end function
+
+    integer(c_int) function FSUNLinSol_AMFPrecondition(S, krylov) &
+        bind(C, name="SUNLinSol_AMFPrecondition")
+      import
+      type(SUNLinearSolver), target :: S, krylov
     end function
 
     integer(c_int) function FARKAMFSetPreconditioner(arkode_mem, krylov, S, A) &

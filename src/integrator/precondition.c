@@ -2,18 +2,13 @@
  * calls carry only user_data, so this one is given to the Krylov solver
  * directly, and sets itself up when gamma has changed. */
 
-#include <sunlinsol/sunlinsol_pcg.h>
-#include <sunlinsol/sunlinsol_spbcgs.h>
-#include <sunlinsol/sunlinsol_spfgmr.h>
-#include <sunlinsol/sunlinsol_spgmr.h>
-#include <sunlinsol/sunlinsol_sptfqmr.h>
+#include "solver/precondition.h"
 
 #include "base/compat.h"
-#include "integrator/linsol.h"
+#include "integrator/krylov.h"
 #include "integrator/lumping.h"
 #include "matrix/entries.h"
 #include "matrix/split.h"
-#include "solver/precondition.h"
 
 /* A matrix that fills itself does so again after this many steps. The Krylov
  * solver has the true product, so an old one costs only iterations. */
@@ -27,10 +22,8 @@ typedef struct {
   void* arkode_mem;
   ArkamfWatch watch;
   SUNMatrix matrix; /* a clone, which shares the parts */
-  int side;
-  bool symmetric;
-  long filled_at; /* the step, or -1 */
-  long setups;    /* of the AMF solver, as of our last */
+  long filled_at;   /* the step, or -1 */
+  long setups;      /* of the AMF solver, as of our last */
   ArkamfRefill refill;
   ArkamfLumping lumping;
   double gamma; /* of our last setup */
@@ -85,7 +78,8 @@ static int refresh(Preconditioner* self) {
                                          : NULL};
   ARKAMF_TRY(arkamf_linsol_setup(linsol, self->matrix, &mass, false));
   const int status = arkamf_precondition_choose(
-      &linsol->solver, &linsol->options.method, &self->choice);
+      &linsol->solver, &linsol->options.method,
+      arkamf_krylov_is_symmetric(self->krylov), &self->choice);
   if (status == ARKAMF_SUCCESS) self->setups = *setups;
   self->gamma = now.gamma;
   return arkamf_linsol_conclude(linsol, status, false, now.gamma);
@@ -101,21 +95,9 @@ static int precondition(void* data, N_Vector r, N_Vector z, sunrealtype tol,
                        "The integrator that this preconditioner belongs to has "
                        "been freed or resized. Call ARKAMFSetPreconditioner "
                        "again.");
-  if (self->side == SUN_PREC_BOTH && side == SUN_PREC_LEFT &&
-      !self->symmetric) {
-    N_VScale(1, r, z);
-    return 0;
-  }
   ARKAMF_TRY(refresh(self));
-  ArkamfRequest request;
-  ArkamfReport report = {0};
-  int status = arkamf_linsol_request(linsol, z, r, NULL, &request);
-  if (status == ARKAMF_SUCCESS)
-    status = arkamf_precondition(&linsol->solver, &request, self->choice.route,
-                                 self->symmetric, &report);
-  if (status == ARKAMF_SUCCESS) arkamf_vector_scatter(request.x, z);
-  return arkamf_linsol_record(linsol, &report, status, false,
-                              linsol->solver.gamma);
+  return arkamf_krylov_precondition(linsol, self->krylov, self->choice.route,
+                                    side, r, z);
 }
 
 /* The loan that this Krylov solver has had before, or a new one. */
@@ -130,27 +112,6 @@ static Preconditioner* loan_for(ArkamfLinsol* linsol, SUNLinearSolver krylov) {
   return self;
 }
 
-/* Where a Krylov solver keeps these; NULL for other solvers. */
-typedef struct {
-  int* side;
-  SUNATimesFn* product;
-} Krylov;
-
-#define FIELDS(kind)                                                           \
-  ((Krylov){&((SUNLinearSolverContent_##kind)krylov->content)->pretype,        \
-            &((SUNLinearSolverContent_##kind)krylov->content)->ATimes})
-
-static Krylov fields_of(SUNLinearSolver krylov) {
-  switch (SUNLinSolGetID(krylov)) {
-  case SUNLINEARSOLVER_PCG: return FIELDS(PCG);
-  case SUNLINEARSOLVER_SPBCGS: return FIELDS(SPBCGS);
-  case SUNLINEARSOLVER_SPFGMR: return FIELDS(SPFGMR);
-  case SUNLINEARSOLVER_SPGMR: return FIELDS(SPGMR);
-  case SUNLINEARSOLVER_SPTFQMR: return FIELDS(SPTFQMR);
-  default: return (Krylov){0};
-  }
-}
-
 int ARKAMFSetPreconditioner(void* arkode_mem, SUNLinearSolver krylov,
                             SUNLinearSolver S, SUNMatrix A) {
   ArkamfLinsol* linsol = NULL;
@@ -161,13 +122,8 @@ int ARKAMFSetPreconditioner(void* arkode_mem, SUNLinearSolver krylov,
   ARKAMF_REQUIRE(log, arkode_mem);
   ARKAMF_REQUIRE(log, krylov);
   ARKAMF_TRY(arkamf_solver_accepts(&linsol->solver, log, A));
-  const Krylov fields = fields_of(krylov);
-  int* side = fields.side;
-  if (!side)
-    return ARKAMF_FAIL(log, ARKAMF_ILL_INPUT,
-                       "The solver with ID %d is not one of SUNDIALS' Krylov "
-                       "solvers. Use PCG, SPGMR, SPFGMR, SPBCGS or SPTFQMR.",
-                       (int)SUNLinSolGetID(krylov));
+  ArkamfKrylovFields fields;
+  ARKAMF_TRY(arkamf_krylov_fields(log, krylov, &fields));
   ARKAMF_TRY(arkamf_require_arkstep(log, arkode_mem, __func__));
 
   Preconditioner* self = loan_for(linsol, krylov);
@@ -183,7 +139,7 @@ int ARKAMFSetPreconditioner(void* arkode_mem, SUNLinearSolver krylov,
   }
   linsol->references++;
   if (self->watch.vector) retire(self);
-  *side = *side == SUN_PREC_NONE ? SUN_PREC_RIGHT : *side;
+  if (*fields.side == SUN_PREC_NONE) *fields.side = SUN_PREC_RIGHT;
   *self = (Preconditioner){
       .loan = self->loan,
       .krylov = krylov,
@@ -191,8 +147,6 @@ int ARKAMFSetPreconditioner(void* arkode_mem, SUNLinearSolver krylov,
       .arkode_mem = arkode_mem,
       .watch = {.on_destroy = retire, .data = self},
       .matrix = matrix,
-      .side = *side,
-      .symmetric = SUNLinSolGetID(krylov) == SUNLINEARSOLVER_PCG,
       .filled_at = -1,
       .lumping = arkamf_lumping_start(arkode_mem, *fields.product)};
   arkamf_watch_start(&self->watch, arkamf_error_weights(arkode_mem));

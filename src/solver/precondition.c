@@ -1,6 +1,7 @@
 #include "solver/precondition.h"
 
 #include <math.h>
+#include <string.h>
 
 #include "base/noise.h"
 #include "matrix/entries.h"
@@ -11,6 +12,10 @@
 /* Sweeps serve if they gain this much for their work on a rough residual, which
  * is about what coarse corrections would. */
 #define LEAST_RATE 0.35
+/* Most of such a residual is easy, so a second cycle must gain this much on
+ * what the first has left, unless that was little. */
+#define LEAST_LATER_RATE 0.3
+#define LITTLE_LEFT 1e-2
 
 /* That many corrections, or if it is negative, one cycle. If symmetric, the
  * same sweeps follow transposed, in reverse. */
@@ -46,22 +51,34 @@ static int correct_coarsely(ArkamfWorkspace* workspace, ArkamfSystem* system,
                                       0, system->x, system->x));
 }
 
-/* Runs a cycle on noise. A failure of the sweeps counts as being slow. */
-static int try_sweeps(ArkamfSolver* solver, ArkamfSystem* system, bool* slow) {
+/* Runs one or two cycles on noise. A failure of the sweeps counts as being
+ * slow. */
+static int try_sweeps(ArkamfSolver* solver, ArkamfSystem* system,
+                      bool symmetric, bool* slow) {
   ArkamfSpace* space = &system->op->space;
   double* b = NULL;
   ARKAMF_TRY(
       arkamf_guard_begin(&solver->workspace.guard, space, 1, &b, &system->x));
   for (size_t u = 0; u < space->size; u++) b[u] = arkamf_noise(u, 0);
   system->b = b;
-  ArkamfProgress progress = {system, &solver->workspace,
-                             .standing = ARKAMF_AT_GUESS,
-                             .before = arkamf_norm(system, b)};
-  int status = sweep(system, ARKAMF_TO_TOLERANCE, false);
-  const bool broke = status > 0;
-  if (status == ARKAMF_SUCCESS) status = arkamf_measure(&progress);
-  *slow = status > 0 || log(progress.before / progress.norm) <
-                            LEAST_RATE * system->effort.work;
+  ArkamfProgress progress;
+  int status = ARKAMF_SUCCESS;
+  bool broke = false;
+  for (int cycle = 0; cycle < 2; cycle++) {
+    progress = (ArkamfProgress){system, &solver->workspace,
+                                .standing = ARKAMF_AT_GUESS,
+                                .before = arkamf_norm(system, b)};
+    system->effort = (ArkamfEffort){0};
+    status = sweep(system, ARKAMF_TO_TOLERANCE, symmetric);
+    broke = status > 0;
+    if (status == ARKAMF_SUCCESS) status = arkamf_measure(&progress);
+    *slow = status > 0 ||
+            log(progress.before / progress.norm) <
+                (cycle ? LEAST_LATER_RATE : LEAST_RATE) * system->effort.work;
+    if (*slow || status < 0 || progress.norm <= LITTLE_LEFT * progress.before)
+      break;
+    memcpy(b, system->work, space->size * sizeof *b);
+  }
   if (*slow)
     arkamf_explain_change(solver->ladder.why[ARKAMF_BY_COARSE], &progress,
                           "shifted cycles",
@@ -70,7 +87,7 @@ static int try_sweeps(ArkamfSolver* solver, ArkamfSystem* system, bool* slow) {
 }
 
 int arkamf_precondition_choose(ArkamfSolver* solver, const ArkamfMethod* method,
-                               ArkamfPreconditioning* choice) {
+                               bool symmetric, ArkamfPreconditioning* choice) {
   ArkamfOperator* op = solver->op;
   ArkamfSystem system;
   ARKAMF_TRY(arkamf_solver_system(solver, &system));
@@ -90,7 +107,7 @@ int arkamf_precondition_choose(ArkamfSolver* solver, const ArkamfMethod* method,
       choice->stiffness <= NEAR * stiffness)
     return ARKAMF_SUCCESS;
   bool slow = false;
-  ARKAMF_TRY(try_sweeps(solver, &system, &slow));
+  ARKAMF_TRY(try_sweeps(solver, &system, symmetric, &slow));
   *choice = (ArkamfPreconditioning){slow ? ARKAMF_BY_COARSE : ARKAMF_BY_CYCLES,
                                     stiffness};
   return ARKAMF_SUCCESS;

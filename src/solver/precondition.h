@@ -14,7 +14,7 @@ typedef struct {
 /* After each setup. M must not change within a Krylov solve, so the route is
  * chosen here, by a trial whenever the stiffness has moved far. */
 int arkamf_precondition_choose(ArkamfSolver* solver, const ArkamfMethod* method,
-                               ArkamfPreconditioning* choice);
+                               bool symmetric, ArkamfPreconditioning* choice);
 
 /* x = M b, with the request's method, b and x. If `symmetric`, so is M for a
  * symmetric A. */

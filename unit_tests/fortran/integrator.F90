@@ -71,6 +71,17 @@ contains
     call ok(FARKAMFSetPreconditioner(mem, krylov, S, A))
     call finish(mem, y, S, A, 0d0, "preconditioner")
     call ok(FSUNLinSolFree(krylov))
+
+    y => vector_of(solution(0d0, 0d0))
+    mem = FARKStepCreate(c_null_funptr, c_funloc(diffusion), 0d0, y, ctx)
+    A => diffusion_matrix(y)
+    S => FSUNLinSol_AMF(y, A, ctx)
+    krylov => FSUNLinSol_SPGMR(y, SUN_PREC_LEFT, 0, ctx)
+    call ok(FSUNLinSol_AMFPrecondition(S, krylov))
+    call ok(FARKStepSetLinearSolver(mem, krylov, A))
+    call ok(FARKStepSetJacFn(mem, c_funloc(FSUNMatrix_AMFJacFn)))
+    call finish(mem, y, S, A, 0d0, "preconditioner with a matrix")
+    call ok(FSUNLinSolFree(krylov))
   end subroutine
 
   integer(c_int) function rates(t, point, u, result, rate) bind(C)

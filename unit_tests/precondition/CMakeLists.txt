@@ -1,0 +1,15 @@
+# The preconditioner under ARKStep's own call is tested with the integrator.
+foreach(package cvodes idas kinsol)
+  if(NOT TARGET SUNDIALS::${package})
+    arkamf_skip_test(any_package "SUNDIALS lacks ${package}")
+    arkamf_skip_test(rough_preconditioner "SUNDIALS lacks ${package}")
+    return()
+  endif()
+endforeach()
+add_library(test_drive STATIC drive.c)
+target_link_libraries(test_drive PUBLIC test_field SUNDIALS::cvodes
+                      SUNDIALS::idas SUNDIALS::kinsol)
+foreach(name any_package rough_preconditioner)
+  arkamf_add_test(${name})
+  target_link_libraries(test_${name} PRIVATE test_drive)
+endforeach()
