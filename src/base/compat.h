@@ -70,6 +70,7 @@
 #define ARKodeGetNumLinConvFails ARKStepGetNumLinConvFails
 #define ARKodeGetNumLinIters ARKStepGetNumLinIters
 #define ARKodeGetNumLinSolvSetups ARKStepGetNumLinSolvSetups
+#define ARKodeGetNumMassSetups ARKStepGetNumMassSetups
 #define ARKodeGetNumNonlinSolvIters ARKStepGetNumNonlinSolvIters
 #define ARKodeGetNumStepAttempts ARKStepGetNumStepAttempts
 #define ARKodeGetNumStepSolveFails ARKStepGetNumStepSolveFails

@@ -24,7 +24,8 @@ enum { SAMPLED_ROWS = 256 };
 /* And a sum that is this far below zero comes from fluxes that converge, or
  * from other species, and says nothing of the mass. */
 #define OVERDRAWN 0.02
-/* Times 1 / n^2. Sweeps in steady problems and in DAEs were fewest near this. */
+/* Times 1 / n^2. Sweeps in steady problems and in DAEs were fewest near this.
+ */
 #define LOWEST_MODE 2.0
 /* Masses of neighbours seldom differ by more than this factor. */
 #define JUMP 3.0
@@ -91,6 +92,9 @@ bool arkamf_has_identity(const ArkamfCsr* A, ArkamfIdentity rule) {
   for (size_t i = 0; i < SAMPLED_ROWS; i++) {
     /* Rows at a boundary, and frozen ones, do not show the mass. */
     if (sample[i].links < links / SAMPLED_ROWS) continue;
+    if (rule == ARKAMF_IDENTITY_IF_EVIDENT && sample[i].links > 0 &&
+        fabs(share_of(sample[i])) < NO_MASS)
+      return false;
     votes++;
     against += speaks_against(sample[i], rule);
   }

@@ -51,6 +51,7 @@ void arkamf_attachment_free(ArkamfAttachment* attachment) {
   arkamf_slopes_release(&attachment->slopes);
   free(attachment->target.weights);
   free(attachment->target.joint);
+  free(attachment->target.masses);
   arkamf_reader_free(attachment->reader);
   free(attachment);
 }
@@ -70,7 +71,7 @@ void arkamf_attachment_tie(ArkamfAttachment* attachment, N_Vector vector) {
 }
 
 void arkamf_attachment_initialize(ArkamfAttachment* attachment) {
-  attachment->initialized = true;
+  attachment->initialized = attachment->was_initialized = true;
   if (arkamf_is_orphan(attachment)) return;
   /* The new run may have a nonlinear solver that never calls us. */
   arkamf_slopes_turn_off(&attachment->slopes, attachment->mem);
@@ -102,5 +103,6 @@ size_t arkamf_attachment_vectors(const ArkamfAttachment* attachment) {
   return arkamf_freshness_vectors(&attachment->freshness) +
          (attachment->slopes.owed != NULL) +
          (attachment->target.weights != NULL) +
-         (attachment->target.joint != NULL);
+         (attachment->target.joint != NULL) +
+         (attachment->target.masses != NULL);
 }

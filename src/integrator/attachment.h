@@ -36,8 +36,10 @@ struct ArkamfAttachment {
                       */
   ArkamfMoment last; /* of its last solve */
   long setups;       /* that the solver had done by then, for anyone */
+  long mass_setups;  /* that ARKStep had done by then */
   long calls;        /* in this run */
   bool asked_for_setup;
+  bool was_initialized; /* ever */
 
   ArkamfFreshness freshness;
   ArkamfSlopes slopes;

@@ -22,6 +22,7 @@ typedef struct {
   ArkamfSolver* solver;
   ArkamfSystem
       system; /* with the call's arrays; its x is free until the solve */
+  SUNMatrix matrix;
   N_Vector x, b, error_weights;
   ArkamfForeign foreign;
   bool starting;  /* the first of a run */
@@ -45,6 +46,11 @@ static inline double* arkamf_call_array(const ArkamfCall* call, N_Vector v,
 
 static inline const double* arkamf_call_state(const ArkamfCall* call) {
   return arkamf_call_array(call, call->moment.state, ARKAMF_AS_STATE);
+}
+
+/* The operator as the program gave it, before any mass matrix. */
+static inline ArkamfOperator* arkamf_call_source(const ArkamfCall* call) {
+  return arkamf_solver_source(call->solver);
 }
 
 /* Whether the solve is a fixed number of corrections, and not an exact one. */

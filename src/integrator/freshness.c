@@ -85,7 +85,8 @@ static int explain_gap(ArkamfFreshness* freshness, ArkamfCall* call, double gap,
       call->arkode_mem ? arkamf_norm(system, arkamf_call_state(call)) : 0;
   ArkamfFinding finding;
   ARKAMF_TRY(arkamf_audit(&freshness->audit, system, call->x,
-                          allowed_for(system->op), state_size, &finding));
+                          allowed_for(arkamf_call_source(call)), state_size,
+                          &finding));
   verdict->other_slope = finding.other_slope;
   if (!call->options->checks_matrix) return ARKAMF_SUCCESS;
   if (finding.stale_slope && call->starting && call->arkode_mem)
@@ -94,7 +95,7 @@ static int explain_gap(ArkamfFreshness* freshness, ArkamfCall* call, double gap,
                 "is as it should be with ARKodeSetNlsRhsFn. Otherwise results "
                 "may be wrong: do not use ARKodeSetAutonomous with a custom "
                 "predictor, or with an fi that depends on t.");
-  if (system->op->origin == ARKAMF_BY_HAND &&
+  if (arkamf_call_source(call)->origin == ARKAMF_BY_HAND &&
       (call->starting || (call->owns_settings && call->settings.linear)))
     ARKAMF_TRY(refuse_parts(call, &finding));
   if (arkamf_anywhere(&system->op->space, finding.mismatch))
@@ -126,7 +127,11 @@ static int refill(ArkamfFreshness* freshness, ArkamfCall* call) {
           arkamf_call_array(call, call->error_weights, ARKAMF_AS_GUIDANCE),
           false}};
   ArkamfFillReport report;
-  ARKAMF_TRY(arkamf_refill(&freshness->refill, call->system.op, at, &report));
+  ArkamfOperator* source = arkamf_call_source(call);
+  const int status = arkamf_refill(&freshness->refill, source, at, &report);
+  if (status != ARKAMF_SUCCESS) call->system.op->space.log = source->space.log;
+  ARKAMF_TRY(status);
+  ARKAMF_TRY(arkamf_solver_follow(call->solver));
   freshness->changing = report.changed;
   note_fill(freshness, &report);
   return ARKAMF_SUCCESS;
@@ -241,7 +246,7 @@ static void begin_run(ArkamfFreshness* freshness) {
  * that of a comparison in this stage, or negative. */
 static int inspect(ArkamfFreshness* freshness, ArkamfCall* call, bool examine,
                    double gap, ArkamfVerdict* verdict) {
-  const ArkamfOperator* op = call->system.op;
+  const ArkamfOperator* op = arkamf_call_source(call);
   const long step = call->moment.steps;
   /* The steps 0, 1, 2, 4, 8, 16, 24, ... */
   const bool due =
@@ -274,7 +279,7 @@ static int inspect(ArkamfFreshness* freshness, ArkamfCall* call, bool examine,
 int arkamf_freshness_for_arkode(ArkamfFreshness* freshness, ArkamfCall* call,
                                 bool examine, ArkamfVerdict* verdict) {
   const ArkamfSettings* settings = &call->settings;
-  const bool probes = arkamf_operator_probes(call->system.op);
+  const bool probes = arkamf_operator_probes(arkamf_call_source(call));
   double gap = -1;
   if (call->starting) begin_run(freshness);
 

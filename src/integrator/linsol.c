@@ -125,9 +125,13 @@ static int amf_solve(SUNLinearSolver S, SUNMatrix A, N_Vector x, N_Vector b,
                      sunrealtype tol) {
   ArkamfLinsol* linsol = content(S);
   N_Vector weights = linsol->residual_weights;
-  ArkamfCall call = {&linsol->log,    &linsol->options,
-                     &linsol->solver, .x = x,
-                     .b = b,          .error_weights = linsol->error_weights};
+  ArkamfCall call = {&linsol->log,
+                     &linsol->options,
+                     &linsol->solver,
+                     .matrix = A,
+                     .x = x,
+                     .b = b,
+                     .error_weights = linsol->error_weights};
   /* An integrator sets its weights and a zero guess before each solve, and
    * passes no tolerance. Its weights are used once, as it may free them. */
   const bool served = linsol->zero_guess && tol == 0 && x != b;

@@ -44,10 +44,33 @@ void arkamf_mass_learn(ArkamfAttachment* first, const ArkamfMass* mass,
                            : ARKAMF_IDENTITY_UNLESS_SMALL;
 }
 
+int arkamf_mass_follow(ArkamfAttachment* attachment, const ArkamfCall* call,
+                       const ArkamfMethod* method) {
+  const ArkamfSplit* split = arkamf_split(call->matrix);
+  if (!call->features.has_mass || !split || !split->mass) return ARKAMF_SUCCESS;
+  const long before = attachment->mass_setups;
+  ARKodeGetNumMassSetups(attachment->mem, &attachment->mass_setups);
+  if (call->new_setup || attachment->mass_setups == before ||
+      !(call->settings.linear || arkamf_has_fixed_k(call)))
+    return ARKAMF_SUCCESS;
+  return arkamf_solver_setup(call->solver, call->matrix, &(ArkamfMass){0},
+                             method);
+}
+
+/* As it is at first, after a ReInit, and after a resize. */
+static bool may_be_initializing(const ArkamfAttachment* attachment) {
+  if (arkamf_is_orphan(attachment) || attachment->stepper != ARKAMF_ARKSTEP)
+    return false;
+  long attempts = 0;
+  ARKodeGetNumStepAttempts(attachment->mem, &attempts);
+  return !attachment->was_initialized || attempts == 0 ||
+         !attachment->watch.vector;
+}
+
 SUNMatrix_ID arkamf_mass_kind(ArkamfAttachment* first) {
   for (ArkamfAttachment* each = first; each; each = each->next) {
     SUNMatrix M = NULL;
-    if (arkamf_is_orphan(each) || find_mass(each, NULL, true, &M) || !M ||
+    if (!may_be_initializing(each) || find_mass(each, NULL, true, &M) || !M ||
         arkamf_split(M) || !M->ops->getid)
       continue;
     /* With no function to fill it, ARKODE would write into a band or dense

@@ -7,9 +7,7 @@
 
 #include "integrator/attachment.h"
 
-/* All take a list of attachments. */
-
-/* For a setup, which does not say whose it is. */
+/* For a setup, which does not say whose it is. first starts a list. */
 int arkamf_mass_expected(ArkamfAttachment* first, ArkamfLog* log,
                          ArkamfMass* mass);
 
@@ -17,8 +15,13 @@ int arkamf_mass_expected(ArkamfAttachment* first, ArkamfLog* log,
 void arkamf_mass_learn(ArkamfAttachment* first, const ArkamfMass* mass,
                        const ArkamfSolver* solver);
 
-/* ARKODE wants both of its matrices to be of one kind. So a split matrix
- * answers SUNMatGetID with the kind of the mass matrix. */
+/* Before a solve. A split matrix has no Jacobian that may age, so where no
+ * Newton iteration makes up for an old M(t), this sets the solver up anew. */
+int arkamf_mass_follow(ArkamfAttachment* attachment, const ArkamfCall* call,
+                       const ArkamfMethod* method);
+
+/* ARKODE checks that its two matrices are of one kind as it initializes. Then a
+ * split matrix answers SUNMatGetID with the kind of the mass matrix. */
 SUNMatrix_ID arkamf_mass_kind(ArkamfAttachment* first);
 
 #endif

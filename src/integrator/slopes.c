@@ -18,8 +18,8 @@ bool arkamf_slopes_wanted(const ArkamfSlopes* slopes, const ArkamfCall* call) {
    * A Jacobian that is new in each stage matches a nonlinear fi too, so there
    * only probing shows that the declaration is true. */
   const ArkamfSettings* settings = &call->settings;
-  const bool checkable =
-      !settings->time_dependent || arkamf_operator_probes(call->system.op);
+  const bool checkable = !settings->time_dependent ||
+                         arkamf_operator_probes(arkamf_call_source(call));
   return call->owns_settings && slopes->form == ARKAMF_FORM_INCREMENT &&
          (arkamf_has_fixed_k(call) || (settings->linear && checkable));
 }
@@ -44,6 +44,18 @@ static void look_for_writes(ArkamfSlopes* slopes, const ArkamfCall* call,
       space->global_size;
   slopes->may_write = share < LEAST_IN_PLACE;
   slopes->writes |= !slopes->may_write && share < 1;
+}
+
+/* The product with a mass matrix overwrites the displaced state. But a stage
+ * starts at its predictor, unless fi has written into it. */
+static bool has_left_predictor(const ArkamfCall* call) {
+  const ArkamfSpace* space = &call->system.op->space;
+  const double* state = arkamf_call_state(call);
+  const double* predictor =
+      arkamf_call_array(call, call->moment.predictor, ARKAMF_AS_FIRST);
+  bool differs = false;
+  for (size_t u = 0; u < space->size; u++) differs |= state[u] != predictor[u];
+  return arkamf_anywhere(space, differs);
 }
 
 /* What rules deduced slopes out in any mode; or NULL. */
@@ -124,9 +136,12 @@ static void learn(ArkamfSlopes* slopes, const ArkamfCall* call,
     slopes->may_write = true;
   }
   slopes->other_solver |= other_solver;
+  const bool has_mass = call->features.has_mass;
+  if (has_mass && arkamf_has_fixed_k(call) && !slopes->writes)
+    slopes->writes = has_left_predictor(call);
   if (!verdict->examined) return;
   slopes->other_slope = verdict->other_slope;
-  look_for_writes(slopes, call, direction);
+  if (!has_mass) look_for_writes(slopes, call, direction);
 }
 
 void arkamf_slopes_plan(ArkamfSlopes* slopes, const ArkamfCall* call,

@@ -1,5 +1,6 @@
 #include "integrator/stage.h"
 
+#include "integrator/mass.h"
 #include "solver/solve.h"
 
 /* Places the call in ARKODE's run, and reads what the program may have set
@@ -108,6 +109,7 @@ static int prepare(ArkamfAttachment* attachment, ArkamfCall* call,
   attachment->asked_for_setup = *retry;
   if (*retry) return ARKAMF_SUCCESS;
 
+  ARKAMF_TRY(arkamf_mass_follow(attachment, call, &request->method));
   ARKAMF_TRY(arkamf_solver_bind(call->solver, request, &call->system));
   ARKAMF_TRY(refuse_unstable(call));
   ARKAMF_TRY(arkamf_weigh_residual(&attachment->target, call));
@@ -139,6 +141,15 @@ static int make_request(ArkamfAttachment* attachment, const ArkamfCall* call,
   return ARKAMF_SUCCESS;
 }
 
+static void add_effort(ArkamfEffort* sum, const ArkamfEffort* more) {
+  sum->sweeps += more->sweeps;
+  sum->shifted_sweeps += more->shifted_sweeps;
+  sum->cycles += more->cycles;
+  sum->guarded_cycles += more->guarded_cycles;
+  sum->coarse_cycles += more->coarse_cycles;
+  sum->work += more->work;
+}
+
 int arkamf_solve_stage(ArkamfAttachment* attachment, ArkamfCall* call,
                        long setups, ArkamfRequest* request,
                        ArkamfOutcome* outcome) {
@@ -154,8 +165,11 @@ int arkamf_solve_stage(ArkamfAttachment* attachment, ArkamfCall* call,
   const ArkamfMoment last = attachment->last;
   attachment->last = call->moment;
 
+  ArkamfEffort gauging = {0};
+  ARKAMF_TRY(arkamf_gauge_error(&attachment->target, call, request, &gauging));
   ARKAMF_TRY(make_request(attachment, call, request));
   ARKAMF_TRY(arkamf_solve(call->solver, request, &outcome->report));
+  add_effort(&outcome->report.effort, &gauging);
   arkamf_vector_scatter(request->x, call->x);
   arkamf_newton_follow(&attachment->newton, call, &last);
   return attachment->plan.owes ? arkamf_slopes_owe(&attachment->slopes, call)

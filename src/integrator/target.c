@@ -3,6 +3,7 @@
 #include <math.h>
 
 #include "base/compat.h"
+#include "solver/solve.h"
 
 /* Weighted RMS residuals. Slopes that are evaluated again carry the residual
  * into the step; deduced ones carry only the smaller error. */
@@ -92,6 +93,33 @@ int arkamf_weigh_residual(ArkamfTarget* target, ArkamfCall* call) {
   return ARKAMF_SUCCESS;
 }
 
+/* For diffusion the inverse of D^-1 A has no negative entry, so its largest row
+ * sum is the largest value of A^-1 D 1. No slow mode can hide in that solve, as
+ * no row may keep more than half of its right-hand side. */
+int arkamf_gauge_error(ArkamfTarget* target, const ArkamfCall* call,
+                       const ArkamfRequest* request, ArkamfEffort* effort) {
+  const ArkamfRowScales* scales = arkamf_solver_scales(call->solver);
+  ArkamfSpace* space = &call->system.op->space;
+  if (call->new_setup) target->amplification = 0;
+  if (!scales || !scales->massless || target->amplification > 0)
+    return ARKAMF_SUCCESS;
+  ARKAMF_TRY(arkamf_space_vector(space, &target->masses));
+  for (size_t u = 0; u < space->size; u++)
+    target->masses[u] = 1 / scales->factors[u];
+  const ArkamfRequest gauge = {request->method, target->masses, request->x,
+                               .target = 0.5};
+  ArkamfReport report;
+  const int status = arkamf_solve(call->solver, &gauge, &report);
+  *effort = report.effort;
+  target->amplification = status == ARKAMF_SUCCESS ? 1 : INFINITY;
+  for (size_t u = 0; u < space->size; u++)
+    target->amplification = fmax(target->amplification, fabs(request->x[u]));
+  if (status < 0) return status;
+  /* The solve has used the place of the call's scaled b. */
+  ArkamfSystem restored;
+  return arkamf_solver_bind(call->solver, request, &restored);
+}
+
 int arkamf_set_target(ArkamfTarget* target, const ArkamfCall* call,
                       bool deduced, ArkamfRequest* request) {
   ArkamfSystem system = call->system;
@@ -117,6 +145,7 @@ int arkamf_set_target(ArkamfTarget* target, const ArkamfCall* call,
   if (scales && !scales->from_mass)
     request->target = fmin(request->target,
                            GUESSED_REDUCTION * arkamf_norm(&system, system.b));
+  if (target->amplification > 0) request->target /= target->amplification;
   if (settings->fixed_steps && call->new_stage)
     request->target =
         fmin(request->target, LEAST_REDUCTION * arkamf_norm(&system, system.b));

@@ -10,11 +10,20 @@ typedef struct {
   bool has_small_species; /* in this step */
   double* weights;        /* in place of the integrator's, for those */
   double* joint;          /* of its error weights and residual weights */
+  /* Of massless rows: how many times the residual the error may be; 0 if that
+   * is not known for this setup. */
+  double amplification;
+  double* masses; /* the right-hand side that measures it */
 } ArkamfTarget;
 
 /* Gives call->system weights for residuals in the units of the state. Those of
  * the program's residual tolerances count where they ask for more. */
 int arkamf_weigh_residual(ArkamfTarget* target, ArkamfCall* call);
+
+/* Measures that, by a solve into the request's x, where it is needed. Reports
+ * its effort. */
+int arkamf_gauge_error(ArkamfTarget* target, const ArkamfCall* call,
+                       const ArkamfRequest* request, ArkamfEffort* effort);
 
 /* Sets the request's weights and target. */
 int arkamf_set_target(ArkamfTarget* target, const ArkamfCall* call,

@@ -165,14 +165,15 @@ static ArkamfSystem bare_system(const ArkamfSolver* solver) {
                         .sweep_work = sweep_work(solver->op)};
 }
 
+int arkamf_solver_follow(ArkamfSolver* solver) {
+  if (!solver->is_set_up || !solver->split || solver->op == solver->split)
+    return ARKAMF_SUCCESS;
+  return arkamf_discover_follow(solver->discovery, solver->split, solver->own);
+}
+
 int arkamf_solver_system(ArkamfSolver* solver, ArkamfSystem* system) {
   ArkamfSpace* space = &solver->op->space;
-  /* Parts may be set between setups, and count at once. */
-  const int status =
-      solver->is_set_up && solver->split && solver->op == solver->own
-          ? arkamf_discover_follow(solver->discovery, solver->split,
-                                   solver->own)
-          : ARKAMF_SUCCESS;
+  const int status = arkamf_solver_follow(solver);
   *system = bare_system(solver);
   ARKAMF_TRY(status);
   if (!solver->is_set_up)

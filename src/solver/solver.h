@@ -57,6 +57,10 @@ void arkamf_solver_forget(ArkamfSolver* solver);
 /* That, and what is known of the totals that L keeps: for a new run. */
 void arkamf_solver_reset(ArkamfSolver* solver);
 
+/* Parts may be set between setups, and count at once. This brings an operator
+ * that was assembled from them up to date, as the next two functions do. */
+int arkamf_solver_follow(ArkamfSolver* solver);
+
 /* The system of the last setup, with a vector to work in. */
 int arkamf_solver_system(ArkamfSolver* solver, ArkamfSystem* system);
 

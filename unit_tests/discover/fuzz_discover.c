@@ -2,7 +2,8 @@
  *
  * The input is a layout, then edits to its terms: new entries anywhere, values
  * of any size, rows emptied. The matrix is read twice, before and after the
- * edits, or probed through a right-hand side. */
+ * edits, or probed through a right-hand side. What is read is read once more
+ * with a mass matrix in any units, or with none. */
 
 #include <stdlib.h>
 
@@ -214,6 +215,47 @@ static void read_matrix(Found* found, Storage storage) {
   if (status == 0) check_rows(found, (Demand){1e-13, 1, false});
 }
 
+/* Requires I - L = D^-1 A, for a sparse A by rows. */
+static void check_scaled_rows(const Found* found, SUNMatrix A) {
+  const double* factors = arkamf_discovery_scales(found->discovery)->factors;
+  double* x = NV_DATA_S(found->scratch[0]);
+  double* image = NV_DATA_S(found->scratch[1]);
+  uint64_t seed = 1;
+  random_fill(&seed, x, found->scheme.size);
+  const ArkamfSum product = {.identity = 1, .scale = -1};
+  require(arkamf_operator_apply(found->op, product, x, image) == 0, found,
+          "no product");
+  for (size_t i = 0; i < found->scheme.size; i++) {
+    double terms = 1;
+    for (sunindextype e = SM_INDEXPTRS_S(A)[i]; e < SM_INDEXPTRS_S(A)[i + 1];
+         e++) {
+      image[i] -= factors[i] * SM_DATA_S(A)[e] * x[SM_INDEXVALS_S(A)[e]];
+      terms += fabs(factors[i] * SM_DATA_S(A)[e]);
+    }
+    require(!(terms < 1e300) || fabs(image[i]) <= 1e-12 * terms, found,
+            "The parts do not add up to the scaled rows.");
+  }
+}
+
+/* The mass is diagonal, or has the scheme's pattern, or is not shown. */
+static void read_with_mass(Found* found, size_t choice) {
+  const double units[] = {1e-9, 0.3, 1e9, 0};
+  const double unit = units[choice % 4];
+  const size_t kind = choice / 4 % 3;
+  SUNContext ctx = found->y->sunctx;
+  SUNMatrix A = scheme_matrix(&found->scheme, AS_CSR, unit, -1, ctx);
+  SUNMatrix M =
+      scheme_matrix(&found->scheme, AS_CSC, unit, kind ? unit / 64 : 0, ctx);
+  const ArkamfMass mass = {ARKAMF_IDENTITY_NEVER, kind < 2 ? M : NULL, NULL};
+  const int status =
+      arkamf_discover_matrix(&found->discovery, A, &mass, found->op);
+  require(status == 0 || !is_below(&found->scheme, 1e100), found,
+          "A finite matrix with a mass was refused.");
+  if (status == 0) check_scaled_rows(found, A);
+  SUNMatDestroy(A);
+  SUNMatDestroy(M);
+}
+
 /* *rough says that some fi so far has lost digits, or was close to overflow.
  * The matrix may then take difference quotients for good. */
 static void probe(Found* found, bool* rough) {
@@ -252,6 +294,7 @@ int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
     else
       read_matrix(&found, storage);
   }
+  if (!by_probing) read_with_mass(&found, size > 1 ? data[size - 2] : 0);
   found_free(&found);
   context_free(&ctx);
   return 0;

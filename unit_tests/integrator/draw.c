@@ -179,6 +179,16 @@ static void draw_interruption(Draft* draft) {
   }
 }
 
+/* Beside a Krylov solver it would be no matrix, and KLU's own is not a band. */
+static void draw_mass(Draft* draft) {
+  Script* script = &draft->script;
+  if (script->integrator <= IMEX && script->way != UNDER_GMRES &&
+      !draft->relaxes &&
+      (script->matrix != BAND || script_value(script, USE_KLU, 0) == 0) &&
+      one_in(draft, 3))
+    script->plate.mass = power_of_ten(draft, 9);
+}
+
 Script draw_script(uint64_t number) {
   Draft draft = {.seed = number * 0x9E3779B97F4A7C15u + 1};
   const Plate* plate = &draft.script.plate;
@@ -192,5 +202,6 @@ Script draw_script(uint64_t number) {
   if (plate->boost != 0 && plate->boost_at == 0) add(&draft, BOOST, 0);
   draw_interruption(&draft);
   add(&draft, EVOLVE, 0.9375);
+  draw_mass(&draft);
   return draft.script;
 }

@@ -26,6 +26,11 @@ size_t plate_size(const Plate* plate) {
   return plate->nx * plate->ny * plate->species;
 }
 
+double plate_mass(const Plate* plate, size_t n) {
+  const double scatter[] = {1, 0.1, 3, 10, 0.5};
+  return plate->mass != 0 ? plate->mass * scatter[n * n / 7 % 5] : 1;
+}
+
 static Unknown describe(const Plate* plate, const double* conductivity,
                         size_t n) {
   const size_t point = n / plate->species;
@@ -114,7 +119,8 @@ int plate_fi(sunrealtype t, N_Vector y, N_Vector ydot, void* data) {
     if (plate->species > 1)
       rate += EXCHANGE * at->unit *
               (values[n ^ 1] / plate->unit[1 - at->species] - u);
-    slopes[n] = at->holds_data ? 0 : rate / plate->second;
+    slopes[n] =
+        at->holds_data ? 0 : plate_mass(plate, n) * rate / plate->second;
   }
   return 0;
 }
@@ -130,8 +136,9 @@ static void add_fe(const Plate* plate, sunrealtype t, N_Vector y,
     const double west = at->i > 0 ? values[n - plate->species] : 0;
     const double source = 12 + pulse * (8 - (double)((at->i + at->j) % 16));
     if (!at->holds_data)
-      slopes[n] +=
-          (WIND * (west - values[n]) + at->unit * source) / plate->second;
+      slopes[n] += plate_mass(plate, n) *
+                   (WIND * (west - values[n]) + at->unit * source) /
+                   plate->second;
   }
 }
 
@@ -156,7 +163,7 @@ static Row jacobian_row(const Plate* plate, bool whole, sunrealtype t,
                         N_Vector y, size_t n) {
   const Unknown* at = &plate->unknowns[n];
   if (at->holds_data) return (Row){.along = {0}};
-  const double rate = 1 / plate->second;
+  const double rate = plate_mass(plate, n) / plate->second;
   const double a = rate * strength(plate, t / plate->second, at);
   const double wind = whole ? rate * WIND : 0;
   const double exchange = plate->species > 1 ? rate * EXCHANGE : 0;

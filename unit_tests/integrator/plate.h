@@ -28,6 +28,9 @@ typedef struct {
   bool boosts_few_rows;
   /* The western points hold moving boundary data, which fi writes into y. */
   bool writes;
+  /* If not 0, all rates are multiplied by a diagonal mass matrix of about this
+   * size, whose entries are scattered over two decades. */
+  double mass;
 
   /* Set by plate_open. */
   struct PlateUnknown* unknowns;
@@ -48,6 +51,9 @@ int plate_whole(sunrealtype t, N_Vector y, N_Vector ydot, void* plate);
 /* Fills a band, CSR or split matrix with the Jacobian of fi, or of the sum. */
 void plate_jacobian(const Plate* plate, bool whole, sunrealtype t, N_Vector y,
                     SUNMatrix J);
+
+/* Its entry for unknown n. */
+double plate_mass(const Plate* plate, size_t n);
 
 /* The largest difference in u, and NaN if there is one. */
 double plate_distance(const Plate* plate, N_Vector a, N_Vector b);

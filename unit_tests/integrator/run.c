@@ -68,9 +68,12 @@ static int fresh_mass_system(sunrealtype t, N_Vector y, N_Vector fy,
                              sunbooleantype* current, sunrealtype gamma,
                              void* run, N_Vector tmp1, N_Vector tmp2,
                              N_Vector tmp3) {
-  (void)M;
-  return fresh_system(t, y, fy, A, reuse, current, gamma, run, tmp1, tmp2,
-                      tmp3);
+  if (!M)
+    return fresh_system(t, y, fy, A, reuse, current, gamma, run, tmp1, tmp2,
+                        tmp3);
+  *current = SUNTRUE;
+  run_jacobian(t, y, fy, A, run, tmp1, tmp2, tmp3);
+  return SUNMatScaleAdd(-gamma, A, M);
 }
 
 SUNMatrix run_matrix(Run* run, MatrixKind kind) {
@@ -98,6 +101,34 @@ static void create_mristep(Run* run) {
       MRIStepCreate(NULL, run_fi, 0, run->y, run->fast_stepper, run->ctx);
 }
 
+static int fill_mass(sunrealtype t, SUNMatrix M, void* plate, N_Vector tmp1,
+                     N_Vector tmp2, N_Vector tmp3) {
+  (void)t, (void)tmp1, (void)tmp2, (void)tmp3;
+  for (sunindextype n = 0; n < (sunindextype)plate_size(plate); n++) {
+    if (SUNMatGetID(M) == SUNMATRIX_BAND) {
+      SM_ELEMENT_B(M, n, n) = plate_mass(plate, (size_t)n);
+      continue;
+    }
+    SM_DATA_S(M)[n] = plate_mass(plate, (size_t)n);
+    SM_INDEXVALS_S(M)[n] = n;
+    SM_INDEXPTRS_S(M)[n + 1] = n + 1;
+  }
+  return 0;
+}
+
+static void attach_mass(Run* run) {
+  const bool ours = run->way != KLU_INSTEAD;
+  const bool band = run->kind == QUOTIENTS || (run->kind == BAND && ours);
+  run->mass_matrix = run_matrix(run, band ? BAND : SPARSE);
+  run->mass_solver =
+      (ours   ? SUNLinSol_AMF
+       : band ? SUNLinSol_Band
+              : SUNLinSol_KLU)(run->y, run->mass_matrix, run->ctx);
+  ARKodeSetMassLinearSolver(run->mem, run->mass_solver, run->mass_matrix,
+                            SUNFALSE);
+  ARKodeSetMassFn(run->mem, fill_mass);
+}
+
 Run* run_create(const Script* script, SUNContext ctx) {
   Run* run = malloc(sizeof *run);
   *run = (Run){script->plate, script->integrator, script->matrix, script->way,
@@ -112,6 +143,7 @@ Run* run_create(const Script* script, SUNContext ctx) {
   else
     run->mem =
         ARKStepCreate(has_fe(run) ? plate_fe : NULL, run_fi, 0, run->y, ctx);
+  if (run->plate.mass != 0) attach_mass(run);
   ANY(SetUserData, run->mem, run);
   ANY(SetMaxNumSteps, run->mem, MOST_STEPS);
   return run;
@@ -133,6 +165,8 @@ void run_free(Run* run) {
   SUNLinSolFree(run->krylov);
   SUNLinSolFree(run->solver);
   SUNLinSolFree(run->klu);
+  SUNLinSolFree(run->mass_solver);
+  SUNMatDestroy(run->mass_matrix);
   SUNMatDestroy(run->matrix);
   SUNMatDestroy(run->klu_matrix);
   N_VDestroy(run->y);

@@ -14,8 +14,8 @@ typedef struct {
   N_Vector y;
   double t;
   void* mem;
-  SUNMatrix matrix, klu_matrix;
-  SUNLinearSolver solver, krylov, klu;
+  SUNMatrix matrix, klu_matrix, mass_matrix;
+  SUNLinearSolver solver, krylov, klu, mass_solver;
   SUNNonlinearSolver nonlinear;
   void* fast_mem;
   MRIStepInnerStepper fast_stepper;

@@ -28,11 +28,12 @@ void script_print(const Script* script, FILE* file) {
   const Plate* p = &script->plate;
   (void)fprintf(file,
                 "{{%zu, %zu, %zu, {%g, %g}, %g, %g, .decades = %g, "
-                ".cubic = %g, .drift = %g, .boost = %g, %g, %d, .writes = %d},"
+                ".cubic = %g, .drift = %g, .boost = %g, %g, %d, .writes = %d, "
+                ".mass = %g},"
                 "\n %s, %s, %s, {",
                 p->nx, p->ny, p->species, p->unit[0], p->unit[1], p->second,
                 p->diffusivity, p->decades, p->cubic, p->drift, p->boost,
-                p->boost_at, p->boosts_few_rows, p->writes,
+                p->boost_at, p->boosts_few_rows, p->writes, p->mass,
                 integrators[script->integrator], matrices[script->matrix],
                 ways[script->way]);
   for (const Call* call = script->calls; call->verb != END; call++)

@@ -144,8 +144,23 @@ static void the_next_solver_does_not_inherit_them(void** state) {
   run_free(run);
 }
 
+static void an_fi_that_writes_is_seen_under_a_mass_matrix(void** state) {
+  const Script script = {{.writes = true, .mass = 1e-6},
+                         IMEX,
+                         FROM_RHS,
+                         OUR_CALL,
+                         {{ATTACH, 0},
+                          {LIRK, 3},
+                          {LINEAR, 0},
+                          {FIXED_STEP, 1. / 32},
+                          {CORRECTIONS, 1},
+                          {EVOLVE, 0.5}}};
+  assert_like_klu(&script, 1e-6, "fi writes into y", *state);
+}
+
 int main(void) {
   const struct CMUnitTest tests[] = {
+      cmocka_unit_test(an_fi_that_writes_is_seen_under_a_mass_matrix),
       cmocka_unit_test(sound_slopes_are_deduced),
       cmocka_unit_test(with_a_newton_solver_of_the_programs),
       cmocka_unit_test(with_a_fixed_point_solver),

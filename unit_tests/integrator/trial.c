@@ -16,6 +16,7 @@ static Run* attempt(const Script* script, SUNContext ctx, Attempt* result) {
 static Run* tight_run(const Script* script, SUNContext ctx) {
   Script tight = {script->plate, BDF, SPARSE, KLU_INSTEAD,
                   .calls = {{ATTACH, 0}, {TOLERANCE, TIGHT}}};
+  tight.plate.mass = 0;
   for (const Call* call = script->calls; call->verb != END; call++) {
     if (call->verb == BOOST) script_add(&tight, REINIT, 0);
     if (call->verb == BOOST || call->verb == EVOLVE)

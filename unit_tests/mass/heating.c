@@ -35,6 +35,13 @@ static int mass(sunrealtype t, SUNMatrix M, void* data, N_Vector tmp1,
   return 0;
 }
 
+static int scalar(sunrealtype t, SUNMatrix M, void* slab, N_Vector tmp1,
+                  N_Vector tmp2, N_Vector tmp3) {
+  (void)t, (void)tmp1, (void)tmp2, (void)tmp3;
+  return SUNMatScaleAddI(0, M) ||
+         SUNMatScaleAddI(((Slab*)slab)->lumped[0] - 1, M);
+}
+
 /* For a Krylov solver of the mass matrix, in the units of the state. */
 static int jacobi(sunrealtype t, N_Vector r, N_Vector z, sunrealtype delta,
                   int side, void* data) {
@@ -100,7 +107,7 @@ static void attach_mass(Heating* program, void* mem, N_Vector y, Objects* o) {
                     : storage == DENSE   ? SUNLinSol_Dense
                                          : SUNLinSol_KLU)(y, o->M, y->sunctx);
   assert_ok(ARKodeSetMassLinearSolver(mem, o->mass_solver, o->M, varies));
-  assert_ok(ARKodeSetMassFn(mem, mass));
+  assert_ok(ARKodeSetMassFn(mem, program->scalar_mass ? scalar : mass));
 }
 
 static void configure(Heating* program, void* mem) {
@@ -109,7 +116,9 @@ static void configure(Heating* program, void* mem) {
   assert_ok(ARKodeSetMaxNumSteps(mem, 2000));
   assert_ok(ARKodeSetStopTime(mem, END));
   assert_ok(ARKAMFSetImplicitMethod(mem, program->steps ? "LIRK3" : "LIRK4"));
-  if (slab->cubic == 0) assert_ok(ARKodeSetLinear(mem, slab->drift != 0));
+  if (slab->cubic == 0)
+    assert_ok(
+        ARKodeSetLinear(mem, slab->drift != 0 && !program->says_constant));
   if (program->steps)
     assert_ok(ARKodeSetFixedStep(mem, END / program->steps));
   else

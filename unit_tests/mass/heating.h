@@ -15,6 +15,8 @@ typedef struct {
   Way way;
   Storage mass_storage;      /* beside a split matrix; else it is that of A */
   bool solves_mass;          /* with a solver of ours; else with SUNDIALS' */
+  bool scalar_mass;          /* a split matrix with no parts */
+  bool says_constant;        /* of its Jacobian, though the mass drifts */
   int steps;                 /* of LIRK3, and then no tolerances are set */
   int corrections;           /* exactly so many, if positive */
   double residual_tolerance; /* if positive; in units of the mean mass */

@@ -5,7 +5,8 @@
 #include <sunlinsol/sunlinsol_klu.h>
 
 #define END 0.1
-/* At tighter ones IDA's steps are erratic with algebraic rows, under KLU too. */
+/* At tighter ones IDA's steps are erratic with algebraic rows, under KLU too.
+ */
 #define TOLERANCE 1e-5
 
 static bool is_algebraic(const Problem* problem, sunindextype u) {

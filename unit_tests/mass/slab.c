@@ -50,9 +50,28 @@ static void add_row(Slab* slab, sunindextype row, double capacity) {
   }
 }
 
+static bool is_in_block(const Slab* slab, sunindextype u) {
+  const sunindextype* n = slab->points;
+  return 5 * (u % n[0]) / n[0] == 2 && 5 * (u / n[0] % n[1]) / n[1] == 2;
+}
+
+static void add_block(Slab* slab) {
+  for (SlabTerm* own = slab->terms; own < slab->terms + slab->count; own++) {
+    if (own->row != own->column || !is_in_block(slab, own->row)) continue;
+    /* A row in the middle has at most 13 terms to each side of its own. */
+    for (SlabTerm* link = own - 13; link <= own + 13; link++) {
+      if (link == own || link->row != own->row ||
+          !is_in_block(slab, link->column))
+        continue;
+      own->stiffness -= slab->contrast * link->stiffness;
+      link->stiffness *= 1 + slab->contrast;
+    }
+  }
+}
+
 void slab_open(Slab* slab) {
   sunindextype* n = slab->points;
-  if (!n[0]) n[0] = 24, n[1] = 20;
+  if (!n[0]) n[0] = 16, n[1] = 13;
   if (!n[2]) n[2] = 1;
   if (slab->unit == 0) slab->unit = 1;
   slab->size = n[0] * n[1] * n[2];
@@ -68,6 +87,7 @@ void slab_open(Slab* slab) {
     slab->shape[u] =
         48 * a * (1 - a) * b * (1 - b) * c * (1 - c) * (1 + a * sin(7 * b));
   }
+  if (slab->contrast > 0) add_block(slab);
 }
 
 void slab_close(Slab* slab) {

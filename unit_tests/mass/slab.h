@@ -16,7 +16,7 @@ typedef struct {
   double mass, stiffness;
 } SlabTerm;
 
-/* Members that are left out mean 24 x 20 equal cells, with zero boundary data.
+/* Members that are left out mean 16 x 13 equal cells, with zero boundary data.
  */
 typedef struct {
   sunindextype points[3];
@@ -26,6 +26,8 @@ typedef struct {
   double grading; /* decades over which the cells shrink along each axis */
   double scatter; /* decades over which their capacities are scattered */
   double drift, cubic;
+  double
+      contrast; /* how much better a block in the middle conducts, if at all */
 
   /* Set by slab_open. */
   sunindextype size, band;
@@ -54,6 +56,9 @@ int slab_mass_times(N_Vector v, N_Vector Mv, sunrealtype t, void* slab);
 
 /* The sum of M y. */
 double slab_heat(const Slab* slab, N_Vector y);
+
+/* Solves go further under an old SUNDIALS, and may take this much more. */
+#define VERSION_SLACK (ARKAMF_NOISE_SCALE < 1 ? 1.6 : 1)
 
 /* What a solver has done. */
 typedef struct {

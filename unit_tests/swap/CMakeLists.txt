@@ -24,7 +24,8 @@ endif()
 string(REGEX REPLACE "/lib(64)?/.*$" "" prefix "${SUNDIALS_DIR}")
 set(stock "${prefix}/share/doc/libsundials-dev/examples")
 if(NOT EXISTS "${stock}/arkode/CXX_serial/ark_heat2D.cpp" OR NOT CMAKE_CXX_COMPILER)
-  foreach(name heat2D heat1D brusselator1D brusselator1D_klu sunlinsol_grids)
+  foreach(name heat2D heat1D brusselator1D brusselator1D_klu sunlinsol_grids
+          idaHeat2D_bnd idaHeat2D_klu kinLaplace_bnd kinLaplace_picard_bnd)
     arkamf_skip_test(swap_${name} "needs C++, and Debian's SUNDIALS with its examples")
   endforeach()
   return()
@@ -84,12 +85,14 @@ target_link_libraries(compare_numbers PRIVATE m)
 add_library(report_route STATIC report_route.c)
 target_link_libraries(report_route PRIVATE arkamf)
 
+# A last argument is the most sweeps that a solve may take on average.
 function(add_swap_test name source route rtol files arguments)
   add_edited_program(${name}_stock ${source})
   target_compile_definitions(${name}_swapped PRIVATE SUNLinSolFree=report_and_free)
   target_link_libraries(${name}_swapped PRIVATE report_route)
   add_test(NAME swap_${name} COMMAND "${CMAKE_COMMAND}"
     -DSTOCK=$<TARGET_FILE:${name}_stock> -DSWAPPED=$<TARGET_FILE:${name}_swapped>
+    -DMOST_SWEEPS=${ARGN}
     -DCOMPARE=$<TARGET_FILE:compare_numbers> -DROUTE=${route} -DRTOL=${rtol}
     "-DFILES=${files}" "-DARGUMENTS=${arguments}"
     -P "${CMAKE_CURRENT_SOURCE_DIR}/compare_runs.cmake")
@@ -102,6 +105,25 @@ foreach(name brusselator1D brusselator1D_klu)
   add_swap_test(${name} arkode/C_serial/ark_${name}.c exact 1e-6
                 "bruss_u.txt bruss_v.txt bruss_w.txt" "")
 endforeach()
+
+# The same two lines under IDA and KINSOL.
+function(add_package_test package name rtol sweeps)
+  if(NOT TARGET SUNDIALS::${package})
+    arkamf_skip_test(swap_${name} "SUNDIALS lacks ${package}")
+    return()
+  endif()
+  add_edited_program(${name}_swapped ${package}/serial/${name}.c
+    "#include <${package}/${package}.h>" "${with_arkamf}"
+    "= SUNLinSol_(Band|KLU)" "= SUNLinSol_AMF")
+  add_swap_test(${name} ${package}/serial/${name}.c sweeps ${rtol} "" "" ${sweeps})
+  foreach(program ${name}_stock ${name}_swapped)
+    target_link_libraries(${program} PRIVATE SUNDIALS::${package})
+  endforeach()
+endfunction()
+add_package_test(ida idaHeat2D_bnd 1e-3 3.5)
+add_package_test(ida idaHeat2D_klu 1e-8 2.5)
+add_package_test(kinsol kinLaplace_bnd 1e-8 22)
+add_package_test(kinsol kinLaplace_picard_bnd 1e-8 23)
 
 # SUNDIALS' conformance suite for linear solvers, under its own drivers and ours.
 add_library(sunlinsol_suite OBJECT "${stock}/sunlinsol/band/test_sunlinsol.c")

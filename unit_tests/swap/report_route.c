@@ -16,6 +16,9 @@ int report_and_free(SUNLinearSolver S) {
                       : exact == solves ? "exact"
                                         : "mixed";
   printf("Route: %s\n", solves == 0 || failed > 0 ? "failed" : route);
+  long sweeps = 0;
+  SUNLinSol_AMFGetCount(S, ARKAMF_COUNT_SWEEPS, &sweeps);
+  printf("Sweeps a solve: %.1f\n", (double)sweeps / (double)solves);
   SUNLinSol_AMFPrintSplit(S, stdout);
 
   return SUNLinSolFree(S);
