@@ -11,10 +11,13 @@ here=$(cd "$(dirname "$0")" && pwd)
 source "$here/measure.sh"
 # shellcheck source=examples/benchmarks/media.sh
 source "$here/media.sh"
+# shellcheck source=examples/benchmarks/gallery.sh
+source "$here/gallery.sh"
 
 mapfile -t cases < <(awk '$2 == "all" { print $1 }' "$here/cases.txt")
 mapfile -t media < <(media_cases)
-studies=(correction threads subnormal kernels growth memory precision mpi refinement)
+studies=(correction threads subnormal kernels growth memory precision mpi refinement
+  gallery)
 
 usage() {
   cat <<END

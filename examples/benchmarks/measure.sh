@@ -2,7 +2,8 @@
 # Timing runs of $program, or else of bench_integrate. Sourced by bench.sh, which
 # sets $programs and $results. A result is a line of key=value fields.
 
-readonly TARGET_ERROR=1e-5
+# A row may set its own, as a local variable.
+TARGET_ERROR=1e-5
 
 # field KEY RESULT
 field() {
@@ -75,7 +76,7 @@ interpolate() {
 is_long_and_close() {
   local excess
   excess=$(calc "$(field error "$1") / $TARGET_ERROR")
-  holds "$(field seconds "$1") > 10 && $excess > 0.8 && $excess < ${MOST_EXCESS:-1.5}"
+  holds "$(field seconds "$1") > ${LONG_RUN:-10} && $excess > 0.8 && $excess < ${MOST_EXCESS:-1.5}"
 }
 
 # to_error SETTINGS: from the tolerance in SETTINGS, finds two runs whose errors
