@@ -106,6 +106,33 @@ static bool looks_symmetric(const ArkamfEntries* entries) {
   return true;
 }
 
+static bool has_entry(const ArkamfCsr* matrix, size_t row, size_t column) {
+  for (sunindextype e = matrix->start[row]; e < matrix->start[row + 1]; e++)
+    if ((size_t)matrix->column[e] == column) return true;
+  return false;
+}
+
+/* A stencil repeats at the next point. The entries of a small matrix with no
+ * grid may well lie near each other on some grid, but they do not repeat. */
+static bool repeats(const ArkamfGrid* grid, const ArkamfCsr* matrix) {
+  int longest = 0;
+  for (int a = 1; a < grid->axes; a++)
+    if (grid->points[a] > grid->points[longest]) longest = a;
+  const size_t stride = grid->stride[longest];
+  size_t all = 0;
+  size_t repeated = 0;
+  for (size_t i = 0; i < SAMPLED_ROWS; i++) {
+    const size_t row = arkamf_draw(i, 0, matrix->rows - stride);
+    for (sunindextype e = matrix->start[row]; e < matrix->start[row + 1]; e++) {
+      const size_t column = (size_t)matrix->column[e];
+      if (column == row || matrix->value[e] == 0) continue;
+      all++;
+      repeated += has_entry(matrix, row + stride, column + stride);
+    }
+  }
+  return 4 * repeated >= all;
+}
+
 ArkamfShape arkamf_shape_find(const ArkamfPieces* pieces,
                               const ArkamfEntries* entries) {
   const ArkamfGrid* grid = &pieces->grid;
@@ -116,6 +143,7 @@ ArkamfShape arkamf_shape_find(const ArkamfPieces* pieces,
   /* Half of the rows of one species. */
   const int enough = (int)((size_t)sample.rows / 2 / grid->species) + 1;
   if (sample.wide < enough && sample.crossing < enough) return narrow;
+  if (!repeats(grid, entries->matrix)) return narrow;
   /* What reaches further than the axes' own entries is a link, or the sign of a
    * wrong grid. */
   for (int a = 0; a < ARKAMF_MAX_AXES; a++)
