@@ -60,13 +60,15 @@ typedef struct {
 static void factor_piece(const void* data, const ArkamfPiece* piece) {
   const Factoring* self = data;
   const ArkamfStencil* stencil = self->stencil;
+  const int axes =
+      stencil->axes < ARKAMF_MAX_AXES ? stencil->axes : ARKAMF_MAX_AXES;
   const double scale = arkamf_coupling_scale(self->matrix);
   const ArkamfLink* link = arkamf_stencil_link(stencil, piece->first);
   const ArkamfLink* end = arkamf_stencil_link(stencil, stencil->size);
   const float* behind[ARKAMF_MAX_AXES] = {0};
   const float* ahead[ARKAMF_MAX_AXES] = {0};
   size_t back[ARKAMF_MAX_AXES] = {0}; /* added to u; 0 at a boundary */
-  for (int axis = 0; axis < stencil->axes; axis++) {
+  for (int axis = 0; axis < axes; axis++) {
     const int side = self->order->descends[axis];
     behind[axis] = stencil->couplings[axis][side];
     ahead[axis] = stencil->couplings[axis][!side];
@@ -79,13 +81,13 @@ static void factor_piece(const void* data, const ArkamfPiece* piece) {
     double leaving = 0;
     double linked = 0;
     double taken = 0;
-    for (int axis = stencil->axes; axis-- > 0;) {
+    for (int axis = axes; axis-- > 0;) {
       total += (double)behind[axis][u] + ahead[axis][u];
       leaving += fabsf(ahead[axis][u]);
       const size_t k = u + back[axis];
       if (k == u) continue;
       double others = -fabsf(ahead[axis][k]);
-      for (int to = 0; to < stencil->axes; to++) others += fabsf(ahead[to][k]);
+      for (int to = 0; to < axes; to++) others += fabsf(ahead[to][k]);
       const double reach = scale * scale * behind[axis][u];
       taken += (reach * ahead[axis][k] - FILL_SHARE * fabs(reach) * others) *
                inverses[k];

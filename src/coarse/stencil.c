@@ -130,8 +130,7 @@ static int sort_batch(ArkamfStencil* self, ArkamfCoarseMatrix* matrix,
 int arkamf_stencil_read(ArkamfStencil* self, ArkamfCoarseMatrix* matrix,
                         bool* fits) {
   if (!self->floats) ARKAMF_TRY(allocate(self, matrix->op));
-  Sorted sorted;
-  sorted.links = 0;
+  Sorted sorted = {0};
   for (size_t first = 0; first < self->size; first += ARKAMF_BATCH) {
     ARKAMF_TRY(sort_batch(self, matrix, first, &sorted));
     *fits = (double)sorted.links <= MOST_LINKS * (double)self->size;
@@ -172,8 +171,7 @@ static bool is_multiple(const double* values, const float* stored, size_t count,
 
 int arkamf_stencil_rescale(ArkamfStencil* self, ArkamfCoarseMatrix* matrix,
                            bool* done) {
-  Sorted sorted;
-  sorted.links = 0;
+  Sorted sorted = {0};
   double unit = 0;
   *done = false;
   for (size_t first = 0; first < self->size; first += ARKAMF_BATCH) {

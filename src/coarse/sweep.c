@@ -42,7 +42,7 @@ static void begin_run(const Sweep* sweep, const ArkamfPiece* piece,
 static void add_sides(const Sweep* sweep, const ArkamfPiece* piece, bool ahead,
                       const double* x, ArkamfRun* run) {
   const ArkamfStencil* stencil = sweep->stencil;
-  for (int axis = 1; axis < stencil->axes; axis++) {
+  for (int axis = 1; axis < stencil->axes && axis < ARKAMF_MAX_AXES; axis++) {
     const int side = sweep->order->descends[axis] != ahead;
     if (!arkamf_piece_has_side(stencil, piece, axis, side)) continue;
     run->across[run->sides] = stencil->couplings[axis][side] + piece->first;

@@ -13,7 +13,7 @@ enum { MOST = ARKAMF_MOST_SOLUTIONS };
  * vector depends on those before it. Row i has its entries from column i on,
  * and the right-hand side in column n. */
 static void solve_normal(int n, double rows[MOST][MOST + 1], double* c) {
-  double least[MOST];
+  double least[MOST] = {0};
   for (int k = 0; k < n; k++)
     least[k] = INDEPENDENT * (rows[k][k] < 0 ? 0 : rows[k][k]);
   for (int k = 0; k < n; k++)
@@ -61,7 +61,7 @@ int arkamf_guess_by_residual(ArkamfBasis* basis, ArkamfImages* images,
     products[j] = basis->vectors[ARKAMF_BASIS + at];
   }
   double gram[ARKAMF_BASIS][ARKAMF_BASIS + 1];
-  double rows[MOST][MOST + 1];
+  double rows[MOST][MOST + 1] = {0};
   double c[ARKAMF_BASIS];
   arkamf_gram(space, system->weights, products, system->b, gram);
   for (int j = 0; j < ARKAMF_BASIS; j++) memcpy(rows[j], gram[j], sizeof *gram);
@@ -152,7 +152,7 @@ int arkamf_guess_by_energy(const ArkamfBasis* basis, ArkamfEnergies* energies,
     energies->missing = MOST;
   energies->revision = space->revision;
   energies->version = symmetry->version;
-  double rows[MOST][MOST + 1];
+  double rows[MOST][MOST + 1] = {0};
   /* The first row is needed in any case, for the right-hand side. */
   for (int i = 0; i == 0 || (i < energies->missing && i < basis->count); i++)
     ARKAMF_TRY(fill_row(basis, energies, system, symmetry->weights, i, rows));
@@ -162,7 +162,7 @@ int arkamf_guess_by_energy(const ArkamfBasis* basis, ArkamfEnergies* energies,
     for (int j = i; j < basis->count; j++)
       rows[i][j] =
           energies->mass[i][j] - system->gamma * energies->stiffness[i][j];
-  double c[MOST];
+  double c[MOST] = {0};
   solve_normal(basis->count, rows, c);
   const Pass pass = {space->kernels, basis->vectors, basis->count, .c = c,
                      .x = system->x};

@@ -6,7 +6,7 @@
 #include "parts/sparse.h"
 
 static double* filled(size_t count, double value) {
-  double* values = malloc(count * sizeof(double));
+  double* values = calloc(count + 1, sizeof(double));
   for (size_t i = 0; i < count; i++) values[i] = value;
   return values;
 }
@@ -162,7 +162,7 @@ void operator_set_fluxes(ArkamfOperator* op, const ArkamfEntry* entries,
 void operator_add_reactions(ArkamfOperator* op, double rate,
                             const double* units, uint64_t* seed) {
   const size_t m = op->grid.species;
-  double* blocks = filled(op->space.size * m, 0);
+  double* blocks = calloc(op->space.size * m, sizeof *blocks);
   for (size_t point = 0; point < op->space.size / m; point++)
     for (size_t s = 0; s + 1 < m; s++) {
       double* own = blocks + (point * m + s) * m + s;

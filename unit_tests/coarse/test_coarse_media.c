@@ -279,7 +279,7 @@ static void test_finer_grids(void** state) {
   for (int axes = 2; axes <= 3; axes++) {
     int cycles[2];
     for (int fine = 0; fine < 2; fine++) {
-      const size_t n = (axes == 2 ? 64U : 16U) * (fine ? 4 : 1);
+      const size_t n = (size_t)(axes == 2 ? 64 : 16) << 2 * fine;
       const sunindextype points = (sunindextype)n;
       Medium medium = medium_make(points, points, axes == 3 ? points : 0);
       for (size_t i = 0; i < medium.cells; i++)
