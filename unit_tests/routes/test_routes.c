@@ -167,6 +167,34 @@ static void a_failed_stage_gives_the_integrators_gamma(void** state) {
   field_free(&field);
 }
 
+static double total_of(const Trial* trial) {
+  double total = 0;
+  for (size_t u = 0; u < trial->field->size; u++)
+    total += trial->field->capacity[u] * N_VGetArrayPointer(trial->y)[u];
+  return total;
+}
+
+/* By conjugate gradients, under the guard, and with a profile. */
+static void coarse_corrections_keep_totals(void** state) {
+  enum { STEPS = 60 };
+  for (int form = 0; form < 3; form++)
+    for (Kind kind = ONE_WORD; kind < KINDS; kind++) {
+      Field field = field_create(&(Recipe){{23, 19},
+                                           BLOBS,
+                                           .decades = 3,
+                                           .capacities = form != 2,
+                                           .spin = form == 1,
+                                           .potential = form == 2});
+      field.period = 3e3;
+      Trial trial = trial_create(&field, kind, 0, ARKAMF_ROUTE_COARSE, *state);
+      const double before = total_of(&trial);
+      assert_ok(trial_run(&trial, STEPS));
+      assert_near(total_of(&trial) / before, 1, STEPS * 1e-11 / 3000);
+      trial_free(&trial);
+      field_free(&field);
+    }
+}
+
 /* For six digits of a rough residual. */
 static long cycles_for(Recipe recipe, double gamma, SUNContext ctx) {
   Field field = field_create(&recipe);
@@ -248,6 +276,7 @@ int main(void) {
       cmocka_unit_test(factors_that_would_not_finish_are_not_begun),
       cmocka_unit_test(a_failed_solve_is_no_worse_than_zero),
       cmocka_unit_test(a_failed_stage_gives_the_integrators_gamma),
+      cmocka_unit_test(coarse_corrections_keep_totals),
       cmocka_unit_test(media_that_aggregates_could_misread),
       cmocka_unit_test(the_route_takes_at_most_25_vectors)};
   return cmocka_run_group_tests(tests, context_create, context_free);
