@@ -212,7 +212,7 @@ ARKAMF_EXPORT int SUNLinSol_AMFPrecondition(SUNLinearSolver S,
 
 /* ARKodeSetLinearSolver, plus the fill of a split matrix and the settings under
  * which few corrections are stable: deduced slopes while they are sound, and a
- * setup whenever gamma changes. The manual's page on the solver lists them. */
+ * setup whenever gamma changes. docs/integrators.md lists them. */
 ARKAMF_EXPORT int ARKAMFSetLinearSolver(void* arkode_mem, SUNLinearSolver S,
                                         SUNMatrix A);
 
