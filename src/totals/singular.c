@@ -24,9 +24,17 @@
 #define SHORT_CYCLE_TIME 1e6
 #define GOOD_GAIN 8.0
 
-/* A restart that shrinks w by this factor may have found that there is no null
- * vector. But a cycle's error lies along that vector, and can shrink w too. */
+/* A w that shrinks by this factor is on its way to zero, unless it gains the
+ * next at once. A cycle's error lies along the null vector, and can shrink w
+ * too. */
 #define COLLAPSE 1e-2
+#define GAIN_IN_COLLAPSE 200.0
+
+/* Most searches are in vain, as with any flow beside a reaction, and must end
+ * soon. Towards a null vector the first restart gains more than this factor,
+ * and the defect gets below the second figure. */
+#define PROMISING_GAIN 20.0
+#define HOPELESS 1e-5
 
 enum {
   INVERSE_ITERATIONS = 4,
@@ -90,13 +98,13 @@ static double largest_magnitude(const double* w, size_t size) {
 }
 
 /* Keeps in best the w whose M w was relatively least. Fails if that is not as
- * small as noise in the entries explains, unless there is no null vector. */
+ * small as noise in the entries explains, unless there seems to be no null
+ * vector. */
 static int iterate(Iteration* it, double* best) {
   const ArkamfSpace* space = &it->op->space;
   memcpy(it->w, best, space->size * sizeof *best);
   double least = INFINITY;
   bool short_time = false;
-  int collapses = 0; /* in a row, that gained nothing */
   for (int restart = 0, stalls = 0; restart < MOST_RESTARTS; restart++) {
     const double largest = largest_magnitude(it->w, space->size);
     arkamf_combine(space, 1 / largest, it->w, 0, it->w, it->w);
@@ -105,13 +113,14 @@ static int iterate(Iteration* it, double* best) {
         sqrt(arkamf_dot(space, it->weights, it->product, it->product) /
              arkamf_dot(space, NULL, it->w, it->w));
     stalls = defect < least / 2 ? 0 : stalls + 1;
-    collapses = stalls > 0 && largest < COLLAPSE ? collapses + 1 : 0;
-    if (collapses == MOST_STALLS) return ARKAMF_SUCCESS;
+    const double promising =
+        largest < COLLAPSE ? GAIN_IN_COLLAPSE : PROMISING_GAIN;
+    if (restart == 1 && !(defect < least / promising)) return ARKAMF_SUCCESS;
     if (!(defect < least / GOOD_GAIN)) short_time = !short_time;
     if (defect < least) {
       memcpy(best, it->w, space->size * sizeof *best);
       least = defect;
-    } else if (collapses > 0) {
+    } else if (!(largest > COLLAPSE)) {
       memcpy(it->w, best, space->size * sizeof *best);
       ARKAMF_TRY(multiply(it, it->w, it->product));
     }
@@ -121,7 +130,9 @@ static int iterate(Iteration* it, double* best) {
                                      time / it->op->parts[0]->norm, true));
     for (size_t k = 0; k < DIRECTIONS; k++) ARKAMF_TRY(descend(it, k));
   }
-  return least <= ARKAMF_LENIENT_DEFECT ? ARKAMF_SUCCESS : ARKAMF_NOT_CONVERGED;
+  return least <= ARKAMF_LENIENT_DEFECT || least > HOPELESS
+             ? ARKAMF_SUCCESS
+             : ARKAMF_NOT_CONVERGED;
 }
 
 static int iterate_with_cycles(ArkamfOperator* op, const double* sizes,
