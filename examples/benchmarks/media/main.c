@@ -139,11 +139,13 @@ static long amf_count(const Simulation* sim, ARKAMFCount which) {
 static void print_amf_work(const Simulation* sim) {
   const long solves = amf_count(sim, ARKAMF_COUNT_SOLVES);
   const long sweeps = amf_count(sim, ARKAMF_COUNT_SWEEPS);
+  const long coarse = amf_count(sim, ARKAMF_COUNT_COARSE_SOLVES);
   printf(" solves=%ld failed_solves=%ld sweeps=%ld sweeps_a_solve=%.1f "
-         "cycles_a_solve=%.1f vectors=%.1f",
+         "coarse_solves=%ld cycles_a_coarse_solve=%.1f vectors=%.1f",
          solves, amf_count(sim, ARKAMF_COUNT_FAILED_SOLVES), sweeps,
-         (double)sweeps / (double)solves,
-         (double)amf_count(sim, ARKAMF_COUNT_CYCLES) / (double)solves,
+         (double)sweeps / (double)solves, coarse,
+         (double)amf_count(sim, ARKAMF_COUNT_COARSE_CYCLES) /
+             fmax((double)coarse, 1),
          reported_vectors(sim->S, sim->A, sim->y));
 }
 
