@@ -47,8 +47,8 @@ ArkamfAttachment* arkamf_roster_find(const ArkamfRoster* roster, void* mem) {
 
 static void put_first(ArkamfRoster* roster, ArkamfAttachment* attachment) {
   ArkamfAttachment** link = &roster->first;
-  while (*link != attachment) link = &(*link)->next;
-  *link = attachment->next;
+  while (*link && *link != attachment) link = &(*link)->next;
+  if (*link) *link = attachment->next;
   attachment->next = roster->first;
   roster->first = attachment;
 }

@@ -75,7 +75,7 @@ void slab_open(Slab* slab) {
   if (!n[2]) n[2] = 1;
   if (slab->unit == 0) slab->unit = 1;
   slab->size = n[0] * n[1] * n[2];
-  slab->terms = malloc(27 * (size_t)slab->size * sizeof *slab->terms);
+  slab->terms = calloc(27 * (size_t)slab->size, sizeof *slab->terms);
   slab->lumped = calloc((size_t)slab->size, sizeof *slab->lumped);
   slab->shape = calloc((size_t)slab->size, sizeof *slab->shape);
   uint64_t seed = 5;
@@ -83,7 +83,8 @@ void slab_open(Slab* slab) {
     add_row(slab, u, pow(10, slab->scatter * random_between(&seed, -.5, .5)));
     const double a = (double)(u % n[0] + 1) / (double)(n[0] + 1);
     const double b = (double)(u / n[0] % n[1] + 1) / (double)(n[1] + 1);
-    const double c = (double)(u / n[0] / n[1] + 1) / (double)(n[2] + 1);
+    const sunindextype plane = u / n[0] / n[1];
+    const double c = (double)(plane + 1) / (double)(n[2] + 1);
     slab->shape[u] =
         48 * a * (1 - a) * b * (1 - b) * c * (1 - c) * (1 + a * sin(7 * b));
   }

@@ -51,8 +51,8 @@ void slab_fill(const Slab* slab, double of_mass, double of_rhs, N_Vector y,
                SUNMatrix A);
 
 /* These take the slab as user data. */
-int slab_rhs(sunrealtype t, N_Vector y, N_Vector f, void* slab);
-int slab_mass_times(N_Vector v, N_Vector Mv, sunrealtype t, void* slab);
+int slab_rhs(sunrealtype t, N_Vector y, N_Vector f, void* data);
+int slab_mass_times(N_Vector v, N_Vector Mv, sunrealtype t, void* data);
 
 /* The sum of M y. */
 double slab_heat(const Slab* slab, N_Vector y);

@@ -189,7 +189,7 @@ static void a_program_may_solve_in_any_units(void** state) {
     Slab slab = {.unit = i % 2 ? 1e9 : 1e-9, .grading = 0.5};
     slab_open(&slab);
     SUNMatrix A = slab_matrix(&slab, CSR, *state);
-    slab_fill(&slab, i / 2, -0.01, NULL, A);
+    slab_fill(&slab, floor(i / 2.0), -0.01, NULL, A);
     N_Vector b = slab_start(&slab, *state);
     N_Vector x = N_VClone(b);
     N_Vector r = N_VClone(b);

@@ -11,3 +11,5 @@ foreach(name aligned_alloc free fmemopen N_VClone SUNMatNewEmpty SUNLinSolNewEmp
         ARKodeButcherTable_Alloc klu_analyze klu_l_analyze klu_factor klu_l_factor)
   target_link_options(test_allocation PRIVATE LINKER:--wrap=${name})
 endforeach()
+# The longest test starts first, so that no core waits for it at the end.
+set_tests_properties(allocation PROPERTIES COST 100)
