@@ -332,9 +332,11 @@ static int take_step(Climb* climb) {
                        climb->open & ARKAMF_ROUTE_CYCLES;
   if (arkamf_is_solved(progress) || climb->ratio < SLOW || opening)
     return ARKAMF_SUCCESS;
-  const bool stuck =
-      climb->route == ARKAMF_BY_KLU || climb->stalls == STALLS_TO_CHANGE;
-  return arkamf_respect_rounding(progress, stuck, &climb->rounding);
+  const bool factored = climb->route == ARKAMF_BY_KLU;
+  if (factored) arkamf_respect_factors(progress);
+  return arkamf_respect_rounding(progress,
+                                 factored || climb->stalls == STALLS_TO_CHANGE,
+                                 &climb->rounding);
 }
 
 static int give_up(Climb* climb, const ArkamfMethod* method) {

@@ -77,6 +77,16 @@ int arkamf_respect_rounding(ArkamfProgress* progress, bool stuck,
   return ARKAMF_SUCCESS;
 }
 
+void arkamf_respect_factors(ArkamfProgress* progress) {
+  const ArkamfSystem* system = progress->system;
+  const double level = NEAR_LEVEL * DBL_EPSILON * fabs(system->alpha) *
+                       (1 + arkamf_stiffness(system)) *
+                       arkamf_norm(system, system->x);
+  if (progress->norm <=
+      fmin(level, HIGHEST_LEVEL * arkamf_norm(system, system->b)))
+    progress->target = fmax(progress->target, progress->norm);
+}
+
 size_t arkamf_workspace_bytes(const ArkamfWorkspace* workspace, size_t size) {
   const size_t vectors =
       arkamf_guard_vectors(&workspace->guard) + (workspace->rounding != NULL);

@@ -76,6 +76,10 @@ void arkamf_start_again(ArkamfProgress* progress);
 int arkamf_respect_rounding(ArkamfProgress* progress, bool stuck,
                             double* level);
 
+/* The same for KLU's result, whose roundings are those of the largest entries.
+ */
+void arkamf_respect_factors(ArkamfProgress* progress);
+
 size_t arkamf_workspace_bytes(const ArkamfWorkspace* workspace, size_t size);
 void arkamf_workspace_release(ArkamfWorkspace* workspace);
 

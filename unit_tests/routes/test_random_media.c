@@ -75,6 +75,14 @@ static void single_solves_meet_their_tolerance(void** state) {
   assert_at_most(sweeps, 45 * cases);
 }
 
+/* In these, KLU's refinement ends above the rounding of the single terms. */
+static void klus_own_roundings_are_no_failure(void** state) {
+  const size_t numbers[] = {4881, 5688, 6336, 7212};
+  long sweeps = 0;
+  for (size_t i = 0; i < sizeof numbers / sizeof *numbers; i++)
+    assert_true(solves_well(numbers[i], *state, &sweeps));
+}
+
 static bool runs_well(size_t number, SUNContext ctx) {
   uint64_t seed = seed_of(number, 2);
   const Recipe recipe = recipe_draw(&seed, scope.cells);
@@ -123,6 +131,7 @@ int main(int argc, char** argv) {
     *arguments[i - 1] = strtoul(argv[i], NULL, 10);
   const struct CMUnitTest tests[] = {
       cmocka_unit_test(single_solves_meet_their_tolerance),
+      cmocka_unit_test(klus_own_roundings_are_no_failure),
       cmocka_unit_test(runs_end_where_klus_do)};
   return cmocka_run_group_tests(tests, context_create, context_free);
 }
