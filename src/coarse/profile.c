@@ -86,12 +86,6 @@ static double shortfall(const Finder* self, bool transposed) {
   return total;
 }
 
-static double coupling(const ArkamfCsr* a, size_t row, size_t column) {
-  for (sunindextype e = a->start[row]; e < a->start[row + 1]; e++)
-    if ((size_t)a->column[e] == column) return a->value[e];
-  return 0;
-}
-
 /* Sets v on all that the root reaches, with a mean of 1. 0 is not yet set. */
 static void grow_tree(const Finder* self, size_t root) {
   const ArkamfCsr* a = &self->a;
@@ -103,7 +97,7 @@ static void grow_tree(const Finder* self, size_t root) {
     for (sunindextype e = a->start[i]; e < a->start[i + 1]; e++) {
       const size_t j = (size_t)a->column[e];
       if (v[j] != 0 || !(a->value[e] > 0)) continue;
-      const double ratio = coupling(a, j, i) / a->value[e];
+      const double ratio = arkamf_csr_at(a, j, i) / a->value[e];
       if (!(ratio > 0)) continue;
       total += v[j] = fmin(fmax(v[i] * ratio, 1e-150), 1e150);
       self->queue[count++] = j;

@@ -11,9 +11,7 @@
 enum { SAMPLED_ROWS = 64, LONGEST_ROW = 128, BOX = 27, EDGES_AND_CORNERS = 20 };
 
 static bool has_entry(const ArkamfCsr* matrix, size_t row, size_t column) {
-  for (sunindextype e = matrix->start[row]; e < matrix->start[row + 1]; e++)
-    if ((size_t)matrix->column[e] == column) return matrix->value[e] != 0;
-  return false;
+  return arkamf_csr_at(matrix, row, column) != 0;
 }
 
 static bool has_edges_and_corners(const ArkamfCsr* matrix, size_t row,

@@ -65,9 +65,9 @@ int arkamf_drive_find(const ArkamfProbe* probe, ArkamfOperator* op, double rate,
   }
   ARKAMF_TRY(arkamf_operator_apply(op, product, gain, passed_on));
   /* Waves and advection have rates that the diagonal does not show. */
-  const double largest = arkamf_largest(probe, gain);
+  const double largest = arkamf_largest(probe->space, gain);
   if (largest > 0)
-    rate = fmax(rate, arkamf_largest(probe, passed_on) / largest);
+    rate = fmax(rate, arkamf_largest(probe->space, passed_on) / largest);
   const double time = rate > 0 ? 1 / rate : 0;
   bool some_idle = false;
   for (size_t j = 0; j < probe->size; j++) {

@@ -66,9 +66,9 @@ static int find_response(ArkamfProbe* probe, ArkamfStepping stepping,
 }
 
 static double find_reach(const ArkamfProbe* probe, bool responds) {
-  const double step = arkamf_largest(probe, probe->step);
-  const double response = arkamf_largest(probe, probe->response);
-  const double forcing = arkamf_largest(probe, probe->base);
+  const double step = arkamf_largest(probe->space, probe->step);
+  const double response = arkamf_largest(probe->space, probe->response);
+  const double forcing = arkamf_largest(probe->space, probe->base);
   if (!responds) return 1;
   return step * fmax(forcing / response, TRIAL_STEPS_IN_SIZE);
 }

@@ -96,7 +96,7 @@ static int check_affine(const Fill* fill, bool* holds) {
   const double length = self->known.length;
   double loss = 0;
   if (length > 0 && !probe->at->guidance.integrated) {
-    loss = arkamf_largest(probe, probe->y) / length;
+    loss = arkamf_largest(probe->space, probe->y) / length;
     if (!(loss < LONG_STEPS_EXPIRE)) return ARKAMF_SUCCESS;
     arkamf_steps_set_long(probe, length);
   } else {
@@ -123,7 +123,7 @@ static double forcing_excess(const ArkamfProbe* probe, const double* weight) {
  * power of two above the state and the forcing then give L to rounding. */
 static int fill_with_long_steps(const Fill* fill, double reach, bool* affine) {
   ArkamfProbe* probe = fill->probe;
-  const double largest = arkamf_largest(probe, probe->y);
+  const double largest = arkamf_largest(probe->space, probe->y);
   double length = fmax(largest, reach);
   for (int round = 0;; round++) {
     length = ldexp(2, ilogb(fmin(length, 1e150)));

@@ -75,13 +75,6 @@ int arkamf_probe_respond(const ArkamfProbe* probe) {
   return arkamf_agree(probe->space, check_finite(probe, response, where));
 }
 
-double arkamf_largest(const ArkamfProbe* probe, const double* values) {
-  double largest = 0;
-  for (size_t i = 0; i < probe->size; i++)
-    if (fabs(values[i]) > largest) largest = fabs(values[i]);
-  return arkamf_reduce(probe->space, ARKAMF_REDUCE_MAX, largest);
-}
-
 double arkamf_probe_excuse(const ArkamfProbe* probe, double* error,
                            double tolerance, const double* response) {
   size_t rows = 0;

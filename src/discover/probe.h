@@ -43,9 +43,6 @@ static inline void arkamf_probe_displace(const ArkamfProbe* probe,
  * NaN or Inf. fi may overwrite state. */
 int arkamf_probe_respond(const ArkamfProbe* probe);
 
-/* The largest magnitude in a vector, over all ranks. */
-double arkamf_largest(const ArkamfProbe* probe, const double* values);
-
 /* Whether the integrator cannot tell an unknown from zero. */
 static inline bool arkamf_probe_is_zero(const ArkamfProbe* probe,
                                         size_t unknown) {

@@ -53,11 +53,7 @@ static bool agree(const ArkamfDiagonalsInput* input, ptrdiff_t offset,
 
 static double entry_at(const ArkamfDiagonalsInput* input, size_t row,
                        ptrdiff_t offset) {
-  const ArkamfCsr* matrix = input->matrix;
-  for (sunindextype e = matrix->start[row]; e < matrix->start[row + 1]; e++)
-    if ((size_t)matrix->column[e] == row + (size_t)offset)
-      return input->scale * matrix->value[e];
-  return 0;
+  return input->scale * arkamf_csr_at(input->matrix, row, row + (size_t)offset);
 }
 
 static double size_of_row(const ArkamfDiagonalsInput* input, size_t row) {

@@ -39,6 +39,14 @@ size_t arkamf_csr_bytes(const ArkamfCsr* csr);
 
 void arkamf_csr_release(ArkamfCsr* csr);
 
+/* 0 for an entry that is not stored. */
+static inline double arkamf_csr_at(const ArkamfCsr* csr, size_t row,
+                                   size_t column) {
+  for (sunindextype e = csr->start[row]; e < csr->start[row + 1]; e++)
+    if ((size_t)csr->column[e] == column) return csr->value[e];
+  return 0;
+}
+
 static inline size_t arkamf_csr_entries(const ArkamfCsr* csr) {
   return csr->rows ? (size_t)csr->start[csr->rows] : 0;
 }

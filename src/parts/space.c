@@ -1,5 +1,6 @@
 #include "parts/space.h"
 
+#include <math.h>
 #include <string.h>
 
 int arkamf_space_vector(ArkamfSpace* space, double** vector) {
@@ -67,6 +68,13 @@ double arkamf_dot(const ArkamfSpace* space, const double* w, const double* x,
   const VectorTask task = {.space = space, .w = w, .x = x, .y = y};
   return arkamf_reduce(space, ARKAMF_REDUCE_SUM,
                        arkamf_run_tasks(space->threads, vector_task, &task));
+}
+
+double arkamf_largest(const ArkamfSpace* space, const double* x) {
+  double largest = 0;
+  for (size_t u = 0; u < space->size; u++)
+    largest = fabs(x[u]) > largest ? fabs(x[u]) : largest;
+  return arkamf_reduce(space, ARKAMF_REDUCE_MAX, largest);
 }
 
 /* The sum of the values' bits as whole numbers, cut to a size at which sums

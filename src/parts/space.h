@@ -77,6 +77,9 @@ void arkamf_combine(const ArkamfSpace* space, double a, const double* x,
 double arkamf_dot(const ArkamfSpace* space, const double* w, const double* x,
                   const double* y);
 
+/* The largest absolute value; a NaN is passed over. */
+double arkamf_largest(const ArkamfSpace* space, const double* x);
+
 /* A number that almost any change of x changes, however small x is there. */
 double arkamf_fingerprint(const ArkamfSpace* space, const double* x);
 

@@ -91,13 +91,6 @@ static void set_column(const Move* move, const double* v, size_t slot,
   }
 }
 
-static double largest_entry(const ArkamfSpace* space, const double* v) {
-  double largest = 0;
-  for (size_t u = 0; u < space->size; u++)
-    largest = fabs(v[u]) > largest ? fabs(v[u]) : largest;
-  return arkamf_reduce(space, ARKAMF_REDUCE_MAX, largest);
-}
-
 static int project(const Move* move) {
   const ArkamfScratch scratch = move->restorer->scratch;
   move->restorer->steepness = 0;
@@ -108,7 +101,7 @@ static int project(const Move* move) {
     ARKAMF_TRY(arkamf_operator_apply(move->at->op, (ArkamfSum){.scale = 1},
                                      scratch.x, scratch.y));
     move->restorer->steepness =
-        fmax(move->restorer->steepness, largest_entry(move->space, scratch.y));
+        fmax(move->restorer->steepness, arkamf_largest(move->space, scratch.y));
     set_column(move, scratch.x, slot, move->mass);
     set_column(move, scratch.y, slot, move->stiffness);
   }

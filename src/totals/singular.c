@@ -91,12 +91,6 @@ static int descend(const Iteration* it, size_t k) {
   return ARKAMF_SUCCESS;
 }
 
-static double largest_magnitude(const double* w, size_t size) {
-  double largest = 0;
-  for (size_t u = 0; u < size; u++) largest = fmax(largest, fabs(w[u]));
-  return largest;
-}
-
 /* Keeps in best the w whose M w was relatively least. Fails if that is not as
  * small as noise in the entries explains, unless there seems to be no null
  * vector. */
@@ -106,7 +100,7 @@ static int iterate(Iteration* it, double* best) {
   double least = INFINITY;
   bool short_time = false;
   for (int restart = 0, stalls = 0; restart < MOST_RESTARTS; restart++) {
-    const double largest = largest_magnitude(it->w, space->size);
+    const double largest = arkamf_largest(space, it->w);
     arkamf_combine(space, 1 / largest, it->w, 0, it->w, it->w);
     ARKAMF_TRY(multiply(it, it->w, it->product));
     const double defect =

@@ -21,12 +21,6 @@
  * lets the noise of difference quotients pass beside a boundary. */
 #define NEGLIGIBLE_SUMS 1e-5
 
-static double entry_at(const ArkamfCsr* entries, size_t row, size_t column) {
-  for (sunindextype e = entries->start[row]; e < entries->start[row + 1]; e++)
-    if ((size_t)entries->column[e] == column) return entries->value[e];
-  return 0;
-}
-
 static double row_size(const ArkamfCsr* entries, size_t row) {
   double size = 0;
   for (sunindextype e = entries->start[row]; e < entries->start[row + 1]; e++)
@@ -80,7 +74,7 @@ static bool branch(Tree* tree, size_t u, bool weak) {
     if (label[v] != label[u] || !is_new(tree, u, v) ||
         fabs(entries->value[e]) <= least)
       continue;
-    const double back = entry_at(entries, v, u);
+    const double back = arkamf_csr_at(entries, v, u);
     if (back * entries->value[e] > 0)
       reach(tree, v,
             tree->volumes[u] * ratio_of(tree, entries->value[e], back));
@@ -163,7 +157,7 @@ static void sum_entries(const ArkamfOperator* op, const ArkamfCsr* entries,
       column_sum[v] += value;
       column_size[v] += fabs(value);
       if (v == u || label[v] != label[u] || own->by_symmetry == ARKAMF_SEARCH ||
-          fabs(value - entry_at(entries, v, u)) <= noise * size)
+          fabs(value - arkamf_csr_at(entries, v, u)) <= noise * size)
         continue;
       const bool at_edge = is_at_edge(&op->grid, u) || is_at_edge(&op->grid, v);
       own->by_symmetry = at_edge ? ARKAMF_BALANCE : ARKAMF_SEARCH;
