@@ -4,6 +4,8 @@
 
 #include "matrix/pass.h"
 
+#include "matrix/halos.h"
+
 enum {
   SLAB = 16384, /* unknowns that a stage advances by: they stay in L2 */
   MOST_STAGES = 16,
@@ -14,10 +16,12 @@ typedef enum {
   COPY,
   FIRST_APPLY,
   APPLY,
+  ADD_HALO,
   MEASURE,
   SOLVE_FROM_BASE,
   SOLVE,
-  FORWARD
+  FORWARD,
+  ADD_SPIKES
 } Action;
 
 typedef struct {
@@ -33,6 +37,7 @@ typedef struct {
   Stage stages[MOST_STAGES];
   int count;
   size_t unit;
+  size_t applied; /* unknowns whose product was taken before the stages ran */
   double squares;
 } Segment;
 
@@ -45,10 +50,11 @@ static ArkamfPart* factor_number(const ArkamfPass* pass, int number) {
         return op->parts[index];
 }
 
-/* The last factor, if its solve comes in two halves; else NULL. */
+/* The last factor's own part, if its solve comes in two halves; else NULL. */
 static ArkamfPart* halved_factor(const ArkamfPass* pass) {
   const int count = pass->op->part_count;
-  ArkamfPart* last = count ? factor_number(pass, count - 1) : NULL;
+  ArkamfPart* last =
+      count ? arkamf_own_part(factor_number(pass, count - 1)) : NULL;
   return last && last->solve_by_halves ? last : NULL;
 }
 
@@ -72,6 +78,7 @@ static int run_stage(const ArkamfPass* pass, const Stage* stage,
   case APPLY:
     return part->ops->apply(part, (ArkamfSum){pass->work, 0, sum.scale},
                             pass->x, pass->work, range);
+  case ADD_HALO: part->cut->add_halo(part, pass->work, range); break;
   case MEASURE:
     *squares += kernels->dot(
         count, pass->weights ? pass->weights + range.begin : NULL, work, work);
@@ -81,6 +88,9 @@ static int run_stage(const ArkamfPass* pass, const Stage* stage,
     break;
   case SOLVE: return part->ops->solve(part, pass->slot, pass->work, range);
   case FORWARD: part->ops->forward(part, pass->slot, pass->work, range); break;
+  case ADD_SPIKES:
+    part->cut->add_spikes(part, pass->slot, pass->work, range);
+    break;
   }
   return ARKAMF_SUCCESS;
 }
@@ -110,7 +120,11 @@ static double run_piece(const void* data, int thread, int threads) {
   size_t advance[MOST_STAGES];
   for (int i = 0; i < segment->count; i++) {
     const size_t step = segment->stages[i].step;
-    cursor[i] = piece.begin;
+    const Action action = segment->stages[i].action;
+    cursor[i] =
+        action == FIRST_APPLY || action == APPLY
+            ? arkamf_min(arkamf_max(piece.begin, segment->applied), piece.end)
+            : piece.begin;
     advance[i] = (SLAB + step - 1) / step * step;
   }
   double squares = 0;
@@ -154,7 +168,7 @@ static int add(Segment* segment, Action action, ArkamfPart* part) {
   if (part) {
     stage.step = action == SOLVE || action == SOLVE_FROM_BASE
                      ? part->solve_granule
-                     : part->apply_granule;
+                     : arkamf_own_part(part)->apply_granule;
     stage.unit = action == FORWARD ? part->solve_granule : stage.step;
   }
   if (stage.step == 0) {
@@ -181,10 +195,25 @@ static int add_product(Segment* segment) {
   const int terms = pass->x ? op->part_count + (op->rest != NULL) : 0;
   if (terms == 0 && (pass->x || pass->sum.base))
     return add(segment, COPY, NULL);
+  if (terms > 0)
+    segment->applied =
+        arkamf_trade_halos(op, pass->sum, pass->x, pass->work, SLAB);
   for (int term = 0; term < terms; term++)
     ARKAMF_TRY(add(segment, term == 0 ? FIRST_APPLY : APPLY,
-                   term < op->part_count ? op->parts[term] : op->rest));
+                   term < op->part_count ? arkamf_own_part(op->parts[term])
+                                         : op->rest));
+  for (int index = 0; terms > 0 && index < op->part_count; index++)
+    if (op->parts[index]->cut) add(segment, ADD_HALO, op->parts[index]);
   return ARKAMF_SUCCESS;
+}
+
+/* Lines that cross ranks are joined once all their own pieces are solved. */
+static int add_solve(Segment* segment, Action action, ArkamfPart* part) {
+  ARKAMF_TRY(add(segment, action, arkamf_own_part(part)));
+  if (!part->cut) return ARKAMF_SUCCESS;
+  flush(segment);
+  part->cut->join(part, segment->pass->slot, segment->pass->work, 1);
+  return add(segment, ADD_SPIKES, part);
 }
 
 /* Threads that share the columns of the last factor need no barrier between its
@@ -197,23 +226,24 @@ static bool waits_for_descent(const ArkamfPart* halved) {
 static bool starts_from_base(const ArkamfPass* pass) {
   return !pass->x && pass->sum.base && pass->sum.scale == 1 && !pass->measure &&
          pass->solve && pass->op->part_count > 0 &&
-         factor_number(pass, 0)->solves_from_source;
+         arkamf_own_part(factor_number(pass, 0))->solves_from_source;
 }
 
 int arkamf_pass_ascend(const ArkamfPass* pass, double* squares) {
   Segment segment = {.pass = pass, .unit = 1};
   const bool from_base = starts_from_base(pass);
-  ARKAMF_TRY(from_base ? add(&segment, SOLVE_FROM_BASE, factor_number(pass, 0))
-                       : add_product(&segment));
+  ARKAMF_TRY(from_base
+                 ? add_solve(&segment, SOLVE_FROM_BASE, factor_number(pass, 0))
+                 : add_product(&segment));
   if (pass->measure) add(&segment, MEASURE, NULL);
-  const ArkamfPart* halved = halved_factor(pass);
+  ArkamfPart* halved = halved_factor(pass);
   for (int number = from_base; pass->solve && number < pass->op->part_count;
        number++) {
     ArkamfPart* part = factor_number(pass, number);
-    if (part != halved)
-      ARKAMF_TRY(add(&segment, SOLVE, part));
+    if (arkamf_own_part(part) != halved)
+      ARKAMF_TRY(add_solve(&segment, SOLVE, part));
     else if (!waits_for_descent(halved))
-      add(&segment, FORWARD, part);
+      add(&segment, FORWARD, halved);
   }
   flush(&segment);
   if (pass->measure)
@@ -247,9 +277,26 @@ static double descend_piece(const void* data, int thread, int threads) {
                                  work, target);
 }
 
+/* The spikes of a last factor that crosses ranks go straight to the update. */
+static double join_halved(const ArkamfPass* pass, ArkamfUpdate update) {
+  if (!halved_factor(pass)) return 0;
+  ArkamfPart* last = factor_number(pass, pass->op->part_count - 1);
+  if (!last->cut) return 0;
+  const double sum = last->cut->join(last, pass->slot, pass->work,
+                                     update.target ? update.weight : 1);
+  ArkamfPass onto_target = *pass;
+  if (update.target) onto_target.work = update.target;
+  Segment segment = {.pass = &onto_target, .unit = 1};
+  add(&segment, ADD_SPIKES, last);
+  flush(&segment);
+  return sum;
+}
+
 double arkamf_pass_descend(const ArkamfPass* pass, ArkamfUpdate update) {
   const Descent descent = {pass, update};
-  return arkamf_run_tasks(pass->op->space.threads, descend_piece, &descent);
+  const double sum =
+      arkamf_run_tasks(pass->op->space.threads, descend_piece, &descent);
+  return sum + join_halved(pass, update);
 }
 
 int arkamf_operator_apply(ArkamfOperator* op, ArkamfSum sum, const double* x,

@@ -14,134 +14,197 @@
 
 typedef struct {
   ArkamfPart part;
-  ArkamfPart* own;
   ArkamfFaces faces;
   ArkamfSpikes spikes;
-  ArkamfReduced reduced[ARKAMF_MAX_SLOTS];
-  double* couplings; /* C, as [tip][ghost on the tip's side][line] */
-  double* loads;     /* [tip][line] */
+  ArkamfTransfer halo;
+  /* How each slot's reduced system is solved, and its factors. */
+  const ArkamfReducedMethod* method[ARKAMF_MAX_SLOTS];
+  ArkamfMaps* maps;
+  size_t maps_per_slot;
+  ArkamfBuffer scratch;   /* of the methods */
+  double* couplings;      /* C, as [tip][ghost on the tip's side][line] */
+  double *loads, *ghosts; /* [tip][line] and [ghost][line] */
 } CrossingPart;
 
 static double* coupling_of(const CrossingPart* self, size_t tip, size_t j) {
   return self->couplings + (tip * self->faces.reach + j) * self->faces.lines;
 }
 
-/* loads = scale C ghosts */
-static void find_loads(CrossingPart* self, double scale, ArkamfEnds ghosts) {
+static ArkamfMaps* maps_of(const CrossingPart* self, int slot) {
+  return self->maps + (size_t)slot * self->maps_per_slot;
+}
+
+/* loads = scale C ghosts. They stay zero at a side that is not open. */
+static void find_loads(CrossingPart* self, double scale, const double* ghosts) {
   const ArkamfFaces* faces = &self->faces;
   const size_t reach = faces->reach;
   for (size_t tip = 0; tip < 2 * reach; tip++) {
+    if (!arkamf_faces_open(faces, tip >= reach)) continue;
     double* load = self->loads + tip * faces->lines;
     memset(load, 0, faces->lines * sizeof *load);
     for (size_t j = 0; j < reach; j++) {
       const double* coupling = coupling_of(self, tip, j);
       const double* ghost =
-          arkamf_end(faces, ghosts, tip < reach ? j : reach + j);
+          ghosts + (tip < reach ? j : reach + j) * faces->lines;
       for (size_t line = 0; line < faces->lines; line++)
-        load[line] += scale * coupling[line] * ghost[line * ghosts.line_stride];
+        load[line] += scale * coupling[line] * ghost[line];
     }
   }
 }
 
-/* L_own as an operator, which spreads its work over the threads. */
-static ArkamfOperator own_operator(CrossingPart* self) {
+static void send_halo(ArkamfPart* part, const double* x) {
+  CrossingPart* self = (CrossingPart*)part;
+  arkamf_faces_start_exchange(&self->faces, x, &self->halo);
+}
+
+static bool halo_is_in(ArkamfPart* part) {
+  return arkamf_transfer_is_done(&((CrossingPart*)part)->halo);
+}
+
+static void await_halo(ArkamfPart* part, double scale) {
+  CrossingPart* self = (CrossingPart*)part;
+  arkamf_transfer_await(&self->halo);
+  find_loads(self, scale, self->faces.received);
+}
+
+static void add_halo(const ArkamfPart* part, double* y, ArkamfRange range) {
+  const CrossingPart* self = (const CrossingPart*)part;
+  const ArkamfFaces* faces = &self->faces;
+  const size_t length = faces->points * faces->inner;
+  for (size_t tip = 0; tip < 2 * faces->reach; tip++) {
+    if (!arkamf_faces_open(faces, tip >= faces->reach)) continue;
+    const size_t offset = arkamf_tip_point(faces, tip) * faces->inner;
+    const size_t outer = (range.begin + length - 1 - offset) / length;
+    const double* load =
+        self->loads + tip * faces->lines + outer * faces->inner;
+    for (size_t u = outer * length + offset; u < range.end; u += length)
+      for (size_t column = 0; column < faces->inner; column++)
+        y[u + column] += *load++;
+  }
+}
+
+static double join(ArkamfPart* part, int slot, const double* x, double weight) {
+  CrossingPart* self = (CrossingPart*)part;
+  const size_t count = 2 * self->faces.reach * self->faces.lines;
+  arkamf_faces_gather(&self->faces, x);
+  memset(self->ghosts, 0, count * sizeof *self->ghosts);
+  self->method[slot]->solve(&self->faces, maps_of(self, slot),
+                            self->scratch.data, self->ghosts);
+  find_loads(self, weight * part->gamma[slot], self->ghosts);
+  return part->space->kernels->combine(count, 1, self->loads, 0, self->loads,
+                                       self->loads);
+}
+
+static void add_spikes(const ArkamfPart* part, int slot, double* x,
+                       ArkamfRange range) {
+  const CrossingPart* self = (const CrossingPart*)part;
+  arkamf_spikes_add(&self->spikes, slot, self->loads, x, range);
+}
+
+static const ArkamfCutOps cut_ops = {send_halo, halo_is_in, await_halo,
+                                     add_halo,  join,       add_spikes};
+
+/* The part alone as an operator, whose passes do the steps above. */
+static ArkamfOperator alone(ArkamfPart** part) {
   return (ArkamfOperator){
-      .space = *self->part.space, .part_count = 1, .parts = &self->own};
+      .space = *(*part)->space, .part_count = 1, .parts = part};
 }
 
 static int apply(ArkamfPart* part, ArkamfSum sum, const double* x, double* y,
                  ArkamfRange range) {
   (void)range;
-  CrossingPart* self = (CrossingPart*)part;
-  const ArkamfFaces* faces = &self->faces;
-  find_loads(self, sum.scale, arkamf_faces_exchange(faces, x));
-  ArkamfOperator own = own_operator(self);
-  ARKAMF_TRY(arkamf_operator_apply(&own, sum, x, y));
-  const double* load = self->loads;
-  for (size_t tip = 0; tip < 2 * faces->reach; tip++)
-    for (size_t outer = 0; outer < faces->outer; outer++) {
-      double* row = y + (outer * faces->points + arkamf_tip_point(faces, tip)) *
-                            faces->inner;
-      for (size_t column = 0; column < faces->inner; column++)
-        row[column] += *load++;
-    }
+  ArkamfOperator op = alone(&part);
+  return arkamf_operator_apply(&op, sum, x, y);
+}
+
+static int solve(ArkamfPart* part, int slot, double* x, ArkamfRange range) {
+  (void)range;
+  ArkamfOperator op = alone(&part);
+  ArkamfPass pass = {.op = &op, .solve = true, .slot = slot};
+  pass.work = x;
+  double unused = 0;
+  ARKAMF_TRY(arkamf_pass_ascend(&pass, &unused));
+  arkamf_pass_descend(&pass, (ArkamfUpdate){0});
   return ARKAMF_SUCCESS;
 }
 
+typedef struct {
+  const CrossingPart* self;
+  int slot;
+  double gamma;
+} Factoring;
+
 /* Entry (tip, ghost) of a line's M = spikes gamma C. */
-static double tip_response(const CrossingPart* self, int slot, double gamma,
-                           size_t line, size_t tip, size_t ghost) {
+static double tip_response(const void* data, size_t line, size_t tip,
+                           size_t ghost) {
+  const Factoring* at = data;
+  const CrossingPart* self = at->self;
   const ArkamfSpikes* spikes = &self->spikes;
   const size_t reach = self->faces.reach;
   const size_t first = ghost < reach ? 0 : reach;
-  const size_t at = spikes->start[line] +
-                    arkamf_tip_point(&self->faces, tip) * spikes->point_stride;
+  const size_t place =
+      spikes->start[line] +
+      arkamf_tip_point(&self->faces, tip) * spikes->point_stride;
   double sum = 0;
   for (size_t loaded = first; loaded < first + reach; loaded++)
-    sum += arkamf_spike(spikes, slot, loaded)[at] *
-           (gamma * coupling_of(self, loaded, ghost - first)[line]);
+    sum += arkamf_spike(spikes, at->slot, loaded)[place] *
+           (at->gamma * coupling_of(self, loaded, ghost - first)[line]);
   return sum;
 }
 
 static int factor(ArkamfPart* part, int slot, double gamma) {
   CrossingPart* self = (CrossingPart*)part;
-  const ArkamfFaces* faces = &self->faces;
-  ARKAMF_TRY(arkamf_agree(part->space,
-                          arkamf_spikes_factor(&self->spikes, slot, gamma)));
-  double* entry = faces->sent;
-  for (size_t line = 0; line < faces->lines; line++)
-    for (size_t tip = 0; tip < 2 * faces->reach; tip++)
-      for (size_t ghost = 0; ghost < 2 * faces->reach; ghost++)
-        *entry++ = tip_response(self, slot, gamma, line, tip, ghost);
-  return arkamf_reduced_factor(&part->space->log, faces, &self->reduced[slot]);
-}
-
-static int solve(ArkamfPart* part, int slot, double* x, ArkamfRange range) {
-  (void)range;
-  CrossingPart* self = (CrossingPart*)part;
-  ArkamfOperator own = own_operator(self);
-  const ArkamfPass pass = {.op = &own, .work = x, .solve = true, .slot = slot};
-  double unused = 0;
-  ARKAMF_TRY(arkamf_pass_ascend(&pass, &unused));
-  if (self->own->solve_by_halves) arkamf_pass_descend(&pass, (ArkamfUpdate){0});
-  find_loads(self, part->gamma[slot],
-             arkamf_reduced_solve(&self->faces, &self->reduced[slot], x));
-  arkamf_spikes_add(&self->spikes, slot, self->loads, x);
-  return ARKAMF_SUCCESS;
+  ArkamfSpace* space = part->space;
+  int status = arkamf_spikes_factor(&self->spikes, slot, gamma);
+  const bool cross =
+      status == ARKAMF_SUCCESS && arkamf_spikes_cross(&self->spikes, slot);
+  self->method[slot] = arkamf_anywhere(space, cross)
+                           ? &arkamf_in_rounds
+                           : &arkamf_between_neighbours;
+  if (status == ARKAMF_SUCCESS)
+    status = arkamf_reserve(&space->log, &self->scratch,
+                            self->method[slot]->scratch(&self->faces),
+                            sizeof(double));
+  ARKAMF_TRY(arkamf_agree(space, status));
+  const ArkamfResponses M = {tip_response, &(Factoring){self, slot, gamma}};
+  return self->method[slot]->factor(&space->log, &self->faces, M,
+                                    maps_of(self, slot), self->scratch.data);
 }
 
 static void describe(const ArkamfPart* part, FILE* file) {
   const CrossingPart* self = (const CrossingPart*)part;
-  self->own->ops->describe(self->own, file);
+  part->own->ops->describe(part->own, file);
   (void)fprintf(file, ", %sacross %d ranks",
                 self->faces.periodic ? "periodic " : "",
                 arkamf_faces_chain(&self->faces)->count);
 }
 
-/* The couplings and the loads. */
+/* The couplings, the loads and the ghosts. */
 static size_t values_per_line(const ArkamfFaces* faces) {
-  return 2 * faces->reach * (faces->reach + 1);
+  return 2 * faces->reach * (faces->reach + 2);
 }
 
 static size_t bytes(const ArkamfPart* part) {
   const CrossingPart* self = (const CrossingPart*)part;
   const ArkamfFaces* faces = &self->faces;
-  size_t total = sizeof *self + self->own->ops->bytes(self->own) +
-                 arkamf_faces_bytes(faces) +
+  size_t total = sizeof *self + part->own->ops->bytes(part->own) +
+                 self->scratch.bytes + arkamf_faces_bytes(faces) +
                  arkamf_spikes_bytes(&self->spikes) +
                  faces->lines * values_per_line(faces) * sizeof(double);
-  for (int slot = 0; slot < ARKAMF_MAX_SLOTS; slot++)
-    total += arkamf_reduced_bytes(&self->reduced[slot]);
+  for (size_t k = 0; k < ARKAMF_MAX_SLOTS * self->maps_per_slot; k++)
+    total += arkamf_maps_bytes(&self->maps[k]);
   return total;
 }
 
 static void destroy(ArkamfPart* part) {
   CrossingPart* self = (CrossingPart*)part;
-  for (int slot = 0; slot < ARKAMF_MAX_SLOTS; slot++)
-    arkamf_reduced_release(&self->reduced[slot]);
+  for (size_t k = 0; k < ARKAMF_MAX_SLOTS * self->maps_per_slot; k++)
+    arkamf_maps_release(&self->maps[k]);
+  free(self->maps);
   arkamf_spikes_release(&self->spikes);
   arkamf_faces_release(&self->faces);
-  arkamf_part_destroy(self->own);
+  arkamf_part_destroy(part->own);
+  arkamf_release(&self->scratch);
   free(self->couplings);
 }
 
@@ -178,14 +241,22 @@ static int fill(CrossingPart* self, const ArkamfLinesInput* input) {
   ArkamfLinesInput cut = *input;
   if (arkamf_faces_open(faces, 0)) cut.lower = ARKAMF_DIRICHLET;
   if (arkamf_faces_open(faces, 1)) cut.upper = ARKAMF_DIRICHLET;
-  ARKAMF_TRY(arkamf_lines_set(space, &self->own, &cut));
-  ARKAMF_TRY(arkamf_spikes_create(&self->spikes, faces, self->own, &cut));
-  self->part.norm = self->own->norm;
+  ARKAMF_TRY(arkamf_lines_set(space, &self->part.own, &cut));
+  ARKAMF_TRY(arkamf_spikes_create(&self->spikes, faces, self->part.own, &cut));
+  self->part.cut = &cut_ops;
+  self->part.norm = self->part.own->norm;
+
+  const size_t maps = arkamf_reduced_maps(faces);
+  self->maps =
+      arkamf_allocate(&space->log, ARKAMF_MAX_SLOTS * maps, sizeof *self->maps);
+  if (!self->maps) return ARKAMF_MEM_FAIL;
+  self->maps_per_slot = maps;
 
   self->couplings = arkamf_allocate(&space->log, faces->lines,
                                     values_per_line(faces) * sizeof(double));
   if (!self->couplings) return ARKAMF_MEM_FAIL;
   self->loads = coupling_of(self, 2 * faces->reach, 0);
+  self->ghosts = self->loads + 2 * faces->reach * faces->lines;
   for (size_t tip = 0; tip < 2 * faces->reach; tip++)
     if (arkamf_faces_open(faces, tip >= faces->reach))
       store_couplings(self, input, tip);

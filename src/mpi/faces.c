@@ -1,10 +1,10 @@
 #include "mpi/faces.h"
 
 #include <limits.h>
+#include <string.h>
 
 static size_t buffer_size(const ArkamfFaces* faces) {
-  return (size_t)arkamf_faces_chain(faces)->count * faces->share * 4 *
-         faces->reach * faces->reach;
+  return 2 * faces->reach * faces->reach * faces->lines;
 }
 
 int arkamf_faces_create(ArkamfSpace* space, const ArkamfLinesInput* input,
@@ -17,8 +17,6 @@ int arkamf_faces_create(ArkamfSpace* space, const ArkamfLinesInput* input,
                          .inner = input->inner,
                          .reach = (size_t)input->reach,
                          .lines = input->outer * input->inner};
-  const size_t ranks = (size_t)arkamf_faces_chain(faces)->count;
-  faces->share = (faces->lines + ranks - 1) / ranks;
   /* A mirror at the grid's edge reaches one point further in. */
   const bool mirrored =
       (input->lower == ARKAMF_MIRROR && !arkamf_faces_open(faces, 0)) ||
@@ -30,7 +28,8 @@ int arkamf_faces_create(ArkamfSpace* space, const ArkamfLinesInput* input,
                        "ranks along that axis.",
                        faces->points, faces->axis, 2 * faces->reach + 1,
                        faces->reach + mirrored, mirrored ? " at a mirror" : "");
-  if (buffer_size(faces) > INT_MAX)
+  /* The longest message has 8 r^2 values a line. */
+  if (4 * buffer_size(faces) > INT_MAX)
     return ARKAMF_FAIL(&space->log, ARKAMF_UNSUPPORTED,
                        "The block has %zu lines along axis %d, too many for "
                        "one MPI message. Use more ranks along the other axes.",
@@ -50,22 +49,31 @@ void arkamf_faces_release(ArkamfFaces* faces) {
   free(faces->sent);
 }
 
-void arkamf_faces_gather(const ArkamfFaces* faces, const double* x,
-                         ArkamfEnds tips) {
+void arkamf_faces_gather(const ArkamfFaces* faces, const double* x) {
   for (size_t tip = 0; tip < 2 * faces->reach; tip++) {
     const double* from = x + arkamf_tip_point(faces, tip) * faces->inner;
-    double* to = arkamf_end(faces, tips, tip);
-    for (size_t outer = 0, line = 0; outer < faces->outer; outer++)
-      for (size_t column = 0; column < faces->inner; column++, line++)
-        to[line * tips.line_stride] =
-            from[outer * faces->points * faces->inner + column];
+    double* to = faces->sent + tip * faces->lines;
+    if (!arkamf_faces_open(faces, tip >= faces->reach)) {
+      memset(to, 0, faces->lines * sizeof *to);
+      continue;
+    }
+    for (size_t outer = 0; outer < faces->outer; outer++)
+      for (size_t column = 0; column < faces->inner; column++)
+        *to++ = from[outer * faces->points * faces->inner + column];
   }
 }
 
+void arkamf_faces_start_exchange(const ArkamfFaces* faces, const double* x,
+                                 ArkamfTransfer* transfer) {
+  arkamf_faces_gather(faces, x);
+  arkamf_chain_start_shift(faces->partition, faces->axis, faces->periodic,
+                           faces->sent, faces->received,
+                           faces->lines * faces->reach, transfer);
+}
+
 ArkamfEnds arkamf_faces_exchange(const ArkamfFaces* faces, const double* x) {
-  const size_t count = faces->lines * faces->reach;
-  arkamf_faces_gather(faces, x, (ArkamfEnds){faces->sent, faces->reach, count});
-  arkamf_chain_shift(faces->partition, faces->axis, faces->periodic,
-                     faces->sent, faces->received, count);
-  return (ArkamfEnds){faces->received, faces->reach, count};
+  ArkamfTransfer transfer;
+  arkamf_faces_start_exchange(faces, x, &transfer);
+  arkamf_transfer_await(&transfer);
+  return (ArkamfEnds){faces->received, 1};
 }

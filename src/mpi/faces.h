@@ -5,23 +5,21 @@
 #ifndef ARKAMF_MPI_FACES_H
 #define ARKAMF_MPI_FACES_H
 
-#include "mpi/partition.h"
+#include "mpi/messages.h"
 
 typedef struct {
   ArkamfPartition* partition;
   int axis;
   bool periodic;
   size_t outer, points, inner, reach;
-  size_t lines; /* line number outer * inner + column */
-  /* Each rank of the chain solves the reduced systems of this many lines. */
-  size_t share;
-  double *sent, *received; /* room for 4 r^2 values a line */
+  size_t lines;            /* line number outer * inner + column */
+  double *sent, *received; /* room for 2 r^2 values a line */
 } ArkamfFaces;
 
-/* One value for each tip, or each ghost, of each line. */
+/* One value for each tip, or each ghost, of each line, as [end][line]. */
 typedef struct {
   double* values;
-  size_t line_stride, side_stride;
+  size_t line_stride;
 } ArkamfEnds;
 
 /* For the shape, reach and boundaries of input. Refuses a block that is too
@@ -55,12 +53,16 @@ static inline size_t arkamf_faces_unknown(const ArkamfFaces* faces, size_t line,
 /* The value of line 0 at a tip or ghost. */
 static inline double* arkamf_end(const ArkamfFaces* faces, ArkamfEnds ends,
                                  size_t end) {
-  return ends.values +
-         (end < faces->reach ? end : ends.side_stride + end - faces->reach);
+  return ends.values + end * faces->lines;
 }
 
-void arkamf_faces_gather(const ArkamfFaces* faces, const double* x,
-                         ArkamfEnds tips);
+/* Copies the tips of x to faces->sent, as [tip][line]. Those at a side that is
+ * not open are nobody's ghosts, and count as zero. */
+void arkamf_faces_gather(const ArkamfFaces* faces, const double* x);
+
+/* Starts arkamf_faces_exchange. */
+void arkamf_faces_start_exchange(const ArkamfFaces* faces, const double* x,
+                                 ArkamfTransfer* transfer);
 
 /* The ghosts of x, in faces->received. The ranks of the chain call it together.
  */

@@ -1,9 +1,12 @@
 /* The messages of setups and sweeps. */
 
+#include "mpi/messages.h"
+
 #include <math.h>
 #include <string.h>
 
-#include "mpi/partition.h"
+/* The tags 0 and 1 are the sides of a shift. */
+enum { TRADE_TAG = 2 };
 
 static void note(ArkamfPartition* partition, int code) {
   if (code != MPI_SUCCESS) partition->error = code;
@@ -59,11 +62,18 @@ int arkamf_chain_neighbour(const ArkamfChain* chain, bool periodic, int side) {
   return rank < 0 || rank == chain->count ? MPI_PROC_NULL : rank;
 }
 
-void arkamf_chain_shift(ArkamfPartition* partition, int axis, bool periodic,
-                        const double* sent, double* received, size_t count) {
+static MPI_Request* next_request(ArkamfTransfer* transfer) {
+  MPI_Request* request = &transfer->requests[transfer->count++];
+  *request = MPI_REQUEST_NULL;
+  return request;
+}
+
+void arkamf_chain_start_shift(ArkamfPartition* partition, int axis,
+                              bool periodic, const double* sent,
+                              double* received, size_t count,
+                              ArkamfTransfer* transfer) {
   const ArkamfChain* chain = &partition->chain[axis];
-  MPI_Request requests[2][2] = {{MPI_REQUEST_NULL, MPI_REQUEST_NULL},
-                                {MPI_REQUEST_NULL, MPI_REQUEST_NULL}};
+  *transfer = (ArkamfTransfer){.partition = partition};
   for (int side = 0; side < 2; side++) {
     const size_t at = (size_t)side * count;
     const int other = arkamf_chain_neighbour(chain, periodic, side);
@@ -73,18 +83,44 @@ void arkamf_chain_shift(ArkamfPartition* partition, int axis, bool periodic,
     }
     /* The tag is the sender's side, since both neighbours may be one rank. */
     note(partition, MPI_Irecv(received + at, (int)count, MPI_DOUBLE, other,
-                              1 - side, chain->comm, &requests[side][0]));
+                              1 - side, chain->comm, next_request(transfer)));
     note(partition, MPI_Isend(sent + at, (int)count, MPI_DOUBLE, other, side,
-                              chain->comm, &requests[side][1]));
+                              chain->comm, next_request(transfer)));
   }
-  MPI_Status statuses[2];
-  for (int side = 0; side < 2; side++)
-    note(partition, MPI_Waitall(2, requests[side], statuses));
 }
 
-void arkamf_chain_deal(ArkamfPartition* partition, int axis, const double* sent,
-                       double* received, size_t count) {
-  note(partition,
-       MPI_Alltoall(sent, (int)count, MPI_DOUBLE, received, (int)count,
-                    MPI_DOUBLE, partition->chain[axis].comm));
+bool arkamf_transfer_is_done(ArkamfTransfer* transfer) {
+  MPI_Status statuses[4];
+  int done = 0;
+  note(transfer->partition,
+       MPI_Testall(transfer->count, transfer->requests, &done, statuses));
+  return done;
+}
+
+void arkamf_transfer_await(ArkamfTransfer* transfer) {
+  MPI_Status statuses[4];
+  note(transfer->partition,
+       MPI_Waitall(transfer->count, transfer->requests, statuses));
+}
+
+void arkamf_chain_shift(ArkamfPartition* partition, int axis, bool periodic,
+                        const double* sent, double* received, size_t count) {
+  ArkamfTransfer transfer;
+  arkamf_chain_start_shift(partition, axis, periodic, sent, received, count,
+                           &transfer);
+  arkamf_transfer_await(&transfer);
+}
+
+void arkamf_chain_trade(ArkamfPartition* partition, int axis,
+                        ArkamfPartners partners, const double* sent,
+                        double* received, size_t count) {
+  MPI_Comm comm = partition->chain[axis].comm;
+  ArkamfTransfer transfer = {.partition = partition};
+  note(partition, MPI_Irecv(received, (int)count, MPI_DOUBLE, partners.from,
+                            TRADE_TAG, comm, next_request(&transfer)));
+  for (int i = 0; i < 2; i++)
+    if (partners.to[i] != MPI_PROC_NULL)
+      note(partition, MPI_Isend(sent, (int)count, MPI_DOUBLE, partners.to[i],
+                                TRADE_TAG, comm, next_request(&transfer)));
+  arkamf_transfer_await(&transfer);
 }

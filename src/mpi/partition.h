@@ -57,8 +57,4 @@ int arkamf_chain_neighbour(const ArkamfChain* chain, bool periodic, int side);
 void arkamf_chain_shift(ArkamfPartition* partition, int axis, bool periodic,
                         const double* sent, double* received, size_t count);
 
-/* Trades count values with each rank of the chain. */
-void arkamf_chain_deal(ArkamfPartition* partition, int axis, const double* sent,
-                       double* received, size_t count);
-
 #endif

@@ -116,6 +116,13 @@ int arkamf_spikes_factor(ArkamfSpikes* spikes, int slot, double gamma) {
   return ARKAMF_SUCCESS;
 }
 
+bool arkamf_spikes_cross(const ArkamfSpikes* spikes, int slot) {
+  const ArkamfFaces* faces = spikes->faces;
+  const size_t* depth = spikes->depth[slot];
+  return arkamf_faces_open(faces, 0) && arkamf_faces_open(faces, 1) &&
+         arkamf_max(depth[0], depth[1]) + faces->reach > faces->points;
+}
+
 typedef struct {
   const ArkamfSpikes* spikes;
   int slot;
@@ -162,29 +169,16 @@ static void add_points(const Addition* addition, size_t outer, size_t first,
   }
 }
 
-/* All spikes are added to a slab while it is in cache. */
-static double add_piece(const void* data, int thread, int threads) {
-  enum { SLAB = 2048 };
-  const Addition* addition = data;
-  const ArkamfFaces* faces = addition->spikes->faces;
-  const size_t rows = faces->outer * faces->points;
-  const size_t end = arkamf_piece_start(rows, 1, thread + 1, threads);
-  for (size_t row = arkamf_piece_start(rows, 1, thread, threads); row < end;) {
-    const size_t outer = row / faces->points;
-    const size_t point = row % faces->points;
-    const size_t count = arkamf_min(
-        arkamf_min(end - row, faces->points - point), SLAB / faces->inner + 1);
-    add_points(addition, outer, point, point + count);
-    row += count;
-  }
-  return 0;
-}
-
 void arkamf_spikes_add(const ArkamfSpikes* spikes, int slot,
-                       const double* loads, double* x) {
+                       const double* loads, double* x, ArkamfRange range) {
   Addition addition = {.spikes = spikes, .slot = slot, .loads = loads};
   addition.x = x;
-  arkamf_run_tasks(spikes->local->space->threads, add_piece, &addition);
+  const size_t points = spikes->faces->points;
+  const size_t end = range.end / spikes->faces->inner;
+  size_t row = range.begin / spikes->faces->inner;
+  for (size_t outer = row / points; row < end; row = ++outer * points)
+    add_points(&addition, outer, row - outer * points,
+               arkamf_min(points, end - outer * points));
 }
 
 size_t arkamf_spikes_bytes(const ArkamfSpikes* spikes) {

@@ -33,9 +33,13 @@ static inline double* arkamf_spike(const ArkamfSpikes* spikes, int slot,
   return (double*)spikes->values[slot].data + tip * spikes->size;
 }
 
-/* Adds to each line of x its spikes, times loads[tip * lines + line]. */
+/* Whether a load at one open side is felt at the tips of the other. */
+bool arkamf_spikes_cross(const ArkamfSpikes* spikes, int slot);
+
+/* Adds to each line of x its spikes, times loads[tip * lines + line]. The range
+ * is one that the local part could be applied on. */
 void arkamf_spikes_add(const ArkamfSpikes* spikes, int slot,
-                       const double* loads, double* x);
+                       const double* loads, double* x, ArkamfRange range);
 
 size_t arkamf_spikes_bytes(const ArkamfSpikes* spikes);
 void arkamf_spikes_release(ArkamfSpikes* spikes);

@@ -79,10 +79,31 @@ typedef struct {
   void (*destroy)(ArkamfPart* part);
 } ArkamfPartOps;
 
+/* Lines that are cut at the ends of a rank's block. A pass works with the
+ * block's own pieces as in a serial run, and these steps add the rest. Those
+ * with a range take one that the own pieces could be applied on. All ranks call
+ * the others together, on the calling thread. */
+typedef struct {
+  /* The halo is what a product needs of x from other blocks. */
+  void (*send_halo)(ArkamfPart* part, const double* x);
+  bool (*halo_is_in)(ArkamfPart* part); /* any number of times */
+  void (*await_halo)(ArkamfPart* part, double scale);
+  /* Adds to y that scale times what the halo gives to L x. */
+  void (*add_halo)(const ArkamfPart* part, double* y, ArkamfRange range);
+  /* Finds what x, the solution on the own pieces, lacks of that on the whole
+   * lines. Returns a sum that is finite if its results are. */
+  double (*join)(ArkamfPart* part, int slot, const double* x, double weight);
+  /* Adds to y that weight times what x lacks. */
+  void (*add_spikes)(const ArkamfPart* part, int slot, double* y,
+                     ArkamfRange range);
+} ArkamfCutOps;
+
 /* The first member of each kind of part. */
 struct ArkamfPart {
   const ArkamfPartOps* ops;
   ArkamfSpace* space;
+  const ArkamfCutOps* cut; /* NULL unless its lines cross ranks */
+  ArkamfPart* own;         /* the block's own pieces of those */
   /* Ranges start at multiples of these. 0: the operation may fail, takes only
    * the whole vector, and runs on the calling thread. */
   size_t apply_granule, solve_granule;
@@ -116,6 +137,11 @@ void arkamf_part_destroy(ArkamfPart* part);
 
 /* Factors the slot at gamma, unless it is so already. All ranks call it. */
 int arkamf_part_prepare(ArkamfPart* part, int slot, double gamma);
+
+/* What a part is without its ties to other ranks. */
+static inline ArkamfPart* arkamf_own_part(ArkamfPart* part) {
+  return part->cut ? part->own : part;
+}
 
 static inline ArkamfRange arkamf_whole(const ArkamfSpace* space) {
   return (ArkamfRange){.end = space->size, .shares = 1};

@@ -6,25 +6,25 @@
 /* What this rank sends to others. */
 static struct { long messages, bytes, reductions; } sent;
 
-static bool deals_fail; /* after they have done their work */
+static bool sends_fail;   /* after they have done their work */
+static int polls_to_deny; /* of each halo: it counts as still under way */
+static int polls_denied;
 
 int MPI_Isend(const void* buf, int count, MPI_Datatype datatype, int dest,
               int tag, MPI_Comm comm, MPI_Request* request) {
   sent.messages++;
   sent.bytes += 8L * count;
-  return PMPI_Isend(buf, count, datatype, dest, tag, comm, request);
+  polls_denied = 0;
+  const int code = PMPI_Isend(buf, count, datatype, dest, tag, comm, request);
+  return sends_fail ? MPI_ERR_OTHER : code;
 }
 
-int MPI_Alltoall(const void* sendbuf, int sendcount, MPI_Datatype sendtype,
-                 void* recvbuf, int recvcount, MPI_Datatype recvtype,
-                 MPI_Comm comm) {
-  int ranks = 0;
-  MPI_Comm_size(comm, &ranks);
-  sent.messages += ranks - 1;
-  sent.bytes += 8L * sendcount * (ranks - 1);
-  const int code = PMPI_Alltoall(sendbuf, sendcount, sendtype, recvbuf,
-                                 recvcount, recvtype, comm);
-  return deals_fail ? MPI_ERR_OTHER : code;
+int MPI_Testall(int count, MPI_Request array_of_requests[], int* flag,
+                MPI_Status array_of_statuses[]) {
+  *flag = polls_denied >= polls_to_deny;
+  polls_denied += !*flag;
+  return *flag ? PMPI_Waitall(count, array_of_requests, array_of_statuses)
+               : MPI_SUCCESS;
 }
 
 int MPI_Allreduce(const void* sendbuf, void* recvbuf, int count,
@@ -37,31 +37,49 @@ typedef struct {
   long messages, bytes;
 } Traffic;
 
-/* A sweep has two all-to-alls and a halo on each axis; a factorization has one
- * all-to-all, with reach times the bytes of those two. */
-static Traffic predict(const Side* side, bool sweep) {
+/* What the rank at a place among P sends in all rounds: one message in each,
+ * but where the lower half is larger, its last rank sends none and the last of
+ * the upper half two. */
+static long messages_in_rounds(long place, long P) {
+  long messages = 0;
+  while (P > 1) {
+    const long lower = (P + 1) / 2;
+    messages += 1 + P % 2 * ((place == P - 1) - (place == lower - 1));
+    P = place < lower ? lower : P - lower;
+    if (place >= lower) place -= lower;
+  }
+  return messages;
+}
+
+typedef enum { SHORT_SPIKES, LONG_SPIKES } Spikes;
+
+static Traffic predict(const Side* side, Spikes spikes, bool sweep) {
   Traffic total = {0};
-  for (int a = 0; a < side->model.axes; a++) {
+  for (int a = side->model.axes - 1, rank = world_rank(); a >= 0; a--) {
     const long P = side->model.ranks[a];
+    const long place = rank % P;
+    rank /= (int)P;
     const long r = side->model.reach[a];
     const long m = (long)side->block.size / side->block.points[a];
-    const sunindextype end = side->block.offsets[a] + side->block.points[a];
-    long neighbours =
-        (side->block.offsets[a] > 0) + (end < side->model.points[a]);
-    if (P > 1 && side->model.lower[a] == ARKAMF_PERIODIC) neighbours = 2;
-    const long reduced = 32 * r * (P - 1) * ((m + P - 1) / P);
-    total.messages += sweep ? 2 * (P - 1) + neighbours : P - 1;
-    total.bytes += sweep ? reduced + 8 * r * m * neighbours : r * reduced;
+    const bool ring = P > 1 && side->model.lower[a] == ARKAMF_PERIODIC;
+    const long b = ring ? 2 : (place > 0) + (place < P - 1);
+    const long q = messages_in_rounds(place, P);
+    const bool rounds = spikes == LONG_SPIKES && (ring || P > 2);
+    total.messages += (rounds ? q : b) + (sweep ? b : 0);
+    if (sweep)
+      total.bytes += 8 * r * m * b + (rounds ? 16 * r * m * q : 8 * r * m * b);
+    else
+      total.bytes += rounds ? 64 * r * r * m * q : 8 * r * r * m * b;
   }
   return total;
 }
 
-static void check_traffic(const Model* model, SUNContext ctx) {
+static void check_traffic(const Model* model, Spikes spikes, SUNContext ctx) {
   Pair pair = pair_build(model, ctx);
   Side* side = &pair.spread;
   N_Vector x = N_VClone(side->y);
   SUNLinearSolver S = SUNLinSol_AMF(side->y, side->A, ctx);
-  assert_ok(SUNMatScaleAddI(-0.5, side->A));
+  assert_ok(SUNMatScaleAddI(spikes == LONG_SPIKES ? -50 : -1e-12, side->A));
   memset(&sent, 0, sizeof sent);
   assert_ok(SUNLinSolSetup(S, side->A));
   const Traffic setup = {sent.messages, sent.bytes};
@@ -77,40 +95,81 @@ static void check_traffic(const Model* model, SUNContext ctx) {
   const Traffic sweep = {sent.messages, sent.bytes};
   const long reductions = sent.reductions;
 
-  print_message("%d axes on %d ranks, rank 0: a sweep sends %ld messages with "
-                "%ld bytes, and a setup %ld with %ld\n",
-                model->axes, world_size(), sweep.messages, sweep.bytes,
-                setup.messages, setup.bytes);
+  print_message("%d x %d x %d ranks, %s spikes, rank 0: a sweep sends %ld "
+                "messages with %ld bytes, and a setup %ld with %ld\n",
+                side->model.ranks[0],
+                model->axes > 1 ? side->model.ranks[1] : 1,
+                model->axes > 2 ? side->model.ranks[2] : 1,
+                spikes == LONG_SPIKES ? "long" : "short", sweep.messages,
+                sweep.bytes, setup.messages, setup.bytes);
   assert_everywhere(reductions == 1);
-  assert_everywhere(sweep.messages == predict(side, true).messages);
-  assert_everywhere(sweep.bytes == predict(side, true).bytes);
-  assert_everywhere(setup.messages == predict(side, false).messages);
-  assert_everywhere(setup.bytes == predict(side, false).bytes);
+  assert_everywhere(sweep.messages == predict(side, spikes, true).messages);
+  assert_everywhere(sweep.bytes == predict(side, spikes, true).bytes);
+  assert_everywhere(setup.messages == predict(side, spikes, false).messages);
+  assert_everywhere(setup.bytes == predict(side, spikes, false).bytes);
   SUNLinSolFree(S);
   N_VDestroy(x);
   pair_free(&pair);
 }
 
 static void traffic_follows_the_formulas(void** state) {
-  check_traffic(
-      &(Model){.axes = 2, .species = 1, .points = {128, 128}, .reach = {1, 1}},
-      *state);
-  check_traffic(
-      &(Model){
-          .axes = 3, .species = 1, .points = {32, 32, 32}, .reach = {1, 1, 1}},
-      *state);
-  check_traffic(&(Model){.axes = 2,
-                         .species = 3,
-                         .points = {37, 23},
-                         .reach = {2, 3},
-                         .lower = {ARKAMF_PERIODIC},
-                         .upper = {ARKAMF_PERIODIC}},
-                *state);
+  const Model models[] = {
+      {.axes = 2, .species = 1, .points = {128, 128}, .reach = {1, 1}},
+      {.axes = 3, .species = 1, .points = {32, 32, 32}, .reach = {1, 1, 1}},
+      {.axes = 2,
+       .species = 1,
+       .points = {8, 8 * world_size()},
+       .reach = {1, 1},
+       .ranks = {1, 0}},
+      {.axes = 2,
+       .species = 3,
+       .points = {101, 83},
+       .reach = {2, 3},
+       .lower = {ARKAMF_PERIODIC},
+       .upper = {ARKAMF_PERIODIC}}};
+  for (size_t i = 0; i < sizeof models / sizeof *models; i++) {
+    check_traffic(&models[i], SHORT_SPIKES, *state);
+    check_traffic(&models[i], LONG_SPIKES, *state);
+  }
+}
+
+/* The blocks have a few slabs, of which none, one or all are multiplied before
+ * the halos arrive. */
+static void a_late_halo_changes_no_bit(void** state) {
+  Pair pair = pair_build(&(Model){.axes = 2,
+                                  .species = 2,
+                                  .points = {110 * world_size(), 170},
+                                  .reach = {1, 1},
+                                  .reacts = true,
+                                  .ranks = {0, 1}},
+                         *state);
+  Side* side = &pair.spread;
+  N_Vector prompt = N_VClone(side->y);
+  N_Vector late = N_VClone(side->y);
+  SUNLinearSolver S = SUNLinSol_AMF(side->y, side->A, *state);
+  assert_ok(SUNMatScaleAddI(-0.5, side->A));
+  assert_ok(SUNLinSol_AMFSetCorrections(S, 2));
+  assert_ok(SUNLinSolSetup(S, side->A));
+  assert_ok(SUNLinSolSolve(S, side->A, prompt, side->y, 0));
+  for (polls_to_deny = 1; polls_to_deny < 10; polls_to_deny *= 9) {
+    assert_ok(SUNLinSolSolve(S, side->A, late, side->y, 0));
+    assert_everywhere(memcmp(N_VGetArrayPointer(late),
+                             N_VGetArrayPointer(prompt),
+                             side->block.size * sizeof(double)) == 0);
+    assert_ok(SUNMatMatvec(side->A, side->y, late));
+    assert_everywhere(polls_denied == (polls_to_deny == 1 ? 1 : 3));
+  }
+  polls_to_deny = 0;
+  SUNLinSolFree(S);
+  N_VDestroy(prompt);
+  N_VDestroy(late);
+  pair_free(&pair);
 }
 
 #if ARKAMF_HAS_SPACE
 /* The reals of a factored matrix whose blocks have 64 x 48 points. */
-static long reals_of(int ranks, Coefficients coefficients, SUNContext ctx) {
+static long reals_of(int ranks, Coefficients coefficients, double gamma,
+                     SUNContext ctx) {
   const Model model = {.axes = 2,
                        .species = 1,
                        .points = {64, 48 * (sunindextype)ranks},
@@ -120,7 +179,7 @@ static long reals_of(int ranks, Coefficients coefficients, SUNContext ctx) {
   Pair pair = pair_build(&model, ctx);
   Side* side = ranks == 1 ? &pair.whole : &pair.spread;
   SUNLinearSolver S = SUNLinSol_AMF(side->y, side->A, ctx);
-  assert_ok(SUNMatScaleAddI(-0.5, side->A));
+  assert_ok(SUNMatScaleAddI(-gamma, side->A));
   assert_ok(SUNLinSolSetup(S, side->A));
   long reals = 0;
   long integers = 0;
@@ -130,14 +189,23 @@ static long reals_of(int ranks, Coefficients coefficients, SUNContext ctx) {
   return reals;
 }
 
+static long extra_reals(Coefficients coefficients, double gamma,
+                        SUNContext ctx) {
+  const long spread = reals_of(world_size(), coefficients, gamma, ctx);
+  return spread - reals_of(1, coefficients, gamma, ctx);
+}
+
 /* Against the same block in a serial run. Two spikes are two vectors, unless
- * they are shared; the rest is in proportion to the 64 lines. */
+ * they are shared; the rest is in proportion to the 64 lines. Each round takes
+ * 16 values for each line that differs from its neighbour. */
 static void memory_is_that_of_a_block(void** state) {
   const long vector = 64L * 48;
-  const long varying = reals_of(world_size(), VARYING, *state);
-  assert_everywhere(varying <= reals_of(1, VARYING, *state) + 3 * vector);
-  const long constant = reals_of(world_size(), CONSTANT, *state);
-  assert_everywhere(constant <= reals_of(1, CONSTANT, *state) + 2 * vector);
+  assert_everywhere(extra_reals(VARYING, 0.1, *state) <= 3 * vector);
+  assert_everywhere(extra_reals(CONSTANT, 0.5, *state) <= 2 * vector);
+  assert_everywhere(extra_reals(CONSTANT, 50, *state) <= 2 * vector);
+  const long rounds = (long)ceil(log2(world_size()));
+  assert_everywhere(extra_reals(VARYING, 0.5, *state) <=
+                    3 * vector + 16L * 64 * rounds);
 }
 #else
 static void memory_is_that_of_a_block(void** state) {
@@ -154,11 +222,11 @@ static void a_failed_message_fails_the_solve(void** state) {
   SUNLinearSolver S = SUNLinSol_AMF(side->y, side->A, *state);
   assert_ok(SUNMatScaleAddI(-0.5, side->A));
   assert_ok(SUNLinSolSetup(S, side->A));
-  deals_fail = world_rank() == 1;
+  sends_fail = world_rank() == 1;
   assert_refused(SUNLinSolSolve(S, side->A, side->y, side->y, 0),
                  SUNLS_QRSOL_FAIL, SUNLinSol_AMFGetLastMessage(S),
                  "On rank 1: An MPI call failed");
-  deals_fail = false;
+  sends_fail = false;
   SUNLinSolFree(S);
   pair_free(&pair);
 }
@@ -166,6 +234,7 @@ static void a_failed_message_fails_the_solve(void** state) {
 int main(void) {
   const struct CMUnitTest tests[] = {
       cmocka_unit_test(traffic_follows_the_formulas),
+      cmocka_unit_test(a_late_halo_changes_no_bit),
       cmocka_unit_test(memory_is_that_of_a_block),
       cmocka_unit_test(a_failed_message_fails_the_solve)};
   return run_on_ranks(tests, sizeof tests / sizeof *tests);

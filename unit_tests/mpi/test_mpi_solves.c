@@ -102,6 +102,49 @@ static void one_axis_is_solved_exactly(void** state) {
   }
 }
 
+/* Reaches up to 6, on open lines and rings, from spikes that end within a few
+ * points to ones that pass through all blocks. */
+static void wide_lines_are_joined_at_any_stiffness(void** state) {
+  const double gammas[] = {1e-9, 0.3, 1e3};
+  for (int n = 0; n < 18; n++) {
+    const int reach = 1 + n % 6;
+    const ARKAMFBoundary ends = n % 4 < 2 ? ARKAMF_PERIODIC : ARKAMF_NEUMANN;
+    const Model model = {
+        .axes = 2,
+        .species = 1,
+        .points = {11, (n < 6 ? 5 : 1) * reach * world_size() + 3},
+        .reach = {0, reach},
+        .lower = {ends, ends},
+        .upper = {ends, ends},
+        .coefficients = n % 3 ? VARYING : CONSTANT,
+        .ranks = {1, 0}};
+    check_model(&model, *state, gammas[n / 6], 0);
+  }
+}
+
+/* With one point a rank, I - L has the rows (-1, 1, -1) but for a heavy first
+ * and second one. The whole is regular, and so is each block, but any two
+ * adjacent blocks beyond those are singular together. */
+static void runs_of_blocks_may_be_singular(void** state) {
+  const Model model = {
+      .axes = 1, .species = 1, .points = {world_size()}, .reach = {1}};
+  Pair pair = pair_create(&model, *state);
+  Side* side = &pair.spread;
+  side->A = SUNMatrix_AMF(side->y, *state);
+  assert_ok(side_set_grid(side));
+  const double weights[] = {1, world_rank() < 2 ? -3 : 0, 1};
+  assert_ok(SUNMatrix_AMFSetLines(side->A, 0, 0, 3, weights, ARKAMF_DIRICHLET,
+                                  ARKAMF_DIRICHLET));
+  assert_ok(SUNMatScaleAddI(-1, side->A));
+  N_Vector b = N_VClone(side->y);
+  assert_ok(SUNMatMatvec(side->A, side->y, b));
+  N_VScale(1, b, side->y);
+  solve(side, *state, 0);
+  assert_at_most(pair_difference(&pair, side->y, pair.whole.y), 1e-13);
+  N_VDestroy(b);
+  pair_free(&pair);
+}
+
 static void cycles_reach_rounding_level(void** state) {
   const Model model = {
       .axes = 2, .species = 1, .points = {33, 26}, .reach = {1, 1}};
@@ -176,6 +219,8 @@ int main(void) {
   const struct CMUnitTest tests[] = {
       cmocka_unit_test(corrections_match_the_serial_ones),
       cmocka_unit_test(one_axis_is_solved_exactly),
+      cmocka_unit_test(wide_lines_are_joined_at_any_stiffness),
+      cmocka_unit_test(runs_of_blocks_may_be_singular),
       cmocka_unit_test(cycles_reach_rounding_level),
       cmocka_unit_test(short_spikes_lose_nothing),
       cmocka_unit_test(a_cartesian_communicator_places_the_blocks),

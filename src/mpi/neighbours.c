@@ -1,0 +1,74 @@
+/* Where no block passes a load from one side to the other, the reduced system
+ * falls apart at each cut. With t this block's r tips there, g its ghosts, and
+ * primes for the neighbour,
+ *   t - M g = y,   g - M' t = y'.
+ * So the neighbours trade M to factor, and y to solve. */
+
+#include "mpi/reduced.h"
+
+static ArkamfTableau tableau_for(const ArkamfFaces* faces) {
+  const size_t r = faces->reach;
+  return (ArkamfTableau){
+      .equations = 2 * r, .outputs = r, .unknowns = 2 * r, .eliminated = 2 * r};
+}
+
+static size_t one_tableau(const ArkamfFaces* faces) {
+  return arkamf_tableau_size(tableau_for(faces));
+}
+
+/* The unknowns are t, then g. The inputs are M and M'. */
+static void fill(const void* data, size_t line) {
+  const ArkamfMapSource* source = data;
+  const size_t r = source->tableau.outputs;
+  for (size_t i = 0; i < 2 * r; i++) {
+    const double* M = source->inputs[i / r] + (line * r + i % r) * r;
+    double* row = arkamf_tableau_row(&source->tableau, i);
+    row[i] = 1;
+    for (size_t j = 0; j < r; j++) row[i < r ? r + j : j] = -M[j];
+  }
+  for (size_t i = 0; i < r; i++)
+    arkamf_tableau_row(&source->tableau, 2 * r + i)[r + i] = -1;
+}
+
+static int factor(ArkamfLog* log, const ArkamfFaces* faces, ArkamfResponses M,
+                  ArkamfMaps* maps, double* scratch) {
+  const size_t r = faces->reach;
+  const size_t count = r * r * faces->lines;
+  for (size_t side = 0; side < 2; side++) {
+    if (!arkamf_faces_open(faces, side)) continue;
+    double* entry = faces->sent + side * count;
+    for (size_t line = 0; line < faces->lines; line++)
+      for (size_t i = side * r; i < side * r + r; i++)
+        for (size_t j = side * r; j < side * r + r; j++)
+          *entry++ = M.entry(M.data, line, i, j);
+  }
+  arkamf_chain_shift(faces->partition, faces->axis, faces->periodic,
+                     faces->sent, faces->received, count);
+  for (size_t side = 0; side < 2; side++) {
+    ArkamfMapSource source = {
+        .tableau = tableau_for(faces),
+        .inputs = {faces->sent + side * count, faces->received + side * count},
+        .size = r * r,
+        .fill = fill,
+        .data = &source};
+    source.tableau.entries = scratch;
+    if (arkamf_faces_open(faces, side))
+      ARKAMF_TRY(arkamf_maps_derive(log, faces, &source, &maps[side]));
+  }
+  return ARKAMF_SUCCESS;
+}
+
+static void solve(const ArkamfFaces* faces, const ArkamfMaps* maps,
+                  double* scratch, double* ghosts) {
+  (void)scratch;
+  const size_t count = faces->reach * faces->lines;
+  arkamf_chain_shift(faces->partition, faces->axis, faces->periodic,
+                     faces->sent, faces->received, count);
+  for (size_t side = 0; side < 2; side++)
+    if (arkamf_faces_open(faces, side))
+      arkamf_maps_add(&maps[side], 0, faces->reach, faces->sent + side * count,
+                      faces->received + side * count, ghosts + side * count);
+}
+
+const ArkamfReducedMethod arkamf_between_neighbours = {one_tableau, factor,
+                                                       solve};
