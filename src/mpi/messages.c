@@ -16,6 +16,8 @@ void arkamf_partition_reduce(void* data, ArkamfReduction how, double* values,
                              int count) {
   ArkamfPartition* partition = data;
   const bool sum = how == ARKAMF_REDUCE_SUM;
+  /* After a failed call, a sum that is no number has all ranks ask why. */
+  if (sum && count > 0 && partition->error != MPI_SUCCESS) values[0] = NAN;
   /* A maximum with a NaN depends on the order, and so may differ by rank. */
   for (int i = 0; !sum && i < count; i++)
     if (isnan(values[i])) values[i] = INFINITY;

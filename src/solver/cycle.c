@@ -33,18 +33,23 @@ static const Spacing oscillating = {.reach = 2, .ratio = 4, .lead = 0};
 /* A mode is removed if one of its factors' eigenvalues is met, so the ladder
  * need not reach beyond the second stiffest part. */
 static double stiffness(const ArkamfSystem* system) {
+  enum { AT_ONCE = 8 }; /* parts, in one reduction over the ranks */
   const ArkamfOperator* op = system->op;
   double largest = 0;
   double second = 0;
-  for (int index = 0; index <= op->part_count; index++) {
-    const ArkamfPart* part =
-        index < op->part_count ? op->parts[index] : op->rest;
-    if (!part || part->holds_all) continue;
-    const double norm =
-        arkamf_reduce(&op->space, ARKAMF_REDUCE_MAX,
-                      part->radius > 0 ? part->radius : part->norm);
-    second = fmax(second, fmin(largest, norm));
-    largest = fmax(largest, norm);
+  for (int first = 0; first <= op->part_count; first += AT_ONCE) {
+    double norms[AT_ONCE] = {0};
+    for (int i = 0; i < AT_ONCE && first + i <= op->part_count; i++) {
+      const ArkamfPart* part =
+          first + i < op->part_count ? op->parts[first + i] : op->rest;
+      if (part && !part->holds_all)
+        norms[i] = part->radius > 0 ? part->radius : part->norm;
+    }
+    arkamf_reduce_all(&op->space, ARKAMF_REDUCE_MAX, norms, AT_ONCE);
+    for (int i = 0; i < AT_ONCE; i++) {
+      second = fmax(second, fmin(largest, norms[i]));
+      largest = fmax(largest, norms[i]);
+    }
   }
   return fabs(system->gamma) * second;
 }

@@ -26,11 +26,15 @@ static int sweep(ArkamfSystem* system, int corrections, bool symmetric) {
   const ArkamfCycle cycle = arkamf_cycle(system);
   const int last = fixed ? corrections : cycle.length - 1;
   system->effort.cycles += !fixed;
-  for (int j = 0; j < last; j++)
-    ARKAMF_TRY(arkamf_correct(system, cycle.shifts[fixed ? 0 : j + 1]));
+  for (int j = 0; j < last; j++) {
+    ArkamfShift shift = cycle.shifts[fixed ? 0 : j + 1];
+    shift.followed = symmetric || j + 1 < last;
+    ARKAMF_TRY(arkamf_correct(system, shift));
+  }
   for (int j = last; symmetric && j >= 0; j--) {
     ArkamfShift shift = cycle.shifts[fixed ? 0 : j];
     shift.reverse = true;
+    shift.followed = j > 0;
     ARKAMF_TRY(arkamf_correct(system, shift));
   }
   return ARKAMF_SUCCESS;

@@ -104,7 +104,10 @@ static int descend(ArkamfSystem* system, const ArkamfPass* pass,
   system->effort.sweeps++;
   system->effort.work += system->sweep_work;
   system->effort.shifted_sweeps += shift.slot != 0;
-  return arkamf_require_finite(system, arkamf_pass_descend(pass, update));
+  const double sum = arkamf_pass_descend(pass, update);
+  if (shift.followed && arkamf_space_is_spread(&system->op->space))
+    return ARKAMF_SUCCESS;
+  return arkamf_require_finite(system, sum);
 }
 
 static int sweep(ArkamfSystem* system, const ArkamfPass* pass,
@@ -129,7 +132,7 @@ int arkamf_correct(ArkamfSystem* system, ArkamfShift shift) {
 int arkamf_correct_above(ArkamfSystem* system, ArkamfShift shift, double target,
                          double* norm) {
   ArkamfPass pass = correcting_pass(system, shift);
-  pass.measure = true;
+  pass.measure = shift.followed = true;
   ARKAMF_TRY(ascend(system, &pass, shift, norm));
   return *norm <= target ? ARKAMF_SUCCESS : descend(system, &pass, shift);
 }
@@ -143,16 +146,18 @@ int arkamf_residual(ArkamfSystem* system, double* norm) {
 
 int arkamf_correct_from_work(ArkamfSystem* system, ArkamfShift shift) {
   const ArkamfPass pass = solving_pass(system, shift);
+  shift.followed = true;
   return sweep(system, &pass, shift);
 }
 
 int arkamf_solve_with_corrections(ArkamfSystem* system, int corrections,
                                   const double* state) {
-  if (state)
-    arkamf_combine(&system->op->space, -1, state, 0, state, system->x);
-  else
-    ARKAMF_TRY(arkamf_factored_solve(system, ARKAMF_PLAIN));
-  for (int done = state ? -1 : 0; done < corrections; done++)
-    ARKAMF_TRY(arkamf_correct(system, ARKAMF_PLAIN));
+  ArkamfShift shift = ARKAMF_PLAIN;
+  if (state) arkamf_combine(&system->op->space, -1, state, 0, state, system->x);
+  for (int done = -1; done < corrections; done++) {
+    shift.followed = done + 1 < corrections;
+    ARKAMF_TRY(done < 0 && !state ? arkamf_factored_solve(system, shift)
+                                  : arkamf_correct(system, shift));
+  }
   return ARKAMF_SUCCESS;
 }

@@ -24,6 +24,9 @@ typedef struct {
   int slot;
   double theta, weight;
   bool reverse; /* the factors in the opposite order: the transposed sweep */
+  /* By a sweep or a norm, which would show a NaN from this sweep. Ranks then
+   * need not confer. */
+  bool followed;
 } ArkamfShift;
 
 #define ARKAMF_PLAIN ((ArkamfShift){.theta = 1, .weight = 1})
@@ -50,14 +53,14 @@ int arkamf_factored_solve(ArkamfSystem* system, ArkamfShift shift);
 int arkamf_correct(ArkamfSystem* system, ArkamfShift shift);
 
 /* One sweep, unless *norm, that of the residual before it, is at most target.
- */
+ * A norm must follow. */
 int arkamf_correct_above(ArkamfSystem* system, ArkamfShift shift, double target,
                          double* norm);
 
 /* work = b - A x, and its norm. */
 int arkamf_residual(ArkamfSystem* system, double* norm);
 
-/* One sweep, from the residual that is in work. */
+/* One sweep, from the residual that is in work. A norm must follow. */
 int arkamf_correct_from_work(ArkamfSystem* system, ArkamfShift shift);
 
 /* The paper's method: the factored solve, and that many corrections. If state

@@ -168,6 +168,12 @@ static void failed_setups_and_solves_are_shared(void** state) {
   if (is_last()) N_VGetArrayPointer(y)[3] = NAN;
   assert_solver_refuses(S, SUNLinSolSolve(S, A, y, y, 0), SUNLS_CONV_FAIL,
                         "right-hand side holds");
+  /* Only the last of these sweeps is checked. */
+  assert_ok(SUNLinSol_AMFSetCorrections(S, 2));
+  side_fill(&pair.spread, y, 0);
+  if (is_last()) N_VGetArrayPointer(y)[3] = INFINITY;
+  assert_solver_refuses(S, SUNLinSolSolve(S, A, y, y, 0), SUNLS_CONV_FAIL,
+                        "right-hand side holds");
   SUNLinSolFree(S);
   pair_free(&pair);
 }

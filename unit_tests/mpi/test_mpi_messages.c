@@ -1,12 +1,15 @@
 /* Counts the library's messages through MPI's profiling interface, and compares
  * them with the formulas of docs/mpi.md. */
 
+#include <limits.h>
+
 #include "pair.h"
 
 /* What this rank sends to others. */
 static struct { long messages, bytes, reductions; } sent;
 
-static bool sends_fail;   /* after they have done their work */
+/* Those beyond fail, after they have done their work. */
+static long good_messages = LONG_MAX;
 static int polls_to_deny; /* of each halo: it counts as still under way */
 static int polls_denied;
 
@@ -16,7 +19,7 @@ int MPI_Isend(const void* buf, int count, MPI_Datatype datatype, int dest,
   sent.bytes += 8L * count;
   polls_denied = 0;
   const int code = PMPI_Isend(buf, count, datatype, dest, tag, comm, request);
-  return sends_fail ? MPI_ERR_OTHER : code;
+  return sent.messages > good_messages ? MPI_ERR_OTHER : code;
 }
 
 int MPI_Testall(int count, MPI_Request array_of_requests[], int* flag,
@@ -89,11 +92,11 @@ static void check_traffic(const Model* model, Spikes spikes, SUNContext ctx) {
   assert_ok(SUNLinSolSolve(S, side->A, x, side->y, 0));
   memset(&sent, 0, sizeof sent);
   assert_ok(SUNLinSolSolve(S, side->A, x, side->y, 0));
-  sent.messages *= -1, sent.bytes *= -1, sent.reductions *= -1;
+  const long reductions = sent.reductions;
+  sent.messages *= -1, sent.bytes *= -1, sent.reductions = 0;
   assert_ok(SUNLinSol_AMFSetCorrections(S, 2));
   assert_ok(SUNLinSolSolve(S, side->A, x, side->y, 0));
   const Traffic sweep = {sent.messages, sent.bytes};
-  const long reductions = sent.reductions;
 
   print_message("%d x %d x %d ranks, %s spikes, rank 0: a sweep sends %ld "
                 "messages with %ld bytes, and a setup %ld with %ld\n",
@@ -102,7 +105,7 @@ static void check_traffic(const Model* model, Spikes spikes, SUNContext ctx) {
                 model->axes > 2 ? side->model.ranks[2] : 1,
                 spikes == LONG_SPIKES ? "long" : "short", sweep.messages,
                 sweep.bytes, setup.messages, setup.bytes);
-  assert_everywhere(reductions == 1);
+  assert_everywhere(reductions == 2 && sent.reductions == 2);
   assert_everywhere(sweep.messages == predict(side, spikes, true).messages);
   assert_everywhere(sweep.bytes == predict(side, spikes, true).bytes);
   assert_everywhere(setup.messages == predict(side, spikes, false).messages);
@@ -131,6 +134,35 @@ static void traffic_follows_the_formulas(void** state) {
     check_traffic(&models[i], SHORT_SPIKES, *state);
     check_traffic(&models[i], LONG_SPIKES, *state);
   }
+}
+
+/* One for each norm and for each cycle's shifts, and two more: for the check of
+ * the arguments, and for the size of b. */
+static void the_default_mode_reduces_once_a_sweep(void** state) {
+  Pair pair = pair_build(
+      &(Model){.axes = 2, .species = 1, .points = {24, 24}, .reach = {1, 1}},
+      *state);
+  Side* side = &pair.spread;
+  N_Vector x = N_VClone(side->y);
+  SUNLinearSolver S = SUNLinSol_AMF(side->y, side->A, *state);
+  assert_ok(SUNMatScaleAddI(-5, side->A));
+  assert_ok(SUNLinSol_AMFSetRoutes(S, ARKAMF_ROUTE_CYCLES));
+  assert_ok(SUNLinSolSetup(S, side->A));
+  assert_ok(SUNLinSolSolve(S, side->A, x, side->y, 1e-6));
+  long before = 0;
+  long after = 0;
+  assert_ok(SUNLinSol_AMFGetCount(S, ARKAMF_COUNT_CYCLES, &before));
+  sent.reductions = 0;
+  assert_ok(SUNLinSolSolve(S, side->A, x, side->y, 1e-6));
+  const long reductions = sent.reductions;
+  assert_ok(SUNLinSol_AMFGetCount(S, ARKAMF_COUNT_CYCLES, &after));
+  print_message("%d sweeps in %ld cycles take %ld reductions\n",
+                SUNLinSolNumIters(S), after - before, reductions);
+  assert_true(SUNLinSolNumIters(S) >= 10);
+  assert_everywhere(reductions <= SUNLinSolNumIters(S) + after - before + 3);
+  SUNLinSolFree(S);
+  N_VDestroy(x);
+  pair_free(&pair);
 }
 
 /* The blocks have a few slabs, of which none, one or all are multiplied before
@@ -214,26 +246,33 @@ static void memory_is_that_of_a_block(void** state) {
 }
 #endif
 
+/* In the first solve or a later one, with fixed corrections or without. */
 static void a_failed_message_fails_the_solve(void** state) {
-  Pair pair = pair_build(
-      &(Model){.axes = 2, .species = 1, .points = {9, 9}, .reach = {1, 1}},
-      *state);
-  Side* side = &pair.spread;
-  SUNLinearSolver S = SUNLinSol_AMF(side->y, side->A, *state);
-  assert_ok(SUNMatScaleAddI(-0.5, side->A));
-  assert_ok(SUNLinSolSetup(S, side->A));
-  sends_fail = world_rank() == 1;
-  assert_refused(SUNLinSolSolve(S, side->A, side->y, side->y, 0),
-                 SUNLS_QRSOL_FAIL, SUNLinSol_AMFGetLastMessage(S),
-                 "On rank 1: An MPI call failed");
-  sends_fail = false;
-  SUNLinSolFree(S);
-  pair_free(&pair);
+  for (int n = 0; n < 4; n++) {
+    Pair pair = pair_build(
+        &(Model){.axes = 2, .species = 1, .points = {9, 9}, .reach = {1, 1}},
+        *state);
+    Side* side = &pair.spread;
+    SUNLinearSolver S = SUNLinSol_AMF(side->y, side->A, *state);
+    if (n % 2) assert_ok(SUNLinSol_AMFSetCorrections(S, 2));
+    assert_ok(SUNMatScaleAddI(-0.5, side->A));
+    assert_ok(SUNLinSolSetup(S, side->A));
+    if (n / 2) assert_ok(SUNLinSolSolve(S, side->A, side->y, side->y, 0));
+    sent.messages = 0;
+    good_messages = world_rank() == 1 ? 4 : LONG_MAX;
+    assert_refused(SUNLinSolSolve(S, side->A, side->y, side->y, 0),
+                   SUNLS_QRSOL_FAIL, SUNLinSol_AMFGetLastMessage(S),
+                   "On rank 1: An MPI call failed");
+    good_messages = LONG_MAX;
+    SUNLinSolFree(S);
+    pair_free(&pair);
+  }
 }
 
 int main(void) {
   const struct CMUnitTest tests[] = {
       cmocka_unit_test(traffic_follows_the_formulas),
+      cmocka_unit_test(the_default_mode_reduces_once_a_sweep),
       cmocka_unit_test(a_late_halo_changes_no_bit),
       cmocka_unit_test(memory_is_that_of_a_block),
       cmocka_unit_test(a_failed_message_fails_the_solve)};
