@@ -1,6 +1,7 @@
 #!/usr/bin/env bash
 # The speed-up of two ranks over one, for docs/mpi.md. Run it as ./dev bench mpi.
-# The two take turns, and each keeps its best time.
+# Beside it stands that of two ranks that send no messages, which is all that the
+# machine allows. The three take turns, and each keeps its best time.
 
 set -euo pipefail
 export LC_ALL=C
@@ -12,13 +13,22 @@ export OMPI_MCA_btl_vader_single_copy_mechanism=none
 export OMPI_MCA_rmaps_base_oversubscribe=1 OMPI_MCA_mpi_yield_when_idle=1
 export OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1
 
-for _ in 1 2 3; do
-  for ranks in 1 2; do mpiexec -n $ranks "$program" "$@" || exit; done
-done | awk '
-  { ranks = substr($1, 7); seconds = substr($4, 9) + 0 }
-  !(ranks in best) || seconds < best[ranks] { best[ranks] = seconds; line[ranks] = $0 }
-  END {
-    if (!(2 in best)) exit 1
-    for (ranks = 1; ranks <= 2; ranks++)
-      printf "%-13s %-18s ratio=%.2f %s\n", "mpi", "heat2d", best[1] / best[ranks], line[ranks]
-  }'
+# compare NAME POINTS STEPS AXES
+compare() {
+  local settings=("$2" "$3" 1 "$4")
+  for _ in 1 2 3; do
+    mpiexec -n 1 "$program" "${settings[@]}"
+    mpiexec -n 2 "$program" "${settings[@]}"
+    mpiexec -n 2 "$program" apart "${settings[@]}"
+  done | awk -v name="$1" '
+    { kind = (NR - 1) % 3; seconds = substr($4, 9) + 0 }
+    !(kind in best) || seconds < best[kind] { best[kind] = seconds; line[kind] = $0 }
+    END {
+      if (NR != 9) exit 1
+      for (kind = 0; kind < 3; kind++)
+        printf "%-13s %-18s ratio=%.2f %s\n", "mpi", name, best[0] / best[kind], line[kind]
+    }'
+}
+
+compare heat2d 1024 12 2
+compare moving3d 128 5 3
