@@ -29,6 +29,10 @@ add_executable(bench_media media/main.c media/medium.c media/simulation.c
 target_include_directories(bench_media PRIVATE .)
 target_link_libraries(bench_media PRIVATE bench_common)
 
+add_executable(bench_swap swap/main.c swap/fields.c)
+target_include_directories(bench_swap PRIVATE .)
+target_link_libraries(bench_swap PRIVATE bench_common SUNDIALS::cvode)
+
 # The peers call hypre themselves, so SUNDIALS needs neither it nor MPI.
 find_package(MPI QUIET COMPONENTS C)
 find_path(ARKAMF_HYPRE_INCLUDE HYPRE_struct_ls.h PATH_SUFFIXES hypre)
@@ -47,4 +51,5 @@ else()
                  "MPI was not found")
 endif()
 
-add_custom_target(benchmarks DEPENDS bench_correction bench_integrate bench_media)
+add_custom_target(benchmarks DEPENDS bench_correction bench_integrate bench_media
+                  bench_swap)

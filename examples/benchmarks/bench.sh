@@ -13,9 +13,12 @@ source "$here/measure.sh"
 source "$here/media.sh"
 # shellcheck source=examples/benchmarks/gallery.sh
 source "$here/gallery.sh"
+# shellcheck source=examples/benchmarks/swap.sh
+source "$here/swap.sh"
 
 mapfile -t cases < <(awk '$2 == "all" { print $1 }' "$here/cases.txt")
 mapfile -t media < <(media_cases)
+mapfile -t swaps < <(swap_cases)
 studies=(correction threads subnormal kernels growth memory precision mpi refinement
   gallery)
 
@@ -25,6 +28,8 @@ Usage: ./dev bench [OPTION...] [ROW...] [KEY=VALUE...]
 
 Rows, all by default: ${cases[*]}
                       ${studies[*]}
+                      ${swaps[*]}
+                      (swaps stands for this line)
                       ${media[*]}
                       (media stands for this last line)
 --only SOLVER  times one solver of each case, with the tuned vector alone
@@ -190,6 +195,8 @@ run_row() {
     compare "$1"
   elif [[ " ${media[*]} " == *" $1 "* ]]; then
     compare_medium "$1"
+  elif [[ " ${swaps[*]} " == *" $1 "* ]]; then
+    compare_swap "$1"
   else
     "study_$1"
   fi
@@ -208,11 +215,13 @@ while (($#)); do
     once=yes
   elif [[ $1 == media ]]; then
     rows+=("${media[@]}")
+  elif [[ $1 == swaps ]]; then
+    rows+=("${swaps[@]}")
   elif [[ $1 == norne=* || $1 == spe9=* ]]; then
     files[${1%%=*}]=$(realpath -e -- "${1#*=}")
   elif [[ $1 == *=* ]]; then
     overrides+=("$1")
-  elif [[ " ${cases[*]} ${studies[*]} ${media[*]} " == *" $1 "* ]]; then
+  elif [[ " ${cases[*]} ${studies[*]} ${swaps[*]} ${media[*]} " == *" $1 "* ]]; then
     rows+=("$1")
   elif [[ $1 == --help ]]; then
     usage
@@ -224,7 +233,7 @@ while (($#)); do
   fi
   shift
 done
-((${#rows[@]})) || rows=("${cases[@]}" "${studies[@]}" "${media[@]}")
+((${#rows[@]})) || rows=("${cases[@]}" "${studies[@]}" "${swaps[@]}" "${media[@]}")
 
 results=${ARKAMF_BUILD:?Run this as ./dev bench.}/bench
 mkdir -p "$results"

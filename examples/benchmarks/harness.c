@@ -86,6 +86,22 @@ N_Vector create_vector(const Setting* settings, size_t length,
   return y;
 }
 
+bool transfer_vector(const Setting* settings, const char* key, bool write,
+                     N_Vector y) {
+  const char* path = setting_text(settings, key);
+  if (!*path) return false;
+  double* values = N_VGetArrayPointer(y);
+  const size_t length = (size_t)N_VGetLength(y);
+  FILE* file = fopen(path, write ? "wb" : "rb");
+  if (!file) give_up("cannot open", path);
+  const size_t done = write ? fwrite(values, sizeof *values, length, file)
+                            : fread(values, sizeof *values, length, file);
+  const bool too_long = !write && fgetc(file) != EOF;
+  if (fclose(file) != 0 || done != length || too_long)
+    give_up("does not hold this problem's solution", path);
+  return true;
+}
+
 double clock_seconds(const Setting* settings) {
   const bool cpu = setting_is(settings, "clock", "cpu");
   struct timespec now;

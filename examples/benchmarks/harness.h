@@ -34,6 +34,10 @@ int setting_count(const Setting* settings, const char* key);
 N_Vector create_vector(const Setting* settings, size_t length,
                        SUNContext sunctx);
 
+/* Reads or writes the file that a setting names, if it names one. */
+bool transfer_vector(const Setting* settings, const char* key, bool write,
+                     N_Vector y);
+
 /* Follows the setting "clock": wall, or cpu for one thread on a busy machine.
  */
 double clock_seconds(const Setting* settings);

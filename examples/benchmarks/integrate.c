@@ -42,22 +42,6 @@ static Setting settings[] = {
     {"clock", "wall", "or cpu, for one thread on a busy machine"},
     {NULL, NULL, NULL}};
 
-/* Reads or writes the file that a setting names, if it names one. */
-static bool transfer(const char* key, bool write, N_Vector y) {
-  const char* path = setting_text(settings, key);
-  if (!*path) return false;
-  double* values = N_VGetArrayPointer(y);
-  const size_t length = (size_t)N_VGetLength(y);
-  FILE* file = fopen(path, write ? "wb" : "rb");
-  if (!file) give_up("cannot open", path);
-  const size_t done = write ? fwrite(values, sizeof *values, length, file)
-                            : fread(values, sizeof *values, length, file);
-  const bool too_long = !write && fgetc(file) != EOF;
-  if (fclose(file) != 0 || done != length || too_long)
-    give_up("does not hold this problem's solution", path);
-  return true;
-}
-
 /* Overwrites truth. */
 static double distance(N_Vector y, N_Vector truth) {
   N_VLinearSum(1, y, -1, truth, truth);
@@ -91,7 +75,7 @@ static Run integrate(Integrator* it, Model* model, N_Vector y, N_Vector truth) {
 
 static void report(const Integrator* it, Run run, N_Vector truth) {
   printf("seconds=%.4g", run.seconds);
-  const bool from_file = transfer("reference", false, truth);
+  const bool from_file = transfer_vector(settings, "reference", false, truth);
   if (from_file ||
       model_solution(it->model, setting_number(settings, "until"), truth)) {
     const double norm = sqrt(N_VDotProd(truth, truth));
@@ -128,7 +112,7 @@ int main(int argc, char** argv) {
   Integrator integrator;
   const Run run = integrate(&integrator, &model, y, truth);
   report(&integrator, run, truth);
-  transfer("save", true, y);
+  transfer_vector(settings, "save", true, y);
 
   integrator_free(&integrator);
   N_VDestroy(truth);

@@ -42,3 +42,14 @@ expect "$(interpolate 'seconds=1 error=1e-4' 'seconds=4 error=1e-6') == 2" inter
 
 result=$("$programs/bench_correction" problem=varying2d size=20 seconds=0)
 expect "$(field vectors "$result") > 0" "$result"
+
+# swap_agrees PROBLEM PEER: AMF and the peer reach the same solution.
+swap_agrees() {
+  local run=("$programs/bench_swap" "problem=$1" size=9 rows=7 tol=1e-8)
+  "${run[@]}" "solver=$2" "save=$results/swap.reference" >/dev/null
+  result=$("${run[@]}" solver=amf "reference=$results/swap.reference")
+  expect "$(field error "$result") < 1e-5" "$1: $result"
+}
+
+swap_agrees plate klu
+for problem in plate porous spots cardiac; do swap_agrees $problem gmres; done
