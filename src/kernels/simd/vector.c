@@ -57,14 +57,39 @@ LANES_INLINE Lanes map_lanes(ArkamfMapKind kind, Lanes c, const double* x,
   }
 }
 
+/* Returns where it has stopped. kind is a constant, so the loop has no branch.
+ */
+LANES_INLINE size_t map_groups(ArkamfMapKind kind, ArkamfMap map, double* z,
+                               size_t i, size_t end) {
+  const Lanes c = lanes_all(map.c);
+  for (; i + GROUP_SIZE <= end; i += GROUP_SIZE) {
+    Lanes result[GROUP];
+    LANES_UNROLL
+    for (size_t g = 0; g < GROUP; g++)
+      result[g] =
+          map_lanes(kind, c, map.x + i + g * LANES, map.y + i + g * LANES);
+    LANES_UNROLL
+    for (size_t g = 0; g < GROUP; g++)
+      lanes_store(z + i + g * LANES, result[g]);
+  }
+  return i;
+}
+
+#define MAP_CASE(kind)                                                         \
+  case kind: first = map_groups(kind, *map, z, first, end); break
+
 /* The tail is left to plain loops: padded lanes would divide by zero. */
 static void map_all(const ArkamfMap* map, double* z, size_t first, size_t end) {
-  const ArkamfMap local = *map;
-  const Lanes c = lanes_all(local.c);
-  size_t i = first;
-  for (; i + LANES <= end; i += LANES)
-    lanes_store(z + i, map_lanes(local.kind, c, local.x + i, local.y + i));
-  arkamf_vector_reference.map(map, z, i, end);
+  switch (map->kind) {
+    MAP_CASE(ARKAMF_MAP_CONSTANT);
+    MAP_CASE(ARKAMF_MAP_SHIFT);
+    MAP_CASE(ARKAMF_MAP_ABS);
+    MAP_CASE(ARKAMF_MAP_RECIPROCAL);
+    MAP_CASE(ARKAMF_MAP_PRODUCT);
+    MAP_CASE(ARKAMF_MAP_QUOTIENT);
+    MAP_CASE(ARKAMF_MAP_DIFFERENCE);
+  }
+  arkamf_vector_reference.map(map, z, first, end);
 }
 
 LANES_INLINE Lanes add_product(bool squared, Lanes x, Lanes y, Lanes sum) {
