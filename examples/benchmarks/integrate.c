@@ -29,6 +29,7 @@ static Setting settings[] = {
     {"deduce", "1", "deduce implicit slopes"},
     {"predictor", "0", "ARKStep's predictor"},
     {"matrix", "rhs", "amf: found from rhs or sparse, or given split"},
+    {"newton", "amf", "amf: SUNNonlinSol_AMF, or ARKODE's own"},
     {"k", "auto", "amf: corrections"},
     {"epslin", "0", "factor of the linear tolerance; 0 is the default"},
     {"krylov", "2000", "most iterations of pcg, dimension for cvode"},

@@ -48,6 +48,10 @@ static void attach_amf(Integrator* it) {
   it->S = SUNLinSol_AMF(it->y, it->A, it->y->sunctx);
   CHECK(ARKAMFSetLinearSolver(it->arkode, it->S, it->A));
   if (sparse) CHECK(ARKodeSetJacFn(it->arkode, sparse_jacobian));
+  if (setting_is(it->settings, "newton", "amf")) {
+    it->newton = SUNNonlinSol_AMF(it->y, it->S, model_fi, it->y->sunctx);
+    CHECK(ARKodeSetNonlinearSolver(it->arkode, it->newton));
+  }
   CHECK(SUNLinSol_AMFSetToleranceFactor(it->S, number(it, "epslin")));
   if (!setting_is(it->settings, "k", "auto"))
     CHECK(SUNLinSol_AMFSetCorrections(it->S, count(it, "k")));
@@ -239,6 +243,7 @@ void integrator_free(Integrator* it) {
     it->preconditioner->destroy(it->model->preconditioner);
   CVodeFree(&it->cvode);
   ARKodeFree(&it->arkode);
+  SUNNonlinSolFree(it->newton);
   SUNLinSolFree(it->S);
   SUNMatDestroy(it->A);
 }

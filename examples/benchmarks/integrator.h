@@ -11,6 +11,7 @@ typedef struct {
   N_Vector y;
   void *arkode, *cvode; /* one of the two */
   SUNLinearSolver S;
+  SUNNonlinearSolver newton;
   SUNMatrix A;
   const Preconditioner* preconditioner;
 } Integrator;

@@ -36,9 +36,12 @@ static int evolve(void* mem, N_Vector y, const char* label) {
 }
 
 static int attach(Solver solver, Problem* p, void* mem, N_Vector y,
-                  SUNLinearSolver* S, SUNMatrix* A) {
+                  SUNLinearSolver* S, SUNMatrix* A,
+                  SUNNonlinearSolver* newton) {
   if (solver == KLU) return problem_attach_klu(p, mem, y, S, A);
   if (problem_attach_amf(p, mem, y, S, A)) return 1;
+  *newton = SUNNonlinSol_AMF(y, *S, problem_fi, y->sunctx);
+  if (ARKodeSetNonlinearSolver(mem, *newton)) return 1;
   return solver == AMF ? SUNLinSol_AMFSetCorrections(*S, 1)
                        : ARKodeSStolerances(mem, 1e-11, 1e-11);
 }
@@ -51,14 +54,16 @@ static double run(Solver solver, Problem* p, N_Vector y, const char** kernels) {
   const double start = seconds();
   SUNLinearSolver S = NULL;
   SUNMatrix A = NULL;
+  SUNNonlinearSolver newton = NULL;
   void* mem = problem_integrator(p, y);
-  const bool failed = !mem || attach(solver, p, mem, y, &S, &A) ||
+  const bool failed = !mem || attach(solver, p, mem, y, &S, &A, &newton) ||
                       ARKAMFSetMethod(mem, "LIRK4") ||
                       ARKodeSetFixedStep(mem, PROBLEM_END_TIME / steps) ||
                       evolve(mem, y, labels[solver]);
   const double elapsed = seconds() - start;
   if (solver == AMF) *kernels = SUNLinSol_AMFGetKernels(S);
   ARKodeFree(&mem);
+  SUNNonlinSolFree(newton);
   SUNLinSolFree(S);
   SUNMatDestroy(A);
   return failed ? NAN : elapsed;

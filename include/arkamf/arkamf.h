@@ -13,6 +13,7 @@
 #include <arkode/arkode_butcher.h>
 #include <sundials/sundials_linearsolver.h>
 #include <sundials/sundials_matrix.h>
+#include <sundials/sundials_nonlinearsolver.h>
 #include <sundials/sundials_nvector.h>
 
 #if defined(__GNUC__)
@@ -215,6 +216,14 @@ ARKAMF_EXPORT int SUNLinSol_AMFPrecondition(SUNLinearSolver S,
  * setup whenever gamma changes. docs/integrators.md lists them. */
 ARKAMF_EXPORT int ARKAMFSetLinearSolver(void* arkode_mem, SUNLinearSolver S,
                                         SUNMatrix A);
+
+/* Newton's method for ARKStep's stages, in fewer passes over memory than its
+ * own. fi is that of ARKStepCreate. Attach S with ARKAMFSetLinearSolver, and
+ * this with ARKodeSetNonlinearSolver. Free it with SUNNonlinSolFree. Its
+ * messages are those of S. */
+ARKAMF_EXPORT SUNNonlinearSolver SUNNonlinSol_AMF(N_Vector y, SUNLinearSolver S,
+                                                  ARKRhsFn fi,
+                                                  SUNContext sunctx);
 
 typedef enum {
   ARKAMF_FORM_INCREMENT, /* first guess y_n, deduced slopes: the default */

@@ -4,11 +4,12 @@
 module farkamf_mod
   use, intrinsic :: iso_c_binding
 #ifdef ARKAMF_HAVE_FSUNDIALS_CORE
-  use fsundials_core_mod, only: N_Vector, SUNMatrix, SUNLinearSolver
+  use fsundials_core_mod, only: N_Vector, SUNMatrix, SUNLinearSolver, SUNNonlinearSolver
 #else
   use fsundials_nvector_mod, only: N_Vector
   use fsundials_matrix_mod, only: SUNMatrix
   use fsundials_linearsolver_mod, only: SUNLinearSolver
+  use fsundials_nonlinearsolver_mod, only: SUNNonlinearSolver
 #endif
   implicit none
   private
@@ -24,6 +25,7 @@ module farkamf_mod
   public :: FSUNMatrix_AMF, FSUNMatrix_AMFFromRhs, FSUNMatrix_AMFSetRest
   public :: FSUNMatrix_AMFGetLastMessage
   public :: FSUNLinSol_AMF, FSUNLinSol_AMFGetKernels, FSUNLinSol_AMFGetLastMessage
+  public :: FSUNNonlinSol_AMF
   public :: FARKAMFStudySetMethods, FARKAMFStudySetForms, FARKAMFStudyPlot
 
 contains

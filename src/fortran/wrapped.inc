@@ -127,6 +127,28 @@
     if (c_associated(address)) call c_f_pointer(address, S)
   end function
 
+  function FSUNNonlinSol_AMF(y, S, fi, sunctx) result(NLS)
+    type(N_Vector), target :: y
+    type(SUNLinearSolver), target :: S
+    type(c_funptr), value :: fi
+    type(c_ptr), intent(in) :: sunctx
+    type(SUNNonlinearSolver), pointer :: NLS
+    type(c_ptr) :: address
+    interface
+      type(c_ptr) function c_SUNNonlinSol_AMF(y, S, fi, sunctx) &
+          bind(C, name="SUNNonlinSol_AMF")
+        import
+        type(N_Vector), target :: y
+        type(SUNLinearSolver), target :: S
+        type(c_funptr), value :: fi
+        type(c_ptr), value :: sunctx
+      end function
+    end interface
+    address = c_SUNNonlinSol_AMF(y, S, fi, sunctx)
+    NLS => null()
+    if (c_associated(address)) call c_f_pointer(address, NLS)
+  end function
+
   function FSUNLinSol_AMFGetKernels(S) result(text)
     type(SUNLinearSolver), target :: S
     character(len=:), allocatable :: text

@@ -26,7 +26,7 @@ struct ArkamfAttachment {
   /* On a vector of ARKODE's interface to this solver, once one is known. Unlike
    * the weights it outlasts a resize, and it goes when another solver comes. */
   ArkamfWatch tie;
-  N_Vector x; /* of its last solve; only compared */
+  N_Vector sender; /* of its last call */
 
   ArkamfReader* reader;
   ArkamfSettings settings; /* as read at the start of this step */

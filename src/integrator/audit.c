@@ -68,7 +68,9 @@ static void set_direction(const Inquiry* inquiry, unsigned trial,
 static bool multiply(const Inquiry* inquiry) {
   const ArkamfAudit* audit = inquiry->audit;
   const int returned =
-      audit->product(audit->integrator, audit->direction, inquiry->x);
+      audit->quotient
+          ? arkamf_quotient(audit->quotient, audit->direction, inquiry->x)
+          : audit->product(audit->integrator, audit->direction, inquiry->x);
   const ArkamfSystem* system = inquiry->system;
   arkamf_vector_gather(inquiry->x, system->x);
   for (size_t u = 0; audit->factors && u < system->op->space.size; u++)

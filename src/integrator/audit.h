@@ -4,14 +4,18 @@
 #ifndef ARKAMF_INTEGRATOR_AUDIT_H
 #define ARKAMF_INTEGRATOR_AUDIT_H
 
+#include "integrator/quotient.h"
 #include "solver/system.h"
 
 /* Starts zeroed, but for the first two. */
 typedef struct {
   SUNATimesFn product; /* NULL if it cannot be used */
   void* integrator;
-  const double* factors; /* that scale the rows of the product; or NULL */
-  N_Vector direction;    /* of the last product; allocated at the first */
+  /* Of this solve, or NULL: what stands in for the product, and the factors
+   * that scale its rows. */
+  const ArkamfQuotient* quotient;
+  const double* factors;
+  N_Vector direction; /* of the last product; allocated at the first */
   /* Whether a comparison may use that direction again; and for which revision
    * `size` is the norm of L times it. */
   bool reusable;

@@ -4,7 +4,7 @@
 #ifndef ARKAMF_INTEGRATOR_CALL_H
 #define ARKAMF_INTEGRATOR_CALL_H
 
-#include "integrator/arkode.h"
+#include "integrator/quotient.h"
 #include "integrator/tenancy.h"
 #include "matrix/arrays.h"
 #include "solver/solver.h"
@@ -21,9 +21,14 @@ typedef struct {
   const ArkamfOptions* options;
   ArkamfSolver* solver;
   ArkamfSystem
-      system; /* with the call's arrays; its x is free until the solve */
-  SUNMatrix matrix;
+      system;       /* with the call's arrays; its x is free until the solve */
+  SUNMatrix matrix; /* NULL with a quotient */
   N_Vector x, b, error_weights;
+  /* The integrator's own vector for solutions, which tells callers apart. It is
+   * x, unless the call has not come through the integrator's interface. */
+  N_Vector sender;
+  /* In that case, what stands in for the integrator's state and product. */
+  const ArkamfQuotient* quotient;
   ArkamfForeign foreign;
   bool starting;  /* the first of a run */
   bool new_setup; /* there has been one since this integrator's last call */

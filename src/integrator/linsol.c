@@ -121,46 +121,78 @@ int arkamf_linsol_request(ArkamfLinsol* linsol, N_Vector x, N_Vector b,
   return arkamf_agree(space, status);
 }
 
-static int amf_solve(SUNLinearSolver S, SUNMatrix A, N_Vector x, N_Vector b,
-                     sunrealtype tol) {
-  ArkamfLinsol* linsol = content(S);
-  N_Vector weights = linsol->residual_weights;
-  ArkamfCall call = {&linsol->log,
-                     &linsol->options,
-                     &linsol->solver,
-                     .matrix = A,
-                     .x = x,
-                     .b = b,
-                     .error_weights = linsol->error_weights};
-  /* An integrator sets its weights and a zero guess before each solve, and
-   * passes no tolerance. Its weights are used once, as it may free them. */
-  const bool served = linsol->zero_guess && tol == 0 && x != b;
-  const bool like_stage = linsol->roster.first && weights && served;
-  linsol->zero_guess = false;
-  call.foreign = arkamf_tenancy_enter(
-      &linsol->tenancy, arkamf_solver_source(&linsol->solver), A, x);
-  if (like_stage || (served && linsol->lone.service == ARKAMF_SERVES_MASS))
-    linsol->residual_weights = linsol->error_weights = NULL;
+/* How a call of SUNLinSolSolve is to be taken. */
+typedef struct {
+  N_Vector residual_weights;
+  double tolerance;
+  bool served;     /* it has the marks of an integrator's call */
+  bool like_stage; /* and may be for a stage */
+} Terms;
 
+/* call has its matrix and vectors. */
+static int answer(ArkamfLinsol* linsol, ArkamfCall* call, const Terms* terms) {
+  call->log = &linsol->log;
+  call->options = &linsol->options;
+  call->solver = &linsol->solver;
+  call->foreign =
+      arkamf_tenancy_enter(&linsol->tenancy, arkamf_solver_source(call->solver),
+                           call->matrix, call->sender);
   ArkamfRequest request;
   ArkamfOutcome outcome = {.final = true};
-  int status = arkamf_linsol_request(linsol, x, b, weights, &request);
+  int status = arkamf_linsol_request(linsol, call->x, call->b,
+                                     terms->residual_weights, &request);
   if (status == ARKAMF_SUCCESS) {
-    ArkamfAttachment* caller =
-        arkamf_roster_caller(&linsol->roster, call.error_weights, like_stage);
+    ArkamfAttachment* caller = arkamf_roster_caller(
+        &linsol->roster, call->error_weights, terms->like_stage);
     const long setups = linsol->statistics.counts[ARKAMF_COUNT_SETUPS];
-    status = caller
-                 ? arkamf_solve_stage(caller, &call, setups, &request, &outcome)
-                 : arkamf_solve_lone(&linsol->lone, &call, served, tol,
-                                     &request, &outcome.report);
-    arkamf_vector_scatter(request.x, x);
+    status =
+        caller ? arkamf_solve_stage(caller, call, setups, &request, &outcome)
+               : arkamf_solve_lone(&linsol->lone, call, terms->served,
+                                   terms->tolerance, &request, &outcome.report);
+    arkamf_vector_scatter(request.x, call->x);
   }
-  arkamf_tenancy_leave(&linsol->tenancy, arkamf_solver_source(&linsol->solver),
-                       x);
+  arkamf_tenancy_leave(&linsol->tenancy, arkamf_solver_source(call->solver),
+                       call->sender);
   if (outcome.retry) return SUNLS_PACKAGE_FAIL_REC;
   const double gamma = known_gamma(&linsol->solver);
   return arkamf_linsol_record(linsol, &outcome.report, status, outcome.final,
                               gamma != 0 ? gamma : outcome.gamma);
+}
+
+static int amf_solve(SUNLinearSolver S, SUNMatrix A, N_Vector x, N_Vector b,
+                     sunrealtype tol) {
+  ArkamfLinsol* linsol = content(S);
+  ArkamfCall call = {.matrix = A,
+                     .x = x,
+                     .b = b,
+                     .sender = x,
+                     .error_weights = linsol->error_weights};
+  /* An integrator sets its weights and a zero guess before each solve, and
+   * passes no tolerance. Its weights are used once, as it may free them. */
+  Terms terms = {linsol->residual_weights, tol,
+                 .served = linsol->zero_guess && tol == 0 && x != b};
+  terms.like_stage =
+      linsol->roster.first && terms.residual_weights && terms.served;
+  linsol->zero_guess = false;
+  if (terms.like_stage ||
+      (terms.served && linsol->lone.service == ARKAMF_SERVES_MASS))
+    linsol->residual_weights = linsol->error_weights = NULL;
+  const int failure = linsol->untold_failure;
+  linsol->untold_failure = 0;
+  return failure ? failure : answer(linsol, &call, &terms);
+}
+
+int arkamf_linsol_solve_for(ArkamfLinsol* linsol, ArkamfAttachment* attachment,
+                            const ArkamfQuotient* quotient, N_Vector x,
+                            N_Vector b) {
+  ArkamfCall call = {.x = x,
+                     .b = b,
+                     .sender = attachment->sender,
+                     .error_weights = quotient->error_weights,
+                     .quotient = quotient};
+  const Terms terms = {arkamf_residual_weights(attachment->mem), .served = true,
+                       .like_stage = true};
+  return answer(linsol, &call, &terms);
 }
 
 static int amf_setup(SUNLinearSolver S, SUNMatrix A) {
@@ -221,7 +253,7 @@ static int amf_initialize(SUNLinearSolver S) {
   arkamf_solver_reset(&linsol->solver);
   const ArkamfAttachment* first = linsol->roster.first;
   N_Vector fscale = linsol->residual_weights;
-  if (!first || !first->unseen || first->x || !fscale ||
+  if (!first || !first->unseen || first->sender || !fscale ||
       fscale != linsol->error_weights)
     return 0;
   linsol->residual_weights = linsol->error_weights = NULL;

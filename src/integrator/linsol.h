@@ -15,8 +15,8 @@ struct ArkamfLoan {
 };
 
 typedef struct {
-  /* One for the SUNLinearSolver, and one for each live integrator that it
-   * preconditions. */
+  /* One for the SUNLinearSolver, one for each live integrator that it
+   * preconditions, and one for each SUNNonlinSol_AMF. */
   int references;
   ArkamfLog log;
   ArkamfOptions options;
@@ -29,6 +29,7 @@ typedef struct {
   /* As set for the next solve. */
   N_Vector residual_weights, error_weights;
   bool zero_guess;
+  int untold_failure; /* which it only returns; see arkamf_linsol_solve_for */
 
   ArkamfStatistics statistics;
   ArkamfReport last_report;
@@ -53,6 +54,12 @@ void arkamf_linsol_release(ArkamfLinsol* linsol);
 /* SUNLinSolSetup. With `final`, a failure is logged as an error. */
 int arkamf_linsol_setup(ArkamfLinsol* linsol, SUNMatrix A,
                         const ArkamfMass* mass, bool final);
+
+/* SUNLinSolSolve for a stage of ARKStep that has not come through ARKODE's
+ * interface. The attachment has had an earlier solve of this run that did. */
+int arkamf_linsol_solve_for(ArkamfLinsol* linsol, ArkamfAttachment* attachment,
+                            const ArkamfQuotient* quotient, N_Vector x,
+                            N_Vector b);
 
 /* Keeps the operator's message, with gamma unless that is 0, and logs it as it
  * deserves. */

@@ -12,6 +12,7 @@ static int observe(ArkamfAttachment* attachment, ArkamfCall* call) {
   call->arkode_mem = attachment->mem;
   call->owns_settings = attachment->owns_settings;
   call->moment = now;
+  if (call->quotient) call->moment.state = call->quotient->at.state;
   /* Another integrator of this solver may be the one that was initialized. */
   call->starting =
       last->attempts < 0 || (attachment->initialized && now.iterations == 0);
@@ -51,7 +52,8 @@ static bool lost_its_matrix(const ArkamfAttachment* attachment,
 static int refuse_turns(const ArkamfAttachment* attachment,
                         const ArkamfCall* call) {
   if (arkamf_is_arkode(attachment) || call->starting ||
-      call->x == attachment->x || !arkamf_operator_probes(call->solver->op))
+      call->sender == attachment->sender ||
+      !arkamf_operator_probes(call->solver->op))
     return ARKAMF_SUCCESS;
   return ARKAMF_FAIL(&call->solver->op->space.log, ARKAMF_UNSUPPORTED,
                      "Two CVODE integrators take turns with one solver for a "
@@ -103,8 +105,8 @@ static int prepare(ArkamfAttachment* attachment, ArkamfCall* call,
   call->starting = attachment->initialized;
   if (arkode) ARKAMF_TRY(observe(attachment, call));
   ARKAMF_TRY(refuse_turns(attachment, call));
-  attachment->x = call->x;
-  arkamf_attachment_tie(attachment, call->x);
+  attachment->sender = call->sender;
+  arkamf_attachment_tie(attachment, call->sender);
   *retry = lost_its_matrix(attachment, call);
   attachment->asked_for_setup = *retry;
   if (*retry) return ARKAMF_SUCCESS;
@@ -115,6 +117,7 @@ static int prepare(ArkamfAttachment* attachment, ArkamfCall* call,
   ARKAMF_TRY(arkamf_weigh_residual(&attachment->target, call));
   const ArkamfRowScales* scales = arkamf_solver_scales(call->solver);
   attachment->freshness.audit.factors = scales ? scales->factors : NULL;
+  attachment->freshness.audit.quotient = call->quotient;
   ArkamfVerdict verdict = {0};
   if (!arkode)
     ARKAMF_TRY(

@@ -47,6 +47,9 @@ void arkamf_print_statistics(const ArkamfStatistics* statistics, FILE* file) {
   (void)fprintf(file, "Setups:   %ld\nSolves:   %ld (%ld exact, %ld failed)\n",
                 counts[ARKAMF_COUNT_SETUPS], counts[ARKAMF_COUNT_SOLVES], exact,
                 counts[ARKAMF_COUNT_FAILED_SOLVES]);
+  if (statistics->uncounted_calls > 0)
+    (void)fprintf(file, "Slopes:   %ld calls of fi, beyond ARKStep's count\n",
+                  statistics->uncounted_calls);
   (void)fprintf(file, "Sweeps:   %ld (%ld of them shifted)\n", sweeps,
                 counts[ARKAMF_COUNT_SHIFTED_SWEEPS]);
   if (sweeps == 0) return;

@@ -46,6 +46,7 @@ contains
     type(N_Vector), pointer :: y
     type(SUNMatrix), pointer :: A
     type(SUNLinearSolver), pointer :: S
+    type(SUNNonlinearSolver), pointer :: NLS
     y => vector_of(solution(0d0, 0d0))
     call ok(FARKAMFTuneVector(y))
     A => FSUNMatrix_AMFFromRhs(y, c_null_funptr, ctx)
@@ -55,7 +56,10 @@ contains
     S => FSUNLinSol_AMF(y, A, ctx)
     call ok(FARKAMFSetLinearSolver(mem, S, A))
     call ok(FARKAMFSetImplicitMethod(mem, "LIRK4"))
+    NLS => FSUNNonlinSol_AMF(y, S, c_funloc(diffusion), ctx)
+    call ok(FARKStepSetNonlinearSolver(mem, NLS))
     call finish(mem, y, S, A, 0d0, "matrix-free")
+    call ok(FSUNNonlinSolFree(NLS))
   end subroutine
 
   subroutine test_preconditioner()

@@ -8,6 +8,7 @@ module support
   use fsundials_context_mod
   use fsundials_linearsolver_mod
   use fsundials_matrix_mod
+  use fsundials_nonlinearsolver_mod
   use fsundials_nvector_mod
 #endif
   use farkode_mod

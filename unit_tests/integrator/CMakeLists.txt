@@ -5,7 +5,7 @@ arkamf_add_test(reaction)
 arkamf_add_test(preconditioner)
 
 # Whole programs, written as scripts, against the same programs with KLU.
-set(scripted choices freshness lifetimes programs replays slopes steppers units)
+set(scripted choices freshness lifetimes nonlinear programs replays slopes steppers units)
 if(APPLE)
   arkamf_skip_test(reports "the linker has no --wrap")
 else()

@@ -203,5 +203,6 @@ Script draw_script(uint64_t number) {
   draw_interruption(&draft);
   add(&draft, EVOLVE, 0.9375);
   draw_mass(&draft);
+  draft.script.amf_newton = one_in(&draft, 2);
   return draft.script;
 }

@@ -131,8 +131,12 @@ static void attach_mass(Run* run) {
 
 Run* run_create(const Script* script, SUNContext ctx) {
   Run* run = malloc(sizeof *run);
-  *run = (Run){script->plate, script->integrator, script->matrix, script->way,
-               .ctx = ctx};
+  *run = (Run){script->plate,
+               script->integrator,
+               script->matrix,
+               script->way,
+               .ctx = ctx,
+               .amf_newton = script->amf_newton && script->way == OUR_CALL};
   plate_open(&run->plate);
   run->y = plate_start(&run->plate, ctx);
   if (run->integrator == BDF) {
@@ -174,7 +178,45 @@ void run_free(Run* run) {
   free(run);
 }
 
+static int set_nonlinear_solver(Run* run, SUNNonlinearSolver made, int limit) {
+  const int flag = ANY(SetNonlinearSolver, run->mem, made);
+  SUNNonlinSolFree(run->nonlinear);
+  run->nonlinear = made;
+  run->newton_limit = limit;
+  run->newton_rhs = 0;
+  return flag < 0 || limit == 0 ? flag : SUNNonlinSolSetMaxIters(made, limit);
+}
+
+/* Ours needs a solver, and so may have to wait for the attach call. */
+static int set_newton(Run* run, int limit) {
+  return set_nonlinear_solver(
+      run,
+      run->amf_newton && run->solver
+          ? SUNNonlinSol_AMF(run->y, run->solver, run_fi, run->ctx)
+          : SUNNonlinSol_Newton(run->y, run->ctx),
+      limit);
+}
+
+static int set_newton_rhs(Run* run, double factor) {
+  run->newton_rhs = factor;
+  return ANY(SetNlsRhsFn, run->mem, newton_rhs);
+}
+
+/* A new nonlinear solver drops the function of ARKodeSetNlsRhsFn. */
+static int renew_newton(Run* run) {
+  if (run->nonlinear &&
+      SUNNonlinSolGetType(run->nonlinear) != SUNNONLINEARSOLVER_ROOTFIND)
+    return 0;
+  const double factor = run->newton_rhs;
+  const int flag = set_newton(run, run->newton_limit);
+  return flag < 0 || factor == 0 ? flag : set_newton_rhs(run, factor);
+}
+
 static int attach_klu(Run* run) {
+  if (run->amf_newton) {
+    run->amf_newton = false;
+    renew_newton(run);
+  }
   const bool band = run->kind == QUOTIENTS;
   if (!run->klu) {
     run->klu_matrix = run_matrix(run, band ? BAND : SPARSE);
@@ -201,10 +243,10 @@ static int attach(Run* run) {
     return ARKAMFSetPreconditioner(run->mem, run->krylov, run->solver,
                                    run->matrix);
   }
-  const int flag =
-      run->way == OUR_CALL
-          ? ARKAMFSetLinearSolver(run->mem, run->solver, run->matrix)
-          : ANY(SetLinearSolver, run->mem, run->solver, run->matrix);
+  int flag = run->way == OUR_CALL
+                 ? ARKAMFSetLinearSolver(run->mem, run->solver, run->matrix)
+                 : ANY(SetLinearSolver, run->mem, run->solver, run->matrix);
+  if (flag == 0 && run->amf_newton) flag = renew_newton(run);
   if (flag < 0 || run->kind == QUOTIENTS) return flag;
   if (run->kind != FROM_RHS) return ANY(SetJacFn, run->mem, run_jacobian);
   return run->way == OUR_CALL ? 0 : ANY(SetJacFn, run->mem, SUNMatrix_AMFJacFn);
@@ -231,13 +273,6 @@ static int set_tolerance(Run* run, double tolerance) {
   const int flag = ANY(SVtolerances, run->mem, tolerance, absolute);
   N_VDestroy(absolute);
   return flag;
-}
-
-static int set_nonlinear_solver(Run* run, SUNNonlinearSolver made, int limit) {
-  const int flag = ANY(SetNonlinearSolver, run->mem, made);
-  SUNNonlinSolFree(run->nonlinear);
-  run->nonlinear = made;
-  return flag < 0 ? flag : SUNNonlinSolSetMaxIters(made, limit);
 }
 
 #if ARKAMF_HAS_RELAXATION
@@ -333,13 +368,11 @@ int run_call(Run* run, Verb verb, double value) {
   case FIXED_POINT:
     return set_nonlinear_solver(
         run, SUNNonlinSol_FixedPoint(run->y, number, run->ctx), 20);
-  case OWN_NEWTON:
-    return set_nonlinear_solver(run, SUNNonlinSol_Newton(run->y, run->ctx),
-                                number);
-  case NEWTON_LIMIT: return ANY(SetMaxNonlinIters, mem, number);
-  case NEWTON_RHS:
-    run->newton_rhs = value;
-    return ANY(SetNlsRhsFn, mem, newton_rhs);
+  case OWN_NEWTON: return set_newton(run, number);
+  case NEWTON_LIMIT:
+    run->newton_limit = 0;
+    return ANY(SetMaxNonlinIters, mem, number);
+  case NEWTON_RHS: return set_newton_rhs(run, value);
   case RELAX: return relax(run);
   case SETUP_EVERY:
     return stands_for_krylov(run) ? 0 : ANY(SetLSetupFrequency, mem, number);

@@ -20,7 +20,8 @@ typedef struct {
   void* fast_mem;
   MRIStepInnerStepper fast_stepper;
   double newton_rhs;
-  bool relaxes;
+  bool relaxes, amf_newton;
+  int newton_limit; /* 0 while it is ARKODE's own */
   long fi_calls;
 } Run;
 

@@ -38,5 +38,5 @@ void script_print(const Script* script, FILE* file) {
                 ways[script->way]);
   for (const Call* call = script->calls; call->verb != END; call++)
     (void)fprintf(file, "{%s, %g}, ", verbs[call->verb], call->value);
-  (void)fputs("}}\n", file);
+  (void)fprintf(file, "}, %d}\n", script->amf_newton);
 }

@@ -73,6 +73,7 @@ typedef struct {
   MatrixKind matrix;
   Way way;
   Call calls[MOST_CALLS]; /* up to the first END */
+  bool amf_newton; /* SUNNonlinSol_AMF stands for SUNDIALS' Newton solver */
 } Script;
 
 /* Adds a call. */
