@@ -12,6 +12,7 @@ enum { ARKAMF_BELOW, ARKAMF_ABOVE };
 typedef enum {
   ARKAMF_PACK_FAR,      /* all outside the pack */
   ARKAMF_PACK_ADJACENT, /* u - 1 and u + 1, which exist for the whole pack */
+  ARKAMF_PACK_IDLE,     /* nowhere that counts: all its weights are zero */
   ARKAMF_PACK_MIXED     /* anywhere; or the pack is the last, and not full */
 } ArkamfPackKind;
 

@@ -10,6 +10,7 @@
 #include "kernels/chains.h"
 #include "kernels/isa.h"
 #include "kernels/relax.h"
+#include "kernels/strips.h"
 
 /* y = base + identity x + scale L x; a NULL base is zero. */
 typedef struct {
@@ -227,6 +228,11 @@ typedef void ArkamfDiagonalsApply(const ArkamfDiagonals* matrix, ArkamfSum sum,
                                   const double* x, double* y, size_t first,
                                   size_t end);
 
+/* For the strips first ... end - 1. */
+typedef void ArkamfStripsApply(const ArkamfStrips* matrix, ArkamfSum sum,
+                               const double* x, double* y, size_t first,
+                               size_t end);
+
 /* z = a x + b y, where z may be x or y. Returns the sum of z. */
 typedef double ArkamfCombine(size_t count, double a, const double* x, double b,
                              const double* y, double* z);
@@ -272,6 +278,7 @@ typedef struct {
   ArkamfBlocksInvert* blocks_invert;
   ArkamfBlocksMultiply* blocks_multiply;
   ArkamfDiagonalsApply* diagonals_apply;
+  ArkamfStripsApply* strips_apply;
   ArkamfCombine* combine;
   ArkamfDot* dot;
   ArkamfGram* gram;

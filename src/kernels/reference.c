@@ -195,6 +195,15 @@ static void chains_solve(const ArkamfChainFactors* factors, double* x) {
     x[u] = arkamf_chain_backward(factors, x, u);
 }
 
+static void strips_apply(const ArkamfStrips* matrix, ArkamfSum sum,
+                         const double* x, double* y, size_t first, size_t end) {
+  for (const ArkamfStrip* strip = matrix->strips + first;
+       strip < matrix->strips + end; strip++)
+    for (size_t u = strip->row; u < strip[1].row; u++)
+      y[u] = (sum.base ? sum.base[u] : 0) + sum.identity * x[u] +
+             sum.scale * arkamf_strip_product(matrix, strip, x, u);
+}
+
 static void transpose(const double* from, size_t from_stride, size_t rows,
                       size_t columns, double* to, size_t to_stride) {
   for (size_t i = 0; i < rows; i++)
@@ -364,6 +373,7 @@ const ArkamfKernels arkamf_kernels_reference = {
     .blocks_invert = blocks_invert,
     .blocks_multiply = blocks_multiply,
     .diagonals_apply = diagonals_apply,
+    .strips_apply = strips_apply,
     .combine = combine,
     .dot = dot,
     .gram = gram_of,

@@ -112,9 +112,19 @@ static const ArkamfPartOps masked_ops = {.apply = apply,
                                          .bytes = bytes,
                                          .destroy = destroy};
 
+/* As for a species that does not diffuse. */
+static bool is_idle(const ArkamfChains* chains, size_t first) {
+  for (size_t u = first; u < first + ARKAMF_PACK; u++)
+    if (chains->centre[u] != 0 || chains->weight[ARKAMF_BELOW][u] != 0 ||
+        chains->weight[ARKAMF_ABOVE][u] != 0)
+      return false;
+  return true;
+}
+
 static ArkamfPackKind kind_of(const ArkamfChains* chains, size_t first) {
   const size_t end = first + ARKAMF_PACK;
   if (end > chains->size) return ARKAMF_PACK_MIXED;
+  if (is_idle(chains, first)) return ARKAMF_PACK_IDLE;
   bool far = true;
   bool adjacent = first > 0 && end < chains->size;
   for (size_t u = first; u < end; u++) {
@@ -159,8 +169,6 @@ static void fill(MaskedPart* self, const ArkamfMaskedInput* input,
   for (size_t side = ARKAMF_BELOW; side <= ARKAMF_ABOVE; side++)
     memcpy(neighbours + side * stride, input->neighbour[side],
            size * sizeof *neighbours);
-  for (size_t u = 0; u < size; u += ARKAMF_PACK)
-    kinds[u / ARKAMF_PACK] = (unsigned char)kind_of(&self->chains, u);
   self->part.norm = 0;
   self->lines = 0;
   for (size_t u = 0; u < size; u++) {
@@ -174,6 +182,8 @@ static void fill(MaskedPart* self, const ArkamfMaskedInput* input,
     if (sum > self->part.norm) self->part.norm = sum;
     self->lines += neighbours[u] == u && neighbours[stride + u] != u;
   }
+  for (size_t u = 0; u < size; u += ARKAMF_PACK)
+    kinds[u / ARKAMF_PACK] = (unsigned char)kind_of(&self->chains, u);
   self->axis = input->axis;
   self->part.apply_granule = ARKAMF_PACK;
   self->part.solve_granule = size;

@@ -8,6 +8,8 @@
 #include <string.h>
 #include <sunlinsol/sunlinsol_klu.h>
 
+#include "parts/strips.h"
+
 #ifdef SUNDIALS_INT64_T
 #define KLU(name) klu_l_##name
 #else
@@ -21,6 +23,7 @@
 typedef struct {
   ArkamfPart part;
   ArkamfCsr matrix;
+  ArkamfStripStore strips; /* of the same, where they suit it */
   double shift, scale;
   ArkamfBuffer values; /* of I - gamma L */
   KLU(common) common;
@@ -35,6 +38,11 @@ static int apply(ArkamfPart* part, ArkamfSum sum, const double* x, double* y,
   const ArkamfCsr* matrix = &self->matrix;
   const double identity = sum.identity + sum.scale * self->shift;
   const double scale = sum.scale * self->scale;
+  if (self->strips.count) {
+    arkamf_strips_apply(part->space, &self->strips,
+                        (ArkamfSum){sum.base, identity, scale}, x, y, range);
+    return ARKAMF_SUCCESS;
+  }
   for (size_t row = range.begin; row < range.end; row++) {
     double product = 0;
     for (sunindextype k = matrix->start[row]; k < matrix->start[row + 1]; k++)
@@ -142,16 +150,18 @@ static void list_rows(const ArkamfPart* part, ArkamfRows* rows) {
 }
 
 static void describe(const ArkamfPart* part, FILE* file) {
+  const SparsePart* self = (const SparsePart*)part;
   (void)fprintf(file, "a sparse matrix of %zu entries",
-                arkamf_csr_entries(&((const SparsePart*)part)->matrix));
-  if (((const SparsePart*)part)->numeric[0])
-    (void)fputs(", factored by KLU", file);
+                arkamf_csr_entries(&self->matrix));
+  if (self->strips.count && !self->numeric[0])
+    (void)fprintf(file, ", in %zu strips", self->strips.count);
+  if (self->numeric[0]) (void)fputs(", factored by KLU", file);
 }
 
 static size_t bytes(const ArkamfPart* part) {
   const SparsePart* self = (const SparsePart*)part;
   return sizeof *self + arkamf_csr_bytes(&self->matrix) + self->values.bytes +
-         self->common.memusage;
+         arkamf_strips_bytes(&self->strips) + self->common.memusage;
 }
 
 static void forget_analysis(SparsePart* self) {
@@ -164,6 +174,7 @@ static void destroy(ArkamfPart* part) {
   SparsePart* self = (SparsePart*)part;
   forget_analysis(self);
   arkamf_csr_release(&self->matrix);
+  arkamf_strips_release(&self->strips);
   arkamf_release(&self->values);
 }
 
@@ -180,8 +191,13 @@ static int copy_pattern(SparsePart* self, const ArkamfCsr* from) {
   ArkamfCsr* to = &self->matrix;
   if (arkamf_csr_same_pattern(to, from)) return ARKAMF_SUCCESS;
   const size_t entries = arkamf_csr_entries(from);
-  ARKAMF_TRY(
-      arkamf_csr_reserve(&self->part.space->log, to, from->rows, entries));
+  ArkamfLog* log = &self->part.space->log;
+  ArkamfStripStore strips = {0};
+  ARKAMF_TRY(arkamf_strips_lay_out(log, &strips, from));
+  const int status = arkamf_csr_reserve(log, to, from->rows, entries);
+  arkamf_strips_release(status == ARKAMF_SUCCESS ? &self->strips : &strips);
+  ARKAMF_TRY(status);
+  self->strips = strips;
   memcpy(to->start, from->start, (from->rows + 1) * sizeof *to->start);
   memcpy(to->column, from->column, entries * sizeof *to->column);
   forget_analysis(self);
@@ -202,6 +218,16 @@ static double largest_row_sum(const SparsePart* self) {
   return largest;
 }
 
+ArkamfSparseCost arkamf_sparse_cost(const ArkamfPart* part) {
+  const SparsePart* self = (const SparsePart*)part;
+  const double rows = (double)self->matrix.rows;
+  const double entries = (double)arkamf_csr_entries(&self->matrix);
+  return (ArkamfSparseCost){
+      entries / rows,
+      (self->strips.count ? arkamf_strips_cost(&self->strips) : entries) /
+          rows};
+}
+
 int arkamf_sparse_set(ArkamfSpace* space, ArkamfPart** part,
                       const ArkamfCsr* matrix, double shift, double scale) {
   SparsePart* self =
@@ -213,7 +239,8 @@ int arkamf_sparse_set(ArkamfSpace* space, ArkamfPart** part,
            arkamf_csr_entries(matrix) * sizeof(double));
     self->shift = shift;
     self->scale = scale;
-    self->part.apply_granule = 1;
+    arkamf_strips_fill(&self->strips, matrix);
+    self->part.apply_granule = self->strips.count ? ARKAMF_STRIP_GRANULE : 1;
     self->part.norm = largest_row_sum(self);
   }
   return arkamf_part_commit(part, &self->part, status);

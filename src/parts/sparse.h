@@ -11,4 +11,13 @@
 int arkamf_sparse_set(ArkamfSpace* space, ArkamfPart** part,
                       const ArkamfCsr* matrix, double shift, double scale);
 
+/* Both are means over the rows. */
+typedef struct {
+  double entries;
+  double product; /* takes as long as so many entries with an index each */
+} ArkamfSparseCost;
+
+/* Of a part that the function above has set. */
+ArkamfSparseCost arkamf_sparse_cost(const ArkamfPart* part);
+
 #endif

@@ -8,10 +8,15 @@ void KERNEL(chains_apply)(const ArkamfChains* chains, ArkamfSum sum,
                           const double* x, double* y, size_t first,
                           size_t end) {
   const ArkamfChains local = *chains; /* which stores to y cannot change */
+  const bool only_adds = sum.base == y && sum.identity == 0;
   size_t u = first;
   for (; u + LANES <= end; u += LANES) {
     const bool adjacent = local.kind[u / LANES] == ARKAMF_PACK_ADJACENT;
     const Lanes own = lanes_load(x + u);
+    if (local.kind[u / LANES] == ARKAMF_PACK_IDLE) {
+      if (!only_adds) put_sum(sum, own, lanes_all(0), y, u, LANES);
+      continue;
+    }
     const Lanes below =
         adjacent ? lanes_load(x + u - 1)
                  : lanes_gather(x, local.neighbour[ARKAMF_BELOW] + u);
@@ -55,6 +60,8 @@ static void forward(ArkamfChainFactors local, double* x) {
       lanes_store(x + u, lanes_fma(multipliers(&local, ARKAMF_BELOW, u),
                                    lanes_gather(x, below + u), own));
       u += LANES;
+    } else if (kind[u / LANES] == ARKAMF_PACK_IDLE) {
+      u += LANES;
     } else {
       do x[u] = arkamf_chain_forward(&local, x, u);
       while (++u % LANES && u < end);
@@ -79,6 +86,8 @@ static void backward(ArkamfChainFactors local, double* x) {
       lanes_store(x + u,
                   lanes_fma(multipliers(&local, ARKAMF_ABOVE, u),
                             lanes_gather(x, above + u), lanes_load(x + u)));
+    } else if (kind[(u - 1) / LANES] == ARKAMF_PACK_IDLE) {
+      u -= LANES;
     } else {
       do {
         u--;

@@ -26,6 +26,7 @@ ArkamfBlocksApply KERNEL(blocks_apply);
 ArkamfBlocksInvert KERNEL(blocks_invert);
 ArkamfBlocksMultiply KERNEL(blocks_multiply);
 ArkamfDiagonalsApply KERNEL(diagonals_apply);
+ArkamfStripsApply KERNEL(strips_apply);
 ArkamfCombine KERNEL(combine);
 ArkamfDot KERNEL(dot);
 ArkamfGram KERNEL(gram);

@@ -24,6 +24,7 @@ const ArkamfKernels KERNEL(kernels) = {
     .blocks_invert = KERNEL(blocks_invert),
     .blocks_multiply = KERNEL(blocks_multiply),
     .diagonals_apply = KERNEL(diagonals_apply),
+    .strips_apply = KERNEL(strips_apply),
     .combine = KERNEL(combine),
     .dot = KERNEL(dot),
     .gram = KERNEL(gram),
