@@ -1,6 +1,7 @@
 #include "parts/csr.h"
 
 #include <math.h>
+#include <stdint.h>
 #include <string.h>
 
 #include "base/compat.h"
@@ -49,6 +50,10 @@ static int check_sparse(ArkamfLog* log, SUNMatrix A, size_t rows) {
         "The sparse matrix is %lld x %lld, but must be %zu x %zu "
         "like the vector.",
         (long long)SM_ROWS_S(A), (long long)SM_COLUMNS_S(A), rows, rows);
+  return ARKAMF_SUCCESS;
+}
+
+static int check_indices(ArkamfLog* log, SUNMatrix A, size_t rows) {
   const sunindextype* start = SM_INDEXPTRS_S(A);
   const sunindextype* index = SM_INDEXVALS_S(A);
   for (size_t i = 0; i <= rows; i++)
@@ -152,17 +157,70 @@ void arkamf_csr_merge(ArkamfCsr* csr) {
   csr->start[csr->rows] = to;
 }
 
+/* Whether a checked matrix has our form already, as most have. */
+static bool is_in_form(SUNMatrix A, sunindextype rows) {
+  const sunindextype* start = SM_INDEXPTRS_S(A);
+  const sunindextype* index = SM_INDEXVALS_S(A);
+  bool in_form = SM_SPARSETYPE_S(A) == SUN_CSR_MAT && start[0] == 0;
+  for (sunindextype row = 0; row < rows && in_form; row++) {
+    bool has_diagonal = false;
+    sunindextype last = -1;
+    for (sunindextype k = start[row]; k < start[row + 1]; last = index[k++]) {
+      in_form &= index[k] > last;
+      has_diagonal |= index[k] == row;
+    }
+    in_form &= has_diagonal;
+  }
+  return in_form;
+}
+
+/* As from one setup to the next. Its indices then need no check. */
+static bool has_pattern_of(const ArkamfCsr* csr, SUNMatrix A) {
+  const ArkamfCsr view = {.rows = (size_t)SM_ROWS_S(A),
+                          .start = SM_INDEXPTRS_S(A),
+                          .column = SM_INDEXVALS_S(A)};
+  const size_t entries = arkamf_csr_entries(csr);
+  return SM_SPARSETYPE_S(A) == SUN_CSR_MAT && entries >= view.rows &&
+         entries <= (size_t)SM_NNZ_S(A) && arkamf_csr_same_pattern(csr, &view);
+}
+
 int arkamf_csr_from_sparse(ArkamfLog* log, ArkamfCsr* csr, SUNMatrix A,
                            size_t rows) {
   ARKAMF_TRY(check_sparse(log, A, rows));
-  ARKAMF_TRY(arkamf_csr_reserve(log, csr, rows,
-                                (size_t)SM_INDEXPTRS_S(A)[rows] + rows));
-  scatter(csr, A);
-  arkamf_csr_merge(csr);
+  if (has_pattern_of(csr, A)) {
+    memcpy(csr->value, SM_DATA_S(A),
+           arkamf_csr_entries(csr) * sizeof *csr->value);
+    return ARKAMF_SUCCESS;
+  }
+  ARKAMF_TRY(check_indices(log, A, rows));
+  const size_t entries = (size_t)SM_INDEXPTRS_S(A)[rows];
+  ARKAMF_TRY(arkamf_csr_reserve(log, csr, rows, entries + rows));
+  if (is_in_form(A, (sunindextype)rows)) {
+    memcpy(csr->start, SM_INDEXPTRS_S(A), (rows + 1) * sizeof *csr->start);
+    memcpy(csr->column, SM_INDEXVALS_S(A), entries * sizeof *csr->column);
+    memcpy(csr->value, SM_DATA_S(A), entries * sizeof *csr->value);
+  } else {
+    scatter(csr, A);
+    arkamf_csr_merge(csr);
+  }
   return ARKAMF_SUCCESS;
 }
 
+/* Adding 1 to an exponent of all ones sets the sign bit. Unlike isfinite, this
+ * is compiled to vector instructions. */
+static bool are_finite(const double* values, size_t count) {
+  const uint64_t exponent = UINT64_C(0x7FF) << 52;
+  uint64_t carries = 0;
+  for (size_t k = 0; k < count; k++) {
+    uint64_t bits = 0;
+    memcpy(&bits, values + k, sizeof bits);
+    carries |= (bits & exponent) + (UINT64_C(1) << 52);
+  }
+  return carries >> 63 == 0;
+}
+
 int arkamf_csr_check_finite(ArkamfLog* log, const ArkamfCsr* csr) {
+  if (are_finite(csr->value, arkamf_csr_entries(csr))) return ARKAMF_SUCCESS;
   for (size_t row = 0; row < csr->rows; row++)
     for (sunindextype k = csr->start[row]; k < csr->start[row + 1]; k++)
       if (!isfinite(csr->value[k]))
