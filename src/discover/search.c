@@ -16,6 +16,9 @@ enum { TINY_SYSTEM = 128 };
  * been through the sieve after two, and what it still lacks comes and goes. */
 enum { MOST_ROUNDS = 16, MOST_LISTED_ROUNDS = 4 };
 
+/* Enough to meet the one species in a few that has entries. */
+enum { MOST_EMPTY_DRAWS = 24 };
+
 /* Bisection finds one column. Where more rows lack one, many more will. */
 enum { MOST_BISECTIONS = 2 };
 
@@ -102,6 +105,10 @@ static int begin(const ArkamfProbe* probe, ArkamfSearch* search) {
     const size_t before = stencil->count;
     ARKAMF_TRY(
         add_column(probe, search, arkamf_draw(draw, 0, probe->size), false));
+    /* An empty column, as of a species that does not diffuse, says nothing. */
+    if (draw < MOST_EMPTY_DRAWS &&
+        arkamf_largest(probe->space, probe->response) == 0)
+      continue;
     idle = stencil->count == before ? idle + 1 : 0;
   }
   return ARKAMF_SUCCESS;

@@ -114,44 +114,49 @@ static void close_within_lines(const Tracer* tracer, int axis) {
       if (head[end_of(tracer, e)] == head[p]) tracer->state[e] = CLOSED;
 }
 
-static size_t open_edge(const Tracer* tracer, size_t p, size_t q) {
-  size_t e = first_edge(tracer, p);
+/* The open edge (p, q), searched for from edge number `near` of point p. */
+static inline size_t open_edge(const Tracer* tracer, size_t p, size_t q,
+                               size_t near) {
+  const size_t first = first_edge(tracer, p);
   const size_t end = first_edge(tracer, p + 1);
-  while (e < end && end_of(tracer, e) < q) e++;
-  return e < end && end_of(tracer, e) == q && tracer->state[e] != CLOSED
-             ? e
-             : NO_EDGE;
+  if (first == end) return NO_EDGE;
+  size_t e = arkamf_min(first + near, end - 1);
+  while (e > first && end_of(tracer, e) > q) e--;
+  while (e + 1 < end && end_of(tracer, e) < q) e++;
+  return end_of(tracer, e) == q && tracer->state[e] != CLOSED ? e : NO_EDGE;
 }
 
-/* The open edges that differ from one by a step of one end along the axis. The
- * first two are shorter; flank[k] and flank[k + 2] move the same end. */
-static void find_flanks(const Tracer* tracer, int axis, size_t p, size_t edge,
-                        size_t* flank) {
-  const uint32_t* below = tracer->lines.neighbour[axis][ARKAMF_BELOW];
-  const uint32_t* above = tracer->lines.neighbour[axis][ARKAMF_ABOVE];
+/* Flanks are the open edges that differ from one by a step of one end along the
+ * axis. Numbers 0 and 1 are shorter; k and k + 2 move the same end. */
+static inline size_t flank_of(const Tracer* tracer, int axis, size_t p,
+                              size_t edge, int k) {
+  const int side = k == 0 || k == 3 ? ARKAMF_BELOW : ARKAMF_ABOVE;
+  const uint32_t* next = tracer->lines.neighbour[axis][side];
   const size_t q = end_of(tracer, edge);
-  const size_t ends[4][2] = {
-      {p, below[q]}, {above[p], q}, {p, above[q]}, {below[p], q}};
-  for (int k = 0; k < 4; k++)
-    flank[k] = ends[k][0] == p && ends[k][1] == q
-                   ? NO_EDGE
-                   : open_edge(tracer, ends[k][0], ends[k][1]);
+  const size_t near = edge - first_edge(tracer, p);
+  if (k % 2 == 0)
+    return next[q] == q ? NO_EDGE : open_edge(tracer, p, next[q], near);
+  return next[p] == p ? NO_EDGE : open_edge(tracer, next[p], q, near);
 }
 
-static bool is_middle(const size_t* flank) {
-  return (flank[0] != NO_EDGE && flank[2] != NO_EDGE) ||
-         (flank[1] != NO_EDGE && flank[3] != NO_EDGE);
+static bool is_middle(const Tracer* tracer, int axis, size_t p, size_t edge) {
+  for (int k = 0; k < 2; k++)
+    if (flank_of(tracer, axis, p, edge, k) != NO_EDGE &&
+        flank_of(tracer, axis, p, edge, k + 2) != NO_EDGE)
+      return true;
+  return false;
 }
 
 /* Between edges that are alike to the accuracy of a probe, the shorter wins. */
-static bool is_outdone(const Tracer* tracer, size_t edge, const size_t* flank) {
+static bool is_outdone(const Tracer* tracer, int axis, size_t p, size_t edge) {
   const double* weight = tracer->edges.value;
   const bool middle = tracer->state[edge] & MIDDLE;
   for (int k = 0; k < 4; k++) {
-    if (flank[k] == NO_EDGE) continue;
-    const bool other = tracer->state[flank[k]] & MIDDLE;
+    const size_t flank = flank_of(tracer, axis, p, edge, k);
+    if (flank == NO_EDGE) continue;
+    const bool other = tracer->state[flank] & MIDDLE;
     const double margin = k < 2 ? 0.999 : 1.001;
-    if (other == middle ? weight[flank[k]] > margin * weight[edge] : other)
+    if (other == middle ? weight[flank] > margin * weight[edge] : other)
       return true;
   }
   return false;
@@ -163,10 +168,9 @@ static void keep_middles(const Tracer* tracer, int axis) {
       for (size_t e = first_edge(tracer, p); e < first_edge(tracer, p + 1);
            e++) {
         if (tracer->state[e] == CLOSED) continue;
-        size_t flank[4];
-        find_flanks(tracer, axis, p, e, flank);
-        if (pass == 0 && is_middle(flank)) tracer->state[e] |= MIDDLE;
-        if (pass == 1 && is_outdone(tracer, e, flank))
+        if (pass == 0 && is_middle(tracer, axis, p, e))
+          tracer->state[e] |= MIDDLE;
+        if (pass == 1 && is_outdone(tracer, axis, p, e))
           tracer->state[e] |= OUTDONE;
       }
   for (size_t e = 0; e < first_edge(tracer, tracer->points); e++)
