@@ -164,6 +164,7 @@ ARKAMF_EXPORT int SUNLinSol_AMFSetMaxSweeps(SUNLinearSolver S, int sweeps);
 #define ARKAMF_ROUTE_CYCLES 2      /* of shifted corrections */
 #define ARKAMF_ROUTE_COARSE 4 /* relaxation, and corrections on aggregates */
 #define ARKAMF_ROUTE_KLU 8
+#define ARKAMF_ROUTE_CG 16 /* conjugate gradients, with products alone */
 
 /* Lets the solver choose among just these routes: one constant forces a route,
  * and a sum forbids the others. 0 restores the default, which is all. */

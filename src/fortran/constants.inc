@@ -36,6 +36,7 @@
   integer(c_int), parameter, public :: ARKAMF_ROUTE_CYCLES = 2
   integer(c_int), parameter, public :: ARKAMF_ROUTE_COARSE = 4
   integer(c_int), parameter, public :: ARKAMF_ROUTE_KLU = 8
+  integer(c_int), parameter, public :: ARKAMF_ROUTE_CG = 16
 
   integer(c_int), parameter, public :: ARKAMF_STUDY_AUTO = -1
 

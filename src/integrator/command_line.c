@@ -42,7 +42,8 @@ static int route_named(const char* name, size_t length) {
   } routes[] = {{"ARKAMF_ROUTE_CORRECTIONS", ARKAMF_ROUTE_CORRECTIONS},
                 {"ARKAMF_ROUTE_CYCLES", ARKAMF_ROUTE_CYCLES},
                 {"ARKAMF_ROUTE_COARSE", ARKAMF_ROUTE_COARSE},
-                {"ARKAMF_ROUTE_KLU", ARKAMF_ROUTE_KLU}};
+                {"ARKAMF_ROUTE_KLU", ARKAMF_ROUTE_KLU},
+                {"ARKAMF_ROUTE_CG", ARKAMF_ROUTE_CG}};
   for (size_t i = 0; i < sizeof routes / sizeof routes[0]; i++)
     if (strlen(routes[i].name) == length &&
         strncmp(routes[i].name, name, length) == 0)

@@ -200,6 +200,7 @@ static int amf_setup(SUNLinearSolver S, SUNMatrix A) {
   ArkamfAttachment* first = linsol->roster.first;
   const bool final = !first || arkamf_is_orphan(first);
   ArkamfMass mass = {ARKAMF_IDENTITY_NEVER, NULL, NULL};
+  if (linsol->lone.service == ARKAMF_SERVES_MASS) mass.matrix = A;
   if (linsol->lone.service == ARKAMF_SERVES_STAGES) {
     const int status =
         arkamf_mass_expected(first, &linsol->solver.op->space.log, &mass);
@@ -220,6 +221,7 @@ static int amf_set_product(SUNLinearSolver S, void* integrator,
   ArkamfLinsol* linsol = content(S);
   linsol->residual_weights = linsol->error_weights = NULL;
   linsol->lone.service = product ? ARKAMF_SERVES_STAGES : ARKAMF_SERVES_MASS;
+  arkamf_mass_solves_release(&linsol->lone.mass);
   if (!product) return 0;
   linsol->attach_status =
       arkamf_roster_attach(&linsol->roster, &linsol->log, integrator, product);
@@ -228,11 +230,15 @@ static int amf_set_product(SUNLinearSolver S, void* integrator,
   return 0;
 }
 
-/* Accepted and ignored, so that a swapped program may keep its call. */
+/* A preconditioner is ignored, so that a swapped program may keep its call.
+ * ARKODE clears that of its mass solver, and shows its memory in doing so. */
 static int amf_set_preconditioner(SUNLinearSolver S, void* data,
                                   SUNPSetupFn setup, SUNPSolveFn solve) {
-  (void)S, (void)data, (void)setup, (void)solve;
-  return 0;
+  ArkamfLinsol* linsol = content(S);
+  if (setup || solve || linsol->lone.service != ARKAMF_SERVES_MASS) return 0;
+  return arkamf_mass_solves_attach(&linsol->lone.mass, &linsol->log, data)
+             ? SUNLS_QRSOL_FAIL
+             : 0;
 }
 
 static int amf_set_scaling(SUNLinearSolver S, N_Vector left, N_Vector right) {

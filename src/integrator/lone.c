@@ -9,8 +9,6 @@
 /* KINSOL tests its own residual, so this sets only the number of its steps.
  * Newton's method itself seldom gains more in one. */
 #define KINSOL_REDUCTION 1e-7
-/* Nothing checks or corrects a solve with the mass matrix. */
-#define MASS_REDUCTION 1e-13
 
 int arkamf_lone_serve_kinsol(ArkamfLone* lone, ArkamfSpace* space,
                              N_Vector fscale) {
@@ -39,16 +37,6 @@ static int undo_row_scales(ArkamfLone* lone, ArkamfSolver* solver,
   return ARKAMF_SUCCESS;
 }
 
-static int aim_at_reduction(ArkamfSolver* solver, double reduction,
-                            ArkamfRequest* request) {
-  ArkamfSystem system;
-  request->method.corrections = ARKAMF_TO_TOLERANCE;
-  ARKAMF_TRY(arkamf_solver_bind(solver, request, &system));
-  const double size = arkamf_norm(&system, system.b);
-  request->target = isfinite(size) ? reduction * size : 0;
-  return ARKAMF_SUCCESS;
-}
-
 int arkamf_solve_lone(ArkamfLone* lone, const ArkamfCall* call, bool served,
                       double tol, ArkamfRequest* request,
                       ArkamfReport* report) {
@@ -59,16 +47,14 @@ int arkamf_solve_lone(ArkamfLone* lone, const ArkamfCall* call, bool served,
                        "0 for rounding level.",
                        tol);
   request->target = tol;
-  if (served && lone->service == ARKAMF_SERVES_MASS) {
-    /* An explicit method with fixed steps has no weights to speak of. */
-    request->weights = NULL;
-    ARKAMF_TRY(aim_at_reduction(solver, MASS_REDUCTION, request));
-  } else if (served && lone->service == ARKAMF_SERVES_KINSOL) {
+  if (served && lone->service == ARKAMF_SERVES_MASS)
+    return arkamf_solve_mass(&lone->mass, call, request, report);
+  if (served && lone->service == ARKAMF_SERVES_KINSOL) {
     const double factor = call->options->tolerance_factor;
     request->weights = lone->fscale;
     ARKAMF_TRY(undo_row_scales(lone, solver, request));
-    ARKAMF_TRY(aim_at_reduction(solver, factor > 0 ? factor : KINSOL_REDUCTION,
-                                request));
+    ARKAMF_TRY(arkamf_aim_at_reduction(
+        solver, factor > 0 ? factor : KINSOL_REDUCTION, request));
   } else {
     ARKAMF_TRY(undo_row_scales(lone, solver, request));
   }
@@ -76,6 +62,7 @@ int arkamf_solve_lone(ArkamfLone* lone, const ArkamfCall* call, bool served,
 }
 
 void arkamf_lone_release(ArkamfLone* lone) {
+  arkamf_mass_solves_release(&lone->mass);
   free(lone->fscale);
   free(lone->weights);
 }

@@ -4,7 +4,7 @@
 #ifndef ARKAMF_INTEGRATOR_LONE_H
 #define ARKAMF_INTEGRATOR_LONE_H
 
-#include "integrator/call.h"
+#include "integrator/mass_solves.h"
 
 typedef enum {
   ARKAMF_SERVES_STAGES, /* or the program itself */
@@ -17,6 +17,7 @@ typedef struct {
   ArkamfService service;
   double* fscale;  /* a copy of KINSOL's, which the program may free */
   double* weights; /* for scaled rows */
+  ArkamfMassSolves mass;
 } ArkamfLone;
 
 /* KINSOL alone sets its scaling vectors before SUNLinSolInitialize. */

@@ -1,6 +1,7 @@
 #include "solver/conjugate.h"
 
 #include <math.h>
+#include <string.h>
 
 #include "parts/chunks.h"
 
@@ -12,6 +13,7 @@
 typedef struct {
   const ArkamfSystem* system;
   const float* weights;
+  const double* proposal; /* step, or the residual */
   double *step, *image;
   const double *last_step, *last_image; /* NULL at first */
   double share, stretch;
@@ -28,7 +30,8 @@ static void measure(const void* data, size_t first, size_t count,
       self->image + first, system->work + first,
       (self->last_image ? self->last_image : self->image) + first};
   system->op->space.kernels->dots(
-      count, arkamf_weigh_chunk(self->weights, self->step, first, count, room),
+      count,
+      arkamf_weigh_chunk(self->weights, self->proposal, first, count, room),
       others, sums);
 }
 
@@ -42,9 +45,12 @@ static void advance(const void* data, size_t first, size_t count,
   double* x = system->x + first;
   double* r = system->work + first;
   const double* w = system->weights ? system->weights + first : NULL;
+  const double* z = self->proposal + first;
   if (self->last_step) {
-    kernels->combine(count, 1, p, -self->share, self->last_step + first, p);
+    kernels->combine(count, 1, z, -self->share, self->last_step + first, p);
     kernels->combine(count, 1, q, -self->share, self->last_image + first, q);
+  } else if (z != p) {
+    memcpy(p, z, count * sizeof *p);
   }
   kernels->combine(count, 1, x, self->stretch, p, x);
   kernels->combine(count, 1, r, -self->stretch, q, r);
@@ -52,11 +58,12 @@ static void advance(const void* data, size_t first, size_t count,
   squares[1] += kernels->dot(count, w, r, r);
 }
 
-bool arkamf_conjugate_end(ArkamfGuard* guard, ArkamfSystem* system,
-                          const float* weights, ArkamfMove* move) {
+static bool move_along(const double* proposal, ArkamfGuard* guard,
+                       ArkamfSystem* system, const float* weights,
+                       ArkamfMove* move) {
   const ArkamfSpace* space = &system->op->space;
   const int at = guard->taken % ARKAMF_CONJUGATE_DEPTH;
-  Step step = {system, weights, .step = guard->step[at],
+  Step step = {system, weights, proposal, .step = guard->step[at],
                .image = guard->image[at]};
   if (guard->taken > 0) {
     step.last_step = guard->step[!at];
@@ -76,6 +83,18 @@ bool arkamf_conjugate_end(ArkamfGuard* guard, ArkamfSystem* system,
   guard->squares[at] = energy;
   guard->taken++;
   system->effort.work += PASSES_WORK;
-  *move = (ArkamfMove){fabs(step.stretch) * sqrt(sums[0]), sqrt(sums[1])};
+  *move = (ArkamfMove){fabs(step.stretch) * sqrt(sums[0]), sqrt(sums[1]),
+                       step.stretch};
   return true;
+}
+
+bool arkamf_conjugate_end(ArkamfGuard* guard, ArkamfSystem* system,
+                          const float* weights, ArkamfMove* move) {
+  return move_along(guard->step[guard->taken % ARKAMF_CONJUGATE_DEPTH], guard,
+                    system, weights, move);
+}
+
+bool arkamf_conjugate_descend(ArkamfGuard* guard, ArkamfSystem* system,
+                              const float* weights, ArkamfMove* move) {
+  return move_along(system->work, guard, system, weights, move);
 }

@@ -16,11 +16,16 @@ enum { ARKAMF_CONJUGATE_DEPTH = 2 };
 typedef struct {
   double length; /* of the move of x */
   double residual;
+  double stretch; /* the multiple of the direction that x has gained */
 } ArkamfMove;
 
 /* In place of arkamf_guard_end. Returns false, and moves nothing, if the step
  * shows that W A is not positive definite. NULL weights are ones. */
 bool arkamf_conjugate_end(ArkamfGuard* guard, ArkamfSystem* system,
                           const float* weights, ArkamfMove* move);
+
+/* The same with the residual itself as the step. Only the image is filled. */
+bool arkamf_conjugate_descend(ArkamfGuard* guard, ArkamfSystem* system,
+                              const float* weights, ArkamfMove* move);
 
 #endif

@@ -9,6 +9,7 @@
 
 #include "matrix/entries.h"
 #include "solver/route.h"
+#include "solver/route_cg.h"
 
 /* Ratios of the residual after a step to the one before. */
 #define FAST 0.1
@@ -81,8 +82,10 @@ static double klu_work_per_solve(const ArkamfDirectCost* cost) {
 
 /* Where there is nothing to sweep, or the user allows no sweeps. */
 static int open_without_sweeps(ArkamfLadder* ladder, ArkamfWorkspace* workspace,
-                               ArkamfOperator* op, const ArkamfMethod* method,
+                               const ArkamfSystem* system,
+                               const ArkamfMethod* method,
                                ArkamfRouteId* route) {
+  ArkamfOperator* op = system->op;
   const int open = routes_for(op, method);
   const bool alone = !(open & ARKAMF_ROUTE_COARSE);
   /* A sparse part set by hand asks for KLU. */
@@ -90,7 +93,7 @@ static int open_without_sweeps(ArkamfLadder* ladder, ArkamfWorkspace* workspace,
       alone || (op->origin == ARKAMF_BY_HAND && arkamf_is_one_sparse_part(op));
   const double otherwise =
       method->corrections == ARKAMF_TO_TOLERANCE ? GRIDLESS_SOLVE : EXACT_SOLVE;
-  *route = ARKAMF_BY_COARSE;
+  *route = alone ? ARKAMF_BY_CG : ARKAMF_BY_COARSE;
   if (open & ARKAMF_ROUTE_KLU &&
       (wanted ||
        arkamf_direct_least_work(op) < SOLVES_PER_MATRIX * otherwise)) {
@@ -101,6 +104,10 @@ static int open_without_sweeps(ArkamfLadder* ladder, ArkamfWorkspace* workspace,
                   (wanted || klu_work_per_solve(&cost) <= otherwise)))
       *route = ARKAMF_BY_KLU;
   }
+  /* A limit of the user's is meant for sweeps, which gain more each. */
+  if (*route == ARKAMF_BY_COARSE && open & ARKAMF_ROUTE_CG &&
+      !method->most_sweeps && arkamf_cg_promises(system))
+    *route = ARKAMF_BY_CG;
   arkamf_explain_opening(ladder->why[*route], op, method);
   return ARKAMF_SUCCESS;
 }
@@ -120,7 +127,7 @@ int arkamf_ladder_opening(ArkamfLadder* ladder, ArkamfWorkspace* workspace,
     *route = open & ARKAMF_ROUTE_CORRECTIONS ? ARKAMF_BY_CORRECTIONS
                                              : ARKAMF_BY_CYCLES;
   else
-    return open_without_sweeps(ladder, workspace, system->op, method, route);
+    return open_without_sweeps(ladder, workspace, system, method, route);
   return ARKAMF_SUCCESS;
 }
 
@@ -236,6 +243,14 @@ static int choose_next(Climb* climb, const ArkamfMethod* method,
     climb->open &= ~constant;
     return replace_route(climb, ARKAMF_STALLED, route);
   }
+  if (last == ARKAMF_BY_CG) {
+    *route = climb->open & ARKAMF_ROUTE_COARSE &&
+                     !arkamf_cg_keeps_up(progress,
+                                         arkamf_yield_rate(&climb->yield, 0))
+                 ? take_coarse(climb, ARKAMF_WAS_SLOW)
+                 : last;
+    return ARKAMF_SUCCESS;
+  }
   /* Plain corrections go on while they are fast, or one more will do. */
   if (last == ARKAMF_BY_CORRECTIONS &&
       (climb->ratio <= FAST ||
@@ -313,6 +328,7 @@ static int take_step(Climb* climb) {
   progress->ratio = 0;
   const int status = route->step(progress);
   climb->swept = climb->route == ARKAMF_BY_CORRECTIONS ||
+                 climb->route == ARKAMF_BY_CG ||
                  (climb->swept && route->constant & SWEEPS);
   if (status == ARKAMF_SINGULAR || (status == ARKAMF_NOT_FINITE &&
                                     isfinite(arkamf_norm(system, system->b)))) {
@@ -335,7 +351,8 @@ static int take_step(Climb* climb) {
   const bool factored = climb->route == ARKAMF_BY_KLU;
   if (factored) arkamf_respect_factors(progress);
   return arkamf_respect_rounding(progress,
-                                 factored || climb->stalls == STALLS_TO_CHANGE,
+                                 factored || climb->route == ARKAMF_BY_CG ||
+                                     climb->stalls == STALLS_TO_CHANGE,
                                  &climb->rounding);
 }
 

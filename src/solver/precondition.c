@@ -97,9 +97,12 @@ int arkamf_precondition_choose(ArkamfSolver* solver, const ArkamfMethod* method,
   ARKAMF_TRY(arkamf_solver_system(solver, &system));
   ArkamfRouteId opening = ARKAMF_BY_CORRECTIONS;
   const bool fixed = method->corrections != ARKAMF_TO_TOLERANCE;
+  /* Conjugate gradients are no linear map. */
+  ArkamfMethod linear = *method;
+  linear.routes &= ~ARKAMF_ROUTE_CG;
   if (!fixed || !arkamf_solver_approximates(solver))
     ARKAMF_TRY(arkamf_ladder_opening(&solver->ladder, &solver->workspace,
-                                     &system, method, &opening));
+                                     &system, &linear, &opening));
   if (opening >= ARKAMF_BY_COARSE || fixed || arkamf_operator_is_exact(op) ||
       !arkamf_operator_has_entries(op) || arkamf_operator_is_fourth_order(op) ||
       !(method->routes & ARKAMF_ROUTE_COARSE)) {

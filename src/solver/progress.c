@@ -90,7 +90,7 @@ void arkamf_respect_factors(ArkamfProgress* progress) {
 size_t arkamf_workspace_bytes(const ArkamfWorkspace* workspace, size_t size) {
   const size_t vectors =
       arkamf_guard_vectors(&workspace->guard) + (workspace->rounding != NULL);
-  return vectors * size * sizeof(double) +
+  return vectors * size * sizeof(double) + workspace->gradients.masses.bytes +
          arkamf_coarse_bytes(workspace->coarse) +
          arkamf_direct_bytes(&workspace->direct);
 }
@@ -99,5 +99,6 @@ void arkamf_workspace_release(ArkamfWorkspace* workspace) {
   arkamf_guard_release(&workspace->guard);
   arkamf_coarse_free(workspace->coarse);
   arkamf_direct_release(&workspace->direct);
+  arkamf_release(&workspace->gradients.masses);
   free(workspace->rounding);
 }

@@ -14,11 +14,19 @@ typedef struct {
   double contraction; /* the poorest ratio of two moves of late; 0 if unknown */
 } ArkamfConjugacy;
 
+/* What plain conjugate gradients keep. Starts zeroed. */
+typedef struct {
+  ArkamfBuffer masses;    /* as floats, the largest being 1 */
+  unsigned long revision; /* of the operator that they belong to */
+  double growth;          /* the longest stretch in this solve, or 1 */
+} ArkamfGradients;
+
 /* What the routes keep from solve to solve. Starts zeroed. */
 typedef struct {
   ArkamfGuard guard;
   ArkamfCoarse* coarse;
   ArkamfConjugacy conjugacy;
+  ArkamfGradients gradients;
   ArkamfDirect direct;
   double* rounding; /* for the estimate of the rounding level */
 } ArkamfWorkspace;

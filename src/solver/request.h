@@ -10,7 +10,7 @@
 enum {
   ARKAMF_TO_TOLERANCE = -1,
   ARKAMF_ALL_ROUTES = ARKAMF_ROUTE_CORRECTIONS | ARKAMF_ROUTE_CYCLES |
-                      ARKAMF_ROUTE_COARSE | ARKAMF_ROUTE_KLU
+                      ARKAMF_ROUTE_COARSE | ARKAMF_ROUTE_KLU | ARKAMF_ROUTE_CG
 };
 
 /* The ways to reduce a residual, from the cheapest to the surest. */
@@ -19,6 +19,7 @@ typedef enum {
   ARKAMF_BY_CYCLES,
   ARKAMF_BY_GUARDED_CYCLES,
   ARKAMF_BY_GUARDED_SWEEPS,
+  ARKAMF_BY_CG,
   ARKAMF_BY_COARSE,
   ARKAMF_BY_KLU,
   ARKAMF_ROUTES,

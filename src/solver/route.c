@@ -8,6 +8,7 @@ const ArkamfRoute* arkamf_route(ArkamfRouteId id) {
       [ARKAMF_BY_CYCLES] = &arkamf_route_cycles,
       [ARKAMF_BY_GUARDED_CYCLES] = &arkamf_route_guarded_cycles,
       [ARKAMF_BY_GUARDED_SWEEPS] = &arkamf_route_guarded_sweeps,
+      [ARKAMF_BY_CG] = &arkamf_route_cg,
       [ARKAMF_BY_COARSE] = &arkamf_route_coarse,
       [ARKAMF_BY_KLU] = &arkamf_route_klu};
   return routes[id];

@@ -15,7 +15,7 @@ typedef struct {
 } ArkamfRoute;
 
 extern const ArkamfRoute arkamf_route_corrections, arkamf_route_cycles,
-    arkamf_route_guarded_cycles, arkamf_route_guarded_sweeps,
+    arkamf_route_guarded_cycles, arkamf_route_guarded_sweeps, arkamf_route_cg,
     arkamf_route_coarse, arkamf_route_klu;
 
 const ArkamfRoute* arkamf_route(ArkamfRouteId id);

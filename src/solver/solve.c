@@ -143,3 +143,13 @@ int arkamf_solve(ArkamfSolver* solver, const ArkamfRequest* request,
   arkamf_solver_sum_up(solver, &system, status, report);
   return status;
 }
+
+int arkamf_aim_at_reduction(ArkamfSolver* solver, double reduction,
+                            ArkamfRequest* request) {
+  ArkamfSystem system;
+  request->method.corrections = ARKAMF_TO_TOLERANCE;
+  ARKAMF_TRY(arkamf_solver_bind(solver, request, &system));
+  const double size = arkamf_norm(&system, system.b);
+  request->target = isfinite(size) ? reduction * size : 0;
+  return ARKAMF_SUCCESS;
+}

@@ -9,4 +9,8 @@
 int arkamf_solve(ArkamfSolver* solver, const ArkamfRequest* request,
                  ArkamfReport* report);
 
+/* Has a request solve until the residual is that share of b. */
+int arkamf_aim_at_reduction(ArkamfSolver* solver, double reduction,
+                            ArkamfRequest* request);
+
 #endif

@@ -159,7 +159,9 @@ static double sweep_work(const ArkamfOperator* op) {
 }
 
 static ArkamfSystem bare_system(const ArkamfSolver* solver) {
+  const ArkamfRowScales* scales = arkamf_solver_scales(solver);
   return (ArkamfSystem){.op = solver->op,
+                        .row_factors = scales ? scales->factors : NULL,
                         .alpha = solver->alpha,
                         .gamma = solver->gamma,
                         .sweep_work = sweep_work(solver->op)};
@@ -210,8 +212,9 @@ int arkamf_solver_bind(ArkamfSolver* solver, const ArkamfRequest* request,
 void arkamf_solver_sum_up(const ArkamfSolver* solver,
                           const ArkamfSystem* system, int status,
                           ArkamfReport* report) {
-  const bool one_factor =
-      arkamf_operator_is_exact(solver->op) && system->effort.coarse_cycles == 0;
+  const bool one_factor = arkamf_operator_is_exact(solver->op) &&
+                          system->effort.coarse_cycles == 0 &&
+                          report->route != ARKAMF_BY_CG;
   if (!one_factor) report->effort = system->effort;
   report->exact = status == ARKAMF_SUCCESS && report->effort.sweeps == 0;
 }
@@ -230,6 +233,7 @@ static int factor(ArkamfSolver* solver, const ArkamfMethod* asked) {
                                    asked, &route));
   if (route == ARKAMF_BY_KLU)
     return arkamf_direct_factor(&solver->workspace.direct, &system);
+  if (route == ARKAMF_BY_CG) return ARKAMF_SUCCESS;
   const bool coarse = route == ARKAMF_BY_COARSE;
   const int status =
       coarse ? arkamf_coarse_prepare(&solver->workspace.coarse, solver->op,

@@ -15,6 +15,7 @@ typedef struct {
   const double* b;
   double* x;
   const double* weights; /* of residual norms, which are 2-norms; may be NULL */
+  const double* row_factors; /* that the rows were scaled by; may be NULL */
   double* work;
   double sweep_work; /* of one sweep, in the unit of ArkamfEffort */
   ArkamfEffort effort;

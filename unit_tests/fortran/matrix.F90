@@ -155,7 +155,7 @@ contains
 
     call expect(len(FSUNLinSol_AMFGetLastMessage(S)) == 0, "no message")
     call refused(FSUNLinSol_AMFSetMaxSweeps(S, -31), "-31")
-    call refused(FSUNLinSol_AMFSetRoutes(S, 2*ARKAMF_ROUTE_KLU), "routes 16")
+    call refused(FSUNLinSol_AMFSetRoutes(S, 2*ARKAMF_ROUTE_CG), "routes 32")
     call refused(FSUNLinSol_AMFSetToleranceFactor(S, -2.5d0), "-2.5")
     call ok(FSUNLinSol_AMFSetMatrixCheck(S, 0))
     call ok(FSUNLinSolFree(S))

@@ -69,6 +69,37 @@ static void add_block(Slab* slab) {
   }
 }
 
+static int compare_terms(const void* a, const void* b) {
+  const SlabTerm* p = a;
+  const SlabTerm* q = b;
+  return (int)(p->row != q->row ? p->row - q->row : p->column - q->column);
+}
+
+static void renumber(const sunindextype* number, size_t size, double** values) {
+  double* moved = calloc(size, sizeof *moved);
+  for (size_t u = 0; u < size; u++) moved[number[u]] = (*values)[u];
+  free(*values);
+  *values = moved;
+}
+
+static void shuffle(Slab* slab, uint64_t* seed) {
+  const size_t size = (size_t)slab->size;
+  sunindextype* number = calloc(size, sizeof *number);
+  for (size_t u = 0; u < size; u++) {
+    const size_t other = random_below(seed, u + 1);
+    number[u] = number[other];
+    number[other] = (sunindextype)u;
+  }
+  for (SlabTerm* term = slab->terms; term < slab->terms + slab->count; term++) {
+    term->row = number[term->row];
+    term->column = number[term->column];
+  }
+  qsort(slab->terms, slab->count, sizeof *slab->terms, compare_terms);
+  renumber(number, size, &slab->lumped);
+  renumber(number, size, &slab->shape);
+  free(number);
+}
+
 void slab_open(Slab* slab) {
   sunindextype* n = slab->points;
   if (!n[0]) n[0] = 16, n[1] = 13;
@@ -89,6 +120,7 @@ void slab_open(Slab* slab) {
         48 * a * (1 - a) * b * (1 - b) * c * (1 - c) * (1 + a * sin(7 * b));
   }
   if (slab->contrast > 0) add_block(slab);
+  if (slab->shuffled) shuffle(slab, &seed);
 }
 
 void slab_close(Slab* slab) {

@@ -22,6 +22,7 @@ typedef struct {
   sunindextype points[3];
   bool elements;  /* with their full mass matrix */
   bool closed;    /* no flux leaves, and there is no source */
+  bool shuffled;  /* the points are numbered as on no grid */
   double unit;    /* multiplies the whole equation */
   double grading; /* decades over which the cells shrink along each axis */
   double scatter; /* decades over which their capacities are scattered */

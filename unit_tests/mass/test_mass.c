@@ -137,6 +137,51 @@ static void it_solves_with_the_mass_matrix_itself(void** state) {
   assert_at_most(work.sweeps_a_solve, 2);
 }
 
+static const Slab mesh = {{7, 7, 8}, true, .closed = true, .shuffled = true};
+
+/* The relative distance of a run on that mesh from KLU's. */
+static double run_on_mesh(Heating program, Result* ours, SUNContext ctx) {
+  program.solves_mass = true;
+  *ours = heat(program, ctx);
+  const Result klu = with_klu(program, ctx);
+  assert_ok(ours->flag);
+  assert_string_equal(ours->printed.text, "");
+  assert_int_equal(ours->work.by_klu + ours->mass_work.by_klu, 0);
+  const double distance = difference(ours->y, klu.y);
+  N_VDestroy(ours->y);
+  N_VDestroy(klu.y);
+  return distance;
+}
+
+static void mass_solves_on_a_mesh_go_as_far_as_the_run_needs(void** state) {
+  Result adaptive, fixed;
+  Heating program = {mesh};
+  program.slab.unit = 1e-9;
+  program.slab.grading = 0.2;
+  assert_at_most(run_on_mesh(program, &adaptive, *state), 5e-5);
+  program.steps = 10;
+  assert_at_most(run_on_mesh(program, &fixed, *state), 3e-6);
+  assert_contains(adaptive.mass_work.split, "conjugate gradients ended");
+  assert_contains(adaptive.work.split, "conjugate gradients ended");
+  assert_int_equal(adaptive.mass_work.coarse_cycles, 0);
+  print_message("%g and %g iterations a solve\n", adaptive.mass_work.sweeps_a_solve,
+                 fixed.mass_work.sweeps_a_solve);
+  assert_at_most(2 * adaptive.mass_work.sweeps_a_solve,
+                 fixed.mass_work.sweeps_a_solve);
+  assert_at_most(adaptive.lost_heat, 1e-12);
+  assert_at_most(fixed.lost_heat, 1e-12);
+}
+
+/* Scattered capacities make M unsymmetric, so no route keeps its total. */
+static void mass_solves_that_would_lose_heat_are_exact(void** state) {
+  Result result;
+  Heating program = {mesh};
+  program.slab.scatter = 0.1;
+  assert_at_most(run_on_mesh(program, &result, *state), 5e-5);
+  /* To the tolerances they take about 20. */
+  assert_at_most(60, result.mass_work.sweeps_a_solve);
+}
+
 static void it_is_in_the_preconditioner(void** state) {
   for (int i = 0; i < 4; i++) {
     const Slab slab = {{16, 14},
@@ -242,6 +287,8 @@ int main(void) {
       cmocka_unit_test(a_multiple_of_the_identity_needs_no_entries),
       cmocka_unit_test(residual_tolerances_can_only_ask_for_more),
       cmocka_unit_test(it_solves_with_the_mass_matrix_itself),
+      cmocka_unit_test(mass_solves_on_a_mesh_go_as_far_as_the_run_needs),
+      cmocka_unit_test(mass_solves_that_would_lose_heat_are_exact),
       cmocka_unit_test(it_is_in_the_preconditioner),
       cmocka_unit_test(fixed_corrections_keep_their_order),
       cmocka_unit_test(fixed_corrections_refuse_a_full_mass_matrix),

@@ -82,7 +82,7 @@ static void each_key_is_set_or_none(void** state) {
       {"a.tolerance_factor 0.1x", "Follow it with a number"},
       {"a.tolerance_factor 1e-999", "\"1e-999\""},
       {"a.tolerance_factor nan", "factor nan is not valid"},
-      {"a.routes 16", "routes 16 are not valid"},
+      {"a.routes 32", "routes 32 are not valid"},
       {"a.routes klu", "ARKAMF_ROUTE_CYCLES"},
       {"a.routes ARKAMF_ROUTE_KLU,", "\"ARKAMF_ROUTE_KLU,\""},
       {"a.matrix_check 2", "0 or 1"}};

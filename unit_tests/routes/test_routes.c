@@ -25,12 +25,13 @@ static double residual_of(const Trial* trial, double gamma) {
 }
 
 static void each_route_can_be_forced(void** state) {
-  const int routes[] = {SWEEPS, ARKAMF_ROUTE_COARSE, ARKAMF_ROUTE_KLU};
-  const char* const names[] = {"cycles ended 1 solve",
-                               "coarse corrections ended 1",
-                               "KLU ended 1 solve"};
+  const int routes[] = {SWEEPS, ARKAMF_ROUTE_COARSE, ARKAMF_ROUTE_KLU,
+                        ARKAMF_ROUTE_CG};
+  const char* const names[] = {
+      "cycles ended 1 solve", "coarse corrections ended 1", "KLU ended 1 solve",
+      "conjugate gradients ended 1"};
   Field field = field_create(&(Recipe){{40, 36}, WAVES, .decades = 1});
-  for (int i = 0; i < 3; i++) {
+  for (int i = 0; i < 4; i++) {
     Trial trial = trial_create(&field, ONE_WORD, 100, routes[i], *state);
     assert_ok(trial_solve(&trial, 1e-8));
     assert_string_equal(trial.said.text, "");
@@ -41,6 +42,70 @@ static void each_route_can_be_forced(void** state) {
     assert_refused(SUNLinSol_AMFSetRoutes(trial.S, 48), "48");
     trial_free(&trial);
   }
+  field_free(&field);
+}
+
+static Trial gradients_on(Field* field, double gamma, int routes,
+                          SUNContext ctx) {
+  /* A sparse part set by hand is never split. */
+  Trial trial = trial_create(field, ONE_WORD, gamma, 0, ctx);
+  SUNMatrix L = field_matrix(field, 1, ctx);
+  assert_ok(field_jacobian(0, trial.y, NULL, L, field, NULL, NULL, NULL));
+  SUNLinSolFree(trial.S);
+  SUNMatDestroy(trial.A);
+  trial.A = SUNMatrix_AMF(trial.y, ctx);
+  assert_ok(SUNMatrix_AMFSetSparse(trial.A, 0, L));
+  assert_ok(SUNMatScaleAddI(-gamma, trial.A));
+  SUNMatDestroy(L);
+  trial.S = SUNLinSol_AMF(trial.y, trial.A, ctx);
+  assert_ok(SUNLinSol_AMFSetRoutes(trial.S, routes));
+  return trial;
+}
+
+static void conjugate_gradients_serve_mild_systems_alone(void** state) {
+  const struct {
+    Recipe recipe;
+    double gamma, tolerance;
+    const char* said;
+    bool coarse;
+  } cases[] = {
+      {{{20, 18, 9}, WAVES, .decades = 1}, 1, 1e-3, "gradients ended 1"},
+      {{{20, 18, 9}, .holes = 0.1, .holes_hold = true},
+       1,
+       0,
+       "gradients ended"},
+      {{{20, 18, 9}}, 1e3, 1e-6, "as the matrix is one sparse part", true},
+      {{{40, 36}, .capacities = 2, .spin = 9},
+       0.1,
+       1e-9,
+       "as conjugate",
+       true}};
+  for (size_t i = 0; i < sizeof cases / sizeof *cases; i++) {
+    Field field = field_create(&cases[i].recipe);
+    Trial trial = gradients_on(&field, cases[i].gamma,
+                               ARKAMF_ROUTE_CG | ARKAMF_ROUTE_COARSE, *state);
+    assert_ok(trial_solve(&trial, cases[i].tolerance));
+    assert_string_equal(trial.said.text, "");
+    assert_at_most(residual_of(&trial, cases[i].gamma),
+                   fmax(cases[i].tolerance, 1e-11));
+    assert_contains(trial_split(&trial), cases[i].said);
+    assert_int_equal(coarse_solves(&trial), cases[i].coarse);
+    assert_int_equal(trial_count(&trial, ARKAMF_COUNT_EXACT_SOLVES), 0);
+    /* Closed walls keep the sum, however loose the tolerance. */
+    N_VLinearSum(1, trial.y, -1, trial.b, trial.y);
+    N_VConst(1, trial.b);
+    if (i == 0) assert_near(N_VDotProd(trial.y, trial.b), 0, 1e-11);
+    trial_free(&trial);
+    field_free(&field);
+  }
+}
+
+static void forced_gradients_refuse_an_indefinite_matrix(void** state) {
+  Field field = field_create(&(Recipe){{20, 18}});
+  Trial trial = gradients_on(&field, -1, ARKAMF_ROUTE_CG, *state);
+  assert_true(trial_solve(&trial, 1e-6) > 0);
+  assert_contains(trial.said.text, "not symmetric and positive definite");
+  trial_free(&trial);
   field_free(&field);
 }
 
@@ -268,6 +333,8 @@ static void the_route_takes_at_most_25_vectors(void** state) {
 int main(void) {
   const struct CMUnitTest tests[] = {
       cmocka_unit_test(each_route_can_be_forced),
+      cmocka_unit_test(conjugate_gradients_serve_mild_systems_alone),
+      cmocka_unit_test(forced_gradients_refuse_an_indefinite_matrix),
       cmocka_unit_test(smooth_media_are_only_swept),
       cmocka_unit_test(a_composite_takes_coarse_corrections),
       cmocka_unit_test(a_few_links_do_not_send_a_grid_to_klu),
