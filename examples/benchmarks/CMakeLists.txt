@@ -24,8 +24,8 @@ if(ARKAMF_HAVE_LSRKSTEP)
   target_compile_definitions(bench_integrate PRIVATE BENCH_HAVE_LSRKSTEP)
 endif()
 
-add_executable(bench_media media/main.c media/medium.c media/simulation.c
-               media/stencil.c)
+add_executable(bench_media media/inside.c media/main.c media/medium.c
+               media/simulation.c media/stencil.c)
 target_include_directories(bench_media PRIVATE .)
 target_link_libraries(bench_media PRIVATE bench_common)
 

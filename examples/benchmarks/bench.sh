@@ -9,6 +9,8 @@ export LC_ALL=C
 here=$(cd "$(dirname "$0")" && pwd)
 # shellcheck source=examples/benchmarks/measure.sh
 source "$here/measure.sh"
+# shellcheck source=examples/benchmarks/race.sh
+source "$here/race.sh"
 # shellcheck source=examples/benchmarks/media.sh
 source "$here/media.sh"
 # shellcheck source=examples/benchmarks/gallery.sh

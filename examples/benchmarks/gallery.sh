@@ -9,45 +9,42 @@ gallery_settings() {
   printf '%s\n' picture= verbose=0 "${overrides[@]}"
 }
 
-gallery_solvers() {
-  local solver built
-  built=$("$programs/$program" help 2>&1 | grep ' solver=') || true
-  for solver in $(solvers_of "$1" "$here/gallery.txt"); do
-    [[ $built != *" $solver"* ]] || echo "$solver"
-  done
+# time_gallery MODEL SOLVER SETTINGS, against the caller's $reference. A run that
+# is near the target error stands alone, however short it is.
+time_gallery() {
+  local settings
+  mapfile -t settings < <(gallery_settings "$1" "$2")
+  LONG_RUN=0 MOST_EXCESS=1.25 to_error "${@:3}" "reference=$reference" "${settings[@]}"
+}
+
+# gallery_reference MODEL: prints the name of the reference, which the referee
+# makes on first use. The name changes with whatever the solution depends on.
+gallery_reference() {
+  local settings file
+  mapfile -t settings < <(gallery_settings "$1" "$(field referee "$all")")
+  file=${results:?}/gallery-$1-$({
+    printf '%s\n' "${settings[@]}" "finest=$(field finest "$all")" |
+      grep -E '^(size|until|file|finest)='
+    cat "$here/../gallery/$1.c" "$here"/../gallery/common/{mask,rock,sparse}.c
+  } | cksum | cut -d' ' -f1).reference
+  if [[ ! -s $file ]]; then
+    echo "$1: making the reference solution, once." >&2
+    "$programs/$program" "${settings[@]}" "tol=$(field finest "$all")" "save=$file.new" >/dev/null
+    mv "$file.new" "$file"
+  fi
+  echo "$file"
 }
 
 # Every time is that for the model's target error, against one reference. The
 # other solvers check the referee: none could come that close to a wrong result.
-# ratio is a time over AMF's, and the last line has that of the fastest peer.
 compare_gallery_model() {
-  local program=gallery_$1 reference=${results:?}/gallery-$1.reference
-  local all settings solver result seconds amf='' best='' best_seconds=''
-  local limit=$LONGEST_RUN TARGET_ERROR
+  local program=gallery_$1 all reference solvers TARGET_ERROR
   all=$(settings_of "$1" all "$here/gallery.txt" | xargs)
   TARGET_ERROR=$(field error "$all")
-  mapfile -t settings < <(gallery_settings "$1" "$(field referee "$all")")
-  result=$("$programs/$program" "${settings[@]}" "tol=$(field finest "$all")" "save=$reference")
-  show "$1" problem "${result%%$'\n'*}, at an error of $TARGET_ERROR"
-  for solver in $(gallery_solvers "$1"); do
-    mapfile -t settings < <(gallery_settings "$1" "$solver")
-    result=$(LONG_RUN=3 to_error "limit=$limit" "reference=$reference" "${settings[@]}") ||
-      result=ended=inaccurate
-    if [[ $result == *ended=* ]]; then
-      show "$1" "$solver" "ended=$(field ended "$result") limit=$limit"
-      continue
-    fi
-    seconds=$(field seconds "$result")
-    if [[ $solver == amf ]]; then
-      amf=$seconds
-    elif [[ -z $best ]] || holds "$seconds < $best_seconds"; then
-      best=$solver best_seconds=$seconds
-      limit=$(calc "0.1 + $PATIENCE * $seconds")
-    fi
-    show "$1" "$solver" "$(with_ratio "$result" "$amf")"
-  done
-  [[ -z $best || -z $amf ]] ||
-    show "$1" "best peer" "ratio=$(calc "$best_seconds / $amf") solver=$best"
+  reference=$(gallery_reference "$1")
+  show "$1" problem "unknowns=$(($(wc -c <"$reference") / 8)) error=$TARGET_ERROR"
+  mapfile -t solvers < <(built_solvers "$programs/$program" "$1" "$here/gallery.txt")
+  race "$1" 0.1 time_gallery "${solvers[@]}"
 }
 
 study_gallery() {

@@ -3,10 +3,6 @@
 # shellcheck disable=SC2034,SC2154
 # shellcheck shell=bash
 
-# A peer is given up when it takes this many times as long as the best so far.
-readonly PATIENCE=1.25
-# Seconds, for AMF and the first peer.
-readonly LONGEST_RUN=300
 # It leaves an error of about a tenth of the target, or less.
 readonly REFERENCE_TOLERANCE=4e-7
 
@@ -20,13 +16,8 @@ medium_settings() {
   printf '%s\n' ${files[$1]:+"file=${files[$1]}"} "${overrides[@]}"
 }
 
-# The solvers of a case that this build has.
 medium_solvers() {
-  local solver built
-  built=$("${programs:?}/bench_media" help 2>&1 | grep ' solver=') || true
-  for solver in $(solvers_of "$1" "$here/media.txt"); do
-    [[ $built != *" $solver"* ]] || echo "$solver"
-  done
+  built_solvers "${programs:?}/bench_media" "$1" "$here/media.txt"
 }
 
 # medium_reference CASE: prints the setting that names the reference solution,
@@ -34,7 +25,7 @@ medium_solvers() {
 # Its name changes with whatever the solution depends on.
 medium_reference() {
   local solver settings file
-  solver=${referee:-$(only='' medium_solvers "$1" | grep -vx amf | sed -n 1p)}
+  solver=${referee:-$(only='' medium_solvers "$1" | grep -v ^amf | sed -n 1p)}
   [[ $solver != none ]] || return 0
   if [[ -z $solver ]]; then
     echo "$1: no peer can make the reference. Install hypre, or give --reference amf." >&2
@@ -55,46 +46,30 @@ medium_reference() {
   echo "reference=$file"
 }
 
-# time_medium CASE SOLVER SETTINGS
+# time_medium CASE SOLVER SETTINGS, against the caller's $reference.
 time_medium() {
   local settings program=bench_media
   mapfile -t settings < <(medium_settings "$1" "$2" | grep .)
+  settings=("${@:3}" ${reference:+"$reference"} "${settings[@]}")
   if [[ -n ${once:-} || ${referee:-} == none ]]; then
-    ARKAMF_BENCH_RUNS=1 timed verbose=1 "${@:3}" "${settings[@]}"
-  elif [[ $2 == amf ]]; then
-    to_error "${@:3}" "${settings[@]}"
+    ARKAMF_BENCH_RUNS=1 timed verbose=1 "${settings[@]}"
+  elif [[ $2 == amf* ]]; then
+    to_error "${settings[@]}"
   else
     # A peer's long run may have twice the target error, which favours it.
-    MOST_EXCESS=2 to_error "${@:3}" "${settings[@]}"
+    MOST_EXCESS=2 to_error "${settings[@]}"
   fi
 }
 
-# ratio is a time over AMF's, and the last line has that of the fastest peer.
 compare_medium() {
-  local reference solver result seconds amf='' best='' best_seconds='' limit=$LONGEST_RUN
+  local reference solvers
   if [[ $(medium_settings "$1" amf) == *problem=reservoir* && -z ${files[$1]:-} ]]; then
     show "$1" skipped "name its file, as $1=FILE"
     return
   fi
   reference=$(medium_reference "$1")
-  for solver in $(medium_solvers "$1"); do
-    result=$(time_medium "$1" "$solver" "limit=$limit" ${reference:+"$reference"}) ||
-      result=ended=inaccurate
-    if [[ $result == *ended=* ]]; then
-      show "$1" "$solver" "$result"
-      continue
-    fi
-    seconds=$(field seconds "$result")
-    if [[ $solver == amf ]]; then
-      amf=$seconds
-    elif [[ -z $best ]] || holds "$seconds < $best_seconds"; then
-      best=$solver best_seconds=$seconds
-      limit=$(calc "1 + $PATIENCE * $seconds")
-    fi
-    show "$1" "$solver" "$(with_ratio "$result" "$amf")"
-  done
-  [[ -z $best || -z $amf ]] ||
-    show "$1" "best peer" "ratio=$(calc "$best_seconds / $amf") solver=$best"
+  mapfile -t solvers < <(medium_solvers "$1")
+  race "$1" 1 time_medium "${solvers[@]}"
 }
 
 # The first steps of a run, of one length on all grids. size= sets the finest

@@ -40,6 +40,9 @@ agree problem=rock size=9
 agree problem=inclusions axes=3 size=5
 agree problem=swirl size=9 gmres=20
 agree problem=reservoir 'file=a field' until=3000
+result=$("$bench" problem=reservoir 'file=a field' until=3000 cells=inside reference=reference)
+holds "$(field error "$result") < 5e-5 && $(field unknowns "$result") == 108" ||
+  fail "only the cells inside are stored: $result"
 
 # With closed walls the mean of u is the integral of the wells' rates, which for
 # h sin^4(pi n t) over 0 to 1 is known.

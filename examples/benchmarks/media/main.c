@@ -37,6 +37,7 @@ static Setting settings[] = {
     {"most", "0", "end after so many steps, and measure no error"},
     {"limit", "1e9", "seconds; give up past them, or at half their pace"},
     {"matrix", "rhs", "amf: found from rhs, or from a sparse matrix"},
+    {"cells", "all", "amf: or inside, which stores no frozen cells"},
     {"deduce", "1", "peers: deduce implicit slopes"},
     {"predictor", "0", "peers: ARKStep's predictor"},
     {"gmres", "0", "the dimension of GMRES; 0 takes PCG"},
@@ -81,10 +82,9 @@ static void refuse_reference(void) {
 }
 
 static void record(const Simulation* sim, Run* run) {
-  const double* y = N_VGetArrayPointer(sim->y);
   double distance = 0, norm = 0;
   for (size_t i = 0; i < sim->L.size; i++) {
-    const double u = y[i] / sim->scale[i];
+    const double u = simulation_value(sim, i);
     double truth = 0;
     if (run->save) REQUIRE(fwrite(&u, sizeof u, 1, run->save) == 1);
     if (run->reference && fread(&truth, sizeof truth, 1, run->reference) != 1)
@@ -172,7 +172,7 @@ static void print_results(const Simulation* sim, const Run* run,
   const bool amf = setting_is(settings, "solver", "amf");
   (amf ? print_amf_work : print_peer_work)(sim);
   printf(" first_step=%.4g unknowns=%zu peak_mb=%.1f\n", run->first_step,
-         sim->L.size, peak_megabytes());
+         (size_t)N_VGetLength(sim->y), peak_megabytes());
   if (amf && setting_count(settings, "verbose")) {
     fflush(stdout);
     CHECK(SUNLinSol_AMFPrintSplit(sim->S, stderr));

@@ -249,14 +249,17 @@ static const struct {
                      {{0.4, 0.8}, -0.5, 1.2}};
 
 void medium_add_wells(const Medium* medium, double t, const double* scale,
-                      double* f) {
+                      const int* unknown, double* f) {
   for (int w = 0; w < WELLS; w++) {
     const Well* well = &medium->wells[w];
     const double rate =
         schedule[w].height / medium->until *
         pow(sin(PI * schedule[w].half_turns * t / medium->until), 4);
-    for (size_t k = 0; k < well->count; k++)
-      f[well->cells[k]] += rate * well->weights[k] * scale[well->cells[k]];
+    for (size_t k = 0; k < well->count; k++) {
+      const size_t cell = well->cells[k];
+      f[unknown ? (size_t)unknown[cell] : cell] +=
+          rate * well->weights[k] * scale[cell];
+    }
   }
 }
 

@@ -35,8 +35,9 @@ typedef struct {
 Medium medium_create(const Setting* settings);
 void medium_free(Medium* medium);
 
-/* f += diag(scale) q(t) */
+/* f += diag(scale) q(t). unknown has the place in f of each cell, or is NULL.
+ */
 void medium_add_wells(const Medium* medium, double t, const double* scale,
-                      double* f);
+                      const int* unknown, double* f);
 
 #endif

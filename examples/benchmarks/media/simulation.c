@@ -24,6 +24,15 @@ static const Multigrid* multigrid_of(const Simulation* sim) {
   return NULL;
 }
 
+static void leave_frozen_out(Simulation* sim) {
+  if (!setting_is(sim->settings, "cells", "inside"))
+    give_up("cells must be all or inside, not",
+            setting_text(sim->settings, "cells"));
+  if (!uses(sim, "amf") || !setting_is(sim->settings, "matrix", "rhs"))
+    give_up("cells=inside", "needs solver=amf and matrix=rhs");
+  sim->inside = inside_create(&sim->L, sim->medium->capacity);
+}
+
 void simulation_prepare(Simulation* sim, const Setting* settings,
                         const Medium* medium, SUNContext sunctx) {
   const size_t size = medium->K.size;
@@ -43,14 +52,27 @@ void simulation_prepare(Simulation* sim, const Setting* settings,
   sim->L = stencil_scaled(&medium->K, left, right, symmetric);
   free(left);
   free(right);
-  sim->y = create_vector(settings, size, sunctx);
+  if (!setting_is(settings, "cells", "all")) leave_frozen_out(sim);
+  sim->y = create_vector(settings,
+                         sim->inside.unknown ? sim->inside.size : size, sunctx);
   N_VConst(0, sim->y);
+}
+
+double simulation_value(const Simulation* sim, size_t cell) {
+  const double* y = N_VGetArrayPointer(sim->y);
+  const int* unknown = sim->inside.unknown;
+  if (!unknown) return y[cell] / sim->scale[cell];
+  return unknown[cell] < 0 ? 0 : y[unknown[cell]];
 }
 
 static int fi(sunrealtype t, N_Vector y, N_Vector ydot, void* data) {
   const Simulation* sim = data;
-  stencil_apply(&sim->L, N_VGetArrayPointer(y), N_VGetArrayPointer(ydot));
-  medium_add_wells(sim->medium, t, sim->scale, N_VGetArrayPointer(ydot));
+  double* f = N_VGetArrayPointer(ydot);
+  if (sim->inside.unknown)
+    inside_apply(&sim->inside, N_VGetArrayPointer(y), f);
+  else
+    stencil_apply(&sim->L, N_VGetArrayPointer(y), f);
+  medium_add_wells(sim->medium, t, sim->scale, sim->inside.unknown, f);
   return 0;
 }
 
@@ -214,5 +236,6 @@ void simulation_free(Simulation* sim) {
   SUNMatDestroy(sim->A);
   N_VDestroy(sim->y);
   stencil_free(&sim->L);
+  inside_free(&sim->inside);
   free(sim->scale);
 }

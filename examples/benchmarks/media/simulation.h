@@ -8,6 +8,7 @@
 #ifndef ARKAMF_BENCHMARKS_SIMULATION_H
 #define ARKAMF_BENCHMARKS_SIMULATION_H
 
+#include "inside.h"
 #include "multigrid.h"
 
 typedef struct {
@@ -15,6 +16,7 @@ typedef struct {
   const Medium* medium;
   double* scale;
   Stencil L;
+  Inside inside; /* L again, if the frozen cells are not stored */
   N_Vector y;
 
   void* arkode;
@@ -29,6 +31,9 @@ typedef struct {
 /* The program's own part, which is not timed: L, and y = 0. */
 void simulation_prepare(Simulation* sim, const Setting* settings,
                         const Medium* medium, SUNContext sunctx);
+
+/* u in a cell of the box. */
+double simulation_value(const Simulation* sim, size_t cell);
 
 /* Makes the integrator and its solver. */
 void simulation_start(Simulation* sim);
