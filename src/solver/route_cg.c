@@ -104,8 +104,8 @@ static int begin(ArkamfProgress* progress) {
 }
 
 /* Totals belong to the eigenvalue alpha. Where that is the largest, the
- * iterations amplify the rounding in them. Adding the residual once more removes
- * it, and there does no harm. */
+ * iterations amplify the rounding in them. Adding the residual once more
+ * removes it, and there does no harm. */
 static bool needs_last_step(const ArkamfProgress* progress) {
   return arkamf_is_solved(progress) &&
          progress->workspace->gradients.growth > 1 &&

@@ -164,8 +164,9 @@ static void mass_solves_on_a_mesh_go_as_far_as_the_run_needs(void** state) {
   assert_contains(adaptive.mass_work.split, "conjugate gradients ended");
   assert_contains(adaptive.work.split, "conjugate gradients ended");
   assert_int_equal(adaptive.mass_work.coarse_cycles, 0);
-  print_message("%g and %g iterations a solve\n", adaptive.mass_work.sweeps_a_solve,
-                 fixed.mass_work.sweeps_a_solve);
+  print_message("%g and %g iterations a solve\n",
+                adaptive.mass_work.sweeps_a_solve,
+                fixed.mass_work.sweeps_a_solve);
   assert_at_most(2 * adaptive.mass_work.sweeps_a_solve,
                  fixed.mass_work.sweeps_a_solve);
   assert_at_most(adaptive.lost_heat, 1e-12);
