@@ -4,11 +4,13 @@
 #ifndef ARKAMF_KERNELS_KERNELS_H
 #define ARKAMF_KERNELS_KERNELS_H
 
+#include <math.h>
 #include <stddef.h>
 #include <stdint.h>
 
 #include "kernels/chains.h"
 #include "kernels/isa.h"
+#include "kernels/links.h"
 #include "kernels/relax.h"
 #include "kernels/strips.h"
 
@@ -73,12 +75,28 @@ typedef struct {
 } ArkamfWindow;
 
 /* I - gamma L for three-point lines that are not periodic. Only the reciprocal
- * pivots are stored, laid out as one diagonal of the weights. */
+ * pivots are stored, laid out as one diagonal of the weights.
+ *
+ * Strided lines may have a turn. The points from there on are then eliminated
+ * from the far end, and the point before it is eliminated last. */
 typedef struct {
   const ArkamfLines* lines;
   double gamma;
   double* pivots;
+  size_t turn; /* a point, or 0 for none */
 } ArkamfTridiagonal;
+
+static inline bool arkamf_is_past_turn(size_t turn, size_t point) {
+  return turn > 0 && point >= turn;
+}
+
+/* The point that a factorization takes after `done` others. */
+static inline size_t arkamf_point_to_factor(const ArkamfTridiagonal* factors,
+                                            size_t done) {
+  const size_t points = factors->lines->points;
+  const size_t far = factors->turn > 0 ? points - factors->turn : 0;
+  return done < far ? points - 1 - done : done - far;
+}
 
 /* Packs of band matrices with half-width reach, before or after LU without
  * pivoting. Entry (i, i + k - reach) of pattern p is the pack at
@@ -158,6 +176,10 @@ static inline const double* arkamf_bank_weights(const ArkamfBank* bank,
 #define ARKAMF_TINY_PIVOT 1e-8
 #define ARKAMF_SAFE_PIVOT 0.5
 
+static inline bool arkamf_pivot_is_safe(double pivot, double terms) {
+  return fabs(pivot) > fmin(ARKAMF_TINY_PIVOT * terms, ARKAMF_SAFE_PIVOT);
+}
+
 /* Factorizations return the point of a refused pivot, or this. */
 #define ARKAMF_FACTORED SIZE_MAX
 
@@ -183,7 +205,8 @@ typedef void ArkamfContiguousSolve(const ArkamfTridiagonal* factors,
                                    size_t end, double* tile);
 typedef size_t ArkamfTridiagonalFactor(const ArkamfTridiagonal* factors);
 
-/* Strided lines. Backward returns a sum that is finite if its results are. */
+/* Strided lines. Backward returns a sum that is finite if its results are. The
+ * window of either half of a solve lies on one side of the turn. */
 typedef void ArkamfStridedApply(const ArkamfLines* lines, ArkamfSum sum,
                                 const double* x, double* y,
                                 ArkamfWindow window);
@@ -192,6 +215,26 @@ typedef void ArkamfStridedForward(const ArkamfTridiagonal* factors, double* x,
 typedef double ArkamfStridedBackward(const ArkamfTridiagonal* factors,
                                      double* x, ArkamfUpdate update,
                                      ArkamfWindow window);
+
+/* The unknowns that a product with links takes at a time. */
+static inline size_t arkamf_link_run(const ArkamfLinks* links) {
+  return links->inner * (links->inner >= ARKAMF_PACK ? 1 : links->points);
+}
+
+/* L is the sum of count axes, on the runs first ... end - 1 of the first. The
+ * others are strided, and their runs are multiples of its own. */
+typedef void ArkamfLinksApply(const ArkamfLinks* const* axes, int count,
+                              ArkamfSum sum, const double* x, double* y,
+                              size_t first, size_t end);
+/* As ArkamfContiguousSolve, with a tile of twice the size. */
+typedef void ArkamfLinksSolve(const ArkamfLinks* links, double gamma,
+                              const double* b, double* x, size_t first,
+                              size_t end, double* tile);
+/* The two steps for strided lines. The second reads no weights and no earlier
+ * multipliers, and returns a sum that is finite if its results are. */
+typedef void ArkamfLinksEliminate(const ArkamfLinkRow* row, double gamma);
+typedef double ArkamfLinksSubstitute(const ArkamfLinkRow* row,
+                                     ArkamfUpdate update);
 
 /* The solve is of the first `columns` lines of x[points][stride], where pack j
  * of them has the factors pattern[j]. */
@@ -269,6 +312,10 @@ typedef struct {
   ArkamfTridiagonalFactor* strided_factor;
   ArkamfStridedForward* strided_forward;
   ArkamfStridedBackward* strided_backward;
+  ArkamfLinksApply* links_apply;
+  ArkamfLinksSolve* links_solve;
+  ArkamfLinksEliminate* links_eliminate;
+  ArkamfLinksSubstitute* links_substitute;
   ArkamfBandFactor* band_factor;
   ArkamfBandSolve* band_solve;
   ArkamfChainsApply* chains_apply;

@@ -6,10 +6,6 @@ static bool is_strided(const ArkamfLines* lines) {
   return lines->inner >= ARKAMF_PACK;
 }
 
-static bool pivot_is_safe(double pivot, double terms) {
-  return fabs(pivot) > fmin(ARKAMF_TINY_PIVOT * terms, ARKAMF_SAFE_PIVOT);
-}
-
 static void apply_at(const ArkamfLines* lines, ArkamfSum sum, const double* x,
                      double* y, size_t row, size_t column) {
   const size_t point = row % lines->points;
@@ -38,64 +34,89 @@ static void strided_apply(const ArkamfLines* lines, ArkamfSum sum,
       apply_at(lines, sum, x, y, row, column);
 }
 
-static size_t tridiagonal_factor(const ArkamfTridiagonal* factors) {
+/* The pivot at a point of the line whose weights start at index line. */
+static bool factor_point(const ArkamfTridiagonal* factors, size_t line,
+                         size_t point) {
   const ArkamfLines* lines = factors->lines;
   const double* a = lines->weights;
   const double* b = a + lines->diagonal_stride;
   const double* c = b + lines->diagonal_stride;
   const double gamma = factors->gamma;
+  double* d = factors->pivots;
+  const size_t step = lines->point_stride;
+  const size_t at = line + point * step;
+  double coupling = 0;
+  if (point > 0 && !arkamf_is_past_turn(factors->turn, point))
+    coupling = gamma * a[at] * (gamma * c[at - step] * d[at - step]);
+  if (point + 1 < lines->points &&
+      arkamf_is_past_turn(factors->turn, point + 1))
+    coupling += gamma * c[at] * (gamma * a[at + step] * d[at + step]);
+  const double pivot = 1 - gamma * b[at] - coupling;
+  if (!arkamf_pivot_is_safe(pivot, 1 + fabs(gamma * b[at]) + fabs(coupling)))
+    return false;
+  d[at] = 1 / pivot;
+  return true;
+}
+
+static size_t tridiagonal_factor(const ArkamfTridiagonal* factors) {
+  const ArkamfLines* lines = factors->lines;
   const size_t lanes = is_strided(lines) ? ARKAMF_PACK : lines->inner;
   for (size_t line = 0; line < lines->bundles * lines->bundle_size * lanes;
        line++) {
-    size_t at =
+    const size_t start =
         arkamf_pattern_number(lines->points, lines->bundle_size, line / lanes) *
             lines->pattern_stride +
         line % lanes;
-    double carried = 0; /* gamma c d of the point before */
-    for (size_t i = 0; i < lines->points; i++, at += lines->point_stride) {
-      const double coupling = gamma * a[at] * carried;
-      const double pivot = 1 - gamma * b[at] - coupling;
-      if (!pivot_is_safe(pivot, 1 + fabs(gamma * b[at]) + fabs(coupling)))
-        return i;
-      factors->pivots[at] = 1 / pivot;
-      carried = gamma * c[at] / pivot;
+    for (size_t done = 0; done < lines->points; done++) {
+      const size_t point = arkamf_point_to_factor(factors, done);
+      if (!factor_point(factors, start, point)) return point;
     }
   }
   return ARKAMF_FACTORED;
 }
 
-/* One step of the pass that uses weight k: 0 forward, 2 backward. */
-static void substitute_at(const ArkamfTridiagonal* factors, size_t k, double* x,
-                          size_t row, size_t column) {
+/* The term of row and column that weight k gives to a substitution. */
+static double term_at(const ArkamfTridiagonal* factors, size_t k,
+                      const double* x, size_t row, size_t column,
+                      double* pivot) {
   const ArkamfLines* lines = factors->lines;
   const size_t point = row % lines->points;
   const size_t at = arkamf_line_offset(lines, row / lines->points, column) +
                     point * lines->point_stride;
   const size_t other = row - point + arkamf_neighbour(lines, point, k);
-  const double term = factors->gamma *
-                      lines->weights[k * lines->diagonal_stride + at] *
-                      x[other * lines->inner + column];
-  double* own = x + row * lines->inner + column;
-  const double d = factors->pivots[at];
-  *own = k == 0 ? d * (*own + term) : *own + d * term;
+  *pivot = factors->pivots[at];
+  return factors->gamma * lines->weights[k * lines->diagonal_stride + at] *
+         x[other * lines->inner + column];
 }
 
 static void strided_forward(const ArkamfTridiagonal* factors, double* x,
                             ArkamfWindow window) {
-  for (size_t row = window.first_row; row < window.end_row; row++)
+  const bool down = arkamf_is_past_turn(factors->turn, window.first_row);
+  for (size_t done = 0; done < window.end_row - window.first_row; done++)
     for (size_t column = window.first_pack * ARKAMF_PACK;
-         column < end_column(factors->lines, window); column++)
-      substitute_at(factors, 0, x, row, column);
+         column < end_column(factors->lines, window); column++) {
+      const size_t row =
+          down ? window.end_row - 1 - done : window.first_row + done;
+      const size_t u = row * factors->lines->inner + column;
+      double d = 0;
+      const double term = term_at(factors, down ? 2 : 0, x, row, column, &d);
+      x[u] = d * (x[u] + term);
+    }
 }
 
 static double strided_backward(const ArkamfTridiagonal* factors, double* x,
                                ArkamfUpdate update, ArkamfWindow window) {
+  const bool down = !arkamf_is_past_turn(factors->turn, window.first_row);
   double total = 0;
-  for (size_t row = window.end_row; row-- > window.first_row;)
+  for (size_t done = 0; done < window.end_row - window.first_row; done++)
     for (size_t column = window.first_pack * ARKAMF_PACK;
          column < end_column(factors->lines, window); column++) {
+      const size_t row =
+          down ? window.end_row - 1 - done : window.first_row + done;
       const size_t u = row * factors->lines->inner + column;
-      substitute_at(factors, 2, x, row, column);
+      double d = 0;
+      const double term = term_at(factors, down ? 2 : 0, x, row, column, &d);
+      x[u] += d * term;
       if (update.target) update.target[u] += update.weight * x[u];
       total += update.target ? update.target[u] : x[u];
     }
@@ -125,6 +146,74 @@ static void contiguous_solve(const ArkamfTridiagonal* factors, const double* b,
   strided_backward(factors, x, (ArkamfUpdate){0}, window);
 }
 
+static double links_product(const ArkamfLinks* links, const double* x,
+                            size_t u) {
+  const size_t point = u / links->inner % links->points;
+  const size_t at = arkamf_link_of(links, u);
+  const double below = point > 0 ? x[u - links->inner] : 0;
+  const double above = point + 1 < links->points ? x[u + links->inner] : 0;
+  return links->lower[at] * (below - x[u]) + links->upper[at] * (above - x[u]);
+}
+
+static void links_apply(const ArkamfLinks* const* axes, int count,
+                        ArkamfSum sum, const double* x, double* y, size_t first,
+                        size_t end) {
+  const size_t run = arkamf_link_run(axes[0]);
+  for (size_t u = first * run; u < end * run; u++) {
+    double Lx = 0;
+    for (int axis = 0; axis < count; axis++)
+      Lx += links_product(axes[axis], x, u);
+    y[u] = (sum.base ? sum.base[u] : 0) + sum.identity * x[u] + sum.scale * Lx;
+  }
+}
+
+static void links_eliminate(const ArkamfLinkRow* row, double gamma) {
+  for (size_t l = 0; l < row->count; l++) {
+    const double behind = gamma * row->behind[l];
+    const double ahead = gamma * row->ahead[l];
+    const double pivot = 1 + ahead + behind * (1 - row->done_multipliers[l]);
+    row->multipliers[l] = ahead / pivot;
+    row->x[l] = (row->x[l] + behind * row->done_x[l]) / pivot;
+  }
+}
+
+static double links_substitute(const ArkamfLinkRow* row, ArkamfUpdate update) {
+  double total = 0;
+  for (size_t l = 0; l < row->count; l++) {
+    row->x[l] += row->multipliers[l] * row->done_x[l];
+    if (update.target) update.target[l] += update.weight * row->x[l];
+    total += update.target ? update.target[l] : row->x[l];
+  }
+  return total;
+}
+
+static void links_solve(const ArkamfLinks* links, double gamma, const double* b,
+                        double* x, size_t first, size_t end, double* tile) {
+  const size_t inner = links->inner;
+  const size_t length = links->points * inner;
+  for (size_t start = first * length; start < end * length; start += length) {
+    const size_t at = arkamf_link_of(links, start);
+    for (size_t u = start; u < start + length; u++) x[u] = b[u];
+    ArkamfLinkRow row = {inner, .done_x = links->zeros,
+                         .done_multipliers = links->zeros};
+    for (size_t u = 0; u < length; u += inner) {
+      row.x = x + start + u;
+      row.multipliers = tile + u;
+      row.behind = links->lower + at + u;
+      row.ahead = links->upper + at + u;
+      links_eliminate(&row, gamma);
+      row.done_x = row.x;
+      row.done_multipliers = row.multipliers;
+    }
+    for (size_t u = inner; u < length; u += inner) {
+      row.done_x = row.x;
+      row.x -= inner;
+      row.multipliers -= inner;
+      links_substitute(&row, (ArkamfUpdate){0});
+    }
+  }
+}
+
 static size_t band_factor_line(const ArkamfBand* band, size_t line) {
   const size_t n = band->points;
   for (size_t i = 0; i < n; i++) {
@@ -138,7 +227,7 @@ static size_t band_factor_line(const ArkamfBand* band, size_t line) {
         *arkamf_band_entry(band, line, i, j) -=
             *multiplier * *arkamf_band_entry(band, line, k, j);
     }
-    if (!pivot_is_safe(*pivot, terms)) return arkamf_band_point(band, i);
+    if (!arkamf_pivot_is_safe(*pivot, terms)) return arkamf_band_point(band, i);
     *pivot = 1 / *pivot;
   }
   return ARKAMF_FACTORED;
@@ -364,6 +453,10 @@ const ArkamfKernels arkamf_kernels_reference = {
     .strided_factor = tridiagonal_factor,
     .strided_forward = strided_forward,
     .strided_backward = strided_backward,
+    .links_apply = links_apply,
+    .links_solve = links_solve,
+    .links_eliminate = links_eliminate,
+    .links_substitute = links_substitute,
     .band_factor = band_factor,
     .band_solve = band_solve,
     .chains_apply = chains_apply,

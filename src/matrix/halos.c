@@ -1,5 +1,7 @@
 #include "matrix/halos.h"
 
+#include "parts/linked.h"
+
 static int count_terms(const ArkamfOperator* op) {
   return op->part_count + (op->rest != NULL);
 }
@@ -28,14 +30,19 @@ static bool are_in(const ArkamfOperator* op) {
   return true;
 }
 
+/* The terms are grouped as in a pass, since the bits of a product must not
+ * depend on when the halos come in. */
 static void apply_own(const ArkamfOperator* op, ArkamfSum sum, const double* x,
                       double* y, ArkamfRange range) {
   const unsigned mode = arkamf_flush_subnormals();
-  for (int term = 0; term < count_terms(op); term++) {
-    ArkamfPart* part = own_term(op, term);
-    part->ops->apply(part, term ? (ArkamfSum){y, 0, sum.scale} : sum, x, y,
-                     range);
+  for (int term = 0; term < op->part_count;) {
+    const int count =
+        arkamf_terms_together(op->parts + term, op->part_count - term);
+    arkamf_terms_apply(op->parts + term, count, sum, x, y, range);
+    sum = (ArkamfSum){y, 0, sum.scale};
+    term += count;
   }
+  if (op->rest) op->rest->ops->apply(op->rest, sum, x, y, range);
   arkamf_restore_subnormals(mode);
 }
 

@@ -1,6 +1,7 @@
 #include "parts/lines.h"
 
 #include "parts/banded.h"
+#include "parts/linked.h"
 
 typedef struct {
   ArkamfPart part;
@@ -22,8 +23,10 @@ static ArkamfWindow window_of(const ArkamfLines* lines, ArkamfRange range) {
 }
 
 static ArkamfTridiagonal tridiagonal_of(const LinesPart* self, int slot) {
-  return (ArkamfTridiagonal){&self->patterns.lines, self->part.gamma[slot],
-                             self->factors[slot].data};
+  const ArkamfLines* lines = &self->patterns.lines;
+  return (ArkamfTridiagonal){lines, self->part.gamma[slot],
+                             self->factors[slot].data,
+                             self->part.turn / lines->inner};
 }
 
 static int apply(ArkamfPart* part, ArkamfSum sum, const double* x, double* y,
@@ -55,8 +58,8 @@ static int reserve_factors(LinesPart* self, int slot) {
 
 static size_t factor_all(const LinesPart* self, int slot, double gamma) {
   const ArkamfKernels* kernels = self->part.space->kernels;
-  const ArkamfTridiagonal factors = {&self->patterns.lines, gamma,
-                                     self->factors[slot].data};
+  ArkamfTridiagonal factors = tridiagonal_of(self, slot);
+  factors.gamma = gamma;
   if (!self->tridiagonal)
     return arkamf_banded_factor(kernels, &self->banded, factors.lines, gamma,
                                 factors.pivots);
@@ -72,12 +75,7 @@ static int factor(ArkamfPart* part, int slot, double gamma) {
   const size_t refused = factor_all(self, slot, gamma);
   arkamf_restore_subnormals(mode);
   if (refused == ARKAMF_FACTORED) return ARKAMF_SUCCESS;
-  return ARKAMF_FAIL(&part->space->log, ARKAMF_SINGULAR,
-                     "A line along axis %d is singular or has a tiny pivot at "
-                     "its point %zu. Take a smaller step, check "
-                     "the signs of its weights, or use a sparse part, which "
-                     "pivots.",
-                     self->axis, refused);
+  return arkamf_refuse_pivot(&part->space->log, self->axis, refused);
 }
 
 static void forward(ArkamfPart* part, int slot, double* x, ArkamfRange range) {
@@ -112,8 +110,7 @@ static int solve(ArkamfPart* part, int slot, double* x, ArkamfRange range) {
   if (part->solves_from_source) {
     solve_from(part, slot, x, x, range);
   } else if (part->solve_by_halves) {
-    forward(part, slot, x, range);
-    backward(part, slot, x, (ArkamfUpdate){0}, range);
+    arkamf_part_solve_by_halves(part, slot, x, range);
   } else {
     arkamf_banded_solve(part->space->kernels, &self->banded, lines,
                         self->factors[slot].data, x, window_of(lines, range),
@@ -164,12 +161,12 @@ static void add_to_axis(const ArkamfLines* lines, const ArkamfRows* rows,
 static void list_rows(const ArkamfPart* part, ArkamfRows* rows) {
   const LinesPart* self = (const LinesPart*)part;
   const ArkamfLines* lines = &self->patterns.lines;
-  for (int axis = 0; axis < rows->axis_count && self->tridiagonal; axis++)
-    if (rows->axes[axis].stride == lines->inner &&
-        rows->axes[axis].points == lines->points) {
-      add_to_axis(lines, rows, &rows->axes[axis]);
-      return;
-    }
+  const ArkamfAxisEntries* axis =
+      arkamf_rows_axis(rows, lines->inner, lines->points);
+  if (axis && self->tridiagonal) {
+    add_to_axis(lines, rows, axis);
+    return;
+  }
   size_t column = rows->first % lines->inner;
   size_t point = rows->first / lines->inner % lines->points;
   size_t outer = rows->first / lines->inner / lines->points;
@@ -250,10 +247,17 @@ static void choose_kernels(LinesPart* self) {
       lines->units_per_outer >= (size_t)self->part.space->threads && strided;
   self->part.solves_from_source = !strided && self->tridiagonal;
   self->part.solve_by_halves = strided && self->tridiagonal;
+  self->part.turn = self->part.solve_by_halves
+                        ? arkamf_choose_turn(self->part.space, lines->outer,
+                                             lines->points, lines->inner)
+                        : 0;
 }
 
 int arkamf_lines_set(ArkamfSpace* space, ArkamfPart** part,
                      const ArkamfLinesInput* input) {
+  ArkamfLinksSurvey survey;
+  if (!arkamf_patterns_repeat(input) && arkamf_links_survey(input, &survey))
+    return arkamf_linked_set(space, part, input, &survey);
   LinesPart* self =
       (LinesPart*)arkamf_part_reuse(space, *part, &lines_ops, sizeof *self);
   if (!self) return ARKAMF_MEM_FAIL;

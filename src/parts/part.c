@@ -2,6 +2,11 @@
 
 #include <math.h>
 
+/* Other parts take rows in packs, so a turn that is a multiple of a pack lets
+ * them share its pass. From this length on, that leaves the sides about equal.
+ */
+enum { LONG_LINE = 8 * ARKAMF_PACK };
+
 ArkamfPart* arkamf_part_reuse(ArkamfSpace* space, ArkamfPart* part,
                               const ArkamfPartOps* ops, size_t bytes) {
   if (part && part->ops == ops) return part;
@@ -36,4 +41,40 @@ int arkamf_part_prepare(ArkamfPart* part, int slot, double gamma) {
   ARKAMF_TRY(arkamf_agree(part->space, part->ops->factor(part, slot, gamma)));
   part->gamma[slot] = gamma;
   return ARKAMF_SUCCESS;
+}
+
+int arkamf_refuse_pivot(ArkamfLog* log, int axis, size_t point) {
+  return ARKAMF_FAIL(log, ARKAMF_SINGULAR,
+                     "A line along axis %d is singular or has a tiny pivot at "
+                     "its point %zu. Take a smaller step, check the signs of "
+                     "its weights, or use a sparse part, which pivots.",
+                     axis, point);
+}
+
+size_t arkamf_choose_turn(const ArkamfSpace* space, size_t outer, size_t points,
+                          size_t inner) {
+  if (space->threads != 2 || arkamf_space_is_spread(space) || outer > 1)
+    return 0;
+  const size_t unit = points >= LONG_LINE ? ARKAMF_PACK : 1;
+  return (points / 2 + unit / 2) / unit * unit * inner;
+}
+
+void arkamf_part_solve_by_halves(ArkamfPart* part, int slot, double* x,
+                                 ArkamfRange range) {
+  const ArkamfUpdate none = {0};
+  if (!part->turn) {
+    part->ops->forward(part, slot, x, range);
+    part->ops->backward(part, slot, x, none, range);
+    return;
+  }
+  ArkamfRange near = range;
+  ArkamfRange last = range;
+  ArkamfRange far = range;
+  near.end = last.end = far.begin = part->turn;
+  part->ops->forward(part, slot, x, near);
+  part->ops->forward(part, slot, x, far);
+  near.end = last.begin = part->turn - part->apply_granule;
+  part->ops->backward(part, slot, x, none, last);
+  part->ops->backward(part, slot, x, none, near);
+  part->ops->backward(part, slot, x, none, far);
 }

@@ -45,6 +45,15 @@ static inline void arkamf_rows_add(ArkamfRows* rows, size_t row, size_t column,
     rows->entries[rows->count - 1] = (ArkamfEntry){row, column, value};
 }
 
+/* The one of its axes that has this shape, or NULL. */
+static inline const ArkamfAxisEntries*
+arkamf_rows_axis(const ArkamfRows* rows, size_t stride, size_t points) {
+  for (int axis = 0; axis < rows->axis_count; axis++)
+    if (rows->axes[axis].stride == stride && rows->axes[axis].points == points)
+      return &rows->axes[axis];
+  return NULL;
+}
+
 /* What a sparse factorization will take. */
 typedef struct {
   double entries, factor_entries, operations;
@@ -64,7 +73,8 @@ typedef struct {
                      ArkamfRange range);
   /* Where solve_by_halves is set: the solve as an ascending and a descending
    * pass, each over multiples of apply_granule. The second adds its result to
-   * update, and returns a sum that is finite if that result is. */
+   * update, and returns a sum that is finite if that result is. No other solve
+   * with the part may come between them. */
   void (*forward)(ArkamfPart* part, int slot, double* x, ArkamfRange range);
   double (*backward)(ArkamfPart* part, int slot, double* x, ArkamfUpdate update,
                      ArkamfRange range);
@@ -109,6 +119,10 @@ struct ArkamfPart {
   size_t apply_granule, solve_granule;
   bool shares_columns; /* threads can share one range of a solve */
   bool solves_from_source, solve_by_halves;
+  /* Unless 0, the halves of a solve are independent on the two sides of this
+   * unknown: forward goes toward it, and backward away from it. Backward must
+   * first take the apply_granule just before it, alone. Never set under MPI. */
+  size_t turn;
   bool shares_coefficients; /* so few that they stay in cache */
   bool pointwise;           /* couples no two points, and so is solved first */
   bool holds_all;  /* a rest that stores L itself, not what the parts leave */
@@ -142,6 +156,18 @@ int arkamf_part_prepare(ArkamfPart* part, int slot, double gamma);
 static inline ArkamfPart* arkamf_own_part(ArkamfPart* part) {
   return part->cut ? part->own : part;
 }
+
+/* Reports that a line along an axis cannot be factored at one of its points. */
+int arkamf_refuse_pivot(ArkamfLog* log, int axis, size_t point);
+
+/* The turn for lines through [outer][points][inner] that are solved by halves.
+ */
+size_t arkamf_choose_turn(const ArkamfSpace* space, size_t outer, size_t points,
+                          size_t inner);
+
+/* A solve, made of its halves. */
+void arkamf_part_solve_by_halves(ArkamfPart* part, int slot, double* x,
+                                 ArkamfRange range);
 
 static inline ArkamfRange arkamf_whole(const ArkamfSpace* space) {
   return (ArkamfRange){.end = space->size, .shares = 1};

@@ -3,8 +3,12 @@
 #include <math.h>
 #include <string.h>
 
+#include "base/noise.h"
+
 /* A unit is compared with this many of the newest patterns. */
 enum { PATTERNS_TRIED = 32 };
+/* Enough to tell a large share from a small one, and few beside all units. */
+enum { SAMPLED_UNITS = 16 };
 
 /* The stencils of one unit, in the input. */
 typedef struct {
@@ -84,6 +88,32 @@ static size_t classify(const ArkamfLinesInput* input, size_t units_per_outer,
     pattern[index] = (uint32_t)found;
   }
   return count;
+}
+
+/* Up to a pack of units back, since the species of a point may take turns. */
+static bool has_like(const ArkamfLinesInput* input, size_t units_per_outer,
+                     size_t index) {
+  const Unit unit = unit_at(input, units_per_outer, index);
+  for (size_t tried = 0; tried <= ARKAMF_PACK; tried++) {
+    const size_t back = tried ? tried : units_per_outer;
+    if (back > index) continue;
+    const Unit other = unit_at(input, units_per_outer, index - back);
+    if (unit_matches(input, &unit, &other)) return true;
+  }
+  return false;
+}
+
+bool arkamf_patterns_repeat(const ArkamfLinesInput* input) {
+  const size_t units_per_outer = (input->inner + ARKAMF_PACK - 1) / ARKAMF_PACK;
+  const size_t units = input->outer * units_per_outer;
+  if (input->species || units < 2) return true;
+  const size_t samples = arkamf_min(units - 1, SAMPLED_UNITS);
+  size_t alike = 0;
+  for (size_t i = 0; i < samples && 2 * alike < samples; i++)
+    alike +=
+        has_like(input, units_per_outer,
+                 1 + (samples < units - 1 ? arkamf_draw(i, 0, units - 1) : i));
+  return 2 * alike >= samples;
 }
 
 /* The point whose value stands at j, which may lie past an end; -1 for none. */

@@ -19,6 +19,9 @@ typedef struct {
 int arkamf_patterns_fill(ArkamfLog* log, ArkamfPatterns* patterns,
                          const ArkamfLinesInput* input);
 
+/* Whether a sample of the lines shows that most would share their patterns. */
+bool arkamf_patterns_repeat(const ArkamfLinesInput* input);
+
 size_t arkamf_patterns_bytes(const ArkamfPatterns* patterns);
 
 void arkamf_patterns_release(ArkamfPatterns* patterns);

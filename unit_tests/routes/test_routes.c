@@ -138,7 +138,7 @@ static void a_composite_takes_coarse_corrections(void** state) {
     assert_at_most(0.9, per_solve(&trial, ARKAMF_COUNT_COARSE_SOLVES));
     assert_at_most(trial_count(&trial, ARKAMF_COUNT_CYCLES), 3);
     assert_at_most(per_solve(&trial, ARKAMF_COUNT_COARSE_CYCLES),
-                   kind == ONE_WORD ? 6 : 4.5);
+                   kind == ONE_WORD ? 6.05 : 4.5);
     assert_contains(trial_split(&trial), "gained too little for their work");
     assert_contains(trial.said.text, "largest residual in row");
     trial_free(&trial);

@@ -1,32 +1,7 @@
 /* Thomas' algorithm (see strided.c) on contiguous lines. Eight rows of the
- * array are transposed in registers, a square at a time, so that each has a
- * lane. A row interleaves `lag` lines, so its recurrence looks that far back.
- */
+ * array are transposed in registers, a square at a time. */
 
-#include "kernels/simd/simd.h"
-
-/* A constant lag lets the recurrence stay in registers, where there are enough.
- */
-#if defined(ARKAMF_COMPILE_AVX512) || defined(ARKAMF_COMPILE_AVX2)
-#define WITH_CONSTANT_LAG(lag, call)                                           \
-  switch (lag) {                                                               \
-  case 1: call(1); break;                                                      \
-  case 2: call(2); break;                                                      \
-  case 3: call(3); break;                                                      \
-  default: call(lag);                                                          \
-  }
-#else
-#define WITH_CONSTANT_LAG(lag, call) call(lag);
-#endif
-
-/* Where the rows of a group start. A short group repeats its last row. */
-typedef struct {
-  size_t x[LANES], weights[LANES];
-} Group;
-
-LANES_INLINE size_t member(size_t first, size_t k, size_t end) {
-  return first + k < end ? first + k : end - 1;
-}
+#include "kernels/simd/groups.h"
 
 LANES_INLINE bool factor_square(const ArkamfTridiagonal* factors, size_t lag,
                                 const size_t row[LANES], size_t u, size_t count,
@@ -55,10 +30,7 @@ LANES_INLINE bool factor_square(const ArkamfTridiagonal* factors, size_t lag,
     }
     square[k] = d[k];
   }
-  lanes_transpose(square);
-  LANES_UNROLL
-  for (size_t k = 0; k < LANES; k++)
-    lanes_put(factors->pivots + row[k] + u, count, square[k]);
+  put_square(square, row, count, factors->pivots + u);
   return true;
 }
 
@@ -149,10 +121,7 @@ LANES_INLINE void backward_square(Pass pass, size_t lag, bool uniform,
                      lanes_load(tile + (u + k) * LANES));
     square[k] = t[k];
   }
-  lanes_transpose(square);
-  LANES_UNROLL
-  for (size_t k = 0; k < LANES; k++)
-    lanes_put(x + group->x[k] + u, count, square[k]);
+  put_square(square, group->x, count, x + u);
 }
 
 /* Where uniform, all rows of the group have one pattern. */

@@ -17,6 +17,10 @@ ArkamfStridedApply KERNEL(strided_apply);
 ArkamfTridiagonalFactor KERNEL(strided_factor);
 ArkamfStridedForward KERNEL(strided_forward);
 ArkamfStridedBackward KERNEL(strided_backward);
+ArkamfLinksApply KERNEL(links_apply);
+ArkamfLinksSolve KERNEL(links_solve);
+ArkamfLinksEliminate KERNEL(links_eliminate);
+ArkamfLinksSubstitute KERNEL(links_substitute);
 ArkamfBandFactor KERNEL(band_factor);
 ArkamfBandSolve KERNEL(band_solve);
 ArkamfChainsApply KERNEL(chains_apply);
@@ -67,6 +71,17 @@ LANES_INLINE void put_sum(ArkamfSum sum, Lanes x, Lanes Lx, double* y, size_t u,
   const Lanes base = sum.base ? lanes_get(sum.base + u, count) : lanes_all(0);
   const Lanes head = lanes_fma(lanes_all(sum.identity), x, base);
   lanes_put(y + u, count, lanes_fma(lanes_all(sum.scale), Lx, head));
+}
+
+/* Adds count values x to the update at index u. Returns the new values there,
+ * or x if there is no update. */
+LANES_INLINE Lanes put_update(ArkamfUpdate update, Lanes x, size_t u,
+                              size_t count) {
+  if (!update.target) return x;
+  x = lanes_fma(lanes_all(update.weight), x,
+                lanes_get(update.target + u, count));
+  lanes_put(update.target + u, count, x);
+  return x;
 }
 
 #endif

@@ -1,31 +1,56 @@
-/* Thomas' algorithm on strided lines, a row of the array at a time. With
- * weights (a, b, c) and reciprocal pivots d: d_i = 1 / (1 - gamma b_i - gamma^2
- * a_i c_{i-1} d_{i-1}) t_i = d_i (r_i + gamma a_i t_{i-1}) x_i = t_i + gamma
- * c_i d_i x_{i+1} */
+/* Thomas' algorithm on strided lines, a row of the array at a time. It solves
+ * (I - gamma L) x = r, with the weights (a, b, c) and reciprocal pivots d. Past
+ * a turn, a and c change roles, and so do i - 1 and i + 1. */
+
+/* clang-format off */
+/*   d_i = 1 / (1 - gamma b_i - gamma^2 a_i c_{i-1} d_{i-1})    factor
+ *   t_i = d_i (r_i + gamma a_i t_{i-1})                        forward
+ *   x_i = t_i + gamma c_i d_i x_{i+1}                          backward */
+/* clang-format on */
 
 #include "kernels/simd/simd.h"
 
-size_t KERNEL(strided_factor)(const ArkamfTridiagonal* factors) {
+/* What eliminating the pack at index other takes from the pivots at index u. */
+LANES_INLINE Lanes coupling_of(const ArkamfTridiagonal* factors, size_t u,
+                               size_t other) {
+  const double* a = factors->lines->weights;
+  const double* c = a + 2 * factors->lines->diagonal_stride;
+  const Lanes gamma = lanes_all(factors->gamma);
+  const Lanes there = lanes_mul(gamma, lanes_load((other < u ? a : c) + u));
+  const Lanes back = lanes_mul(gamma, lanes_load((other < u ? c : a) + other));
+  return lanes_mul(there, lanes_mul(back, lanes_load(factors->pivots + other)));
+}
+
+LANES_INLINE bool factor_row(const ArkamfTridiagonal* factors, size_t bundle,
+                             size_t point) {
   const ArkamfLines* lines = factors->lines;
   const size_t row = lines->point_stride;
-  const double* a = lines->weights;
-  const double* b = a + lines->diagonal_stride;
-  const double* c = b + lines->diagonal_stride;
-  double* d = factors->pivots;
-  const Lanes gamma = lanes_all(factors->gamma);
-  for (size_t u = 0, end = lines->bundles * lines->points * row; u < end;
-       u += LANES) {
-    Lanes coupling = lanes_all(0);
-    if (u >= row) {
-      const Lanes above = lanes_mul(gamma, lanes_load(c + u - row));
-      coupling = lanes_mul(lanes_mul(gamma, lanes_load(a + u)),
-                           lanes_mul(above, lanes_load(d + u - row)));
-    }
+  const size_t start = (bundle * lines->points + point) * row;
+  const double* b = lines->weights + lines->diagonal_stride;
+  const bool below = point > 0 && !arkamf_is_past_turn(factors->turn, point);
+  const bool above = point + 1 < lines->points &&
+                     arkamf_is_past_turn(factors->turn, point + 1);
+  for (size_t u = start; u < start + row; u += LANES) {
+    Lanes coupling = below ? coupling_of(factors, u, u - row) : lanes_all(0);
+    if (above) coupling = lanes_add(coupling, coupling_of(factors, u, u + row));
     Lanes inverse;
-    if (!next_pivots(lanes_mul(gamma, lanes_load(b + u)), coupling, &inverse))
-      return u / row % lines->points;
-    lanes_store(d + u, inverse);
+    if (!next_pivots(lanes_mul(lanes_all(factors->gamma), lanes_load(b + u)),
+                     coupling, &inverse))
+      return false;
+    lanes_store(factors->pivots + u, inverse);
   }
+  return true;
+}
+
+size_t KERNEL(strided_factor)(const ArkamfTridiagonal* factors) {
+  const ArkamfLines lines = *factors->lines;
+  ArkamfTridiagonal local = *factors;
+  local.lines = &lines;
+  for (size_t bundle = 0; bundle < lines.bundles; bundle++)
+    for (size_t done = 0; done < lines.points; done++) {
+      const size_t point = arkamf_point_to_factor(&local, done);
+      if (!factor_row(&local, bundle, point)) return point;
+    }
   return ARKAMF_FACTORED;
 }
 
@@ -66,79 +91,78 @@ LANES_INLINE Step step_of(const PassRow* row, size_t pack) {
   return (Step){pivot, lanes_mul(weight, pivot)};
 }
 
-LANES_INLINE void forward_pack(const PassRow* row, Step step, size_t pack,
-                               size_t count) {
-  double* x = row->x + pack * LANES;
-  lanes_put(x, count,
-            lanes_fma(step.multiplier,
-                      lanes_get(row->done + pack * LANES, count),
-                      lanes_mul(step.pivot, lanes_get(x, count))));
+typedef enum { FORWARD, BACKWARD } Half;
+
+/* Returns the pack's results. The update's target is at the row's start. */
+LANES_INLINE Lanes solve_pack(Half half, const PassRow* row, Step step,
+                              ArkamfUpdate update, size_t pack, size_t count) {
+  const size_t column = pack * LANES;
+  Lanes x = lanes_get(row->x + column, count);
+  if (half == FORWARD) x = lanes_mul(step.pivot, x);
+  x = lanes_fma(step.multiplier, lanes_get(row->done + column, count), x);
+  lanes_put(row->x + column, count, x);
+  return put_update(update, x, column, count);
 }
 
-void KERNEL(strided_forward)(const ArkamfTridiagonal* factors, double* x,
-                             ArkamfWindow window) {
+/* The full packs first ... end - 1. They go the way that the rows do, which
+ * makes one stream for the prefetcher. Returns total plus their results. */
+LANES_INLINE Lanes solve_packs(Half half, bool down, const PassRow* row,
+                               ArkamfUpdate update, size_t first, size_t end,
+                               Lanes total) {
+  const size_t next = down ? SIZE_MAX : 1;
+  const size_t stop = down ? first - 1 : end;
+  for (size_t pack = down ? end - 1 : first; pack != stop;) {
+    const uint32_t pattern = row->pattern[pack];
+    const Step step = step_of(row, pack);
+    do {
+      total =
+          lanes_add(total, solve_pack(half, row, step, update, pack, LANES));
+      pack += next;
+    } while (pack != stop && row->pattern[pack] == pattern);
+  }
+  return total;
+}
+
+LANES_INLINE Lanes solve_rows(Half half, bool down,
+                              const ArkamfTridiagonal* factors, double* x,
+                              ArkamfUpdate update, ArkamfWindow window) {
   const ArkamfLines* lines = factors->lines;
   const size_t whole = whole_packs(lines, window);
-  size_t outer = window.first_row / lines->points;
-  size_t point = window.first_row % lines->points;
-  for (size_t index = window.first_row; index < window.end_row; index++) {
-    const PassRow row = pass_row(factors, x, outer, point, 0);
-    for (size_t pack = window.first_pack; pack < whole;) {
-      const uint32_t pattern = row.pattern[pack];
-      const Step step = step_of(&row, pack);
-      do forward_pack(&row, step, pack++, LANES);
-      while (pack < whole && row.pattern[pack] == pattern);
-    }
+  const size_t start = down ? window.end_row - 1 : window.first_row;
+  size_t outer = start / lines->points;
+  size_t point = start % lines->points;
+  Lanes total = lanes_all(0);
+  for (size_t left = window.end_row - window.first_row; left > 0; left--) {
+    const PassRow row = pass_row(factors, x, outer, point, down ? 2 : 0);
+    const ArkamfUpdate own = {
+        update.target ? update.target + (row.x - x) : NULL, update.weight};
+    total = solve_packs(half, down, &row, own, window.first_pack, whole, total);
     if (whole < window.end_pack)
-      forward_pack(&row, step_of(&row, whole), whole, lines->inner % LANES);
-    if (++point == lines->points) {
+      total = lanes_add(total, solve_pack(half, &row, step_of(&row, whole), own,
+                                          whole, lines->inner % LANES));
+    if (down && point-- == 0) {
+      point = lines->points - 1;
+      outer--;
+    } else if (!down && ++point == lines->points) {
       point = 0;
       outer++;
     }
   }
+  return total;
 }
 
-LANES_INLINE Lanes backward_pack(const PassRow* row, Step step, double* target,
-                                 double weight, size_t pack, size_t count) {
-  const size_t column = pack * LANES;
-  Lanes x = lanes_fma(step.multiplier, lanes_get(row->done + column, count),
-                      lanes_get(row->x + column, count));
-  lanes_put(row->x + column, count, x);
-  if (target) {
-    x = lanes_fma(lanes_all(weight), x, lanes_get(target + column, count));
-    lanes_put(target + column, count, x);
-  }
-  return x;
+void KERNEL(strided_forward)(const ArkamfTridiagonal* factors, double* x,
+                             ArkamfWindow window) {
+  if (arkamf_is_past_turn(factors->turn, window.first_row))
+    solve_rows(FORWARD, true, factors, x, (ArkamfUpdate){0}, window);
+  else
+    solve_rows(FORWARD, false, factors, x, (ArkamfUpdate){0}, window);
 }
 
 double KERNEL(strided_backward)(const ArkamfTridiagonal* factors, double* x,
                                 ArkamfUpdate update, ArkamfWindow window) {
-  const ArkamfLines* lines = factors->lines;
-  const size_t whole = whole_packs(lines, window);
-  size_t outer = window.end_row / lines->points;
-  size_t point = window.end_row % lines->points;
-  Lanes total = lanes_all(0);
-  for (size_t index = window.end_row; index-- > window.first_row;) {
-    if (point-- == 0) {
-      point = lines->points - 1;
-      outer--;
-    }
-    const PassRow row = pass_row(factors, x, outer, point, 2);
-    double* target =
-        update.target ? update.target + index * lines->inner : NULL;
-    /* Packs descend as rows do, which makes one stream for the prefetcher. */
-    if (whole < window.end_pack)
-      total = lanes_add(total, backward_pack(&row, step_of(&row, whole), target,
-                                             update.weight, whole,
-                                             lines->inner % LANES));
-    for (size_t pack = whole; pack > window.first_pack;) {
-      const uint32_t pattern = row.pattern[pack - 1];
-      const Step step = step_of(&row, pack - 1);
-      do
-        total = lanes_add(total, backward_pack(&row, step, target,
-                                               update.weight, --pack, LANES));
-      while (pack > window.first_pack && row.pattern[pack - 1] == pattern);
-    }
-  }
-  return lanes_sum(total);
+  return lanes_sum(
+      arkamf_is_past_turn(factors->turn, window.first_row)
+          ? solve_rows(BACKWARD, false, factors, x, update, window)
+          : solve_rows(BACKWARD, true, factors, x, update, window));
 }
