@@ -25,7 +25,8 @@ int ARKAMFSetLinearSolver(void* arkode_mem, SUNLinearSolver S, SUNMatrix A) {
   ArkamfLog* log = &linsol->log;
   ARKAMF_REQUIRE(log, arkode_mem);
   ARKAMF_TRY(arkamf_solver_accepts(&linsol->solver, log, A));
-  ARKAMF_TRY(arkamf_require_arkstep(log, arkode_mem, __func__));
+  ARKAMF_TRY(arkamf_linsol_agree_to_attach(
+      linsol, arkamf_require_arkstep(log, arkode_mem, __func__)));
 
   const int flag = ARKodeSetLinearSolver(arkode_mem, S, A);
   /* Then it is we who have failed, and our message stands. */

@@ -45,6 +45,12 @@ int arkamf_linsol_require(SUNLinearSolver S, const char* caller,
                      caller, S ? "of another kind" : "NULL");
 }
 
+int arkamf_linsol_agree_to_attach(ArkamfLinsol* linsol, int status) {
+  const ArkamfDistribution* ranks = &linsol->solver.op->space.distribution;
+  if (!ranks->ops || linsol->solver.op->grid.axes == 0) return status;
+  return ranks->ops->agree(ranks->data, &linsol->log, status);
+}
+
 int arkamf_linsol_conclude(ArkamfLinsol* linsol, int status, bool final,
                            double gamma) {
   ArkamfLog* log = &linsol->log;
@@ -223,8 +229,11 @@ static int amf_set_product(SUNLinearSolver S, void* integrator,
   linsol->lone.service = product ? ARKAMF_SERVES_STAGES : ARKAMF_SERVES_MASS;
   arkamf_mass_solves_release(&linsol->lone.mass);
   if (!product) return 0;
-  linsol->attach_status =
+  const int status =
       arkamf_roster_attach(&linsol->roster, &linsol->log, integrator, product);
+  linsol->attach_status = arkamf_linsol_agree_to_attach(linsol, status);
+  if (status == ARKAMF_SUCCESS && linsol->attach_status != ARKAMF_SUCCESS)
+    arkamf_roster_detach(&linsol->roster, integrator);
   if (linsol->attach_status != ARKAMF_SUCCESS) return SUNLS_QRSOL_FAIL;
   arkamf_roster_guide(&linsol->roster, arkamf_solver_source(&linsol->solver));
   return 0;

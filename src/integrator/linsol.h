@@ -61,6 +61,11 @@ int arkamf_linsol_solve_for(ArkamfLinsol* linsol, ArkamfAttachment* attachment,
                             const ArkamfQuotient* quotient, N_Vector x,
                             N_Vector b);
 
+/* An integrator clones vectors as it takes a solver, and some kinds of vector
+ * do that on all ranks together. So ranks that know their blocks agree first.
+ */
+int arkamf_linsol_agree_to_attach(ArkamfLinsol* linsol, int status);
+
 /* Keeps the operator's message, with gamma unless that is 0, and logs it as it
  * deserves. */
 int arkamf_linsol_conclude(ArkamfLinsol* linsol, int status, bool final,

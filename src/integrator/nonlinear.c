@@ -252,9 +252,14 @@ SUNNonlinearSolver SUNNonlinSol_AMF(N_Vector y, SUNLinearSolver S, ARKRhsFn fi,
       check_arguments(linsol, y, fi, sunctx) != ARKAMF_SUCCESS)
     return NULL;
   Newton* newton = arkamf_allocate(&linsol->log, 1, sizeof *newton);
-  if (!newton) return NULL;
+  /* Some kinds of vector are cloned on all ranks together. */
+  N_Vector b = N_VClone(y);
+  if (!newton) {
+    arkamf_drop_vector(&b);
+    return NULL;
+  }
   linsol->references++;
-  *newton = (Newton){linsol, fi, .b = N_VClone(y),
+  *newton = (Newton){linsol, fi, .b = b,
                      .most_iterations = ARKAMF_DEFAULT_ITERATIONS};
   SUNNonlinearSolver NLS = newton->b ? SUNNonlinSolNewEmpty(sunctx) : NULL;
   if (!NLS) {

@@ -124,15 +124,19 @@ int ARKAMFSetPreconditioner(void* arkode_mem, SUNLinearSolver krylov,
   ARKAMF_TRY(arkamf_solver_accepts(&linsol->solver, log, A));
   ArkamfKrylovFields fields;
   ARKAMF_TRY(arkamf_krylov_fields(log, krylov, &fields));
-  ARKAMF_TRY(arkamf_require_arkstep(log, arkode_mem, __func__));
+  ARKAMF_TRY(arkamf_linsol_agree_to_attach(
+      linsol, arkamf_require_arkstep(log, arkode_mem, __func__)));
 
   Preconditioner* self = loan_for(linsol, krylov);
   /* SUNMatClone would not survive a failure. */
   SUNMatrix matrix = self ? A->ops->clone(A) : NULL;
-  if (!matrix) return ARKAMF_MEM_FAIL;
-  const int status =
-      arkamf_arkode_status(log, "ARKodeSetLinearSolver",
-                           ARKodeSetLinearSolver(arkode_mem, krylov, NULL));
+  int status = arkamf_linsol_agree_to_attach(linsol, matrix ? ARKAMF_SUCCESS
+                                                            : ARKAMF_MEM_FAIL);
+  if (!matrix) return status;
+  if (status == ARKAMF_SUCCESS)
+    status =
+        arkamf_arkode_status(log, "ARKodeSetLinearSolver",
+                             ARKodeSetLinearSolver(arkode_mem, krylov, NULL));
   if (status != ARKAMF_SUCCESS) {
     SUNMatDestroy(matrix);
     return status;
