@@ -6,6 +6,7 @@ include(CheckLinkerFlag)
 set(CMAKE_REQUIRED_QUIET ON)
 
 file(GLOB sources RELATIVE "${CMAKE_CURRENT_SOURCE_DIR}" CONFIGURE_DEPENDS */*.c)
+list(FILTER sources EXCLUDE REGEX "^fortran/")
 file(GLOB simd_sources CONFIGURE_DEPENDS kernels/simd/*.c)
 file(GLOB headers CONFIGURE_DEPENDS "${PROJECT_SOURCE_DIR}/include/arkamf/*.h")
 set(definitions "")

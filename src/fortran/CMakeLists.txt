@@ -26,9 +26,12 @@ if(NOT ARKAMF_SUNDIALS_MODULE_DIR)
     "-DARKAMF_SUNDIALS_MODULE_DIR=<folder>.")
 endif()
 
+if(ARKAMF_ENABLE_MPI)
+  set(mpi_modules fnvecparallel_mod fnvecmpiplusx_mod fnvecmpimanyvector_mod)
+endif()
 set(dependencies "")
 foreach(module farkode_mod fnvecserial_mod fnvecopenmp_mod fsunlinsolklu_mod
-        fsunmatrixsparse_mod fcore_mod)
+        fsunmatrixsparse_mod fcore_mod ${mpi_modules})
   if(TARGET SUNDIALS::${module})
     list(APPEND dependencies $<LINK_ONLY:SUNDIALS::${module}>)
   endif()
@@ -50,6 +53,11 @@ target_link_libraries(farkamf_mod PUBLIC arkamf INTERFACE ${dependencies})
 target_compile_definitions(farkamf_mod PRIVATE
   ARKAMF_INDEX=c_int${arkamf_sundials_index_bits}_t)
 target_compile_options(farkamf_mod PRIVATE $<$<BOOL:${ARKAMF_WERROR}>:-Werror>)
+
+if(ARKAMF_ENABLE_MPI)
+  target_sources(farkamf_mod PRIVATE communicator.c)
+  target_compile_definitions(farkamf_mod PRIVATE ARKAMF_HAVE_MPI)
+endif()
 
 # Newer SUNDIALS keep their types in one module.
 set(definitions "")

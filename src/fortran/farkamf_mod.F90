@@ -27,11 +27,17 @@ module farkamf_mod
   public :: FSUNLinSol_AMF, FSUNLinSol_AMFGetKernels, FSUNLinSol_AMFGetLastMessage
   public :: FSUNNonlinSol_AMF
   public :: FARKAMFStudySetMethods, FARKAMFStudySetForms, FARKAMFStudyPlot
+#ifdef ARKAMF_HAVE_MPI
+  public :: FSUNMatrix_AMFSetGridMPI
+#endif
 
 contains
 
 #include "wrapped.inc"
 #include "study_wrapped.inc"
+#ifdef ARKAMF_HAVE_MPI
+#include "mpi_wrapped.inc"
+#endif
 
   function to_c(text) result(string)
     character(len=*), intent(in) :: text
