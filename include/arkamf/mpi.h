@@ -12,10 +12,11 @@
 extern "C" {
 #endif
 
-/* SUNMatrix_AMFSetGrid for a matrix made from a Parallel or MPIPlusX vector.
- * This rank's block has points[a] points along axis a, and starts at the index
- * offsets[a] of the whole grid, counted from 0. offsets may be NULL if comm is
- * Cartesian, with axis a as its dimension a. comm is duplicated.
+/* SUNMatrix_AMFSetGrid for a matrix made from a Parallel, MPIPlusX or
+ * MPIManyVector vector. This rank's block has points[a] points along axis a,
+ * and starts at the index offsets[a] of the whole grid, counted from 0. offsets
+ * may be NULL if comm is Cartesian, with axis a as its dimension a. comm is
+ * duplicated.
  *
  * All ranks call it together, once, and from then on all functions that set,
  * apply or solve with A. Those take this block's coefficients, and the

@@ -10,15 +10,16 @@
 #endif
 
 #ifdef ARKAMF_HAVE_MPI
+#include <nvector/nvector_mpimanyvector.h>
 #include <nvector/nvector_mpiplusx.h>
 #include <nvector/nvector_parallel.h>
 #define SUPPORTED                                                              \
-  "serial, OpenMP, Pthreads or Parallel vector, or a ManyVector or "           \
-  "MPIPlusX around the first three"
+  "serial, OpenMP, Pthreads or Parallel vector, or a ManyVector, "             \
+  "MPIManyVector or MPIPlusX of those"
 #else
 #define SUPPORTED                                                              \
-  "serial, OpenMP or Pthreads vector, or a ManyVector of those; Parallel and " \
-  "MPIPlusX vectors need "                                                     \
+  "serial, OpenMP or Pthreads vector, or a ManyVector of those; Parallel, "    \
+  "MPIPlusX and MPIManyVector vectors need "                                   \
   "arkamf built with ARKAMF_ENABLE_MPI"
 #endif
 
@@ -67,7 +68,31 @@ static int thread_count(N_Vector y) {
 
 const char* arkamf_vector_parallel_kind(N_Vector y) {
   if (id_of(y) == SUNDIALS_NVEC_PARALLEL) return "Parallel";
+  if (id_of(y) == SUNDIALS_NVEC_MPIMANYVECTOR) return "MPIManyVector";
   return id_of(y) == SUNDIALS_NVEC_MPIPLUSX ? "MPIPlusX" : NULL;
+}
+
+/* What an MPIPlusX wraps; any other vector itself. */
+static N_Vector unwrap(N_Vector y) {
+#ifdef ARKAMF_HAVE_MPI
+  if (id_of(y) == SUNDIALS_NVEC_MPIPLUSX) return N_VGetLocalVector_MPIPlusX(y);
+#endif
+  return y;
+}
+
+/* For a vector that is one array in this process, on its own or as a share. */
+static const char* unsupported_share(N_Vector y) {
+#ifdef ARKAMF_HAVE_MPI
+  if (id_of(y) == SUNDIALS_NVEC_PARALLEL) return NULL;
+#endif
+  return unsupported_kind(unwrap(y));
+}
+
+static sunindextype own_length(N_Vector y) {
+#ifdef ARKAMF_HAVE_MPI
+  if (id_of(y) == SUNDIALS_NVEC_PARALLEL) return N_VGetLocalLength_Parallel(y);
+#endif
+  return N_VGetLength(unwrap(y));
 }
 
 static int set_shape(ArkamfLog* log, sunindextype length, int threads,
@@ -82,6 +107,14 @@ static int set_shape(ArkamfLog* log, sunindextype length, int threads,
 }
 
 ArkamfPieces arkamf_vector_pieces(N_Vector v) {
+  v = unwrap(v);
+#ifdef ARKAMF_HAVE_MPI
+  if (id_of(v) == SUNDIALS_NVEC_MPIMANYVECTOR) {
+    const struct _N_VectorContent_MPIManyVector* content = v->content;
+    return (ArkamfPieces){(size_t)content->num_subvectors,
+                          content->subvec_array};
+  }
+#endif
 #ifdef SUNDIALS_NVECTOR_MANYVECTOR
   /* Its content is public, so the library need not link its functions. */
   if (!v->ops->nvgetarraypointer && id_of(v) == SUNDIALS_NVEC_MANYVECTOR) {
@@ -90,25 +123,29 @@ ArkamfPieces arkamf_vector_pieces(N_Vector v) {
                           content->subvec_array};
   }
 #endif
-  (void)v;
   return (ArkamfPieces){0};
 }
 
 static int pieces_shape(ArkamfLog* log, N_Vector y, ArkamfVectorShape* shape) {
   const ArkamfPieces pieces = arkamf_vector_pieces(y);
+  const bool spread = id_of(y) == SUNDIALS_NVEC_MPIMANYVECTOR;
+  sunindextype length = 0;
   int threads = 1;
   for (size_t p = 0; p < pieces.count; p++) {
     N_Vector piece = pieces.vectors[p];
-    const char* kind = unsupported_kind(piece);
+    const char* kind =
+        spread ? unsupported_share(piece) : unsupported_kind(piece);
     if (kind)
       return ARKAMF_FAIL(
           log, ARKAMF_UNSUPPORTED,
-          "Piece %zu of the ManyVector is a %s vector, which is "
-          "not supported. Use serial, OpenMP or Pthreads pieces.",
-          p, kind);
-    if (thread_count(piece) > threads) threads = thread_count(piece);
+          "Piece %zu of the %sManyVector is a %s vector, which is "
+          "not supported. Use %sserial, OpenMP or Pthreads pieces.",
+          p, spread ? "MPI" : "", kind, spread ? "Parallel, MPIPlusX, " : "");
+    length += own_length(piece);
+    if (thread_count(unwrap(piece)) > threads)
+      threads = thread_count(unwrap(piece));
   }
-  return set_shape(log, N_VGetLength(y), threads, shape);
+  return set_shape(log, length, threads, shape);
 }
 
 int arkamf_vector_shape(ArkamfLog* log, N_Vector y, ArkamfVectorShape* shape) {
@@ -116,24 +153,19 @@ int arkamf_vector_shape(ArkamfLog* log, N_Vector y, ArkamfVectorShape* shape) {
     return ARKAMF_FAIL(log, ARKAMF_ILL_INPUT,
                        "The vector is NULL. Pass a valid N_Vector.");
   if (arkamf_vector_pieces(y).count > 0) return pieces_shape(log, y, shape);
-#ifdef ARKAMF_HAVE_MPI
-  if (id_of(y) == SUNDIALS_NVEC_PARALLEL)
-    return set_shape(log, N_VGetLocalLength_Parallel(y), 1, shape);
-  if (id_of(y) == SUNDIALS_NVEC_MPIPLUSX) y = N_VGetLocalVector_MPIPlusX(y);
-#endif
-  const char* kind = unsupported_kind(y);
+  const char* kind = unsupported_share(y);
   if (kind)
     return ARKAMF_FAIL(log, ARKAMF_UNSUPPORTED,
                        "A %s vector is not supported. Use a " SUPPORTED ".",
                        kind);
-  return set_shape(log, N_VGetLength(y), thread_count(y), shape);
+  return set_shape(log, own_length(y), thread_count(unwrap(y)), shape);
 }
 
 static bool has_data(N_Vector v) {
   const ArkamfPieces pieces = arkamf_vector_pieces(v);
   for (size_t p = 0; p < pieces.count; p++)
     if (!N_VGetArrayPointer(pieces.vectors[p]) &&
-        N_VGetLength(pieces.vectors[p]) > 0)
+        own_length(pieces.vectors[p]) > 0)
       return false;
   return pieces.count > 0 || N_VGetArrayPointer(v);
 }
@@ -158,7 +190,7 @@ int arkamf_vector_require(ArkamfLog* log, N_Vector v, const char* name,
 void arkamf_vector_gather(N_Vector v, double* array) {
   const ArkamfPieces pieces = arkamf_vector_pieces(v);
   for (size_t p = 0; p < pieces.count; p++) {
-    const size_t length = (size_t)N_VGetLength(pieces.vectors[p]);
+    const size_t length = (size_t)own_length(pieces.vectors[p]);
     if (length > 0)
       memcpy(array, N_VGetArrayPointer(pieces.vectors[p]),
              length * sizeof *array);
@@ -169,7 +201,7 @@ void arkamf_vector_gather(N_Vector v, double* array) {
 void arkamf_vector_scatter(const double* array, N_Vector v) {
   const ArkamfPieces pieces = arkamf_vector_pieces(v);
   for (size_t p = 0; p < pieces.count; p++) {
-    const size_t length = (size_t)N_VGetLength(pieces.vectors[p]);
+    const size_t length = (size_t)own_length(pieces.vectors[p]);
     if (length > 0)
       memcpy(N_VGetArrayPointer(pieces.vectors[p]), array,
              length * sizeof *array);

@@ -28,7 +28,8 @@ typedef struct {
   N_Vector* vectors;
 } ArkamfPieces;
 
-/* Those of a ManyVector. Any other vector has none. */
+/* Those of a ManyVector, also within an MPIPlusX, or of an MPIManyVector. Any
+ * other vector has none. */
 ArkamfPieces arkamf_vector_pieces(N_Vector v);
 
 /* Copy v's pieces to an array, one after the other, and back. They do nothing

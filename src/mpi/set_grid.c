@@ -35,10 +35,11 @@ static int check_matrix(ArkamfLog* log, const ArkamfSplit* split) {
                        "split matrix. Pass one from SUNMatrix_AMF or "
                        "SUNMatrix_AMFFromRhs, on every rank.");
   if (!arkamf_space_is_spread(&split->op->space))
-    return ARKAMF_FAIL(log, ARKAMF_ILL_INPUT,
-                       "SUNMatrix_AMFSetGridMPI: the matrix was not made from "
-                       "a Parallel or MPIPlusX vector. Use one of those, or "
-                       "call SUNMatrix_AMFSetGrid.");
+    return ARKAMF_FAIL(
+        log, ARKAMF_ILL_INPUT,
+        "SUNMatrix_AMFSetGridMPI: the matrix was not made from "
+        "a Parallel, MPIPlusX or MPIManyVector vector. Use one of those, or "
+        "call SUNMatrix_AMFSetGrid.");
   if (split->op->grid.axes)
     return ARKAMF_FAIL(log, ARKAMF_ILL_INPUT,
                        "SUNMatrix_AMFSetGridMPI: the matrix has a grid "

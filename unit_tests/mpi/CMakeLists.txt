@@ -23,7 +23,18 @@ endfunction()
 set(launcher ${MPIEXEC_EXECUTABLE} ${MPIEXEC_NUMPROC_FLAG})
 
 add_library(mpi_pair STATIC pair.c run.c)
-target_link_libraries(mpi_pair PUBLIC test_support)
+target_link_libraries(mpi_pair PUBLIC test_support SUNDIALS::nvecmanyvector)
+
+if(ARKAMF_ENABLE_FORTRAN)
+  find_package(MPI QUIET COMPONENTS Fortran)
+endif()
+if(MPI_Fortran_HAVE_F90_MODULE AND TARGET SUNDIALS::fnvecparallel_mod)
+  add_executable(test_mpi_fortran test_mpi_fortran.F90)
+  target_link_libraries(test_mpi_fortran PRIVATE arkamf::farkamf_mod MPI::MPI_Fortran)
+  arkamf_add_mpi_run(mpi_fortran_3 ${launcher} 3 $<TARGET_FILE:test_mpi_fortran>)
+else()
+  arkamf_skip_test(mpi_fortran_3 "it needs ARKAMF_ENABLE_FORTRAN, and MPI's module")
+endif()
 
 # Runs test_NAME.c on each of the numbers of ranks.
 function(arkamf_add_mpi_test name)
@@ -41,6 +52,7 @@ arkamf_add_mpi_test(mpi_probing 1 4)
 arkamf_add_mpi_test(mpi_errors 3)
 arkamf_add_mpi_test(mpi_reaction 3)
 arkamf_add_mpi_test(mpi_messages 2 7 8)
+arkamf_add_mpi_test(mpi_pieces 3)
 arkamf_add_mpi_test(mpi_totals 3)
 target_link_libraries(test_mpi_totals PRIVATE test_box)
 

@@ -2,10 +2,12 @@
 
 #include <stdlib.h>
 
+#include <nvector/nvector_manyvector.h>
 #include <nvector/nvector_mpiplusx.h>
 #include <nvector/nvector_parallel.h>
 
 #include "base/noise.h"
+#include "base/nvector.h"
 
 int world_rank(void) {
   int rank = 0;
@@ -57,6 +59,45 @@ static Block block_of(const Model* model, const int* ranks, int rank) {
   return block;
 }
 
+/* Unlike a wrapper, its clone owns what is inside. */
+static N_Vector clone_wrapper(N_Vector wrapper, int count, N_Vector* inside) {
+  N_Vector clone = N_VClone(wrapper);
+  N_VDestroy(wrapper);
+  while (count > 0) N_VDestroy(inside[--count]);
+  return clone;
+}
+
+static N_Vector in_plus_x(N_Vector local) {
+  return clone_wrapper(N_VMake_MPIPlusX(MPI_COMM_WORLD, local, local->sunctx),
+                       1, &local);
+}
+
+static N_Vector in_pieces(const Model* model, sunindextype size,
+                          sunindextype total, SUNContext ctx) {
+  const int count = model->species;
+  const bool serial = model->pieces == MANY_SERIAL;
+  N_Vector pieces[8];
+  for (int s = 0; s < count; s++)
+    pieces[s] = serial          ? N_VNew_Serial(size / count, ctx)
+                : model->plus_x ? in_plus_x(N_VNew_Serial(size / count, ctx))
+                                : N_VNew_Parallel(MPI_COMM_WORLD, size / count,
+                                                  total / count, ctx);
+  if (serial && model->plus_x)
+    return in_plus_x(
+        clone_wrapper(N_VNew_ManyVector(count, pieces, ctx), count, pieces));
+  return clone_wrapper(
+      N_VMake_MPIManyVector(MPI_COMM_WORLD, count, pieces, ctx), count, pieces);
+}
+
+double* value_of(N_Vector v, size_t unknown) {
+  const ArkamfPieces pieces = arkamf_vector_pieces(v);
+  if (pieces.count == 0) return N_VGetArrayPointer(v) + unknown;
+  ArkamfVectorShape shape = {0};
+  assert_ok(arkamf_vector_shape(NULL, pieces.vectors[0], &shape));
+  const size_t each = shape.size;
+  return N_VGetArrayPointer(pieces.vectors[unknown / each]) + unknown % each;
+}
+
 Pair pair_create(const Model* model, SUNContext ctx) {
   Pair pair = {ctx, {.model = *model}, {.model = *model}};
   Side* spread = &pair.spread;
@@ -66,8 +107,9 @@ Pair pair_create(const Model* model, SUNContext ctx) {
   const sunindextype size = (sunindextype)spread->block.size;
   const sunindextype total = (sunindextype)pair.whole.block.size;
   pair.whole.y = N_VNew_Serial(total, ctx);
-  if (model->plus_x) spread->inner = N_VNew_Serial(size, ctx);
-  spread->y = model->plus_x
+  if (model->plus_x && !model->pieces) spread->inner = N_VNew_Serial(size, ctx);
+  spread->y = model->pieces ? in_pieces(model, size, total, ctx)
+              : model->plus_x
                   ? N_VMake_MPIPlusX(MPI_COMM_WORLD, spread->inner, ctx)
                   : N_VNew_Parallel(MPI_COMM_WORLD, size, total, ctx);
   side_fill(&pair.whole, pair.whole.y, 0);
@@ -200,14 +242,14 @@ int side_set_blocks(const Side* side, int part) {
 
 void side_fill(const Side* side, N_Vector v, unsigned stream) {
   for (size_t u = 0; u < side->block.size; u++)
-    N_VGetArrayPointer(v)[u] = 1 + arkamf_noise(side_global(side, u), stream);
+    *value_of(v, u) = 1 + arkamf_noise(side_global(side, u), stream);
 }
 
 double pair_difference(const Pair* pair, N_Vector spread, N_Vector whole) {
   double largest = 0;
   for (size_t u = 0; u < pair->spread.block.size; u++) {
     const double gap =
-        fabs(N_VGetArrayPointer(spread)[u] -
+        fabs(*value_of(spread, u) -
              N_VGetArrayPointer(whole)[side_global(&pair->spread, u)]);
     largest = isnan(gap) ? INFINITY : fmax(largest, gap);
   }

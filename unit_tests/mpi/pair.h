@@ -17,6 +17,13 @@ typedef enum {
   FROZEN /* constant, with rows of zeros on the grid's edge */
 } Coefficients;
 
+/* Vectors with one piece for each species, for the blocked layout. */
+typedef enum {
+  ONE_ARRAY,
+  MANY_PARALLEL, /* an MPIManyVector of Parallel or MPIPlusX vectors */
+  MANY_SERIAL    /* of serial ones; or an MPIPlusX around a ManyVector */
+} Pieces;
+
 typedef struct {
   int axes, species;
   sunindextype points[3];
@@ -27,6 +34,7 @@ typedef struct {
   bool reacts;
   int ranks[3]; /* along each axis; 0 leaves it to MPI_Dims_create */
   bool plus_x;  /* MPIPlusX, else Parallel */
+  Pieces pieces;
 } Model;
 
 typedef struct {
@@ -70,6 +78,9 @@ int side_set_parts(const Side* side);
 
 /* The index in the whole vector of an unknown of the block. */
 size_t side_global(const Side* side, size_t unknown);
+
+/* This process's value of that number, in any kind of vector. */
+double* value_of(N_Vector v, size_t unknown);
 
 /* Fills v with the same noise, whichever side it belongs to. */
 void side_fill(const Side* side, N_Vector v, unsigned stream);

@@ -13,14 +13,14 @@ static int fi(sunrealtype t, N_Vector y, N_Vector ydot, void* data) {
   double* slope = N_VGetArrayPointer(run->slope);
   N_VConst(0, run->state);
   for (size_t u = 0; u < side->block.size; u++)
-    state[side_global(side, u)] = N_VGetArrayPointer(y)[u];
+    state[side_global(side, u)] = *value_of(y, u);
   if (is_spread(run))
     MPI_Allreduce(MPI_IN_PLACE, state, (int)N_VGetLength(y), MPI_DOUBLE,
                   MPI_SUM, MPI_COMM_WORLD);
   SUNMatMatvec(run->pair->whole.A, run->state, run->slope);
   if (run->extra) run->extra(&side->model, t, state, slope);
   for (size_t u = 0; u < side->block.size; u++)
-    N_VGetArrayPointer(ydot)[u] = slope[side_global(side, u)] + cos(t);
+    *value_of(ydot, u) = slope[side_global(side, u)] + cos(t);
   if (++run->calls == run->failing_call && world_rank() == world_size() - 1)
     return run->failure;
   return run->reaction ? ARKAMFReactionAddImplicit(run->reaction, t, y, ydot)
@@ -81,8 +81,13 @@ static int evolve(Run* run, SUNLinearSolver S, SUNMatrix A) {
   ARKodeSetUserData(mem, run);
   if (run->corrections == PRECONDITIONED)
     krylov = SUNLinSol_SPGMR(y, SUN_PREC_RIGHT, 30, y->sunctx);
-  const bool attached = (krylov ? ARKAMFSetPreconditioner(mem, krylov, S, A)
-                                : ARKAMFSetLinearSolver(mem, S, A)) == 0;
+  bool attached = (krylov ? ARKAMFSetPreconditioner(mem, krylov, S, A)
+                          : ARKAMFSetLinearSolver(mem, S, A)) == 0;
+  SUNNonlinearSolver newton =
+      run->own_newton ? SUNNonlinSol_AMF(y, S, fi, y->sunctx) : NULL;
+  if (run->own_newton)
+    attached = all_have(run, attached && newton) &&
+               ARKodeSetNonlinearSolver(mem, newton) == 0;
   if (run->corrections >= 0) SUNLinSol_AMFSetCorrections(S, run->corrections);
   if (run->reaction) ARKodeSetPostprocessStepFn(mem, end_of_step);
   if (!run->nonlinear) ARKodeSetLinear(mem, 0);
@@ -96,6 +101,7 @@ static int evolve(Run* run, SUNLinearSolver S, SUNMatrix A) {
                        : -1;
   SUNLinSol_AMFGetCount(S, ARKAMF_COUNT_SWEEPS, &run->sweeps);
   ARKodeFree(&mem);
+  if (newton) SUNNonlinSolFree(newton);
   if (krylov) SUNLinSolFree(krylov);
   return flag;
 }

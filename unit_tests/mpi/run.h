@@ -18,6 +18,7 @@ struct Run {
   /* Adds to fi, on the whole grid. May be NULL. */
   void (*extra)(const Model* model, double t, const double* y, double* ydot);
   bool nonlinear;
+  bool own_newton; /* SUNNonlinSol_AMF */
   /* On the last rank, fi's call of this number returns failure; 0 for none. */
   long failing_call;
   int failure;

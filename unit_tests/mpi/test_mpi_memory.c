@@ -30,13 +30,15 @@ void __wrap_free(void* memory) {
   __real_free(memory);
 }
 
-static void fail_each_allocation(Run run, SUNContext ctx) {
+static void fail_each_allocation(Run run, Pieces pieces, SUNContext ctx) {
   const Model model = {.axes = 2,
                        .species = 2,
                        .points = {5, 6},
                        .reach = {1, 1},
                        .reacts = true,
-                       .ranks = {0, 1}};
+                       .ranks = {0, 1},
+                       .layout = pieces ? ARKAMF_BLOCKED : ARKAMF_INTERLEAVED,
+                       .pieces = pieces};
   Pair pair = pair_build(&model, ctx);
   long number = 0;
   for (bool failed = true; failed;) {
@@ -55,16 +57,24 @@ static void fail_each_allocation(Run run, SUNContext ctx) {
 }
 
 static void in_a_matrix_built_by_hand(void** state) {
-  fail_each_allocation((Run){BY_HAND, .linearizes = true}, *state);
+  fail_each_allocation((Run){BY_HAND, .linearizes = true}, ONE_ARRAY, *state);
 }
 
 static void in_a_probed_matrix(void** state) {
-  fail_each_allocation((Run){.filling = PROBED}, *state);
+  fail_each_allocation((Run){.filling = PROBED}, ONE_ARRAY, *state);
+}
+
+/* These are cloned on all ranks together. */
+static void with_vectors_in_pieces(void** state) {
+  fail_each_allocation((Run){PROBED, .own_newton = true}, MANY_SERIAL, *state);
+  fail_each_allocation((Run){BY_HAND, .corrections = PRECONDITIONED},
+                       MANY_SERIAL, *state);
 }
 
 int main(void) {
   const struct CMUnitTest tests[] = {
       cmocka_unit_test(in_a_matrix_built_by_hand),
-      cmocka_unit_test(in_a_probed_matrix)};
+      cmocka_unit_test(in_a_probed_matrix),
+      cmocka_unit_test(with_vectors_in_pieces)};
   return run_on_ranks(tests, sizeof tests / sizeof *tests);
 }
