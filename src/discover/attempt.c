@@ -1,5 +1,7 @@
 #include "discover/attempt.h"
 
+#include <string.h>
+
 #include "discover/verify.h"
 
 static void weigh_rows(const ArkamfAttempt* attempt) {
@@ -21,15 +23,50 @@ static void weigh_rows(const ArkamfAttempt* attempt) {
   attempt->findings->rates = rates;
 }
 
+/* False if an entry, or the weight of its row, is not finite. */
+static bool weigh_stripes(const ArkamfAttempt* attempt) {
+  const ArkamfProbe* probe = attempt->probe;
+  const ArkamfStripes* stripes = &attempt->findings->stripes;
+  double* restrict weight = attempt->weight;
+  memset(weight, 0, probe->size * sizeof *weight);
+  for (size_t k = 0; k < stripes->count; k++) {
+    const size_t offset = (size_t)stripes->offset[k];
+    const ArkamfSpan rows =
+        arkamf_diagonal_rows(probe->size, stripes->offset[k]);
+    for (size_t row = rows.first; row < rows.end; row++)
+      weight[row] += fabs(stripes->value[k][row] * probe->step[row + offset]);
+  }
+  const double* diagonal = arkamf_stripe_at(stripes, 0);
+  ArkamfRates rates = {INFINITY, 0};
+  for (size_t row = 0; row < probe->size; row++) {
+    if (!isfinite(weight[row])) return false;
+    arkamf_rates_note(&rates, probe, row, diagonal[row], weight[row]);
+  }
+  attempt->findings->rates = rates;
+  return true;
+}
+
 static int fill_on_pattern(const ArkamfAttempt* attempt) {
   const ArkamfProbe* probe = attempt->probe;
   ArkamfFindings* findings = attempt->findings;
-  ARKAMF_TRY(arkamf_search_fill(probe, &findings->search, &findings->jacobian));
-  ARKAMF_TRY(arkamf_csr_check_finite(probe->log, &findings->jacobian));
-  weigh_rows(attempt);
+  ArkamfDecomposition* decomposition = &findings->decomposition;
+  ArkamfStripes* stripes = &findings->stripes;
   const ArkamfEntries entries = {&findings->jacobian, .scale = 1,
                                  .tolerance = attempt->accuracy.entry};
-  return arkamf_decompose(&findings->decomposition, &entries, attempt->op);
+  ARKAMF_TRY(arkamf_search_fill(probe, &findings->search, stripes,
+                                &findings->jacobian));
+  bool sorted = false;
+  if (stripes->count && weigh_stripes(attempt))
+    ARKAMF_TRY(arkamf_decompose_sort_plain(decomposition, stripes, &entries,
+                                           attempt->op, &sorted));
+  if (stripes->count && !sorted)
+    ARKAMF_TRY(arkamf_stripes_to_csr(probe->log, stripes, &findings->jacobian));
+  if (!sorted || !findings->recurs) arkamf_stripes_release(stripes);
+  if (sorted)
+    return arkamf_decompose_set_plain(decomposition, &entries, attempt->op);
+  ARKAMF_TRY(arkamf_csr_check_finite(probe->log, &findings->jacobian));
+  weigh_rows(attempt);
+  return arkamf_decompose(decomposition, &entries, attempt->op);
 }
 
 int arkamf_attempt(ArkamfAttempt* attempt) {
@@ -59,6 +96,7 @@ int arkamf_attempt(ArkamfAttempt* attempt) {
 }
 
 void arkamf_findings_release(ArkamfFindings* findings) {
+  arkamf_stripes_release(&findings->stripes);
   arkamf_csr_release(&findings->jacobian);
   arkamf_pieces_release(&findings->decomposition.pieces);
 }
@@ -71,6 +109,7 @@ void arkamf_findings_forget(ArkamfFindings* findings) {
   findings->checks = 0;
   arkamf_search_forget(&findings->search);
   findings->decomposition.has_grid = false;
+  findings->decomposition.plain_pattern = 0;
   pieces->size = 0;
   for (int a = 0; a < ARKAMF_MAX_AXES; a++) {
     pieces->axis[a].reach = 0;

@@ -16,7 +16,9 @@ typedef struct {
   ArkamfRates rates;
   unsigned checks; /* how many directions have been used */
   ArkamfSearch search;
+  ArkamfStripes stripes; /* the entries, in one form or the other */
   ArkamfCsr jacobian;
+  bool recurs; /* more fills will follow, so the stripes' memory is kept */
   ArkamfDecomposition decomposition;
 } ArkamfFindings;
 

@@ -35,7 +35,7 @@ static void sample(ArkamfDiagonal* diagonal, size_t row) {
 int arkamf_census_take(ArkamfLog* log, const ArkamfCsr* matrix, double scale,
                        ArkamfCensus* census) {
   const size_t capacity = arkamf_min(ARKAMF_CENSUS_DIAGONALS, 2 * matrix->rows);
-  *census = (ArkamfCensus){.matrix = matrix};
+  *census = (ArkamfCensus){matrix->rows, .matrix = matrix};
   census->diagonal = arkamf_allocate(log, capacity, sizeof *census->diagonal);
   if (!census->diagonal) return ARKAMF_MEM_FAIL;
   uint16_t slots[SLOTS] = {0};
@@ -53,4 +53,48 @@ int arkamf_census_take(ArkamfLog* log, const ArkamfCsr* matrix, double scale,
       diagonal->weight += fabs(value);
     }
   return ARKAMF_SUCCESS;
+}
+
+static void count_stripe(const double* value, size_t rows, double scale,
+                         ArkamfDiagonal* diagonal) {
+  size_t count = 0;
+  size_t negatives = 0;
+  double weight = 0;
+  for (size_t row = 0; row < rows; row++) {
+    if (value[row] == 0) continue;
+    if (count == diagonal->next_sample) {
+      diagonal->count = count;
+      sample(diagonal, row);
+    }
+    count++;
+    negatives += scale * value[row] < 0;
+    weight += fabs(scale * value[row]);
+  }
+  diagonal->count = count;
+  diagonal->negatives = negatives;
+  diagonal->weight = weight;
+}
+
+int arkamf_census_take_stripes(ArkamfLog* log, const ArkamfStripes* stripes,
+                               double scale, ArkamfCensus* census) {
+  *census = (ArkamfCensus){stripes->rows, .stripes = stripes};
+  census->diagonal =
+      arkamf_allocate(log, stripes->count, sizeof *census->diagonal);
+  if (!census->diagonal) return ARKAMF_MEM_FAIL;
+  for (size_t k = 0; k < stripes->count; k++) {
+    if (stripes->offset[k] == 0) continue;
+    ArkamfDiagonal* diagonal = &census->diagonal[census->count];
+    diagonal->offset = stripes->offset[k];
+    count_stripe(stripes->value[k], stripes->rows, scale, diagonal);
+    census->entries += diagonal->count;
+    census->count += diagonal->count > 0;
+  }
+  return ARKAMF_SUCCESS;
+}
+
+double arkamf_census_magnitude(const ArkamfCensus* census, size_t row,
+                               ptrdiff_t offset) {
+  return fabs(census->matrix
+                  ? arkamf_csr_at(census->matrix, row, row + (size_t)offset)
+                  : arkamf_stripe_at(census->stripes, offset)[row]);
 }

@@ -6,7 +6,7 @@
 #include <math.h>
 
 #include "base/noise.h"
-#include "parts/csr.h"
+#include "discover/stripes.h"
 
 enum { ARKAMF_CENSUS_DIAGONALS = 512, ARKAMF_CENSUS_SAMPLES = 128 };
 
@@ -20,7 +20,9 @@ typedef struct {
 } ArkamfDiagonal;
 
 typedef struct {
-  const ArkamfCsr* matrix;
+  size_t rows;
+  const ArkamfCsr* matrix; /* one of these two is NULL */
+  const ArkamfStripes* stripes;
   size_t entries; /* off the main diagonal, listed here or not */
   size_t count;
   ArkamfDiagonal* diagonal; /* the caller frees it */
@@ -29,5 +31,13 @@ typedef struct {
 /* Lists the first ARKAMF_CENSUS_DIAGONALS diagonals of scale * matrix. */
 int arkamf_census_take(ArkamfLog* log, const ArkamfCsr* matrix, double scale,
                        ArkamfCensus* census);
+
+/* The same census, from stripes. */
+int arkamf_census_take_stripes(ArkamfLog* log, const ArkamfStripes* stripes,
+                               double scale, ArkamfCensus* census);
+
+/* Of the entry (row, row + offset), for the offset of a listed diagonal. */
+double arkamf_census_magnitude(const ArkamfCensus* census, size_t row,
+                               ptrdiff_t offset);
 
 #endif

@@ -105,16 +105,21 @@ static void assemble_listed(const ArkamfProbe* probe,
 }
 
 /* Column j has colour[j], or without that array j mod colours. */
+static int respond_to_colour(const ArkamfProbe* probe, const uint16_t* colour,
+                             size_t c, size_t colours) {
+  arkamf_probe_reset(probe);
+  for (size_t j = c; !colour && j < probe->size; j += colours)
+    arkamf_probe_displace(probe, j);
+  for (size_t j = 0; colour && j < probe->size; j++)
+    if (colour[j] == c) arkamf_probe_displace(probe, j);
+  return arkamf_probe_respond(probe);
+}
+
 static int collect(const ArkamfProbe* probe, const uint16_t* colour,
                    size_t colours, Response* response, ArkamfCsr* jacobian) {
   size_t entries = probe->size;
   for (size_t c = 0; c < colours; c++) {
-    arkamf_probe_reset(probe);
-    for (size_t j = c; !colour && j < probe->size; j += colours)
-      arkamf_probe_displace(probe, j);
-    for (size_t j = 0; colour && j < probe->size; j++)
-      if (colour[j] == c) arkamf_probe_displace(probe, j);
-    ARKAMF_TRY(arkamf_probe_respond(probe));
+    ARKAMF_TRY(respond_to_colour(probe, colour, c, colours));
     ARKAMF_TRY(record(probe, &response[c]));
     entries += response[c].count;
   }
@@ -139,6 +144,35 @@ int arkamf_colouring_fill(const ArkamfProbe* probe,
     assemble(probe, stencil, response, colours, jacobian);
   free_responses(response, colours);
   return status;
+}
+
+/* Column j gives each stripe the entry in row j - offset. */
+static void spread_colour(const ArkamfProbe* probe, size_t colour,
+                          size_t colours, const ArkamfStripes* jacobian) {
+  for (size_t k = 0; k < jacobian->count; k++) {
+    const size_t offset = (size_t)jacobian->offset[k];
+    const ArkamfSpan columns =
+        arkamf_diagonal_rows(probe->size, -jacobian->offset[k]);
+    const double* restrict response = probe->response;
+    const double* restrict step = probe->step;
+    double* restrict value = jacobian->value[k];
+    const size_t skipped =
+        (colour + colours - columns.first % colours) % colours;
+    for (size_t j = columns.first + skipped; j < columns.end; j += colours)
+      value[j - offset] = response[j - offset] / step[j];
+  }
+}
+
+int arkamf_colouring_fill_stripes(const ArkamfProbe* probe,
+                                  const ArkamfStencil* stencil, size_t colours,
+                                  ArkamfStripes* jacobian) {
+  ARKAMF_TRY(arkamf_stripes_reserve(probe->log, jacobian, probe->size,
+                                    stencil->count, stencil->offset));
+  for (size_t c = 0; c < colours; c++) {
+    ARKAMF_TRY(respond_to_colour(probe, NULL, c, colours));
+    spread_colour(probe, c, colours, jacobian);
+  }
+  return ARKAMF_SUCCESS;
 }
 
 int arkamf_colouring_fill_listed(const ArkamfProbe* probe,

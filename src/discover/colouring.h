@@ -6,7 +6,7 @@
 
 #include "discover/probe.h"
 #include "discover/sparsity.h"
-#include "parts/csr.h"
+#include "discover/stripes.h"
 
 /* Row i depends on no columns but i + offset[k]. Offsets ascend, and include 0.
  */
@@ -24,6 +24,11 @@ size_t arkamf_colouring_count(const ArkamfStencil* stencil, size_t size);
 int arkamf_colouring_fill(const ArkamfProbe* probe,
                           const ArkamfStencil* stencil, size_t colours,
                           ArkamfCsr* jacobian);
+
+/* The same for at most ARKAMF_MAX_STRIPES diagonals, with no sparse copy. */
+int arkamf_colouring_fill_stripes(const ArkamfProbe* probe,
+                                  const ArkamfStencil* stencil, size_t colours,
+                                  ArkamfStripes* jacobian);
 
 /* The same for a pattern that is listed row by row. */
 int arkamf_colouring_fill_listed(const ArkamfProbe* probe,

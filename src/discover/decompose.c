@@ -1,11 +1,14 @@
 #include "discover/decompose.h"
 
+#include <string.h>
+
 #include "discover/census.h"
 #include "discover/fluxes.h"
 #include "discover/fourth.h"
 #include "discover/layout.h"
 #include "discover/leftover.h"
 #include "discover/masks.h"
+#include "discover/plain.h"
 #include "discover/points.h"
 #include "discover/read.h"
 #include "discover/summed.h"
@@ -15,6 +18,10 @@
 #include "parts/diagonals.h"
 #include "parts/sparse.h"
 
+static uint64_t hash_more(uint64_t hash, uint64_t more) {
+  return (hash ^ hash >> 32 ^ more) * 0x9E3779B97F4A7C15U;
+}
+
 static uint64_t hash_pattern(const ArkamfCsr* matrix) {
   uint64_t hash = 0;
   for (size_t row = 0; row < matrix->rows; row++) {
@@ -23,7 +30,7 @@ static uint64_t hash_pattern(const ArkamfCsr* matrix) {
       const uint64_t column = (uint64_t)matrix->column[e] + 1;
       sum += matrix->value[e] != 0 ? column * column : 0;
     }
-    hash = (hash ^ hash >> 32 ^ sum) * 0x9E3779B97F4A7C15U;
+    hash = hash_more(hash, sum);
   }
   return hash;
 }
@@ -70,10 +77,13 @@ static int set_unsplit(const ArkamfEntries* entries, ArkamfRuling why,
 
 static int set_point_part(const ArkamfPieces* pieces, ArkamfOperator* op) {
   if (pieces->coupled) {
-    for (size_t row = 0; row < pieces->size; row++)
-      arkamf_piece_block_row(pieces,
-                             row)[arkamf_species_of(&pieces->grid, row)] =
-          pieces->diagonal[row];
+    const size_t species = pieces->grid.species;
+    const size_t stride = pieces->grid.species_stride;
+    const size_t next_point = stride == 1 ? species : 1;
+    for (size_t point = 0; point < pieces->size / species; point++)
+      for (size_t s = 0; s < species; s++)
+        pieces->blocks[(point * species + s) * species + s] =
+            pieces->diagonal[point * next_point + s * stride];
     return arkamf_operator_set_blocks(op, 0, pieces->blocks);
   }
   return arkamf_operator_set_diagonal(op, 0, pieces->diagonal);
@@ -175,9 +185,11 @@ int arkamf_decompose_amend(ArkamfDecomposition* decomposition,
   return arkamf_sparse_set(&op->space, &op->rest, &pieces->rest, 0, 1);
 }
 
-/* Whether a row has a part that outgrows the identity in I - L. Where gamma is
- * yet to come, a line that concentrates instead of diffusing will do so. */
-static bool grows(const ArkamfPieces* pieces, size_t row, bool has_gamma) {
+/* Above 1 if a row has a part that outgrows the identity in I - L. Where gamma
+ * is yet to come, a line that concentrates instead of diffusing will do so. */
+static double growth_of(const ArkamfPieces* pieces, size_t row,
+                        bool has_gamma) {
+  double growth = has_gamma ? pieces->diagonal[row] / 0.5 : 0;
   for (int a = 0; a < pieces->grid.axes; a++) {
     const ArkamfAxisPiece* axis = &pieces->axis[a];
     if (!axis->reach) continue;
@@ -185,18 +197,24 @@ static bool grows(const ArkamfPieces* pieces, size_t row, bool has_gamma) {
     /* The mass of linear elements has 1/3 here, and 1/2 is singular. */
     const double limit =
         has_gamma ? 0.4 : (fabs(stencil[-1]) + fabs(stencil[1])) / 4;
-    if (stencil[0] > limit) return true;
+    if (stencil[0] > 0)
+      growth = fmax(growth, limit > 0 ? stencil[0] / limit : INFINITY);
   }
-  return has_gamma && pieces->diagonal[row] > 0.5;
+  return growth;
 }
 
-/* Then the factors may be singular though the matrix is not. */
-static bool mostly_grows(const ArkamfPieces* pieces, bool has_gamma) {
-  enum { SAMPLES = 255 };
+/* Then the factors of I - ratio L may be singular though the matrix is not. */
+static bool mostly_grows(const ArkamfDecomposition* decomposition,
+                         double ratio) {
   int growing = 0;
-  for (size_t i = 0; i < SAMPLES; i++)
-    growing += grows(pieces, arkamf_draw(i, 0, pieces->size), has_gamma);
-  return 3 * growing > 2 * SAMPLES;
+  for (size_t i = 0; i < ARKAMF_GROWTH_SAMPLES; i++)
+    growing += ratio * decomposition->growth[i] > 1;
+  return 3 * growing > 2 * ARKAMF_GROWTH_SAMPLES;
+}
+
+bool arkamf_decompose_holds_at(const ArkamfDecomposition* decomposition,
+                               double ratio) {
+  return mostly_grows(decomposition, ratio) == mostly_grows(decomposition, 1);
 }
 
 static ArkamfRuling about_matrix(const char* rule) {
@@ -227,14 +245,21 @@ static ArkamfRuling against_split(const ArkamfPieces* pieces,
   return (ArkamfRuling){0};
 }
 
-static int share_leftovers(ArkamfSpace* space, ArkamfPieces* pieces,
-                           const ArkamfEntries* entries, bool* reacts) {
+/* Also samples the growth. */
+static int share_leftovers(ArkamfSpace* space,
+                           ArkamfDecomposition* decomposition,
+                           const ArkamfEntries* entries) {
+  ArkamfPieces* pieces = &decomposition->pieces;
   for (size_t turn = 0; turn < arkamf_layer_count(pieces); turn++) {
     ArkamfPieces* layer = arkamf_layer(pieces, turn);
     layer->coupled |= pieces->crosses; /* so that it keeps its reaction */
     arkamf_fluxes_conserve(layer);
-    ARKAMF_TRY(arkamf_leftover_share(space, layer, entries, reacts));
+    ARKAMF_TRY(
+        arkamf_leftover_share(space, layer, entries, &decomposition->reacts));
   }
+  for (size_t i = 0; i < ARKAMF_GROWTH_SAMPLES; i++)
+    decomposition->growth[i] =
+        growth_of(pieces, arkamf_draw(i, 0, pieces->size), entries->shift != 0);
   return ARKAMF_SUCCESS;
 }
 
@@ -265,14 +290,15 @@ int arkamf_decompose(ArkamfDecomposition* decomposition,
   else
     arkamf_pieces_survey(pieces, entries);
   const ArkamfRuling against = against_split(pieces, &shape);
+  memset(decomposition->growth, 0, sizeof decomposition->growth);
   if (against.rule) return set_unsplit(entries, against, op);
 
-  bool reacts = false;
   if (!shape.is_wide) ARKAMF_TRY(arkamf_pieces_fill(log, pieces, entries));
-  ARKAMF_TRY(share_leftovers(&op->space, pieces, entries, &reacts));
-  if (mostly_grows(pieces, entries->shift != 0))
+  ARKAMF_TRY(share_leftovers(&op->space, decomposition, entries));
+  if (mostly_grows(decomposition, 1))
     return set_unsplit(
         entries, about_matrix("in most rows a factor could be singular"), op);
+  bool reacts = decomposition->reacts;
   op->unsplit = (ArkamfRuling){0};
   op->odd = heavy_rows(pieces);
   op->overlap = shape.is_wide ? shape.overlap : 0;
@@ -283,4 +309,62 @@ int arkamf_decompose(ArkamfDecomposition* decomposition,
     ARKAMF_TRY(arkamf_fourth_order_tame(log, pieces, &reacts));
   ARKAMF_TRY(set_factors(pieces, entries, reacts && !shape.crosses, op));
   return set_whole(pieces, entries, op);
+}
+
+/* Never 0. */
+static uint64_t hash_stripes(const ArkamfStripes* stripes) {
+  uint64_t hash = 0;
+  for (size_t k = 0; k < stripes->count; k++) {
+    const size_t entries =
+        stripes->offset[k] ? arkamf_stripe_entries(stripes, k) : 0;
+    if (entries)
+      hash = hash_more(hash_more(hash, (uint64_t)stripes->offset[k]), entries);
+  }
+  return hash | 1;
+}
+
+static int update_plain_grid(ArkamfDecomposition* decomposition,
+                             const ArkamfStripes* stripes, double scale,
+                             ArkamfOperator* op) {
+  if (op->grid_is_given) {
+    decomposition->plain_grid = op->grid;
+    return ARKAMF_SUCCESS;
+  }
+  const uint64_t pattern = hash_stripes(stripes);
+  if (pattern == decomposition->plain_pattern) return ARKAMF_SUCCESS;
+  ARKAMF_TRY(arkamf_layout_find_plain(&op->space.log, stripes, scale,
+                                      &decomposition->plain_grid));
+  decomposition->plain_pattern = pattern;
+  return ARKAMF_SUCCESS;
+}
+
+int arkamf_decompose_sort_plain(ArkamfDecomposition* decomposition,
+                                const ArkamfStripes* stripes,
+                                const ArkamfEntries* entries,
+                                ArkamfOperator* op, bool* sorted) {
+  ArkamfPieces* pieces = &decomposition->pieces;
+  bool is_plain = false;
+  *sorted = false;
+  ARKAMF_TRY(update_plain_grid(decomposition, stripes, entries->scale, op));
+  ARKAMF_TRY(arkamf_plain_fill(&op->space.log, pieces,
+                               &decomposition->plain_grid, stripes, entries,
+                               &is_plain));
+  if (!is_plain || against_split(pieces, &(ArkamfShape){0}).rule)
+    return ARKAMF_SUCCESS;
+  ARKAMF_TRY(share_leftovers(&op->space, decomposition, entries));
+  *sorted = !mostly_grows(decomposition, 1);
+  return ARKAMF_SUCCESS;
+}
+
+int arkamf_decompose_set_plain(ArkamfDecomposition* decomposition,
+                               const ArkamfEntries* entries,
+                               ArkamfOperator* op) {
+  arkamf_mask_release(&op->mask);
+  op->grid = decomposition->plain_grid;
+  decomposition->has_grid = !op->grid_is_given;
+  decomposition->pattern = decomposition->plain_pattern;
+  op->unsplit = op->odd = (ArkamfRuling){0};
+  op->overlap = 0;
+  return arkamf_set_parts(&decomposition->pieces, entries,
+                          decomposition->reacts, op);
 }

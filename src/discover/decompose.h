@@ -6,10 +6,18 @@
 #include "discover/pieces.h"
 #include "matrix/operator.h"
 
+enum { ARKAMF_GROWTH_SAMPLES = 255 };
+
 /* What is kept from fill to fill. Starts zeroed. */
 typedef struct {
   bool has_grid;
   uint64_t pattern; /* a hash of the pattern that the grid was found from */
+  /* The grid that the last stripes have suggested, and their hash, or 0. */
+  ArkamfGrid plain_grid;
+  uint64_t plain_pattern;
+  /* Of some rows: above 1 where a factor could be singular. */
+  double growth[ARKAMF_GROWTH_SAMPLES];
+  bool reacts; /* the pieces need a point part */
   ArkamfPieces pieces;
 } ArkamfDecomposition;
 
@@ -19,8 +27,25 @@ typedef struct {
 int arkamf_decompose(ArkamfDecomposition* decomposition,
                      const ArkamfEntries* entries, ArkamfOperator* op);
 
-/* After that, for entries whose L has since gained this diagonal: the factors
- * stay, and the gain goes where nothing is factored. */
+/* The same in two steps, and faster, for finite stripes in place of
+ * entries->matrix. The first leaves op as it was, and sets *sorted unless the
+ * stencil is not plain (see plain.h) or not to be split. */
+int arkamf_decompose_sort_plain(ArkamfDecomposition* decomposition,
+                                const ArkamfStripes* stripes,
+                                const ArkamfEntries* entries,
+                                ArkamfOperator* op, bool* sorted);
+
+/* The second needs the stripes no more. */
+int arkamf_decompose_set_plain(ArkamfDecomposition* decomposition,
+                               const ArkamfEntries* entries,
+                               ArkamfOperator* op);
+
+/* Whether I - ratio L would be split, or left whole, as I - L was. */
+bool arkamf_decompose_holds_at(const ArkamfDecomposition* decomposition,
+                               double ratio);
+
+/* After a decomposition, for entries whose L has since gained this diagonal:
+ * the factors stay, and the gain goes where nothing is factored. */
 int arkamf_decompose_amend(ArkamfDecomposition* decomposition,
                            const ArkamfEntries* entries, const double* gain,
                            ArkamfOperator* op);

@@ -65,28 +65,20 @@ static double evidence(const ArkamfDiagonal* diagonal, size_t cut,
   return expected >= 16 ? 6 * chance * (1 - chance) : 0;
 }
 
-static double magnitude_at(const ArkamfCsr* matrix, size_t row,
-                           ptrdiff_t offset) {
-  for (sunindextype e = matrix->start[row]; e < matrix->start[row + 1]; e++)
-    if ((size_t)matrix->column[e] == row + (size_t)offset)
-      return fabs(matrix->value[e]);
-  return 0;
-}
-
 /* The weight of a diagonal of nearest neighbours where it crosses the cut, as a
  * share of its usual weight. Such rows are too few for the census to tell an
  * n x (n + 1) grid with mixed derivatives from a skewed (n + 1) x n one. */
 static double seam_weight(const ArkamfCensus* census,
                           const ArkamfDiagonal* diagonal, size_t cut) {
   enum { SAMPLES = 32 };
-  const size_t size = census->matrix->rows;
+  const size_t size = census->rows;
   const size_t span = span_of(diagonal);
   double weight = 0;
   for (size_t i = 0; i < SAMPLES; i++) {
     const size_t seam = cut * (1 + arkamf_draw(i, 0, size / cut - 1));
     const size_t row =
         seam + arkamf_draw(i, 1, span) - (diagonal->offset > 0 ? span : 0);
-    weight += magnitude_at(census->matrix, row, diagonal->offset);
+    weight += arkamf_census_magnitude(census, row, diagonal->offset);
   }
   return fmin(1, weight / SAMPLES * (double)size / diagonal->weight);
 }
@@ -94,7 +86,7 @@ static double seam_weight(const ArkamfCensus* census,
 /* carry holds the shares at the cut `end`. */
 static double score_dimension(const ArkamfCensus* census, const double* carry,
                               size_t stride, size_t end) {
-  const bool outermost = end == census->matrix->rows;
+  const bool outermost = end == census->rows;
   double score = 0;
   for (size_t d = 0; d < census->count; d++) {
     const ArkamfDiagonal* diagonal = &census->diagonal[d];
@@ -150,7 +142,7 @@ static void score_chains(const ArkamfCensus* census, Divisor* divisor,
 
 int arkamf_dimensions_choose(ArkamfLog* log, const ArkamfCensus* census,
                              ArkamfDimensions* dimensions) {
-  const size_t size = census->matrix->rows;
+  const size_t size = census->rows;
   const size_t count = list_divisors(size, NULL);
   Divisor* divisor = arkamf_allocate(log, count, sizeof *divisor);
   if (!divisor) return ARKAMF_MEM_FAIL;

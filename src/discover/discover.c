@@ -2,6 +2,7 @@
 
 #include <float.h>
 #include <math.h>
+#include <string.h>
 
 #include <sunmatrix/sunmatrix_band.h>
 #include <sunmatrix/sunmatrix_dense.h>
@@ -9,9 +10,16 @@
 
 #include "discover/decompose.h"
 #include "discover/read.h"
+#include "discover/rescale.h"
+#include "discover/tidy.h"
 
 struct ArkamfDiscovery {
   ArkamfCsr matrix;
+  /* Whether op has the L of that matrix, I - L, and may serve for a multiple.
+   */
+  bool may_rescale;
+  ArkamfCsr later; /* a matrix to compare with it */
+  ArkamfStripes stripes;
   ArkamfDecomposition decomposition;
   ArkamfCsr mass;
   ArkamfRowScales scales;
@@ -96,6 +104,22 @@ static int set_diagonal(ArkamfDiscovery* discovery, ArkamfOperator* op) {
   return ARKAMF_SUCCESS;
 }
 
+/* By the short way for a plain stencil. */
+static int decompose_entries(ArkamfDiscovery* discovery,
+                             const ArkamfEntries* entries, ArkamfOperator* op) {
+  ArkamfDecomposition* decomposition = &discovery->decomposition;
+  bool fits = false;
+  bool sorted = false;
+  ARKAMF_TRY(arkamf_stripes_from_csr(&op->space.log, entries->matrix,
+                                     &discovery->stripes, &fits));
+  if (fits)
+    ARKAMF_TRY(arkamf_decompose_sort_plain(decomposition, &discovery->stripes,
+                                           entries, op, &sorted));
+  if (sorted) return arkamf_decompose_set_plain(decomposition, entries, op);
+  arkamf_stripes_release(&discovery->stripes);
+  return arkamf_decompose(decomposition, entries, op);
+}
+
 /* Massless rows are factored as if they had their D, which the rest takes away
  * again. */
 static int decompose_massless(ArkamfDiscovery* discovery, ArkamfOperator* op) {
@@ -107,7 +131,7 @@ static int decompose_massless(ArkamfDiscovery* discovery, ArkamfOperator* op) {
     *entry += deficits[u];
     deficits[u] = own;
   }
-  ARKAMF_TRY(arkamf_decompose(&discovery->decomposition, &entries, op));
+  ARKAMF_TRY(decompose_entries(discovery, &entries, op));
   for (size_t u = 0; u < op->space.size; u++) {
     double* entry = arkamf_diagonal_entry(entries.matrix, u);
     const double own = deficits[u];
@@ -137,9 +161,8 @@ static int decompose(ArkamfDiscovery* discovery, ArkamfIdentity identity,
   const ArkamfEntries entries = identity_less(discovery, op);
   const bool massless = estimated && scales->massless > 0;
   const ArkamfGrid before = arkamf_mask_view(&op->mask, &op->grid);
-  ARKAMF_TRY(massless
-                 ? decompose_massless(discovery, op)
-                 : arkamf_decompose(&discovery->decomposition, &entries, op));
+  ARKAMF_TRY(massless ? decompose_massless(discovery, op)
+                      : decompose_entries(discovery, &entries, op));
   const ArkamfGrid now = arkamf_mask_view(&op->mask, &op->grid);
   *again = estimated && ((massless && now.axes != before.axes) ||
                          (now.species > 1 && now.species != before.species));
@@ -179,22 +202,68 @@ static int begin(ArkamfDiscovery** made, const ArkamfMass* mass,
   return ARKAMF_SUCCESS;
 }
 
+/* r if later = I - r L, and the present parts of L serve for it; else 0. */
+static double serving_ratio(const ArkamfDiscovery* discovery,
+                            const ArkamfCsr* later, ArkamfIdentity identity) {
+  const double ratio = arkamf_rescale_ratio(&discovery->matrix, later);
+  return ratio > 0 && arkamf_has_identity(later, identity) &&
+                 arkamf_decompose_holds_at(&discovery->decomposition, ratio)
+             ? ratio
+             : 0;
+}
+
+/* Sets *ratio as that does. If it is 0, A has been read into the matrix. */
+static int read_unless_known(ArkamfDiscovery* discovery, SUNMatrix A,
+                             ArkamfIdentity identity, ArkamfSpace* space,
+                             double* ratio) {
+  ArkamfCsr later = {0};
+  *ratio = 0;
+  if (!discovery->may_rescale)
+    return arkamf_read_matrix(&space->log, A, space->size, &discovery->matrix);
+  if (arkamf_view_alike(A, &discovery->matrix, &later)) {
+    *ratio = serving_ratio(discovery, &later, identity);
+    if (*ratio > 0) return ARKAMF_SUCCESS;
+    memcpy(discovery->matrix.value, later.value,
+           arkamf_csr_entries(&later) * sizeof *later.value);
+    return ARKAMF_SUCCESS;
+  }
+  ARKAMF_TRY(
+      arkamf_read_matrix(&space->log, A, space->size, &discovery->later));
+  if (arkamf_csr_same_pattern(&discovery->matrix, &discovery->later))
+    *ratio = serving_ratio(discovery, &discovery->later, identity);
+  if (*ratio > 0) return ARKAMF_SUCCESS;
+  later = discovery->later;
+  discovery->later = discovery->matrix;
+  discovery->matrix = later;
+  return ARKAMF_SUCCESS;
+}
+
 int arkamf_discover_matrix(ArkamfDiscovery** discovery, SUNMatrix A,
-                           const ArkamfMass* mass, ArkamfOperator* op) {
+                           const ArkamfMass* mass, ArkamfOperator* op,
+                           double* gamma) {
   ArkamfLog* log = &op->space.log;
   bool changed = false;
   ARKAMF_TRY(arkamf_discover_accepts(log, A, op->space.size));
   ARKAMF_TRY(begin(discovery, mass, op, &changed));
+  ArkamfDiscovery* self = *discovery;
   const ArkamfIdentity identity =
-      (*discovery)->has_mass ? ARKAMF_IDENTITY_NEVER : mass->identity;
-  bool again = true;
-  for (int round = 0; round < 2 && again; round++) {
-    again = false;
-    ARKAMF_TRY(
-        arkamf_read_matrix(log, A, op->space.size, &(*discovery)->matrix));
-    ARKAMF_TRY(decompose(*discovery, identity, op, &again));
+      self->has_mass ? ARKAMF_IDENTITY_NEVER : mass->identity;
+  ARKAMF_TRY(read_unless_known(self, A, identity, &op->space, gamma));
+  if (*gamma > 0) return ARKAMF_SUCCESS;
+  *gamma = 1;
+  self->may_rescale = false;
+  bool again = false;
+  ARKAMF_TRY(decompose(self, identity, op, &again));
+  if (again) {
+    ARKAMF_TRY(arkamf_read_matrix(log, A, op->space.size, &self->matrix));
+    ARKAMF_TRY(decompose(self, identity, op, &again));
   }
+  self->may_rescale = !self->is_scaled;
   return ARKAMF_SUCCESS;
+}
+
+void arkamf_discovery_forget(ArkamfDiscovery* discovery) {
+  if (discovery) discovery->may_rescale = false;
 }
 
 /* With a diagonal M, gamma stays outside the parts. */
@@ -214,7 +283,7 @@ static int assemble(ArkamfDiscovery* discovery, ArkamfOperator* source,
     ARKAMF_TRY(arkamf_csr_check_finite(log, matrix));
     const ArkamfEntries entries = {
         matrix, .scale = 1, .tolerance = fmax(8 * DBL_EPSILON, op->accuracy)};
-    return arkamf_decompose(&discovery->decomposition, &entries, op);
+    return decompose_entries(discovery, &entries, op);
   }
   if (!discovery->has_mass)
     ARKAMF_TRY(
@@ -263,7 +332,9 @@ size_t arkamf_discovery_bytes(const ArkamfDiscovery* discovery) {
   const ArkamfRowScales* scales = &discovery->scales;
   const size_t vectors =
       (size_t)(scales->factors != NULL) + (scales->deficits != NULL);
-  return sizeof *discovery + arkamf_csr_bytes(&discovery->matrix) +
+  return sizeof *discovery + arkamf_csr_bytes(&discovery->later) +
+         discovery->stripes.buffer.bytes +
+         arkamf_csr_bytes(&discovery->matrix) +
          arkamf_csr_bytes(&discovery->mass) +
          arkamf_csr_bytes(&discovery->split) +
          vectors * discovery->matrix.rows * sizeof(double) +
@@ -273,6 +344,8 @@ size_t arkamf_discovery_bytes(const ArkamfDiscovery* discovery) {
 void arkamf_discovery_free(ArkamfDiscovery* discovery) {
   if (!discovery) return;
   arkamf_csr_release(&discovery->matrix);
+  arkamf_csr_release(&discovery->later);
+  arkamf_stripes_release(&discovery->stripes);
   arkamf_csr_release(&discovery->mass);
   arkamf_csr_release(&discovery->split);
   arkamf_rows_release(&discovery->scales);

@@ -20,14 +20,19 @@ typedef struct {
   const double* lumped; /* the row sums of M */
 } ArkamfMass;
 
-/* Sets the grid and the parts of op so that D^-1 A = I - L, where D is I or the
- * row scales below. *discovery starts NULL. A NaN or Inf in A gives
- * ARKAMF_NOT_FINITE. Messages go to op's log. */
+/* Sets the grid and the parts of op so that D^-1 A = I - gamma L, where D is I
+ * or the row scales below. *discovery starts NULL. A NaN or Inf in A gives
+ * ARKAMF_NOT_FINITE. Messages go to op's log. gamma is 1, unless op keeps its
+ * parts because A is the last matrix at another step size (see rescale.h). */
 int arkamf_discover_matrix(ArkamfDiscovery** discovery, SUNMatrix A,
-                           const ArkamfMass* mass, ArkamfOperator* op);
+                           const ArkamfMass* mass, ArkamfOperator* op,
+                           double* gamma);
 
-/* The same for A = M + beta L of a split matrix, with D^-1 A = I - gamma L in
- * op. With no M given, A is beta L. */
+/* Makes the next matrix set the parts anew, whatever it is. Accepts NULL. */
+void arkamf_discovery_forget(ArkamfDiscovery* discovery);
+
+/* Sets op likewise for A = M + beta L of a split matrix, with D^-1 A = I -
+ * gamma L in op. With no M given, A is beta L. */
 int arkamf_discover_split(ArkamfDiscovery** discovery, const ArkamfSplit* split,
                           const ArkamfMass* mass, ArkamfOperator* op,
                           double* gamma);

@@ -2,7 +2,10 @@
 
 #include "discover/census.h"
 
-enum { SAMPLED_ROWS = 4096 };
+enum { SAMPLED_ROWS = 1024 };
+
+/* Growth below this share of the lines may be the noise of probing. */
+#define FAINT_GROWTH 1e-6
 
 /* For each axis, what the unknown's row sums to above its column. */
 typedef struct {
@@ -44,20 +47,38 @@ static Imbalance imbalance_at(const ArkamfPieces* pieces, size_t row,
   return imbalance;
 }
 
+static size_t sampled_row(const ArkamfPieces* pieces, size_t index) {
+  return pieces->size > SAMPLED_ROWS ? arkamf_draw(index, 0, pieces->size)
+                                     : index;
+}
+
+static double off_diagonal_size(const ArkamfPieces* pieces, size_t row) {
+  double size = 0;
+  for (int a = 0; a < pieces->grid.axes; a++)
+    for (int k = -pieces->axis[a].reach; k <= pieces->axis[a].reach; k++)
+      size += k ? fabs(arkamf_piece_stencil(&pieces->axis[a], row)[k]) : 0;
+  return size;
+}
+
+/* The columns are dear to sum, so they come last. */
 static bool columns_explain_growth(const ArkamfPieces* pieces) {
   const size_t samples = arkamf_min(pieces->size, SAMPLED_ROWS);
   double by_rows = 0;
   double by_columns = 0;
   double size = 0;
   for (size_t i = 0; i < samples; i++) {
-    const size_t row =
-        samples == pieces->size ? i : arkamf_draw(i, 0, pieces->size);
-    const Imbalance imbalance = imbalance_at(pieces, row, false);
-    by_rows += fmax(pieces->diagonal[row], 0);
-    by_columns += fmax(pieces->diagonal[row] - imbalance.total, 0);
-    size += imbalance.row_size;
+    const double left = pieces->diagonal[sampled_row(pieces, i)];
+    by_rows += left > 0 ? left : 0;
   }
-  return by_rows > 1e-6 * size && by_columns < by_rows / 2;
+  for (size_t i = 0; i < samples && by_rows > FAINT_GROWTH * size; i++)
+    size += off_diagonal_size(pieces, sampled_row(pieces, i));
+  if (!(by_rows > FAINT_GROWTH * size)) return false;
+  for (size_t i = 0; i < samples && by_columns < by_rows / 2; i++) {
+    const size_t row = sampled_row(pieces, i);
+    by_columns +=
+        fmax(pieces->diagonal[row] - imbalance_at(pieces, row, false).total, 0);
+  }
+  return by_columns < by_rows / 2;
 }
 
 void arkamf_fluxes_conserve(ArkamfPieces* pieces) {

@@ -31,8 +31,20 @@ typedef struct {
   double tolerance;      /* of the check that affine parts have passed */
 } Knowledge;
 
+/* A fill from scratch must not depend on those before it, but it may on the
+ * first of all, which a replay leaves as it was. So it starts from the pattern
+ * that the first has found. Only the first itself, if it is replayed, starts
+ * from nothing again. */
+typedef struct {
+  bool is_set;
+  double t;
+  bool weighted;
+  ArkamfSearch search;
+} FirstFill;
+
 typedef struct {
   ARKRhsFn fi;
+  FirstFill first;
   Knowledge known;
   ArkamfFindings findings;
   double *step, *weight, *driven; /* for the fill at hand */
@@ -150,7 +162,8 @@ static int attempt_affine(const Fill* fill, double loss, bool* affine) {
 }
 
 /* After a fill with steps that were thought to lose *loss: finds what they did
- * lose, and sets new steps. *better says that those are worth another fill. */
+ * lose. *better says that new steps have been set, and are worth another fill.
+ */
 static int review_steps(const Fill* fill, ArkamfStepLength length, double* loss,
                         bool* better) {
   ArkamfOperator* op = fill->op;
@@ -161,8 +174,11 @@ static int review_steps(const Fill* fill, ArkamfStepLength length, double* loss,
   op->accuracy =
       fmin(1, fmax(op->accuracy,
                    brief ? DBL_EPSILON * lost : affine_accuracy(lost).entry));
+  const double worth = brief ? WORTH_LENGTHENING : WORTH_WIDENING;
+  *better = lost > worth * arkamf_steps_least_loss(length);
+  if (!*better) return ARKAMF_SUCCESS;
   ARKAMF_TRY(set_steps(fill, length, driven, loss));
-  *better = lost > *loss * (brief ? WORTH_LENGTHENING : WORTH_WIDENING);
+  *better = lost > worth * *loss;
   return ARKAMF_SUCCESS;
 }
 
@@ -262,7 +278,7 @@ static int refresh(const Fill* fill, ArkamfFillReport* report) {
     if (report->affine) return ARKAMF_SUCCESS;
   }
   /* A fill from scratch is one of many, as is one that follows a change. */
-  const bool will_recur =
+  self->findings.recurs =
       known->filled || fill->probe->at->guidance.from_scratch;
   const bool informed = known->filled && self->findings.rates.fastest > 0;
   double reach = 0;
@@ -273,7 +289,28 @@ static int refresh(const Fill* fill, ArkamfFillReport* report) {
     known->nonlinear = !report->affine;
   }
   if (known->nonlinear) return fill_nonlinear(fill, informed);
-  if (!will_recur) release_entries(self);
+  if (!self->findings.recurs) release_entries(self);
+  return ARKAMF_SUCCESS;
+}
+
+static int refresh_from_scratch(const Fill* fill, ArkamfFillReport* report) {
+  Filler* self = fill->self;
+  FirstFill* first = &self->first;
+  ArkamfSearch* search = &self->findings.search;
+  const ArkamfJacobianPoint* at = fill->probe->at;
+  const bool weighted = at->guidance.weights != NULL;
+  ArkamfLog* log = fill->probe->log;
+  self->known = (Knowledge){0};
+  arkamf_findings_forget(&self->findings);
+  /* Across ranks there is no such pattern, and so nothing here can fail. */
+  if (first->is_set && (at->t != first->t || weighted != first->weighted))
+    ARKAMF_TRY(arkamf_search_copy(log, &first->search, search));
+  ARKAMF_TRY(refresh(fill, report));
+  if (first->is_set) return ARKAMF_SUCCESS;
+  ARKAMF_TRY(arkamf_search_copy(log, search, &first->search));
+  first->is_set = true;
+  first->t = at->t;
+  first->weighted = weighted;
   return ARKAMF_SUCCESS;
 }
 
@@ -281,15 +318,14 @@ static int fill(void* data, ArkamfOperator* op, const ArkamfJacobianPoint* at,
                 ArkamfFillReport* report) {
   Filler* self = data;
   ArkamfSpace* space = &op->space;
-  if (at->guidance.from_scratch) {
-    self->known = (Knowledge){0};
-    arkamf_findings_forget(&self->findings);
-  }
   ARKAMF_TRY(arkamf_space_vector(space, &self->step));
   ArkamfProbe probe = {&space->log, self->fi, at,
                        space->size, space,    .step = self->step};
   const ArkamfLog before = space->log;
-  const int status = refresh(&(Fill){self, op, &probe}, report);
+  const Fill job = {self, op, &probe};
+  const int status = at->guidance.from_scratch
+                         ? refresh_from_scratch(&job, report)
+                         : refresh(&job, report);
   /* A probe that was refused and replaced leaves no message. */
   if (status == ARKAMF_SUCCESS) space->log = before;
   return status;
@@ -299,6 +335,7 @@ static void destroy(void* data) {
   Filler* self = data;
   release_entries(self);
   arkamf_search_forget(&self->findings.search);
+  arkamf_search_forget(&self->first.search);
   free(self->step);
   free(self);
 }

@@ -58,27 +58,31 @@ static bool is_axis(const Traffic* traffic, size_t points) {
 }
 
 /* Whether no entry leaves the blocks of this size along the diagonal. */
-static bool is_block_diagonal(const ArkamfCsr* matrix, size_t block) {
-  for (size_t first = 0; first < matrix->rows; first += block)
-    for (size_t row = first + block; row-- > first;)
-      for (sunindextype e = matrix->start[row]; e < matrix->start[row + 1]; e++)
-        if ((size_t)matrix->column[e] - first >= block && matrix->value[e] != 0)
+static bool is_block_diagonal(const ArkamfCensus* census, size_t block) {
+  for (size_t d = 0; d < census->count; d++) {
+    const ptrdiff_t offset = census->diagonal[d].offset;
+    const ArkamfSpan inside = arkamf_diagonal_rows(block, offset);
+    for (size_t first = 0; first < census->rows; first += block)
+      for (size_t row = offset < 0 ? 0 : inside.end;
+           row < (offset < 0 ? inside.first : block); row++)
+        if (arkamf_census_magnitude(census, first + row, offset) != 0)
           return false;
+  }
   return true;
 }
 
 /* Blocked species that are not coupled leave no entries of their own, only gaps
  * in the last axis. */
-static void detach_species(const ArkamfCsr* matrix, ArkamfGrid* grid) {
+static void detach_species(const ArkamfCensus* census, ArkamfGrid* grid) {
   const int last = grid->axes - 1;
   const size_t points = grid->points[last];
   for (size_t species = arkamf_min(points / 2, ARKAMF_FOUND_SPECIES);
        species > 1; species--) {
-    if (points % species || !is_block_diagonal(matrix, matrix->rows / species))
+    if (points % species || !is_block_diagonal(census, census->rows / species))
       continue;
     grid->points[last] /= species;
     grid->species = species;
-    grid->species_stride = matrix->rows / species;
+    grid->species_stride = census->rows / species;
     return;
   }
 }
@@ -145,17 +149,30 @@ static ArkamfGrid name_dimensions(const ArkamfCensus* census,
   return grid;
 }
 
+/* Frees the census. */
+static int find_from_census(ArkamfLog* log, const ArkamfCensus* census,
+                            ArkamfGrid* grid) {
+  ArkamfDimensions dimensions;
+  const int status = arkamf_dimensions_choose(log, census, &dimensions);
+  if (status == ARKAMF_SUCCESS) {
+    *grid = name_dimensions(census, &dimensions);
+    if (census->matrix) arkamf_boxes_correct_grid(census->matrix, grid);
+    if (grid->axes > 0 && grid->species == 1) detach_species(census, grid);
+  }
+  free(census->diagonal);
+  return status;
+}
+
 int arkamf_layout_find(ArkamfLog* log, const ArkamfCsr* matrix, double scale,
                        ArkamfGrid* grid) {
   ArkamfCensus census;
-  ArkamfDimensions dimensions;
   ARKAMF_TRY(arkamf_census_take(log, matrix, scale, &census));
-  const int status = arkamf_dimensions_choose(log, &census, &dimensions);
-  if (status == ARKAMF_SUCCESS) {
-    *grid = name_dimensions(&census, &dimensions);
-    arkamf_boxes_correct_grid(matrix, grid);
-    if (grid->axes > 0 && grid->species == 1) detach_species(matrix, grid);
-  }
-  free(census.diagonal);
-  return status;
+  return find_from_census(log, &census, grid);
+}
+
+int arkamf_layout_find_plain(ArkamfLog* log, const ArkamfStripes* stripes,
+                             double scale, ArkamfGrid* grid) {
+  ArkamfCensus census;
+  ARKAMF_TRY(arkamf_census_take_stripes(log, stripes, scale, &census));
+  return find_from_census(log, &census, grid);
 }

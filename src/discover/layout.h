@@ -3,8 +3,8 @@
 #ifndef ARKAMF_DISCOVER_LAYOUT_H
 #define ARKAMF_DISCOVER_LAYOUT_H
 
+#include "discover/stripes.h"
 #include "matrix/mask.h"
-#include "parts/csr.h"
 
 /* Entries that lie further along an axis belong to the rest. */
 enum { ARKAMF_FOUND_REACH = 6 };
@@ -13,5 +13,9 @@ enum { ARKAMF_FOUND_REACH = 6 };
  * has 0 axes if none fits. This is a guess, which only speed depends on. */
 int arkamf_layout_find(ArkamfLog* log, const ArkamfCsr* matrix, double scale,
                        ArkamfGrid* grid);
+
+/* The same from stripes, unless they are the 27 points of a box. */
+int arkamf_layout_find_plain(ArkamfLog* log, const ArkamfStripes* stripes,
+                             double scale, ArkamfGrid* grid);
 
 #endif

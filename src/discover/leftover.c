@@ -9,7 +9,9 @@
 #include "discover/census.h"
 #include "discover/layout.h"
 
-enum { WIDTH = 2 * ARKAMF_FOUND_REACH + 1, SAMPLED_ROWS = 2048 };
+enum { WIDTH = 2 * ARKAMF_FOUND_REACH + 1 };
+/* Of each species. Ample for a majority, and cheap beside a small grid. */
+enum { SAMPLED_ROWS = 256 };
 enum { COMPLETE, LACKING, ISOLATED };
 
 /* A leftover below this share of its row is not worth a factor of its own. It
@@ -48,6 +50,17 @@ typedef struct {
 
 static Species* species_of(const Sharing* sharing, size_t row) {
   return &sharing->species[arkamf_species_of(&sharing->pieces->grid, row)];
+}
+
+/* Stands at the species of one row after another, with no divisions. */
+typedef struct {
+  size_t species, in_run;
+} Cursor;
+
+static inline void advance(const ArkamfGrid* grid, Cursor* at) {
+  if (++at->in_run < grid->species_stride) return;
+  at->in_run = 0;
+  if (++at->species >= grid->species) at->species = 0;
 }
 
 /* Boyer and Moore's majority vote. */
@@ -94,6 +107,7 @@ static Sample take_sample(const Sharing* sharing, int a, size_t row) {
 /* The same rows vote in the same order, however the grid is cut into blocks. */
 static void find_usual_stencils(const Sharing* sharing, int a) {
   enum { BATCH = 128 };
+  const int reach = sharing->pieces->axis[a].reach;
   const size_t species = sharing->pieces->grid.species;
   const size_t size = (size_t)sharing->space->global_size;
   const size_t samples = arkamf_min(size, SAMPLED_ROWS * species);
@@ -106,7 +120,8 @@ static void find_usual_stencils(const Sharing* sharing, int a) {
     arkamf_reduce_all(sharing->space, ARKAMF_REDUCE_SUM, (double*)batch,
                       (int)count * (WIDTH + 1));
     for (size_t i = 0; i < count; i++)
-      for (int k = 0; k < WIDTH; k++)
+      for (int k = ARKAMF_FOUND_REACH - reach; k <= ARKAMF_FOUND_REACH + reach;
+           k++)
         vote(&sharing->species[(size_t)batch[i].species].neighbour[a][k],
              batch[i].stencil[k]);
   }
@@ -142,18 +157,31 @@ static int find_gaps(const ArkamfPieces* pieces, const Species* species,
   return count;
 }
 
+static inline void add_stencil(const double* stencil, int reach, double* size,
+                               double* least) {
+  for (int k = -reach; k <= reach; k++) {
+    const double magnitude = fabs(stencil[k]);
+    *size += magnitude;
+    *least = magnitude < *least ? magnitude : *least;
+  }
+}
+
 /* The absolute sum of a row's stencils; *whole says that no weight is zero. */
-static double lines_size(const ArkamfPieces* pieces, size_t row, bool* whole) {
+static inline double lines_size(const ArkamfPieces* pieces, size_t row,
+                                bool* whole) {
   double size = 0;
-  *whole = true;
+  double least = 1;
   for (int a = 0; a < pieces->grid.axes; a++) {
     const ArkamfAxisPiece* axis = &pieces->axis[a];
-    for (int k = -axis->reach; axis->reach && k <= axis->reach; k++) {
-      const double weight = arkamf_piece_stencil(axis, row)[k];
-      size += fabs(weight);
-      *whole &= weight != 0;
-    }
+    if (!axis->reach) continue;
+    const double* stencil = arkamf_piece_stencil(axis, row);
+    /* A constant reach unrolls the loop for the usual case. */
+    if (axis->reach == 1)
+      add_stencil(stencil, 1, &size, &least);
+    else
+      add_stencil(stencil, axis->reach, &size, &least);
   }
+  *whole = least > 0;
   return size;
 }
 
@@ -165,8 +193,9 @@ static double noise_of(const ArkamfEntries* entries, double size, double left) {
  * Leftovers that are only noise become zero. */
 static void classify_rows(Sharing* sharing) {
   const ArkamfPieces* pieces = sharing->pieces;
-  for (size_t row = 0; row < pieces->size; row++) {
-    Species* species = species_of(sharing, row);
+  Cursor at = {0};
+  for (size_t row = 0; row < pieces->size; row++, advance(&pieces->grid, &at)) {
+    Species* species = &sharing->species[at.species];
     Gap gap[ARKAMF_MAX_AXES];
     bool whole = true;
     const double size = lines_size(pieces, row, &whole);
@@ -289,14 +318,13 @@ static double share_lacking(const Sharing* sharing, size_t row) {
   return reaction;
 }
 
-static void share_row(const Sharing* sharing, size_t row) {
+static void share_row(const Sharing* sharing, Species* species, size_t row) {
   const ArkamfPieces* pieces = sharing->pieces;
   double* left = &pieces->diagonal[row];
   if (sharing->kind[row] == LACKING) *left = share_lacking(sharing, row);
   if (*left == 0) return;
   if (sharing->reacts) {
     /* A constant reaction stays so to the bit, and is stored once. */
-    Species* species = species_of(sharing, row);
     bool whole = true;
     const double size = lines_size(pieces, row, &whole);
     if (fabs(*left - species->last) <= noise_of(sharing->entries, size, *left))
@@ -329,7 +357,9 @@ int arkamf_leftover_share(ArkamfSpace* space, ArkamfPieces* pieces,
       if (sharing.kind[row] == LACKING) learn_multiple(&sharing, row);
     for (size_t s = 0; s < pieces->grid.species; s++)
       pool_multiples(&sharing, &sharing.species[s]);
-    for (size_t row = 0; row < pieces->size; row++) share_row(&sharing, row);
+    Cursor at = {0};
+    for (size_t row = 0; row < pieces->size; row++, advance(&pieces->grid, &at))
+      share_row(&sharing, &sharing.species[at.species], row);
   }
   *reacts = sharing.reacts;
   free(sharing.species);

@@ -7,31 +7,6 @@
 #include "discover/walk.h"
 #include "parts/coupled.h"
 
-/* Below this, sums over rows and over faces cannot overflow. */
-#define LARGEST_ROW 1e280
-
-/* A rest with a negative sum cancels the lines on smooth modes, as the
- * biharmonic operator's does. */
-static bool is_heavy(const ArkamfRowSums* sums) {
-  const double own = fabs(sums->diagonal);
-  const double others = fabs(sums->lines + sums->rest);
-  const double diagonal = own > others ? own : others;
-  return !(sums->rest_size <= ARKAMF_HEAVY_REST * diagonal &&
-           -sums->rest <= 0.35 * diagonal);
-}
-
-void arkamf_pieces_judge_row(ArkamfPieces* pieces, size_t row,
-                             const ArkamfRowSums* sums) {
-  const double size = sums->lines_size + fabs(sums->diagonal);
-  if (sums->rest_size > 0 && is_heavy(sums) && pieces->heavy_rows++ == 0)
-    pieces->first_heavy = row;
-  if (!(size + sums->rest_size < LARGEST_ROW)) pieces->huge_row = row;
-  /* A row that lies wholly in the rest still leaves a diagonal to the lines. */
-  const double weight = size > 0 ? size : sums->rest_size;
-  if (weight > 0 && weight < pieces->lightest_row)
-    pieces->lightest_row = weight;
-}
-
 static void survey_row(ArkamfPieces* pieces, const ArkamfEntries* entries,
                        const ArkamfWalk* walk, size_t row) {
   const ArkamfCsr* matrix = entries->matrix;
@@ -63,10 +38,10 @@ static void survey_row(ArkamfPieces* pieces, const ArkamfEntries* entries,
   arkamf_pieces_judge_row(pieces, row, &sums);
 }
 
-void arkamf_pieces_begin(ArkamfPieces* pieces, const ArkamfEntries* entries,
-                         const ArkamfGrid* grid) {
+void arkamf_pieces_clear(ArkamfPieces* pieces, const ArkamfGrid* grid,
+                         size_t size) {
   pieces->grid = *grid;
-  pieces->size = entries->matrix->rows;
+  pieces->size = size;
   pieces->point_entries = pieces->rest_entries = 0;
   pieces->coupled = pieces->crosses = false;
   pieces->heavy_rows = 0;
@@ -76,10 +51,15 @@ void arkamf_pieces_begin(ArkamfPieces* pieces, const ArkamfEntries* entries,
     pieces->axis[a].reach = 0;
     pieces->axis[a].periodic = false;
     pieces->axis[a].lightest = INFINITY;
-    pieces->axis[a].ghosts = a < grid->axes && !grid->view_of
-                                 ? arkamf_ghosts_count(entries->matrix, grid, a)
-                                 : 0;
+    pieces->axis[a].ghosts = 0;
   }
+}
+
+void arkamf_pieces_begin(ArkamfPieces* pieces, const ArkamfEntries* entries,
+                         const ArkamfGrid* grid) {
+  arkamf_pieces_clear(pieces, grid, entries->matrix->rows);
+  for (int a = 0; a < grid->axes && !grid->view_of; a++)
+    pieces->axis[a].ghosts = arkamf_ghosts_count(entries->matrix, grid, a);
 }
 
 void arkamf_pieces_survey(ArkamfPieces* pieces, const ArkamfEntries* entries) {

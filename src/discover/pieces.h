@@ -3,6 +3,8 @@
 #ifndef ARKAMF_DISCOVER_PIECES_H
 #define ARKAMF_DISCOVER_PIECES_H
 
+#include <math.h>
+
 #include "discover/walk.h"
 #include "matrix/mask.h"
 #include "parts/csr.h"
@@ -62,7 +64,11 @@ static inline ArkamfPieces* arkamf_layer(ArkamfPieces* pieces, size_t turn) {
   return turn ? &pieces->cross[turn - 1] : pieces;
 }
 
-/* Sets the grid and its ghost cells, and clears the reaches and the counts. */
+/* Sets the grid, and clears the reaches and the counts. */
+void arkamf_pieces_clear(ArkamfPieces* pieces, const ArkamfGrid* grid,
+                         size_t size);
+
+/* The same, and finds the ghost cells. */
 void arkamf_pieces_begin(ArkamfPieces* pieces, const ArkamfEntries* entries,
                          const ArkamfGrid* grid);
 
@@ -80,9 +86,32 @@ typedef struct {
  * of an elliptic operator in 2D stay below 1/2. */
 #define ARKAMF_HEAVY_REST 0.75
 
+/* Below this, sums over rows and over faces cannot overflow. */
+#define ARKAMF_LARGEST_ROW 1e280
+
+/* A rest with a negative sum cancels the lines on smooth modes, as the
+ * biharmonic operator's does. */
+static inline bool arkamf_row_is_heavy(const ArkamfRowSums* sums) {
+  const double own = fabs(sums->diagonal);
+  const double others = fabs(sums->lines + sums->rest);
+  const double diagonal = own > others ? own : others;
+  return !(sums->rest_size <= ARKAMF_HEAVY_REST * diagonal &&
+           -sums->rest <= 0.35 * diagonal);
+}
+
 /* Notes whether a row is heavy, huge or the lightest. */
-void arkamf_pieces_judge_row(ArkamfPieces* pieces, size_t row,
-                             const ArkamfRowSums* sums);
+static inline void arkamf_pieces_judge_row(ArkamfPieces* pieces, size_t row,
+                                           const ArkamfRowSums* sums) {
+  const double size = sums->lines_size + fabs(sums->diagonal);
+  if (sums->rest_size > 0 && arkamf_row_is_heavy(sums) &&
+      pieces->heavy_rows++ == 0)
+    pieces->first_heavy = row;
+  if (!(size + sums->rest_size < ARKAMF_LARGEST_ROW)) pieces->huge_row = row;
+  /* A row that lies wholly in the rest still leaves a diagonal to the lines. */
+  const double weight = size > 0 ? size : sums->rest_size;
+  if (weight > 0 && weight < pieces->lightest_row)
+    pieces->lightest_row = weight;
+}
 
 /* Zeroed arrays for the grid, the reaches and the counts. */
 int arkamf_pieces_reserve(ArkamfLog* log, ArkamfPieces* pieces);

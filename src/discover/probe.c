@@ -27,6 +27,15 @@ static int call(const ArkamfProbe* probe, int result, double* values,
                      flag, at->t, where);
 }
 
+/* Has its top bit set for a NaN or Inf, whose exponents overflow by one more.
+ * Unlike isfinite, this lets compilers take several values at a time. */
+static uint64_t overflow_bit(double value) {
+  const uint64_t unit = UINT64_C(1) << 52;
+  uint64_t bits = 0;
+  memcpy(&bits, &value, sizeof bits);
+  return (bits & 0x7FF * unit) + unit;
+}
+
 static int check_finite(const ArkamfProbe* probe, const double* values,
                         const char* where) {
   for (size_t i = 0; i < probe->size; i++)
@@ -71,8 +80,14 @@ int arkamf_probe_respond(const ArkamfProbe* probe) {
   double* response = probe->response;
   ARKAMF_TRY(
       arkamf_agree(probe->space, call(probe, RESPONSE, response, where)));
-  for (size_t i = 0; i < probe->size; i++) response[i] -= probe->base[i];
-  return arkamf_agree(probe->space, check_finite(probe, response, where));
+  uint64_t overflow = 0;
+  for (size_t i = 0, size = probe->size; i < size; i++) {
+    response[i] -= probe->base[i];
+    overflow |= overflow_bit(response[i]);
+  }
+  return arkamf_agree(probe->space, overflow >> 63
+                                        ? check_finite(probe, response, where)
+                                        : ARKAMF_SUCCESS);
 }
 
 double arkamf_probe_excuse(const ArkamfProbe* probe, double* error,

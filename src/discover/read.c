@@ -1,8 +1,11 @@
 #include "discover/read.h"
 
+#include <string.h>
+
 #include <sunmatrix/sunmatrix_band.h>
 #include <sunmatrix/sunmatrix_dense.h>
 
+#include "discover/tidy.h"
 #include "matrix/entries.h"
 
 /* Column j of a band or dense matrix: entry i is values[i - first]. */
@@ -33,8 +36,9 @@ static size_t count_entries(SUNMatrix A, size_t size, sunindextype* counts) {
   return entries;
 }
 
-/* next holds the count of each row, and is overwritten. */
-static void copy_entries(SUNMatrix A, sunindextype* next, ArkamfCsr* csr) {
+/* next holds the count of each row, and is overwritten. False if a count is
+ * wrong. */
+static bool copy_entries(SUNMatrix A, sunindextype* next, ArkamfCsr* csr) {
   csr->start[0] = 0;
   for (size_t i = 0; i < csr->rows; i++) {
     csr->start[i + 1] = csr->start[i] + next[i];
@@ -45,21 +49,44 @@ static void copy_entries(SUNMatrix A, sunindextype* next, ArkamfCsr* csr) {
     for (size_t i = column.first; i < column.end; i++) {
       const double value = column.values[i - column.first];
       if (value == 0 && i != j) continue;
+      if (next[i] == csr->start[i + 1]) return false;
       csr->column[next[i]] = (sunindextype)j;
       csr->value[next[i]++] = value;
     }
   }
+  return memcmp(next, csr->start + 1, csr->rows * sizeof *next) == 0;
+}
+
+/* A wide band is mostly zeros. Its rows are likely as long as those that csr
+ * has, which saves one of two passes over them. */
+static int read_columns(ArkamfLog* log, SUNMatrix A, size_t size,
+                        sunindextype* counts, ArkamfCsr* csr) {
+  if (csr->rows == size) {
+    for (size_t i = 0; i < size; i++)
+      counts[i] = csr->start[i + 1] - csr->start[i];
+    if (copy_entries(A, counts, csr)) return ARKAMF_SUCCESS;
+    memset(counts, 0, size * sizeof *counts);
+  }
+  ARKAMF_TRY(
+      arkamf_csr_reserve(log, csr, size, count_entries(A, size, counts)));
+  copy_entries(A, counts, csr);
+  return ARKAMF_SUCCESS;
 }
 
 int arkamf_read_matrix(ArkamfLog* log, SUNMatrix A, size_t size,
                        ArkamfCsr* csr) {
-  if (SUNMatGetID(A) == SUNMATRIX_SPARSE)
-    return arkamf_csr_from_sparse(log, csr, A, size);
+  if (SUNMatGetID(A) == SUNMATRIX_SPARSE) {
+    bool tidy = false;
+    ARKAMF_TRY(arkamf_read_tidy(log, A, size, csr, &tidy));
+    const int status =
+        tidy ? ARKAMF_SUCCESS : arkamf_csr_from_sparse(log, csr, A, size);
+    /* Half a matrix must not pass for a whole one. */
+    if (status != ARKAMF_SUCCESS) csr->rows = 0;
+    return status;
+  }
   sunindextype* counts = arkamf_allocate(log, size, sizeof *counts);
   if (!counts) return ARKAMF_MEM_FAIL;
-  const int status =
-      arkamf_csr_reserve(log, csr, size, count_entries(A, size, counts));
-  if (status == ARKAMF_SUCCESS) copy_entries(A, counts, csr);
+  const int status = read_columns(log, A, size, counts, csr);
   free(counts);
   return status;
 }

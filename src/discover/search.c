@@ -115,15 +115,19 @@ static int begin(const ArkamfProbe* probe, ArkamfSearch* search) {
 }
 
 int arkamf_search_fill(const ArkamfProbe* probe, ArkamfSearch* search,
-                       ArkamfCsr* jacobian) {
+                       ArkamfStripes* stripes, ArkamfCsr* jacobian) {
   const ArkamfStencil* stencil = &search->stencil;
   if (stencil->count == 0) ARKAMF_TRY(begin(probe, search));
   if (search->form == ARKAMF_ON_DIAGONALS) {
     const size_t colours = arkamf_colouring_count(stencil, probe->size);
+    if (colours && stencil->count <= ARKAMF_MAX_STRIPES)
+      return arkamf_colouring_fill_stripes(probe, stencil, colours, stripes);
+    arkamf_stripes_release(stripes);
     if (colours)
       return arkamf_colouring_fill(probe, stencil, colours, jacobian);
     leave_diagonals(search);
   }
+  arkamf_stripes_release(stripes);
   if (search->form == ARKAMF_LISTED && !search->sparsity.colours)
     ARKAMF_TRY(run_sieve(probe, search));
   if (search->form == ARKAMF_LISTED)
@@ -269,6 +273,16 @@ int arkamf_search_rows(const ArkamfProbe* probe, ArkamfSearch* search,
     return grow_diagonals(probe, search, suspects, grid, grown);
   if (search->form == ARKAMF_LISTED && search->rounds <= MOST_LISTED_ROUNDS)
     return grow_list(probe, search, suspects, grown);
+  return ARKAMF_SUCCESS;
+}
+
+int arkamf_search_copy(ArkamfLog* log, const ArkamfSearch* search,
+                       ArkamfSearch* copy) {
+  arkamf_search_forget(copy);
+  ArkamfSparsity sparsity = {0};
+  ARKAMF_TRY(arkamf_sparsity_copy(log, &search->sparsity, &sparsity));
+  *copy = *search;
+  copy->sparsity = sparsity;
   return ARKAMF_SUCCESS;
 }
 

@@ -29,15 +29,20 @@ typedef struct {
   unsigned wait, last_wait;
 } ArkamfSearch;
 
-/* Sets jacobian on the pattern so far, which the first call looks for. */
+/* Probes the Jacobian on the pattern so far, which the first call looks for. It
+ * goes to stripes if it can, and else to jacobian, with no stripes left. */
 int arkamf_search_fill(const ArkamfProbe* probe, ArkamfSearch* search,
-                       ArkamfCsr* jacobian);
+                       ArkamfStripes* stripes, ArkamfCsr* jacobian);
 
 /* Lets the pattern grow if a suspect depends on a column that it lacks. grid
  * is what the last fill has shown. */
 int arkamf_search_rows(const ArkamfProbe* probe, ArkamfSearch* search,
                        const ArkamfSuspects* suspects, const ArkamfGrid* grid,
                        bool* grown);
+
+/* Makes copy go on as search would. A failure leaves it with no pattern. */
+int arkamf_search_copy(ArkamfLog* log, const ArkamfSearch* search,
+                       ArkamfSearch* copy);
 
 /* Frees the pattern, and starts from nothing. */
 void arkamf_search_forget(ArkamfSearch* search);

@@ -155,3 +155,22 @@ void arkamf_sparsity_release(ArkamfSparsity* sparsity) {
   free(sparsity->colour);
   *sparsity = (ArkamfSparsity){0};
 }
+
+int arkamf_sparsity_copy(ArkamfLog* log, const ArkamfSparsity* sparsity,
+                         ArkamfSparsity* copy) {
+  if (!sparsity->colours) return ARKAMF_SUCCESS;
+  const ArkamfLists* columns = &sparsity->columns;
+  const size_t entries = arkamf_lists_entries(columns);
+  copy->colour = arkamf_allocate(log, columns->rows, sizeof *copy->colour);
+  if (!copy->colour || arkamf_lists_reserve(log, &copy->columns, columns->rows,
+                                            entries) != ARKAMF_SUCCESS) {
+    arkamf_sparsity_release(copy);
+    return ARKAMF_MEM_FAIL;
+  }
+  memcpy(copy->colour, sparsity->colour, columns->rows * sizeof *copy->colour);
+  memcpy(copy->columns.start, columns->start,
+         (columns->rows + 1) * sizeof *columns->start);
+  memcpy(copy->columns.index, columns->index, entries * sizeof *columns->index);
+  copy->colours = sparsity->colours;
+  return ARKAMF_SUCCESS;
+}

@@ -49,6 +49,10 @@ typedef struct {
 int arkamf_sparsity_add(ArkamfLog* log, ArkamfSparsity* sparsity,
                         const ArkamfLists* found);
 
+/* copy starts zeroed, and stays so on failure. */
+int arkamf_sparsity_copy(ArkamfLog* log, const ArkamfSparsity* sparsity,
+                         ArkamfSparsity* copy);
+
 void arkamf_sparsity_release(ArkamfSparsity* sparsity);
 
 #endif

@@ -169,6 +169,11 @@ int arkamf_steps_set(ArkamfProbe* probe, const ArkamfStepping* stepping,
   return ARKAMF_SUCCESS;
 }
 
+double arkamf_steps_least_loss(ArkamfStepLength length) {
+  if (length == ARKAMF_SHORT_STEPS) return 1 / SHORT_SHARE;
+  return 1 / (length == ARKAMF_TRIAL_STEPS ? TRIAL_SHARE : WIDE_SHARE);
+}
+
 void arkamf_steps_set_long(ArkamfProbe* probe, double length) {
   for (size_t j = 0; j < probe->size; j++) {
     const double moved = probe->y[j] + length;

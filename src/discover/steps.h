@@ -41,6 +41,9 @@ typedef struct {
 int arkamf_steps_set(ArkamfProbe* probe, const ArkamfStepping* stepping,
                      double* loss);
 
+/* The loss at the largest unknown, which no choice of sizes lessens. */
+double arkamf_steps_least_loss(ArkamfStepLength length);
+
 /* One length for all. These steps leave the range, to drown any forcing. */
 void arkamf_steps_set_long(ArkamfProbe* probe, double length);
 

@@ -72,6 +72,7 @@ int arkamf_solver_accepts(const ArkamfSolver* solver, ArkamfLog* log,
 
 void arkamf_solver_forget(ArkamfSolver* solver) {
   arkamf_history_forget(&solver->history);
+  arkamf_discovery_forget(solver->discovery);
   solver->ladder.lessons = (ArkamfLessons){0};
   solver->workspace.conjugacy = (ArkamfConjugacy){0};
 }
@@ -140,8 +141,9 @@ static int read_matrix(ArkamfSolver* solver, SUNMatrix A,
                        const ArkamfMass* mass) {
   ARKAMF_TRY(arkamf_solver_accepts(solver, &solver->op->space.log, A));
   if (!discovers(solver)) return take_split(solver, arkamf_split(A), mass);
-  solver->alpha = solver->gamma = 1;
-  return arkamf_discover_matrix(&solver->discovery, A, mass, solver->op);
+  solver->alpha = 1;
+  return arkamf_discover_matrix(&solver->discovery, A, mass, solver->op,
+                                &solver->gamma);
 }
 
 const ArkamfRowScales* arkamf_solver_scales(const ArkamfSolver* solver) {

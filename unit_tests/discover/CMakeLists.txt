@@ -2,7 +2,8 @@ add_library(test_schemes STATIC scheme.c domain.c found.c)
 target_include_directories(test_schemes PUBLIC .)
 target_link_libraries(test_schemes PUBLIC test_support)
 
-foreach(name layouts from_matrix from_rhs scales sieve masks masked_runs)
+foreach(name layouts from_matrix from_rhs scales sieve masks masked_runs
+             refills)
   arkamf_add_test(${name})
   target_link_libraries(test_${name} PRIVATE test_schemes)
 endforeach()

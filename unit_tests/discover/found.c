@@ -28,13 +28,22 @@ void found_free(Found* found) {
   scheme_free(&found->scheme);
 }
 
-int found_read(Found* found, Storage storage, double gamma) {
+int found_take(Found* found, SUNMatrix A) {
+  return arkamf_discover_matrix(&found->discovery, A, &(ArkamfMass){0},
+                                found->op, &found->ratio);
+}
+
+int found_read_again(Found* found, Storage storage, double gamma) {
   SUNMatrix A =
       scheme_matrix(&found->scheme, storage, 1, -gamma, found->y->sunctx);
-  const int status =
-      arkamf_discover_matrix(&found->discovery, A, &(ArkamfMass){0}, found->op);
+  const int status = found_take(found, A);
   SUNMatDestroy(A);
   return status;
+}
+
+int found_read(Found* found, Storage storage, double gamma) {
+  arkamf_discovery_forget(found->discovery);
+  return found_read_again(found, storage, gamma);
 }
 
 int found_probe(Found* found, double t) {

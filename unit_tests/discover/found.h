@@ -12,6 +12,7 @@ typedef struct {
   SUNMatrix split; /* holds op */
   ArkamfOperator* op;
   ArkamfDiscovery* discovery;
+  double ratio;            /* the last matrix is I - ratio op */
   ArkamfGuidance guidance; /* for the next probing */
   ArkamfFillReport report; /* of the last */
 } Found;
@@ -23,6 +24,10 @@ void found_free(Found* found);
 
 /* Makes op = gamma L from the scheme's I - gamma L. */
 int found_read(Found* found, Storage storage, double gamma);
+
+/* These two may keep op, and set the ratio instead. */
+int found_read_again(Found* found, Storage storage, double gamma);
+int found_take(Found* found, SUNMatrix A);
 
 /* Makes op the Jacobian of fi at y; fi gets the scheme. */
 int found_probe(Found* found, double t);

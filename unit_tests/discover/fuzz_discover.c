@@ -135,6 +135,7 @@ typedef struct {
   double tolerance;
   double floor; /* is added to the terms, as for the rounding of I - A */
   bool sized;   /* each term counts at its unknown's size; else at 1 */
+  double ratio; /* of the scheme to the parts */
 } Demand;
 
 static bool rows_add_up(const Found* found, Demand demand, bool tell) {
@@ -145,7 +146,7 @@ static bool rows_add_up(const Found* found, Demand demand, bool tell) {
   uint64_t seed = 1;
   random_fill(&seed, x, scheme->size);
   scheme_apply(scheme, -1, x, error);
-  const ArkamfSum subtract = {.base = error, .scale = -1};
+  const ArkamfSum subtract = {.base = error, .scale = -demand.ratio};
   require(arkamf_operator_apply(found->op, subtract, x, error) == 0, found,
           "no product");
   N_VConst(1, found->scratch[0]);
@@ -209,10 +210,22 @@ static bool loses_digits(const Found* found) {
 }
 
 static void read_matrix(Found* found, Storage storage) {
-  const int status = found_read(found, storage, 1);
+  const int status = found_read_again(found, storage, 1);
   require(status == 0 || !is_below(&found->scheme, 1e100), found,
           "A finite matrix was refused.");
-  if (status == 0) check_rows(found, (Demand){1e-13, 1, false});
+  if (status == 0) check_rows(found, (Demand){1e-13, 1, false, found->ratio});
+}
+
+/* The matrix comes at another gamma first, so that parts which are kept for too
+ * long or scaled wrongly fail the check. Repeats are added up for the short way
+ * of reading. */
+static void read_at_two_gammas(Found* found, Storage storage, double gamma) {
+  SUNMatrix A =
+      scheme_matrix(&found->scheme, storage, 1, -gamma, found->y->sunctx);
+  if (storage == AS_CSR || storage == AS_CSC) scheme_add_up_repeats(A);
+  (void)found_take(found, A);
+  SUNMatDestroy(A);
+  read_matrix(found, storage);
 }
 
 /* Requires I - L = D^-1 A, for a sparse A by rows. */
@@ -247,8 +260,8 @@ static void read_with_mass(Found* found, size_t choice) {
   SUNMatrix M =
       scheme_matrix(&found->scheme, AS_CSC, unit, kind ? unit / 64 : 0, ctx);
   const ArkamfMass mass = {ARKAMF_IDENTITY_NEVER, kind < 2 ? M : NULL, NULL};
-  const int status =
-      arkamf_discover_matrix(&found->discovery, A, &mass, found->op);
+  const int status = arkamf_discover_matrix(&found->discovery, A, &mass,
+                                            found->op, &found->ratio);
   require(status == 0 || !is_below(&found->scheme, 1e100), found,
           "A finite matrix with a mass was refused.");
   if (status == 0) check_scaled_rows(found, A);
@@ -258,16 +271,18 @@ static void read_with_mass(Found* found, size_t choice) {
 
 /* *rough says that some fi so far has lost digits, or was close to overflow.
  * The matrix may then take difference quotients for good. */
-static void probe(Found* found, bool* rough) {
+static void probe(Found* found, double t, bool* rough) {
   const bool moderate = is_below(&found->scheme, 1e290);
   *rough |= !moderate || loses_digits(found);
-  const int status = found_probe(found, 0);
+  const int status = found_probe(found, t);
   require(status == 0 || !moderate, found, "A finite fi was refused.");
   if (status != 0) return;
   require(*rough || found->report.affine, found, "fi was not found affine.");
   const Demand demand = {*rough ? 1e-4 : 1e-9, 1e-200,
-                         *rough || found->guidance.integrated};
-  /* Among rows of noise, one that lacks a column is found by chance. */
+                         *rough || found->guidance.integrated, 1};
+  /* Among rows of noise, one that lacks a column is found by chance, which a
+   * fill from scratch does not renew. */
+  found->guidance.from_scratch &= !*rough;
   for (int again = 0; *rough && again < 2000; again++)
     if (rows_add_up(found, demand, false) || found_probe(found, 0) != 0) break;
   check_rows(found, demand);
@@ -285,12 +300,15 @@ int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
       (Storage)take(&input, found.scheme.size < 100 ? 4 : 2);
   /* Probing has no use for a storage, which chooses the guidance instead. */
   found.guidance.integrated = by_probing && storage % 2;
+  found.guidance.from_scratch = by_probing && size % 3 == 0;
   bool rough = false;
   for (int round = 0; round < 2; round++) {
     for (int i = 0; round && i < 12 && input.next < input.end; i++)
       edit(&input, &found.scheme);
     if (by_probing)
-      probe(&found, &rough);
+      probe(&found, round, &rough);
+    else if (round == 0 || size % 2)
+      read_at_two_gammas(&found, storage, size % 4 < 2 ? 0.3 : 7);
     else
       read_matrix(&found, storage);
   }

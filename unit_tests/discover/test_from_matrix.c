@@ -267,8 +267,7 @@ static void bad_matrices_are_refused_by_name(void** state) {
       {SUNMatrix_AMF(found.y, *state), "custom matrix"},
   };
   for (size_t i = 0; i < sizeof cases / sizeof *cases; i++) {
-    assert_true(arkamf_discover_matrix(&found.discovery, cases[i].A,
-                                       &(ArkamfMass){0}, found.op) < 0);
+    assert_true(found_take(&found, cases[i].A) < 0);
     assert_contains(log->last, cases[i].message);
     SUNMatDestroy(cases[i].A);
   }
