@@ -75,7 +75,8 @@ const char* arkamf_vector_parallel_kind(N_Vector y) {
 /* What an MPIPlusX wraps; any other vector itself. */
 static N_Vector unwrap(N_Vector y) {
 #ifdef ARKAMF_HAVE_MPI
-  if (id_of(y) == SUNDIALS_NVEC_MPIPLUSX) return N_VGetLocalVector_MPIPlusX(y);
+  if (y->ops->nvgetcommunicator && id_of(y) == SUNDIALS_NVEC_MPIPLUSX)
+    return N_VGetLocalVector_MPIPlusX(y);
 #endif
   return y;
 }
@@ -109,7 +110,7 @@ static int set_shape(ArkamfLog* log, sunindextype length, int threads,
 ArkamfPieces arkamf_vector_pieces(N_Vector v) {
   v = unwrap(v);
 #ifdef ARKAMF_HAVE_MPI
-  if (id_of(v) == SUNDIALS_NVEC_MPIMANYVECTOR) {
+  if (v->ops->nvgetcommunicator && id_of(v) == SUNDIALS_NVEC_MPIMANYVECTOR) {
     const struct _N_VectorContent_MPIManyVector* content = v->content;
     return (ArkamfPieces){(size_t)content->num_subvectors,
                           content->subvec_array};
