@@ -242,12 +242,13 @@ typedef size_t ArkamfBandFactor(const ArkamfBand* band);
 typedef void ArkamfBandSolve(const ArkamfBand* band, const uint32_t* pattern,
                              double* x, size_t stride, size_t columns);
 
-/* Lines with listed neighbours. The product is for the unknowns first ... end -
- * 1, where first starts a pack. The solve overwrites all of x. */
+/* Lines with listed neighbours. Both are for the unknowns first ... end - 1,
+ * which start a pack. A solve takes whole lines, and ends with a pack or x. */
 typedef void ArkamfChainsApply(const ArkamfChains* chains, ArkamfSum sum,
                                const double* x, double* y, size_t first,
                                size_t end);
-typedef void ArkamfChainsSolve(const ArkamfChainFactors* factors, double* x);
+typedef void ArkamfChainsSolve(const ArkamfChainFactors* factors, double* x,
+                               size_t first, size_t end);
 
 /* to[j * to_stride + i] = from[i * from_stride + j] */
 typedef void ArkamfTranspose(const double* from, size_t from_stride,

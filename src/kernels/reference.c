@@ -277,10 +277,11 @@ static void chains_apply(const ArkamfChains* chains, ArkamfSum sum,
            sum.scale * arkamf_chain_product(chains, x, u);
 }
 
-static void chains_solve(const ArkamfChainFactors* factors, double* x) {
-  for (size_t u = 0; u < factors->chains.size; u++)
+static void chains_solve(const ArkamfChainFactors* factors, double* x,
+                         size_t first, size_t end) {
+  for (size_t u = first; u < end; u++)
     x[u] = arkamf_chain_forward(factors, x, u);
-  for (size_t u = factors->chains.size; u-- > 0;)
+  for (size_t u = end; u-- > first;)
     x[u] = arkamf_chain_backward(factors, x, u);
 }
 

@@ -13,6 +13,8 @@ typedef struct {
   int axis;
   size_t lines; /* of more than one point */
   ArkamfChains chains;
+  const unsigned char* cuts; /* of each pack: 1 if no line crosses its start */
+  size_t busy_packs;         /* all later ones are idle */
   ArkamfBuffer weights, neighbours, kinds;
   ArkamfBuffer pivots[ARKAMF_MAX_SLOTS];
 } MaskedPart;
@@ -59,12 +61,21 @@ static int factor(ArkamfPart* part, int slot, double gamma) {
                      self->axis, refused);
 }
 
-/* The range is the whole vector, or for all threads but one empty. */
+/* Where a thread's share of the lines begins. */
+static size_t share_start(const MaskedPart* self, int share, int shares) {
+  size_t pack = self->busy_packs * (size_t)share / (size_t)shares;
+  while (pack < self->busy_packs && !self->cuts[pack]) pack++;
+  return arkamf_min(pack * ARKAMF_PACK, self->chains.size);
+}
+
+/* The range is the whole vector. */
 static int solve(ArkamfPart* part, int slot, double* x, ArkamfRange range) {
   const MaskedPart* self = (MaskedPart*)part;
   const ArkamfChainFactors factors = {self->chains, part->gamma[slot],
                                       self->pivots[slot].data};
-  if (range.begin < range.end) part->space->kernels->chains_solve(&factors, x);
+  part->space->kernels->chains_solve(
+      &factors, x, share_start(self, range.share, range.shares),
+      share_start(self, range.share + 1, range.shares));
   return ARKAMF_SUCCESS;
 }
 
@@ -136,6 +147,21 @@ static ArkamfPackKind kind_of(const ArkamfChains* chains, size_t first) {
   return far ? ARKAMF_PACK_FAR : ARKAMF_PACK_MIXED;
 }
 
+static void find_cuts(MaskedPart* self, unsigned char* cuts) {
+  const ArkamfChains* chains = &self->chains;
+  size_t reached = 0; /* all lines so far end before this unknown */
+  self->busy_packs = 0;
+  for (size_t u = 0; u < chains->size; u++) {
+    const size_t pack = u / ARKAMF_PACK;
+    if (u % ARKAMF_PACK == 0) cuts[pack] = reached <= u;
+    reached = arkamf_max(reached, chains->neighbour[ARKAMF_ABOVE][u] + 1U);
+    /* An idle pack that a busy one reads is part of its lines. */
+    if (chains->kind[pack] != ARKAMF_PACK_IDLE)
+      self->busy_packs = (reached + ARKAMF_PACK - 1) / ARKAMF_PACK;
+  }
+  self->cuts = cuts;
+}
+
 /* The weights of unknown u, with those beyond the ends of its line folded in. A
  * line of one point is its own mirror image. */
 static void fold_stencil(const ArkamfMaskedInput* input, size_t u,
@@ -184,7 +210,9 @@ static void fill(MaskedPart* self, const ArkamfMaskedInput* input,
   }
   for (size_t u = 0; u < size; u += ARKAMF_PACK)
     kinds[u / ARKAMF_PACK] = (unsigned char)kind_of(&self->chains, u);
+  find_cuts(self, kinds + stride / ARKAMF_PACK);
   self->axis = input->axis;
+  self->part.shares_columns = true;
   self->part.apply_granule = ARKAMF_PACK;
   self->part.solve_granule = size;
 }
@@ -202,7 +230,7 @@ int arkamf_masked_set(ArkamfSpace* space, ArkamfPart** part,
     status =
         arkamf_reserve(log, &self->neighbours, stride, 2 * sizeof(uint32_t));
   if (status == ARKAMF_SUCCESS)
-    status = arkamf_reserve(log, &self->kinds, packs, 1);
+    status = arkamf_reserve(log, &self->kinds, packs, 2);
   if (status == ARKAMF_SUCCESS) fill(self, input, stride);
   return arkamf_part_commit(part, &self->part, status);
 }

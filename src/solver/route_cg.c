@@ -21,10 +21,11 @@
 #define ENTRY_WORK 0.15
 #define LINES_WORK 0.35
 #define PASSES_WORK 0.45
-/* What coarse corrections gain for a unit of work, set-ups included, times the
- * entries of a row. It was measured on integrators' runs with sparse matrices.
- */
-#define COARSE_RATE_BY_ENTRIES 2.4
+/* What coarse corrections gain for a unit of work, times the entries of a row.
+ * With scaled rows their levels are filled anew for each gamma, which costs
+ * more than the cycles between. */
+#define KEPT_COARSE_RATE 5.0
+#define REFILLED_COARSE_RATE 2.4
 /* Iterations are slow at first, and the levels are yet to be made. So a solve
  * that is under way goes on at this share of that rate. */
 #define PATIENCE 0.4
@@ -43,24 +44,23 @@ static double product_work(const ArkamfOperator* op) {
              : LINES_WORK;
 }
 
-static bool beats_coarse(const ArkamfOperator* op, double rate) {
-  return arkamf_is_one_sparse_part(op) &&
-         rate * arkamf_sparse_cost(op->parts[0]).entries >
-             COARSE_RATE_BY_ENTRIES;
+static bool beats_coarse(const ArkamfSystem* system, double rate) {
+  return arkamf_is_one_sparse_part(system->op) &&
+         rate * arkamf_sparse_cost(system->op->parts[0]).entries >
+             (system->row_factors ? REFILLED_COARSE_RATE : KEPT_COARSE_RATE);
 }
 
 bool arkamf_cg_promises(const ArkamfSystem* system) {
   const double root = sqrt(1 + arkamf_stiffness(system));
   const double gain = log((root + 1) / (root - 1));
-  return beats_coarse(system->op,
-                      gain / (product_work(system->op) + PASSES_WORK));
+  return beats_coarse(system, gain / (product_work(system->op) + PASSES_WORK));
 }
 
 /* Half of the sweeps that a solve may take are left to the next route. */
 bool arkamf_cg_keeps_up(const ArkamfProgress* progress, double rate) {
   const ArkamfSystem* system = progress->system;
   return 2 * system->effort.sweeps < progress->most_sweeps &&
-         beats_coarse(system->op, rate / PATIENCE);
+         beats_coarse(system, rate / PATIENCE);
 }
 
 /* *masses is NULL if the rows were not scaled. */

@@ -163,6 +163,52 @@ static void solve_with_pieces(const Scheme* scheme, double gamma, N_Vector x) {
   }
 }
 
+/* (I - gamma L) x must give b again, whichever share is solved first. */
+static void check_shares(ArkamfPart* part, int shares, N_Vector b) {
+  const size_t size = part->space->size;
+  N_Vector x = N_VClone(b);
+  N_Vector product = N_VClone(b);
+  N_VScale(1, b, x);
+  assert_ok(arkamf_part_prepare(part, 0, 2));
+  for (int share = shares - 1; share >= 0; share--)
+    assert_ok(part->ops->solve(part, 0, NV_DATA_S(x),
+                               (ArkamfRange){0, size, share, share, shares}));
+  assert_ok(part->ops->apply(part, (ArkamfSum){NULL, 1, -2}, NV_DATA_S(x),
+                             NV_DATA_S(product), arkamf_whole(part->space)));
+  assert_at_most(relative_difference(NV_DATA_S(product), NV_DATA_S(b), size),
+                 1e-13);
+  N_VDestroy(x);
+  N_VDestroy(product);
+}
+
+/* Rows of zeros begin in the middle of the lines, so other rows read them. */
+static void threads_share_lines_and_skip_idle_rows(void** state) {
+  Found found =
+      confined(anisotropic(3, 17), 0, (Domain){.shape = SHELL}, NULL, *state);
+  assert_ok(found_read(&found, AS_CSR, 1));
+  ArkamfSpace space = found.op->space;
+  double* weights = calloc(3 * space.size, sizeof *weights);
+  uint64_t seed = 1;
+  for (int i = 0; i < 12 * ((int)arkamf_isa_best() + 1); i++) {
+    const size_t busy = i % 2 ? random_below(&seed, space.size) : space.size;
+    for (size_t k = 0; k < 3 * space.size; k++)
+      weights[k] = k / 3 >= busy ? 0
+                   : k % 3 == 1  ? -3
+                                 : random_between(&seed, 0, 1);
+    space.kernels = arkamf_kernels((ArkamfIsa)(i / 12));
+    uint32_t* const* neighbour = found.op->mask.neighbour[i % 3];
+    const ArkamfMaskedInput input = {
+        i % 3, {neighbour[0], neighbour[1]}, .weights = weights};
+    ArkamfPart* part = NULL;
+    assert_ok(arkamf_masked_set(&space, &part, &input));
+    for (int shares = 1; shares <= 5; shares += 2)
+      check_shares(part, shares, found.y);
+    arkamf_part_destroy(part);
+  }
+  free(weights);
+  found_free(&found);
+}
+
 static long count_of(SUNLinearSolver S, ARKAMFCount which) {
   long count = -1;
   assert_ok(SUNLinSol_AMFGetCount(S, which, &count));
@@ -401,6 +447,7 @@ int main(void) {
       cmocka_unit_test(lines_are_traced_through_wide_stencils),
       cmocka_unit_test(a_porous_rock_has_lines),
       cmocka_unit_test(a_prism_has_three_axes),
+      cmocka_unit_test(threads_share_lines_and_skip_idle_rows),
       cmocka_unit_test(fixed_corrections_are_the_papers_method),
       cmocka_unit_test(smooth_coefficients_are_swept),
       cmocka_unit_test(a_stiff_rock_takes_coarse_corrections),

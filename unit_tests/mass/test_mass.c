@@ -155,7 +155,7 @@ static double run_on_mesh(Heating program, Result* ours, SUNContext ctx) {
 
 static void mass_solves_on_a_mesh_go_as_far_as_the_run_needs(void** state) {
   Result adaptive, fixed;
-  Heating program = {mesh};
+  Heating program = {.slab = mesh};
   program.slab.unit = 1e-9;
   program.slab.grading = 0.2;
   assert_at_most(run_on_mesh(program, &adaptive, *state), 5e-5);
@@ -176,7 +176,7 @@ static void mass_solves_on_a_mesh_go_as_far_as_the_run_needs(void** state) {
 /* Scattered capacities make M unsymmetric, so no route keeps its total. */
 static void mass_solves_that_would_lose_heat_are_exact(void** state) {
   Result result;
-  Heating program = {mesh};
+  Heating program = {.slab = mesh};
   program.slab.scatter = 0.1;
   assert_at_most(run_on_mesh(program, &result, *state), 5e-5);
   /* To the tolerances they take about 20. */

@@ -74,7 +74,7 @@ static void conjugate_gradients_serve_mild_systems_alone(void** state) {
        1,
        0,
        "gradients ended"},
-      {{{20, 18, 9}}, 1e3, 1e-6, "as the matrix is one sparse part", true},
+      {{{20, 18, 9}, .texture = EVEN}, 1e3, 1e-6, "as the matrix is one sparse part", true},
       {{{40, 36}, .capacities = 2, .spin = 9},
        0.1,
        1e-9,
@@ -101,7 +101,7 @@ static void conjugate_gradients_serve_mild_systems_alone(void** state) {
 }
 
 static void forced_gradients_refuse_an_indefinite_matrix(void** state) {
-  Field field = field_create(&(Recipe){{20, 18}});
+  Field field = field_create(&(Recipe){.points = {20, 18}});
   Trial trial = gradients_on(&field, -1, ARKAMF_ROUTE_CG, *state);
   assert_true(trial_solve(&trial, 1e-6) > 0);
   assert_contains(trial.said.text, "not symmetric and positive definite");

@@ -40,14 +40,14 @@ LANES_INLINE Lanes multipliers(const ArkamfChainFactors* factors, int side,
       lanes_load(factors->chains.weight[side] + u));
 }
 
-static void forward(ArkamfChainFactors local, double* x) {
-  const size_t end = local.chains.size;
+static void forward(ArkamfChainFactors local, double* x, size_t first,
+                    size_t end) {
   const unsigned char* kind = local.chains.kind;
   const uint32_t* below = local.chains.neighbour[ARKAMF_BELOW];
-  for (size_t u = 0; u < end;) {
+  for (size_t u = first; u < end;) {
     if (kind[u / LANES] == ARKAMF_PACK_ADJACENT) {
-      Lanes carry = lanes_all(x[u - 1]);
-      for (; kind[u / LANES] == ARKAMF_PACK_ADJACENT; u += LANES) {
+      Lanes carry = lanes_all(u > first ? x[u - 1] : 0);
+      for (; u < end && kind[u / LANES] == ARKAMF_PACK_ADJACENT; u += LANES) {
         const Lanes own =
             lanes_mul(lanes_load(local.pivots + u), lanes_load(x + u));
         lanes_store(
@@ -69,13 +69,14 @@ static void forward(ArkamfChainFactors local, double* x) {
   }
 }
 
-static void backward(ArkamfChainFactors local, double* x) {
+static void backward(ArkamfChainFactors local, double* x, size_t first,
+                     size_t end) {
   const unsigned char* kind = local.chains.kind;
   const uint32_t* above = local.chains.neighbour[ARKAMF_ABOVE];
-  for (size_t u = local.chains.size; u > 0;) {
+  for (size_t u = end; u > first;) {
     if (kind[(u - 1) / LANES] == ARKAMF_PACK_ADJACENT) {
-      Lanes carry = lanes_all(x[u]);
-      while (kind[(u - 1) / LANES] == ARKAMF_PACK_ADJACENT) {
+      Lanes carry = lanes_all(u < end ? x[u] : 0);
+      while (u > first && kind[(u - 1) / LANES] == ARKAMF_PACK_ADJACENT) {
         u -= LANES;
         lanes_store(x + u, lanes_recur_down(
                                lanes_load(x + u),
@@ -97,7 +98,8 @@ static void backward(ArkamfChainFactors local, double* x) {
   }
 }
 
-void KERNEL(chains_solve)(const ArkamfChainFactors* factors, double* x) {
-  forward(*factors, x);
-  backward(*factors, x);
+void KERNEL(chains_solve)(const ArkamfChainFactors* factors, double* x,
+                          size_t first, size_t end) {
+  forward(*factors, x, first, end);
+  backward(*factors, x, first, end);
 }
