@@ -17,7 +17,7 @@ static Setting settings[] = {
     {"until", "1", "end time"},
     {"solver", "amf", "amf, klu, pcg; cvode; rkc, rkl; erk"},
     {"vector", "tuned", "plain, fused (by SUNDIALS) or tuned"},
-    {"threads", "1", "more than 1 takes an OpenMP vector"},
+    {"threads", "1", "of an OpenMP vector and the right-hand sides"},
     {"tol", "1e-6", "relative and absolute tolerance"},
     {"steps", "0", "fixed steps; 0 adapts"},
     {"first", "0", "first step; 0 leaves it to ARKODE"},
@@ -105,6 +105,8 @@ int main(int argc, char** argv) {
   Model model;
   model_create(&model, setting_text(settings, "problem"),
                (size_t)setting_count(settings, "size"));
+  model.problem->threads = model.operator_only->threads =
+      setting_count(settings, "threads");
   N_Vector y = create_vector(settings, model.problem->length, sunctx);
   N_Vector truth = N_VClone(y);
   REQUIRE(truth);

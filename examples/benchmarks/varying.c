@@ -124,22 +124,38 @@ static Row find_row(const Model* model, const double* u, size_t row) {
   return r;
 }
 
+typedef struct {
+  const Model* model;
+  int terms;
+  const double* u;
+  double* out;
+} Call;
+
+static void evaluate_rows(const void* data, size_t first, size_t end) {
+  const Call call = *(const Call*)data;
+  const size_t n = call.model->problem->size;
+  for (size_t row = first; row < end; row++) {
+    const Row r = find_row(call.model, call.u, row);
+    double* restrict out = call.out + row * n;
+    if (call.terms & VARYING_DIFFUSION)
+      diffuse_row(r, out);
+    else
+      memset(out, 0, n * sizeof *out);
+    if (call.terms & VARYING_SOURCE) add_spot(call.model, row, out);
+    if (call.terms & VARYING_REACTION)
+      for (size_t i = 0; i < n; i++) out[i] += r.u[i] * (1 - r.u[i] * r.u[i]);
+  }
+}
+
 void varying_evaluate(const Model* model, int terms, double t, const double* u,
                       double* restrict out) {
   const size_t n = model->problem->size;
   REQUIRE(n >= 2 && u && model->zeros);
   if (terms & VARYING_SOURCE) place_spot(model, t);
-  const size_t rows = model->problem->kind->axes == 3 ? n * n : n;
-  for (size_t row = 0; row < rows; row++, out += n) {
-    const Row r = find_row(model, u, row);
-    if (terms & VARYING_DIFFUSION)
-      diffuse_row(r, out);
-    else
-      memset(out, 0, n * sizeof *out);
-    if (terms & VARYING_SOURCE) add_spot(model, row, out);
-    if (terms & VARYING_REACTION)
-      for (size_t i = 0; i < n; i++) out[i] += r.u[i] * (1 - r.u[i] * r.u[i]);
-  }
+  Call call = {model, terms, .u = u};
+  call.out = out;
+  problem_share(model->problem, model->problem->length / n, evaluate_rows,
+                &call);
 }
 
 /* The coefficients of the two faces of an unknown along an axis. */

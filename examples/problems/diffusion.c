@@ -79,24 +79,75 @@ static Rows find_rows(const Problem* p, const double* y, size_t j, size_t k) {
   return r;
 }
 
+void problem_share(const Problem* p, size_t count, ProblemTask task,
+                   const void* data) {
+  if (p->threads < 2) {
+    task(data, 0, count);
+    return;
+  }
+  const size_t threads = (size_t)p->threads;
+#ifdef _OPENMP
+#pragma omp parallel for num_threads(p->threads) schedule(static, 1)
+#endif
+  for (size_t thread = 0; thread < threads; thread++)
+    task(data, count * thread / threads, count * (thread + 1) / threads);
+}
+
+typedef struct {
+  const Problem* p;
+  double t;
+  const double* y;
+  double* ydot;
+  ProblemTermFn term;
+  bool add; /* the diffusion to ydot */
+} Call;
+
+/* A term is pointwise, so some of the points are a problem of their own. */
+static void call_term(const void* data, size_t first, size_t end) {
+  const Call* call = data;
+  Problem piece = *call->p;
+  const size_t species = (size_t)piece.kind->species;
+  piece.length = (end - first) * species;
+  for (int k = 0; k < 2; k++)
+    if (piece.profile[k]) piece.profile[k] += first;
+  call->term(&piece, call->t, call->y + first * species,
+             call->ydot + first * species);
+}
+
+static void share_term(const Problem* p, ProblemTermFn term, double t,
+                       const double* y, double* ydot) {
+  Call call = {p, t, y, .term = term};
+  call.ydot = ydot;
+  problem_share(p, p->length / (size_t)p->kind->species, call_term, &call);
+}
+
+static void diffuse_rows(const void* data, size_t first, size_t end) {
+  const Call* call = data;
+  const Problem* p = call->p;
+  const size_t rows = p->block.points[1];
+  for (size_t row = first, j = first % rows, k = first / rows; row < end;
+       row++) {
+    const Rows r = find_rows(p, call->y, j, k);
+    double* out = call->ydot + (r.centre - call->y);
+    /* Constant arguments give two loops without a branch. */
+    if (call->add)
+      diffuse_row(p, &r, row, true, out);
+    else
+      diffuse_row(p, &r, row, false, out);
+    if (++j < rows) continue;
+    j = 0;
+    k++;
+  }
+}
+
 /* The diffusion and the source, written to ydot or added to it. */
 static int diffuse(Problem* p, double t, const double* y, bool add,
                    double* ydot) {
   const int status = fill_faces(p, t, y);
   if (status != 0) return status;
-  const size_t* n = p->block.points;
-  for (size_t k = 0; k < n[2]; k++) {
-    for (size_t j = 0; j < n[1]; j++) {
-      const Rows r = find_rows(p, y, j, k);
-      double* out = ydot + (r.centre - y);
-      /* Constant arguments give two loops without a branch. */
-      if (add)
-        diffuse_row(p, &r, k * n[1] + j, true, out);
-      else
-        diffuse_row(p, &r, k * n[1] + j, false, out);
-    }
-  }
-  if (p->kind->source) p->kind->source(p, t, y, ydot);
+  problem_share(p, p->block.points[1] * p->block.points[2], diffuse_rows,
+                &(Call){p, t, y, ydot, .add = add});
+  if (p->kind->source) share_term(p, p->kind->source, t, y, ydot);
   return 0;
 }
 
@@ -111,7 +162,8 @@ int problem_fi(sunrealtype t, N_Vector y, N_Vector ydot, void* problem) {
 int problem_fe(sunrealtype t, N_Vector y, N_Vector ydot, void* problem) {
   const Problem* p = problem;
   if (p->linearized) return ARKAMFReactionExplicit(p->reaction, t, y, ydot);
-  p->kind->reaction(p, t, N_VGetArrayPointer(y), N_VGetArrayPointer(ydot));
+  share_term(p, p->kind->reaction, t, N_VGetArrayPointer(y),
+             N_VGetArrayPointer(ydot));
   return 0;
 }
 
@@ -119,6 +171,6 @@ int problem_rhs(sunrealtype t, N_Vector y, N_Vector ydot, void* problem) {
   Problem* p = problem;
   const double* u = N_VGetArrayPointer(y);
   double* rate = N_VGetArrayPointer(ydot);
-  if (p->kind->reaction) p->kind->reaction(p, t, u, rate);
+  if (p->kind->reaction) share_term(p, p->kind->reaction, t, u, rate);
   return diffuse(p, t, u, p->kind->reaction != NULL, rate);
 }

@@ -55,6 +55,7 @@ struct Problem {
   size_t size; /* M */
   ProblemBlock block;
   size_t length;      /* the unknowns of the block */
+  int threads;        /* that share the right-hand sides, if more than 1 */
   double coupling;    /* alpha / dx^2 */
   double* profile[2]; /* at each point */
   /* The values just beyond the lower and upper end of each axis, in the order
@@ -95,6 +96,11 @@ bool problem_solution(const Problem* p, double t, N_Vector y);
 size_t problem_face_length(const Problem* p, int axis);
 void problem_copy_layer(const Problem* p, const double* y, int axis, int side,
                         double* layer);
+
+/* Gives each thread of p an equal piece of the items 0 ... count - 1. */
+typedef void (*ProblemTask)(const void* data, size_t first, size_t end);
+void problem_share(const Problem* p, size_t count, ProblemTask task,
+                   const void* data);
 
 /* fi is the diffusion with its boundary data, and fe the reaction. fe must not
  * be used where kind->reaction is NULL. problem_rhs is fe + fi. */
