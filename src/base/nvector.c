@@ -96,9 +96,10 @@ static sunindextype own_length(N_Vector y) {
   return N_VGetLength(unwrap(y));
 }
 
-static int set_shape(ArkamfLog* log, sunindextype length, int threads,
-                     ArkamfVectorShape* shape) {
-  if (length < 1)
+/* A rank's share of a longer vector may be empty. */
+static int set_shape(ArkamfLog* log, N_Vector y, sunindextype length,
+                     int threads, ArkamfVectorShape* shape) {
+  if (length < 0 || N_VGetLength(y) < 1)
     return ARKAMF_FAIL(log, ARKAMF_ILL_INPUT,
                        "The vector has length %lld in this process. It needs "
                        "at least 1.",
@@ -146,7 +147,7 @@ static int pieces_shape(ArkamfLog* log, N_Vector y, ArkamfVectorShape* shape) {
     if (thread_count(unwrap(piece)) > threads)
       threads = thread_count(unwrap(piece));
   }
-  return set_shape(log, length, threads, shape);
+  return set_shape(log, y, length, threads, shape);
 }
 
 int arkamf_vector_shape(ArkamfLog* log, N_Vector y, ArkamfVectorShape* shape) {
@@ -159,7 +160,7 @@ int arkamf_vector_shape(ArkamfLog* log, N_Vector y, ArkamfVectorShape* shape) {
     return ARKAMF_FAIL(log, ARKAMF_UNSUPPORTED,
                        "A %s vector is not supported. Use a " SUPPORTED ".",
                        kind);
-  return set_shape(log, own_length(y), thread_count(unwrap(y)), shape);
+  return set_shape(log, y, own_length(y), thread_count(unwrap(y)), shape);
 }
 
 static bool has_data(N_Vector v) {
@@ -175,7 +176,7 @@ int arkamf_vector_require(ArkamfLog* log, N_Vector v, const char* name,
                           size_t size) {
   ArkamfVectorShape shape = {0};
   if (v) ARKAMF_TRY(arkamf_vector_shape(log, v, &shape));
-  if (!v || !has_data(v))
+  if (!v || (shape.size > 0 && !has_data(v)))
     return ARKAMF_FAIL(log, ARKAMF_ILL_INPUT,
                        "The vector %s is NULL or has no data. Pass a vector of "
                        "length %zu.",

@@ -58,6 +58,7 @@ static void begin_round(const Pairing* self) {
   for (size_t i = 0; i < graph->points; i++) {
     const ArkamfNode node = graph->nodes[i];
     float diagonal = node.sum + (float)INNER_WEIGHT * node.inner;
+    if (graph->outer) diagonal += graph->outer[i];
     float strongest = 0;
     for (size_t k = graph->start[i]; k < graph->start[i + 1]; k++) {
       const float strength = graph->edges[k].strength;
@@ -208,19 +209,22 @@ static int run_round(ArkamfLog* log, ArkamfGraph* graph, double worst,
   return status;
 }
 
-int arkamf_aggregate(ArkamfLog* log, double shrink, ArkamfGraph* graph,
+int arkamf_aggregate(ArkamfSpace* space, double shrink, ArkamfGraph* graph,
                      uint32_t* group) {
   const size_t points = graph->points;
   for (size_t i = 0; i < points; i++) {
     group[i] = (uint32_t)i;
     graph->nodes[i].inner = 0;
   }
+  const double first = arkamf_graph_all_points(space, graph);
+  double after = first;
   for (int round = 0; round < MOST_ROUNDS; round++) {
-    const double before = (double)graph->points;
-    ARKAMF_TRY(run_round(log, graph, round ? WORST_RATIO : WORST_FIRST_RATIO,
-                         group, points));
-    const double after = (double)graph->points;
-    if (after * shrink <= (double)points || after > STALLED * before) break;
+    const double before = after;
+    const double worst = round ? WORST_RATIO : WORST_FIRST_RATIO;
+    ARKAMF_TRY(arkamf_agree(
+        space, run_round(&space->log, graph, worst, group, points)));
+    after = arkamf_graph_all_points(space, graph);
+    if (after * shrink <= first || after > STALLED * before) break;
   }
   return ARKAMF_SUCCESS;
 }

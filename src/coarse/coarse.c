@@ -10,14 +10,12 @@
 
 #include "coarse/grips.h"
 #include "coarse/incomplete.h"
+#include "coarse/outer.h"
 #include "coarse/profile.h"
 #include "coarse/sample.h"
 #include "coarse/transfer.h"
 
-/* Aggregates also serve smaller gammas, and steps tend to grow. So they are
- * made for a matrix this many times as stiff, and kept until it is that many.
- */
-#define LOOK_AHEAD 1e3
+/* Aggregates are kept until the matrix is this many times as stiff. */
 #define OUTGROWN 1e4
 
 /* In AMF sweeps for each unknown: a relaxation of a stencil; the way to a
@@ -38,6 +36,7 @@ struct ArkamfCoarse {
   bool pristine;  /* nothing of an earlier matrix is left */
   bool is_sparse; /* the finest level is no stencil */
   bool is_built;  /* aggregates were looked for */
+  double work;    /* of a cycle */
   ArkamfSample sample, built_from;
   ArkamfStencil stencil;
   ArkamfHierarchy hierarchy;
@@ -52,6 +51,7 @@ static void forget(ArkamfCoarse* self) {
   arkamf_release(&self->sample.entries);
   arkamf_release(&self->built_from.entries);
   arkamf_release(&self->matrix.batch.buffer);
+  arkamf_border_release(&self->matrix.border);
   free(self->matrix.profile);
   free(self->scaled);
   free(self->weights);
@@ -67,7 +67,8 @@ static void start_over(ArkamfCoarse* self, ArkamfOperator* op) {
   self->matrix.op = op;
   self->matrix.species = 1;
   self->grid = op->grid;
-  self->is_sparse = !arkamf_stencil_suits(&op->grid);
+  self->is_sparse =
+      arkamf_anywhere(&op->space, !arkamf_stencil_suits(&op->grid));
 }
 
 static void drop_levels(ArkamfCoarse* self) {
@@ -110,15 +111,21 @@ static void take_sums(ArkamfCoarse* self) {
 static int take_values(ArkamfCoarse* self) {
   ArkamfCoarseMatrix* matrix = &self->matrix;
   ArkamfStencil* stencil = &self->stencil;
+  ArkamfSpace* space = &matrix->op->space;
   bool done = false;
-  if (stencil->size) ARKAMF_TRY(arkamf_stencil_rescale(stencil, matrix, &done));
+  /* The levels' borders could not follow a new unit. */
+  if (stencil->size && space->distribution.ranks <= 1)
+    ARKAMF_TRY(arkamf_stencil_rescale(stencil, matrix, &done));
   if (done) {
     take_sums(self);
     return ARKAMF_SUCCESS;
   }
   matrix->unit = choose_unit(self);
   bool fits = true;
-  if (!self->is_sparse) ARKAMF_TRY(arkamf_stencil_read(stencil, matrix, &fits));
+  if (!self->is_sparse)
+    ARKAMF_TRY(
+        arkamf_agree(space, arkamf_stencil_read(stencil, matrix, &fits)));
+  fits = !arkamf_anywhere(space, !fits);
   if (!fits) {
     arkamf_stencil_release(stencil);
     self->is_sparse = true;
@@ -153,10 +160,9 @@ static void weigh_with_profile(const ArkamfCoarse* self) {
 
 static int build_levels(ArkamfCoarse* self) {
   ArkamfCoarseMatrix* matrix = &self->matrix;
-  ARKAMF_TRY(update_profile(self));
-  ARKAMF_TRY(arkamf_hierarchy_build(&self->hierarchy, matrix,
-                                    LOOK_AHEAD * matrix->gamma,
-                                    self->stencil.axes));
+  if (arkamf_operator_has_entries(matrix->op)) ARKAMF_TRY(update_profile(self));
+  ARKAMF_TRY(
+      arkamf_hierarchy_build(&self->hierarchy, matrix, self->stencil.axes));
   self->is_built = true;
   self->builds++;
   weigh_with_profile(self);
@@ -168,43 +174,89 @@ static int build_levels(ArkamfCoarse* self) {
   return arkamf_hierarchy_fill(&self->hierarchy, matrix, &fits);
 }
 
+static double count_work(const ArkamfCoarse* coarse) {
+  const ArkamfHierarchy* hierarchy = &coarse->hierarchy;
+  double visits = 1;
+  double work = 0;
+  for (int index = 0; index < hierarchy->depth; index++) {
+    const ArkamfLevel* level = &hierarchy->levels[index];
+    double couplings = (double)(level->size * (level->species - 1));
+    for (int half = ARKAMF_EARLIER; half <= ARKAMF_LATER; half++)
+      couplings += (double)arkamf_slices_index(
+          &level->couplings[half],
+          level->couplings[half].start[arkamf_level_slices(level)], 0, 0);
+    visits *= arkamf_hierarchy_visits(hierarchy, index);
+    work +=
+        visits * (ROW_WORK * (double)level->size + COUPLING_WORK * couplings);
+  }
+  const ArkamfSpace* space = &coarse->matrix.op->space;
+  work = arkamf_reduce(space, ARKAMF_REDUCE_SUM, work) /
+         arkamf_reduce(space, ARKAMF_REDUCE_SUM, (double)space->size);
+  if (coarse->matrix.species > 1) work *= BLOCKS_WORK;
+  if (coarse->is_sparse) return work;
+  return work + RELAXATION_WORK * arkamf_coarse_sweeps(coarse) +
+         (hierarchy->depth > 0 ? TRANSFER_WORK : 0);
+}
+
 static int update(ArkamfCoarse* self, double gamma, bool has_changed) {
   ArkamfCoarseMatrix* matrix = &self->matrix;
+  ArkamfSpace* space = &matrix->op->space;
   matrix->gamma = gamma;
-  ARKAMF_TRY(arkamf_sample_take(matrix, &self->sample));
+  if (has_changed) ARKAMF_TRY(arkamf_outer_read(matrix));
+  ARKAMF_TRY(arkamf_agree(space, arkamf_sample_take(matrix, &self->sample)));
   matrix->identity = 1 - gamma * self->sample.shift;
-  if (self->is_built && !levels_still_suit(self, has_changed))
+  if (self->is_built &&
+      arkamf_anywhere(space, !levels_still_suit(self, has_changed)))
     drop_levels(self);
   if (has_changed) ARKAMF_TRY(take_values(self));
   const bool needs_levels =
-      self->is_sparse || !arkamf_stencil_is_mild(&self->stencil, matrix);
+      self->is_sparse ||
+      arkamf_anywhere(space, !arkamf_stencil_is_mild(&self->stencil, matrix));
   if (needs_levels && !self->is_built) ARKAMF_TRY(build_levels(self));
+  const bool has_flow = self->is_built && !self->hierarchy.symmetric;
   if (!self->is_sparse)
-    ARKAMF_TRY(arkamf_stencil_factor(
-        &self->stencil, matrix, self->is_built && !self->hierarchy.symmetric));
+    ARKAMF_TRY(arkamf_agree(
+        space, arkamf_stencil_factor(&self->stencil, matrix, has_flow)));
   self->hierarchy.depth = 0;
-  return needs_levels ? arkamf_hierarchy_factor(&self->hierarchy, matrix)
-                      : ARKAMF_SUCCESS;
+  if (needs_levels)
+    ARKAMF_TRY(arkamf_hierarchy_factor(&self->hierarchy, matrix));
+  self->work = count_work(self);
+  return ARKAMF_SUCCESS;
 }
 
 static int check_operator(ArkamfOperator* op) {
-  if (!arkamf_operator_has_entries(op))
-    return ARKAMF_FAIL(
-        &op->space.log, ARKAMF_UNSUPPORTED,
-        "Coarse corrections need the entries of the matrix. Use "
-        "parts that are lines, blocks or sparse, in one process.");
+  if (!arkamf_operator_lists_rows(op))
+    return ARKAMF_FAIL(&op->space.log, ARKAMF_UNSUPPORTED,
+                       "Coarse corrections need the entries of the matrix. Use "
+                       "parts that are lines, blocks or sparse.");
   if (op->space.size > INT32_MAX / 2)
     return ARKAMF_FAIL(&op->space.log, ARKAMF_UNSUPPORTED,
                        "%zu unknowns are too many for coarse corrections. "
-                       "Spread the grid over MPI ranks.",
+                       "Spread the grid over more MPI ranks.",
                        op->space.size);
   return ARKAMF_SUCCESS;
 }
 
+/* Makes *coarse, unless it is there, on all ranks or on none. */
+static int create(ArkamfCoarse** coarse, ArkamfOperator* op) {
+  int status = check_operator(op);
+  if (*coarse && (*coarse)->matrix.op == op) return status;
+  ArkamfCoarse* made = NULL;
+  if (status == ARKAMF_SUCCESS && !*coarse) {
+    made = arkamf_allocate(&op->space.log, 1, sizeof *made);
+    if (!made) status = ARKAMF_MEM_FAIL;
+  }
+  status = arkamf_agree(&op->space, status);
+  if (status == ARKAMF_SUCCESS && made)
+    *coarse = made;
+  else
+    free(made);
+  return status;
+}
+
 int arkamf_coarse_prepare(ArkamfCoarse** coarse, ArkamfOperator* op,
                           double gamma, bool from_scratch) {
-  ARKAMF_TRY(check_operator(op));
-  if (!*coarse) ARKAMF_NEW(&op->space.log, *coarse, 1);
+  ARKAMF_TRY(create(coarse, op));
   ArkamfCoarse* self = *coarse;
   const bool goes_on = self->ready && self->matrix.op == op &&
                        arkamf_grid_equal(&self->grid, &op->grid) &&
@@ -254,12 +306,13 @@ bool arkamf_coarse_symmetry(const ArkamfCoarse* coarse, const double* b,
                             ArkamfSymmetry* symmetry) {
   if (!coarse || !coarse->ready || !coarse->matrix.one_field) return false;
   const ArkamfHierarchy* hierarchy = &coarse->hierarchy;
+  const ArkamfSpace* space = &coarse->matrix.op->space;
   *symmetry = (ArkamfSymmetry){coarse->matrix.profile ? coarse->weights
                                                       : hierarchy->weights,
                                coarse->builds};
   return hierarchy->count > 0 && hierarchy->symmetric &&
-         !arkamf_drives_frozen(hierarchy->grips, b,
-                               coarse->matrix.op->space.size);
+         !arkamf_anywhere(
+             space, arkamf_drives_frozen(hierarchy->grips, b, space->size));
 }
 
 int arkamf_coarse_sweeps(const ArkamfCoarse* coarse) {
@@ -268,25 +321,7 @@ int arkamf_coarse_sweeps(const ArkamfCoarse* coarse) {
 }
 
 double arkamf_coarse_work(const ArkamfCoarse* coarse) {
-  const ArkamfHierarchy* hierarchy = &coarse->hierarchy;
-  double visits = 1;
-  double work = 0;
-  for (int index = 0; index < hierarchy->depth; index++) {
-    const ArkamfLevel* level = &hierarchy->levels[index];
-    double couplings = (double)(level->size * (level->species - 1));
-    for (int half = ARKAMF_EARLIER; half <= ARKAMF_LATER; half++)
-      couplings += (double)arkamf_slices_index(
-          &level->couplings[half],
-          level->couplings[half].start[arkamf_level_slices(level)], 0, 0);
-    visits *= arkamf_hierarchy_visits(hierarchy, index);
-    work +=
-        visits * (ROW_WORK * (double)level->size + COUPLING_WORK * couplings);
-  }
-  work /= (double)coarse->matrix.op->space.size;
-  if (coarse->matrix.species > 1) work *= BLOCKS_WORK;
-  if (coarse->is_sparse) return work;
-  return work + RELAXATION_WORK * arkamf_coarse_sweeps(coarse) +
-         (hierarchy->depth > 0 ? TRANSFER_WORK : 0);
+  return coarse->work;
 }
 
 size_t arkamf_coarse_bytes(const ArkamfCoarse* coarse) {
@@ -295,12 +330,12 @@ size_t arkamf_coarse_bytes(const ArkamfCoarse* coarse) {
   return sizeof *coarse + profiled * (sizeof(double) + 2 * sizeof(float)) +
          coarse->matrix.batch.buffer.bytes + coarse->sample.entries.bytes +
          coarse->built_from.entries.bytes +
+         arkamf_border_bytes(&coarse->matrix.border) +
          arkamf_stencil_bytes(&coarse->stencil) +
          arkamf_hierarchy_bytes(&coarse->hierarchy);
 }
 
 void arkamf_coarse_describe(const ArkamfCoarse* coarse, FILE* file) {
-  const ArkamfHierarchy* hierarchy = &coarse->hierarchy;
   if (!coarse->is_sparse)
     (void)fprintf(file, "incomplete factors in %s",
                   coarse->stencil.turned.pivots ? "two orders" : "one order");
@@ -309,14 +344,7 @@ void arkamf_coarse_describe(const ArkamfCoarse* coarse, FILE* file) {
                   coarse->matrix.species);
   else
     (void)fputs("Gauss-Seidel", file);
-  const int first = coarse->is_sparse;
-  if (hierarchy->depth <= first) (void)fputs(", with no coarse level", file);
-  for (int index = first; index < hierarchy->depth; index++)
-    (void)fprintf(file, "%s%zu", index == first ? ", then levels of " : ", ",
-                  hierarchy->levels[index].points);
-  if (hierarchy->depth > first)
-    (void)fprintf(file, " aggregates, the last %s",
-                  hierarchy->ends_directly ? "solved by KLU" : "only relaxed");
+  arkamf_hierarchy_describe(&coarse->hierarchy, coarse->is_sparse, file);
 }
 
 void arkamf_coarse_free(ArkamfCoarse* coarse) {

@@ -1,6 +1,7 @@
 /* An approximate inverse of A = I - gamma L for any coefficients: relaxation,
  * a correction on aggregates of the unknowns, and relaxation again.
- * docs/coarse.md explains the method. */
+ * docs/coarse.md explains the method. All ranks call the functions that take a
+ * vector or an operator together. */
 
 #ifndef ARKAMF_COARSE_COARSE_H
 #define ARKAMF_COARSE_COARSE_H
@@ -10,7 +11,7 @@
 
 typedef struct ArkamfCoarse ArkamfCoarse;
 
-/* Gets ready for cycles with an operator that has entries, to which it keeps a
+/* Gets ready for cycles with an operator that lists rows, to which it keeps a
  * reference. *coarse starts NULL, and must be freed also after a failure. Does
  * nothing if gamma and the operator's revision are as before. Aggregates are
  * kept while they stay good, unless from_scratch is set: then all that follows

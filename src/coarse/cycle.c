@@ -11,12 +11,16 @@
  * coarse level is visited twice, the second time for the residual of the first,
  * and the two results are combined. The flexible cycle finds the combination
  * whose residual is orthogonal to both (the K-cycle of Notay and Vassilevski).
- * The linear ones stretch each result by a fixed factor. */
+ * The linear ones stretch each result by a fixed factor.
+ *
+ * Across ranks A = D - E - F - G, with the G of outer.h. No relaxation takes
+ * its new values, so each of the three products with E or F gains G x. */
 
 #include <math.h>
 #include <string.h>
 
 #include "coarse/hierarchy.h"
+#include "coarse/outer.h"
 #include "coarse/transfer.h"
 
 /* A level is visited twice only if it is this much smaller than the one above,
@@ -64,7 +68,7 @@ static void apply(const Cycle* cycle, ArkamfSlicesSum sum, size_t first,
     arkamf_run_tasks(tasks, slices_task, &task);
 }
 
-/* y = base + sign C x for one half of the couplings. */
+/* y = base + sign C x for one half of the couplings, and the outer ones. */
 static void multiply(const Cycle* cycle, const ArkamfLevel* level, int half,
                      const double* base, double sign, const double* x,
                      double* y) {
@@ -74,6 +78,7 @@ static void multiply(const Cycle* cycle, const ArkamfLevel* level, int half,
                          .x = x};
   sum.y = y;
   apply(cycle, sum, 0, arkamf_level_slices(level));
+  arkamf_outer_multiply(cycle->space, level, sum.scale, x, y);
 }
 
 /* x = D^-1 (base + C x), through the colours away from that half. */
@@ -132,8 +137,11 @@ static void visit_twice(const Cycle* cycle, int index) {
   visit(cycle, index, level->x, level->product);
   double energy = 0;
   if (adapts) {
-    energy = arkamf_dot(&space, NULL, level->x, level->product);
-    const double best = arkamf_dot(&space, NULL, level->x, level->b) / energy;
+    double dots[] = {arkamf_dot(&space, NULL, level->x, level->product),
+                     arkamf_dot(&space, NULL, level->x, level->b)};
+    arkamf_reduce_all(cycle->space, ARKAMF_REDUCE_SUM, dots, 2);
+    energy = dots[0];
+    const double best = dots[1] / energy;
     adapts = is_sound(best);
     second = 1;
     first = adapts ? best : 1;
@@ -141,12 +149,13 @@ static void visit_twice(const Cycle* cycle, int index) {
   arkamf_combine(&space, 1, level->b, -first, level->product, level->b);
   visit(cycle, index, level->second, adapts ? level->work : NULL);
   if (adapts) {
-    const double share =
-        arkamf_dot(&space, NULL, level->x, level->work) / energy;
-    const double best =
-        arkamf_dot(&space, NULL, level->second, level->b) /
-        (arkamf_dot(&space, NULL, level->second, level->work) -
-         share * arkamf_dot(&space, NULL, level->second, level->product));
+    double dots[] = {arkamf_dot(&space, NULL, level->x, level->work),
+                     arkamf_dot(&space, NULL, level->second, level->b),
+                     arkamf_dot(&space, NULL, level->second, level->work),
+                     arkamf_dot(&space, NULL, level->second, level->product)};
+    arkamf_reduce_all(cycle->space, ARKAMF_REDUCE_SUM, dots, 4);
+    const double share = dots[0] / energy;
+    const double best = dots[1] / (dots[2] - share * dots[3]);
     if (is_sound(best)) {
       second = best;
       first -= share * best;
@@ -158,8 +167,8 @@ static void visit_twice(const Cycle* cycle, int index) {
 int arkamf_hierarchy_visits(const ArkamfHierarchy* self, int index) {
   const ArkamfLevel* level = &self->levels[index];
   if (!level->is_coarse || index + 1 == self->depth) return 1;
-  return index == 0 || (double)level[-1].points >=
-                           TWICE_FROM_SHRINK * (double)level->points
+  return index == 0 ||
+                 level[-1].all_points >= TWICE_FROM_SHRINK * level->all_points
              ? 2
              : 1;
 }
@@ -170,8 +179,9 @@ static void solve(const Cycle* cycle, int index) {
   const ArkamfLevel* level = &self->levels[index];
   if (index + 1 == self->depth && self->ends_directly) {
     memcpy(level->x, level->b, level->size * sizeof(double));
-    self->direct->ops->solve(self->direct, 0, level->x,
-                             arkamf_whole(&self->direct_space));
+    const bool is_gathered = cycle->space->distribution.ranks > 1;
+    self->direct->ops->solve(self->direct, is_gathered ? (int)cycle->kind : 0,
+                             level->x, arkamf_whole(&self->direct_space));
   } else if (arkamf_hierarchy_visits(self, index) == 2) {
     visit_twice(cycle, index);
   } else {

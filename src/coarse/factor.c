@@ -141,20 +141,27 @@ static size_t write_row(const ArkamfLevel* level,
   return at;
 }
 
-static int factor_directly(ArkamfHierarchy* self, const ArkamfLevel* level,
-                           const ArkamfCoarseMatrix* matrix, ArkamfCsr* csr) {
-  ArkamfSpace* space = &self->direct_space;
+static int write_matrix(const ArkamfLevel* level,
+                        const ArkamfCoarseMatrix* matrix, ArkamfLog* log,
+                        ArkamfCsr* csr) {
   size_t entries = level->size * level->species;
   for (int half = ARKAMF_EARLIER; half <= ARKAMF_LATER; half++)
     entries += arkamf_slices_index(
         &level->couplings[half],
         level->couplings[half].start[arkamf_level_slices(level)], 0, 0);
-  ARKAMF_TRY(arkamf_csr_reserve(&space->log, csr, level->size, entries));
+  ARKAMF_TRY(arkamf_csr_reserve(log, csr, level->size, entries));
   for (size_t row = 0, at = 0; row < level->size; row++) {
     at = write_row(level, matrix, row, csr, at);
     csr->start[row] = (sunindextype)at;
   }
   arkamf_csr_merge(csr);
+  return ARKAMF_SUCCESS;
+}
+
+static int factor_directly(ArkamfHierarchy* self, const ArkamfLevel* level,
+                           const ArkamfCoarseMatrix* matrix, ArkamfCsr* csr) {
+  ArkamfSpace* space = &self->direct_space;
+  ARKAMF_TRY(write_matrix(level, matrix, &space->log, csr));
   if (arkamf_csr_check_finite(NULL, csr) != ARKAMF_SUCCESS)
     return ARKAMF_SINGULAR;
   ARKAMF_TRY(arkamf_sparse_set(space, &self->direct, csr, 1, -1));
@@ -178,29 +185,55 @@ static int end_directly(ArkamfHierarchy* self, const ArkamfLevel* level,
                      level->points);
 }
 
-static int factor_levels(ArkamfHierarchy* self,
-                         const ArkamfCoarseMatrix* matrix, double* scratch) {
-  for (int index = 0; index < self->count; index++) {
-    ArkamfLevel* level = &self->levels[index];
-    self->depth = index + 1;
-    /* The finest level is always relaxed, which keeps frozen rows exact. */
-    self->ends_directly = !level->coarser && level->is_coarse &&
-                          level->points <= MOST_DIRECT_POINTS;
-    if (self->ends_directly) return end_directly(self, level, matrix);
-    const size_t refused = invert_blocks(level, matrix, scratch);
-    if (refused != ARKAMF_FACTORED)
-      return refuse_block(self, matrix->op, index, refused);
-    if (is_mild(level, matrix)) break;
-  }
-  return ARKAMF_SUCCESS;
+/* No rank may get more points than the finest level has on each. */
+static bool may_gather(const ArkamfLevel* level, const ArkamfSpace* space) {
+  return arkamf_points_are_few(space, level->all_points) ||
+         ARKAMF_TEAM * level->all_points * (double)level->species <=
+             space->global_size;
+}
+
+static int gather(ArkamfHierarchy* self, const ArkamfLevel* level,
+                  const ArkamfCoarseMatrix* matrix) {
+  ArkamfSpace* space = &matrix->op->space;
+  ArkamfCsr csr = {0};
+  int status =
+      arkamf_agree(space, write_matrix(level, matrix, &space->log, &csr));
+  if (status == ARKAMF_SUCCESS)
+    status = space->distribution.ops->gather(
+        &self->direct, &(ArkamfLastLevel){matrix, level, &csr});
+  arkamf_csr_release(&csr);
+  return status;
+}
+
+static int invert_level(const ArkamfHierarchy* self, ArkamfLevel* level,
+                        const ArkamfCoarseMatrix* matrix) {
+  double* scratch = NULL;
+  ARKAMF_NEW(&matrix->op->space.log, scratch,
+             5 * matrix->species * matrix->species);
+  const size_t refused = invert_blocks(level, matrix, scratch);
+  free(scratch);
+  return refused == ARKAMF_FACTORED
+             ? ARKAMF_SUCCESS
+             : refuse_block(self, matrix->op, (int)(level - self->levels),
+                            refused);
 }
 
 int arkamf_hierarchy_factor(ArkamfHierarchy* self,
                             const ArkamfCoarseMatrix* matrix) {
-  double* scratch = NULL;
-  ARKAMF_NEW(&matrix->op->space.log, scratch,
-             5 * matrix->species * matrix->species);
-  const int status = factor_levels(self, matrix, scratch);
-  free(scratch);
-  return status;
+  ArkamfSpace* space = &matrix->op->space;
+  const bool has_ranks = space->distribution.ranks > 1;
+  for (int index = 0; index < self->count; index++) {
+    ArkamfLevel* level = &self->levels[index];
+    self->depth = index + 1;
+    /* The finest level is always relaxed, which keeps frozen rows exact. */
+    const bool is_last = !level->coarser && level->is_coarse;
+    self->ends_directly =
+        is_last && !has_ranks && level->points <= MOST_DIRECT_POINTS;
+    if (self->ends_directly) return end_directly(self, level, matrix);
+    ARKAMF_TRY(arkamf_agree(space, invert_level(self, level, matrix)));
+    if (!arkamf_anywhere(space, !is_mild(level, matrix))) break;
+    self->ends_directly = is_last && has_ranks && may_gather(level, space);
+    if (self->ends_directly) return gather(self, level, matrix);
+  }
+  return ARKAMF_SUCCESS;
 }

@@ -11,10 +11,7 @@
 
 #include "coarse/grips.h"
 #include "coarse/hierarchy.h"
-
-static size_t species_at(const ArkamfLevel* level, size_t address) {
-  return level->species == 1 ? 0 : address / ARKAMF_PACK % level->species;
-}
+#include "coarse/outer.h"
 
 static void clear_sums(ArkamfLevel* level) {
   memset(level->sums, 0,
@@ -57,7 +54,7 @@ static inline bool add_coupling(ArkamfLevel* level, size_t row, size_t column,
     level->totals[arkamf_block_index(level, row, t)] += value;
     return true;
   }
-  const size_t s = species_at(level, row);
+  const size_t s = arkamf_species_at_address(level, row);
   const size_t own = row - s * ARKAMF_PACK;
   const size_t other = column - t * ARKAMF_PACK;
   if (own == other) return true;
@@ -148,8 +145,8 @@ static void finish(ArkamfLevel* level) {
                    row % ARKAMF_PACK);
 }
 
-int arkamf_hierarchy_fill(ArkamfHierarchy* self, ArkamfCoarseMatrix* matrix,
-                          bool* fits) {
+static int fill_first(ArkamfHierarchy* self, ArkamfCoarseMatrix* matrix,
+                      bool* fits) {
   *fits = true;
   clear(&self->levels[0]);
   for (size_t first = 0; first < matrix->op->space.size && *fits;
@@ -157,8 +154,22 @@ int arkamf_hierarchy_fill(ArkamfHierarchy* self, ArkamfCoarseMatrix* matrix,
     ARKAMF_TRY(arkamf_list_batch(matrix, first));
     *fits = add_batch(self, matrix);
   }
-  for (int index = 0; index < self->count && *fits; index++)
-    finish(&self->levels[index]);
+  return ARKAMF_SUCCESS;
+}
+
+int arkamf_hierarchy_fill(ArkamfHierarchy* self, ArkamfCoarseMatrix* matrix,
+                          bool* fits) {
+  ArkamfSpace* space = &matrix->op->space;
+  ARKAMF_TRY(arkamf_agree(space, fill_first(self, matrix, fits)));
+  *fits = !arkamf_anywhere(space, !*fits);
+  ArkamfBorderAbove above = {&matrix->border, self->address, self->weights,
+                             matrix->unit};
+  for (int index = 0; index < self->count && *fits; index++) {
+    ArkamfLevel* level = &self->levels[index];
+    finish(level);
+    ARKAMF_TRY(arkamf_outer_descend(matrix, above, level));
+    above = (ArkamfBorderAbove){&level->border, level->coarser, NULL, 1};
+  }
   return ARKAMF_SUCCESS;
 }
 

@@ -156,7 +156,7 @@ static int close_graph(ArkamfLog* log, ArkamfGraph* graph, uint32_t* cursor,
   for (;;) {
     ARKAMF_NEW(log, *reverse, graph->start[graph->points]);
     if (find_reverses(graph, cursor, *reverse) == 0) return ARKAMF_SUCCESS;
-    ArkamfGraph old = {graph->points, graph->start, graph->edges, NULL};
+    ArkamfGraph old = {graph->points, graph->start, graph->edges, NULL, NULL};
     *graph = (ArkamfGraph){.points = old.points, .nodes = graph->nodes};
     const int status = add_reverses(log, &old, *reverse, graph);
     arkamf_graph_release(&old);
@@ -215,6 +215,7 @@ static uint32_t add_member(const ArkamfGraph* graph, const uint32_t* group,
   }
   coarse->nodes[own].sum += node.sum;
   coarse->nodes[own].inner += node.inner;
+  if (graph->outer) coarse->outer[own] += graph->outer[i];
   return used;
 }
 
@@ -237,6 +238,7 @@ static int contract(ArkamfLog* log, const ArkamfGraph* graph,
   ARKAMF_NEW(log, coarse->start, coarse->points + 1);
   ARKAMF_NEW(log, coarse->nodes, coarse->points);
   ARKAMF_NEW(log, coarse->edges, edges);
+  if (graph->outer) ARKAMF_NEW(log, coarse->outer, coarse->points);
   uint32_t used = 0;
   for (size_t g = 0; g < coarse->points; g++) {
     for (uint32_t i = members->head[g]; i != ARKAMF_NO_GROUP;
@@ -264,5 +266,6 @@ void arkamf_graph_release(ArkamfGraph* graph) {
   free(graph->start);
   free(graph->edges);
   free(graph->nodes);
+  free(graph->outer);
   *graph = (ArkamfGraph){0};
 }

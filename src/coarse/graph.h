@@ -25,6 +25,7 @@ typedef struct {
   uint32_t* start;
   ArkamfEdge* edges;
   ArkamfNode* nodes;
+  float* outer; /* the strengths to other ranks, summed; NULL on one rank */
 } ArkamfGraph;
 
 /* The graph of the matrix at gamma, summed over the species. Rows with a
@@ -36,6 +37,12 @@ int arkamf_graph_read(ArkamfCoarseMatrix* matrix, double gamma,
 /* Replaces the graph by that of the groups of its points. */
 int arkamf_graph_contract(ArkamfLog* log, ArkamfGraph* graph,
                           const uint32_t* group, size_t groups);
+
+/* Of all ranks, which call it together. */
+static inline double arkamf_graph_all_points(const ArkamfSpace* space,
+                                             const ArkamfGraph* graph) {
+  return arkamf_reduce(space, ARKAMF_REDUCE_SUM, (double)graph->points);
+}
 
 void arkamf_graph_release(ArkamfGraph* graph);
 

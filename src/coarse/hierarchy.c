@@ -5,6 +5,7 @@
 #include <string.h>
 
 #include "coarse/aggregate.h"
+#include "coarse/seams.h"
 #include "coarse/species.h"
 #include "coarse/weights.h"
 
@@ -15,6 +16,8 @@
 
 /* A level of so few points is not coarsened. */
 #define FEW_POINTS 120
+/* With so few for each rank, a level's messages take longer than its rows. */
+#define FEW_POINTS_PER_RANK 400
 
 /* A level that keeps more than this share of the points is not worth having. */
 #define USELESS_LEVEL 0.7
@@ -22,7 +25,9 @@
 /* What exists only while the levels are laid out. */
 typedef struct {
   ArkamfCoarseMatrix* matrix;
+  ArkamfSpace* space;
   ArkamfLog* log;
+  double points; /* of the graphs of all ranks */
   ArkamfGraph graph;
   uint32_t* reverse;
   float* factors;  /* the weights of the finest points */
@@ -31,18 +36,23 @@ typedef struct {
   uint32_t *above, *address; /* of those points, and of the graph's */
 } Builder;
 
-static int read_graph(ArkamfHierarchy* self, Builder* build, double gamma) {
+static int read_graph(ArkamfHierarchy* self, Builder* build) {
   ArkamfCoarseMatrix* matrix = build->matrix;
-  const size_t size = matrix->op->space.size;
-  const size_t points = size / matrix->species;
-  ARKAMF_NEW(build->log, build->factors, points);
-  ARKAMF_TRY(arkamf_graph_read(matrix, gamma, &build->graph, &build->reverse,
-                               build->factors));
+  ARKAMF_NEW(build->log, build->factors, build->space->size / matrix->species);
+  ARKAMF_TRY(arkamf_graph_read(matrix, ARKAMF_LOOK_AHEAD * matrix->gamma,
+                               &build->graph, &build->reverse, build->factors));
   ARKAMF_TRY(arkamf_weigh_rows(build->log, &build->graph, build->reverse,
                                matrix->profile, build->factors,
                                &self->symmetric));
   free(build->reverse);
   build->reverse = NULL;
+  return ARKAMF_SUCCESS;
+}
+
+static int keep_weights(ArkamfHierarchy* self, const Builder* build) {
+  const ArkamfCoarseMatrix* matrix = build->matrix;
+  const size_t size = build->space->size;
+  const size_t points = build->graph.points;
   size_t ones = 0;
   while (ones < points && build->factors[ones] == 1) ones++;
   if (ones == points) return ARKAMF_SUCCESS;
@@ -58,8 +68,11 @@ static int add_level(ArkamfHierarchy* self, Builder* build, bool is_coarse) {
   free(build->above);
   build->above = build->address;
   ARKAMF_NEW(build->log, build->address, build->graph.points);
-  return arkamf_level_lay_out(build->matrix, &build->graph, is_coarse,
-                              &self->levels[self->count++], build->address);
+  ArkamfLevel* level = &self->levels[self->count++];
+  ARKAMF_TRY(arkamf_level_lay_out(build->matrix, &build->graph, is_coarse,
+                                  level, build->address));
+  level->all_points = build->points;
+  return ARKAMF_SUCCESS;
 }
 
 /* Maps the operator's unknowns to the first level; no group is the identity. */
@@ -100,35 +113,63 @@ static int map_level(ArkamfHierarchy* self, const Builder* build) {
   return ARKAMF_SUCCESS;
 }
 
-static int build_levels(ArkamfHierarchy* self, Builder* build, double gamma,
+bool arkamf_points_are_few(const ArkamfSpace* space, double points) {
+  const int ranks = space->distribution.ranks;
+  return points <=
+         (ranks > 1 ? FEW_POINTS_PER_RANK * (double)ranks : FEW_POINTS);
+}
+
+static int begin_levels(ArkamfHierarchy* self, Builder* build,
                         int stencil_axes) {
-  ARKAMF_TRY(arkamf_survey_species(build->matrix, &build->coupled));
-  ARKAMF_TRY(read_graph(self, build, gamma));
+  ARKAMF_TRY(keep_weights(self, build));
   ARKAMF_NEW(build->log, build->group, build->graph.points);
-  if (stencil_axes == 0) {
-    ARKAMF_TRY(add_level(self, build, false));
-    ARKAMF_TRY(map_unknowns(self, build, NULL));
-  }
+  if (stencil_axes > 0) return ARKAMF_SUCCESS;
+  ARKAMF_TRY(add_level(self, build, build->matrix->is_gathered));
+  return map_unknowns(self, build, NULL);
+}
+
+static int add_coarse_level(ArkamfHierarchy* self, Builder* build) {
+  ARKAMF_TRY(add_level(self, build, true));
+  return self->count == 1 ? map_unknowns(self, build, build->group)
+                          : map_level(self, build);
+}
+
+static int build_levels(ArkamfHierarchy* self, Builder* build,
+                        int stencil_axes) {
+  ArkamfSpace* space = build->space;
+  const bool has_ranks = space->distribution.ranks > 1;
+  ARKAMF_TRY(arkamf_survey_species(build->matrix, &build->coupled));
+  ARKAMF_TRY(arkamf_agree(space, read_graph(self, build)));
+  if (has_ranks)
+    ARKAMF_TRY(arkamf_weigh_seams(build->matrix, &build->graph, build->factors,
+                                  &self->symmetric));
+  build->points = arkamf_graph_all_points(space, &build->graph);
+  ARKAMF_TRY(arkamf_agree(space, begin_levels(self, build, stencil_axes)));
+  if (build->matrix->is_gathered && arkamf_points_are_few(space, build->points))
+    return ARKAMF_SUCCESS;
   do {
-    const double points = (double)build->graph.points;
+    const double points = build->points;
     const double shrink =
         self->count == 0 && stencil_axes == 3 ? SPACE_SHRINK : SHRINK;
-    ARKAMF_TRY(
-        arkamf_aggregate(build->log, shrink, &build->graph, build->group));
-    const double groups = (double)build->graph.points;
-    if (groups == 0 || groups > USELESS_LEVEL * points) break;
-    ARKAMF_TRY(add_level(self, build, true));
-    ARKAMF_TRY(self->count == 1 ? map_unknowns(self, build, build->group)
-                                : map_level(self, build));
-  } while (build->graph.points > FEW_POINTS && self->count < ARKAMF_MAX_LEVELS);
+    ARKAMF_TRY(arkamf_aggregate(space, shrink, &build->graph, build->group));
+    build->points = arkamf_graph_all_points(space, &build->graph);
+    /* What the cuts keep from shrinking can shrink once it is gathered. */
+    const bool is_useful =
+        build->points <= USELESS_LEVEL * points ||
+        (has_ranks && arkamf_points_are_few(space, build->points));
+    if (build->points == 0 || !is_useful) break;
+    ARKAMF_TRY(arkamf_agree(space, add_coarse_level(self, build)));
+  } while (!arkamf_points_are_few(space, build->points) &&
+           self->count < ARKAMF_MAX_LEVELS);
   return ARKAMF_SUCCESS;
 }
 
 int arkamf_hierarchy_build(ArkamfHierarchy* self, ArkamfCoarseMatrix* matrix,
-                           double gamma, int stencil_axes) {
+                           int stencil_axes) {
   arkamf_hierarchy_release(self);
-  Builder build = {.matrix = matrix, .log = &matrix->op->space.log};
-  const int status = build_levels(self, &build, gamma, stencil_axes);
+  ArkamfSpace* space = &matrix->op->space;
+  Builder build = {.matrix = matrix, .space = space, .log = &space->log};
+  const int status = build_levels(self, &build, stencil_axes);
   arkamf_graph_release(&build.graph);
   void* arrays[] = {build.reverse, build.factors, build.coupled,
                     build.group,   build.above,   build.address};
@@ -136,10 +177,29 @@ int arkamf_hierarchy_build(ArkamfHierarchy* self, ArkamfCoarseMatrix* matrix,
   return status;
 }
 
+void arkamf_hierarchy_describe(const ArkamfHierarchy* self, int first,
+                               FILE* file) {
+  if (self->depth <= first) {
+    (void)fputs(", with no coarse level", file);
+    return;
+  }
+  for (int index = first; index < self->depth; index++)
+    (void)fprintf(file, "%s%.0f", index == first ? ", then levels of " : ", ",
+                  self->levels[index].all_points);
+  (void)fputs(" aggregates, the last ", file);
+  if (!self->ends_directly)
+    (void)fputs("only relaxed", file);
+  else if (self->direct->space == &self->direct_space)
+    (void)fputs("solved by KLU", file);
+  else
+    self->direct->ops->describe(self->direct, file);
+}
+
 size_t arkamf_hierarchy_bytes(const ArkamfHierarchy* self) {
   size_t total = self->bytes;
   for (int index = 0; index < self->count; index++)
-    total += self->levels[index].bytes;
+    total += self->levels[index].bytes +
+             arkamf_border_bytes(&self->levels[index].border);
   return total + (self->direct ? self->direct->ops->bytes(self->direct) : 0);
 }
 

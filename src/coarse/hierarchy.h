@@ -10,6 +10,23 @@
 
 enum { ARKAMF_MAX_LEVELS = 20 };
 
+/* Aggregates also serve smaller gammas, and steps tend to grow. So they are
+ * made for a matrix this many times as stiff. */
+#define ARKAMF_LOOK_AHEAD 1e3
+
+/* So many ranks gather their last level onto one. Then it has about as many
+ * points there as the level above had on each. */
+enum { ARKAMF_TEAM = 4 };
+
+/* What a distribution gathers: a level, and its matrix by addresses, with the
+ * damping and without the outer couplings. The part that it makes solves with
+ * an ArkamfCoarseKind in place of a slot. */
+typedef struct ArkamfLastLevel {
+  const ArkamfCoarseMatrix* matrix;
+  const ArkamfLevel* level;
+  const ArkamfCsr* rows;
+} ArkamfLastLevel;
+
 /* Starts zeroed, and must not move. */
 typedef struct {
   int count;
@@ -20,8 +37,8 @@ typedef struct {
   float* weights;
   bool symmetric;       /* with those weights, and roughly */
   unsigned char* grips; /* of those rows, at the first fill; see grips.h */
-  /* For the present gamma: how many levels a cycle uses, and whether KLU solves
-   * the last of those. */
+  /* For the present gamma: how many levels a cycle uses, and whether `direct`
+   * solves the last of those: KLU, or a hierarchy on fewer ranks. */
   int depth;
   bool ends_directly;
   ArkamfSpace direct_space;
@@ -29,11 +46,21 @@ typedef struct {
   size_t bytes;
 } ArkamfHierarchy;
 
-/* hierarchy.c. Makes aggregates that suit a gamma, and lays out the levels.
+/* All ranks call the functions that take the matrix together. */
+
+/* hierarchy.c. Makes aggregates, and lays out the levels.
  * Under a stencil the first level is a coarse one, and there may be none.
  * With no stencil, of 0 axes, it has the operator's own unknowns. */
 int arkamf_hierarchy_build(ArkamfHierarchy* self, ArkamfCoarseMatrix* matrix,
-                           double gamma, int stencil_axes);
+                           int stencil_axes);
+
+/* Whether so many points, of all ranks, are not worth coarsening where they
+ * are. */
+bool arkamf_points_are_few(const ArkamfSpace* space, double points);
+
+/* Continues a line with the levels in use, from number `first` on. */
+void arkamf_hierarchy_describe(const ArkamfHierarchy* self, int first,
+                               FILE* file);
 
 size_t arkamf_hierarchy_bytes(const ArkamfHierarchy* self);
 

@@ -7,13 +7,15 @@
  * with the order or against it.
  *
  * Links are in neither B nor F. Their sizes are added to the pivots, which
- * keeps the relaxation convergent however strong they are. */
+ * keeps the relaxation convergent however strong they are. So are those of the
+ * outer couplings, in part. */
 
 #include "coarse/incomplete.h"
 
 #include <float.h>
 #include <math.h>
 
+#include "coarse/outer.h"
 #include "coarse/walk.h"
 
 /* Relaxation needs no coarse level while no row's couplings are more than this
@@ -34,11 +36,14 @@ static double row_sum(const ArkamfStencil* stencil,
 
 bool arkamf_stencil_is_mild(const ArkamfStencil* stencil,
                             const ArkamfCoarseMatrix* matrix) {
-  if (stencil->axes == 1 && stencil->link_count == 0) return true;
+  if (stencil->axes == 1 && stencil->link_count == 0 &&
+      matrix->border.outer.count == 0)
+    return true;
   for (size_t first = 0; first < stencil->size; first += ARKAMF_BATCH) {
     double sizes[ARKAMF_BATCH];
     const size_t count =
         arkamf_stencil_sizes(stencil, matrix->unit, first, sizes);
+    arkamf_outer_add_sizes(matrix, first, count, sizes);
     for (size_t i = 0; i < count; i++) {
       const double pull = fabs(matrix->gamma) * sizes[i];
       const double sum = row_sum(stencil, matrix, first + i);
@@ -65,6 +70,8 @@ static void factor_piece(const void* data, const ArkamfPiece* piece) {
   const double scale = arkamf_coupling_scale(self->matrix);
   const ArkamfLink* link = arkamf_stencil_link(stencil, piece->first);
   const ArkamfLink* end = arkamf_stencil_link(stencil, stencil->size);
+  ArkamfOuterRange outer = arkamf_stencil_outer(stencil, &self->matrix->border,
+                                                piece->first, piece->count);
   const float* behind[ARKAMF_MAX_AXES] = {0};
   const float* ahead[ARKAMF_MAX_AXES] = {0};
   size_t back[ARKAMF_MAX_AXES] = {0}; /* added to u; 0 at a boundary */
@@ -95,6 +102,11 @@ static void factor_piece(const void* data, const ArkamfPiece* piece) {
     for (; link < end && link->row == u; link++) {
       total += link->value;
       linked += fabs(scale * link->value);
+    }
+    for (; outer.first != outer.end && outer.first->row == u; outer.first++) {
+      const double value = self->matrix->unit * outer.first->value;
+      total += value;
+      linked += ARKAMF_DAMPING * fabs(scale * value);
     }
     const double diagonal = stencil->row_sums[u] + scale * total;
     double pivot = diagonal + copysign(linked, diagonal) - taken;

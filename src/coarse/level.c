@@ -79,6 +79,7 @@ static void place_points(const Layout* self, ArkamfLevel* level,
                          uint32_t* address) {
   for (size_t i = 0; i < level->points; i++) self->ends[self->colour[i] + 1]++;
   for (size_t c = 0; c < level->colours; c++) {
+    level->colour_points[c] = self->ends[c + 1];
     level->colour_start[c + 1] =
         level->colour_start[c] +
         (self->ends[c + 1] + ARKAMF_PACK - 1) / ARKAMF_PACK;
@@ -135,6 +136,7 @@ static int lay_out(ArkamfLog* log, Layout* self, ArkamfLevel* level,
   ARKAMF_NEW(log, self->ends, level->colours + 1);
   ARKAMF_NEW_COUNTED(log, level->colour_start, level->colours + 1,
                      level->bytes);
+  ARKAMF_NEW_COUNTED(log, level->colour_points, level->colours, level->bytes);
   place_points(self, level, address);
   ARKAMF_TRY(link_half(log, self, level, address, ARKAMF_EARLIER));
   return link_half(log, self, level, address, ARKAMF_LATER);
@@ -189,10 +191,20 @@ void arkamf_level_release(ArkamfLevel* level) {
     free(level->couplings[half].columns);
     free(level->couplings[half].values);
   }
-  void* arrays[] = {
-      level->colour_start, level->mass,    level->sums,   level->totals,
-      level->inverses,     level->coarser, level->b,      level->x,
-      level->work,         level->scratch, level->second, level->product};
+  void* arrays[] = {level->colour_start,
+                    level->colour_points,
+                    level->mass,
+                    level->sums,
+                    level->totals,
+                    level->inverses,
+                    level->coarser,
+                    level->b,
+                    level->x,
+                    level->work,
+                    level->scratch,
+                    level->second,
+                    level->product};
   for (size_t i = 0; i < sizeof arrays / sizeof *arrays; i++) free(arrays[i]);
+  arkamf_border_release(&level->border);
   *level = (ArkamfLevel){0};
 }

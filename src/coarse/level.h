@@ -9,6 +9,8 @@
 #ifndef ARKAMF_COARSE_LEVEL_H
 #define ARKAMF_COARSE_LEVEL_H
 
+#include <math.h>
+
 #include "coarse/graph.h"
 
 enum { ARKAMF_EARLIER, ARKAMF_LATER };
@@ -17,12 +19,14 @@ enum { ARKAMF_EARLIER, ARKAMF_LATER };
 typedef struct {
   bool is_coarse; /* only then it has the vectors second and product */
   size_t points, species;
+  double all_points; /* of all ranks */
   /* The addresses of the unknowns, padding included, lie below size. Vectors
    * have a spare slice from there, which stands for all that has no address:
    * what is read from it is zero. */
   size_t size;
   size_t colours;
   uint32_t* colour_start;    /* in slices */
+  uint32_t* colour_points;   /* how many each has, before its padding */
   ArkamfSlices couplings[2]; /* to earlier and to later colours */
   double* mass;              /* the weights of the unknowns; 0 for padding */
   /* Blocks: the row sums of K; all couplings of a row, also those to unknowns
@@ -32,6 +36,9 @@ typedef struct {
   /* b has one copy for each task that adds into it. */
   double *b, *x, *work, *scratch, *second, *product;
   int copies;
+  /* See outer.h. The totals hold its couplings, and their damping. */
+  ArkamfBorder border;
+  double damping;
   size_t bytes;
 } ArkamfLevel;
 
@@ -56,6 +63,20 @@ static inline size_t arkamf_block_index(const ArkamfLevel* level,
                                         size_t address, size_t t) {
   const size_t lane = address % ARKAMF_PACK;
   return (address - lane) * level->species + t * ARKAMF_PACK + lane;
+}
+
+static inline size_t arkamf_species_at_address(const ArkamfLevel* level,
+                                               size_t address) {
+  return level->species == 1 ? 0 : address / ARKAMF_PACK % level->species;
+}
+
+/* What an outer coupling adds to its row's pivot beyond the matrix's own. */
+static inline double arkamf_level_damping(const ArkamfLevel* level,
+                                          const ArkamfOuterEntry* entry) {
+  return entry->owner != ARKAMF_NO_OWNER &&
+                 entry->species == arkamf_species_at_address(level, entry->row)
+             ? level->damping * fabs(entry->value)
+             : 0;
 }
 
 /* Lays the level out for a graph, with no values, and sets the address of each

@@ -10,6 +10,12 @@
 #define ARKAMF_COARSE_MATRIX_H
 
 #include "matrix/entries.h"
+#include "parts/border.h"
+
+/* Ranks relax at the same time, each with its ghosts' old values. This share of
+ * an outer coupling is added to the pivot, or the two ends of a strong one
+ * would only swap their errors. */
+#define ARKAMF_DAMPING 0.5
 
 typedef struct {
   ArkamfOperator* op;
@@ -20,7 +26,9 @@ typedef struct {
   bool species_cross; /* one species feels another at other points */
   bool one_field;     /* all unknowns are values of one quantity */
   ArkamfBatch batch;
-  float* profile; /* see profile.h; NULL for ones */
+  float* profile;      /* see profile.h; NULL for ones */
+  ArkamfBorder border; /* see outer.h */
+  bool is_gathered;    /* it is a coarse level of more ranks */
 } ArkamfCoarseMatrix;
 
 /* What turns a stored coupling into a negated entry of A. */
@@ -41,10 +49,22 @@ static inline size_t arkamf_species_of(const ArkamfCoarseMatrix* matrix,
   return unknown / matrix->op->grid.species_stride % matrix->species;
 }
 
+static inline size_t arkamf_ghost_species(const ArkamfCoarseMatrix* matrix,
+                                          const ArkamfOuterEntry* entry) {
+  return matrix->species == 1 ? 0 : entry->species;
+}
+
+/* outer.c. Lists rows, with each outer coupling moved to the row's own point.
+ * It is an entry even there, so the diagonal stays the matrix's own.
+ */
+int arkamf_list_folded(ArkamfCoarseMatrix* matrix, size_t first, size_t count);
+
 /* Lists count rows from first on, in matrix->batch.rows. With a profile, the
  * batch must not ask for the entries along axes apart. */
 static inline int arkamf_list_rows(ArkamfCoarseMatrix* matrix, size_t first,
                                    size_t count) {
+  if (matrix->border.outer.count)
+    return arkamf_list_folded(matrix, first, count);
   ARKAMF_TRY(arkamf_operator_list(matrix->op, first, count, &matrix->batch));
   const ArkamfRows* rows = &matrix->batch.rows;
   const float* profile = matrix->profile;

@@ -65,7 +65,8 @@ int arkamf_sample_take(ArkamfCoarseMatrix* matrix, ArkamfSample* sample) {
     for (size_t k = 0; k < arkamf_min(rows->count, MOST_PER_ROW); k++) {
       if (!is_within_species(&matrix->op->grid, rows->entries[k])) continue;
       sample->largest = fmax(sample->largest, fabs(rows->entries[k].value));
-      entries[sample->count++] = rows->entries[k];
+      if (rows->entries[k].column != row)
+        entries[sample->count++] = rows->entries[k];
     }
   }
   sample->shift = rows->shift;

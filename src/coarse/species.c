@@ -42,15 +42,12 @@ static bool exchange_as_cells(const ArkamfCoarseMatrix* matrix) {
   return true;
 }
 
-int arkamf_survey_species(ArkamfCoarseMatrix* matrix, bool** coupled) {
+/* *mixed says that one species feels another. */
+static int survey_rows(ArkamfCoarseMatrix* matrix, bool** coupled,
+                       bool* mixed) {
   const size_t size = matrix->op->space.size;
-  matrix->species = arkamf_max(matrix->op->grid.species, 1);
-  matrix->species_cross = false;
-  matrix->one_field = true;
-  if (matrix->species == 1) return ARKAMF_SUCCESS;
   ARKAMF_NEW(&matrix->op->space.log, *coupled, size);
   const ArkamfRows* rows = &matrix->batch.rows;
-  bool mixed = false;
   for (size_t first = 0; first < size; first += ARKAMF_BATCH) {
     ARKAMF_TRY(arkamf_list_batch(matrix, first));
     matrix->one_field = matrix->one_field && exchange_as_cells(matrix);
@@ -60,12 +57,24 @@ int arkamf_survey_species(ArkamfCoarseMatrix* matrix, bool** coupled) {
       if (arkamf_species_of(matrix, entry.row) ==
           arkamf_species_of(matrix, entry.column))
         continue;
-      mixed = true;
+      *mixed = true;
       matrix->species_cross |= arkamf_point_of(matrix, entry.row) !=
                                arkamf_point_of(matrix, entry.column);
     }
   }
-  matrix->one_field &= mixed;
+  return ARKAMF_SUCCESS;
+}
+
+int arkamf_survey_species(ArkamfCoarseMatrix* matrix, bool** coupled) {
+  ArkamfSpace* space = &matrix->op->space;
+  matrix->species = arkamf_max(matrix->op->grid.species, 1);
+  matrix->species_cross = false;
+  matrix->one_field = true;
+  if (matrix->species == 1) return ARKAMF_SUCCESS;
+  bool mixed = false;
+  ARKAMF_TRY(arkamf_agree(space, survey_rows(matrix, coupled, &mixed)));
+  mixed = arkamf_anywhere(space, mixed);
+  matrix->one_field = !arkamf_anywhere(space, !matrix->one_field) && mixed;
   if (!mixed || matrix->one_field) {
     matrix->species = 1;
     matrix->species_cross = false;

@@ -47,6 +47,9 @@ static int allocate(ArkamfStencil* self, ArkamfOperator* op) {
     self->couplings[k / 2][k % 2] = self->row_sums + (size_t)(k + 2) * length;
   ARKAMF_NEW_COUNTED(log, self->sums, self->size, self->bytes);
   ARKAMF_NEW_COUNTED(log, self->work, self->size, self->bytes);
+  if (op->space.distribution.ranks > 1)
+    ARKAMF_NEW_COUNTED(log, self->outer_start, self->size / self->points[0] + 1,
+                       self->bytes);
   /* So that pointers into the links are never NULL. */
   ARKAMF_TRY(arkamf_reserve(log, &self->links, 1, sizeof(ArkamfLink)));
   return arkamf_reserve(log, &self->next_links, 1, sizeof(ArkamfLink));
@@ -114,6 +117,7 @@ static int sort_batch(ArkamfStencil* self, ArkamfCoarseMatrix* matrix,
       continue;
     }
     sums[entry.row - first] += entry.value;
+    if (gap == 0) continue; /* an outer coupling */
     ARKAMF_TRY(
         add_link(self, &matrix->op->space.log, sorted->links++,
                  (ArkamfLink){(uint32_t)entry.row, (uint32_t)entry.column,
@@ -130,6 +134,10 @@ static int sort_batch(ArkamfStencil* self, ArkamfCoarseMatrix* matrix,
 int arkamf_stencil_read(ArkamfStencil* self, ArkamfCoarseMatrix* matrix,
                         bool* fits) {
   if (!self->floats) ARKAMF_TRY(allocate(self, matrix->op));
+  for (size_t line = 0;
+       self->outer_start && line * self->points[0] <= self->size; line++)
+    self->outer_start[line] =
+        (uint32_t)arkamf_border_find(&matrix->border, line * self->points[0]);
   Sorted sorted = {0};
   for (size_t first = 0; first < self->size; first += ARKAMF_BATCH) {
     ARKAMF_TRY(sort_batch(self, matrix, first, &sorted));
@@ -221,6 +229,7 @@ void arkamf_stencil_release(ArkamfStencil* self) {
   free(self->floats);
   free(self->sums);
   free(self->work);
+  free(self->outer_start);
   free(self->turned.pivots);
   arkamf_release(&self->links);
   arkamf_release(&self->next_links);

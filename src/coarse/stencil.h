@@ -27,6 +27,8 @@ typedef struct {
   float* floats;                        /* holds most arrays of floats */
   ArkamfBuffer links, next_links;       /* sorted by rows */
   size_t link_count;
+  /* The first outer coupling of each line along axis 0; NULL on one rank. */
+  uint32_t* outer_start;
   double* sums; /* of the rows of K */
   /* For the present gamma: the row sums of A; the natural order; and another
    * one, whose pivots are NULL unless there is flow. */
@@ -56,6 +58,24 @@ size_t arkamf_stencil_sizes(const ArkamfStencil* self, double unit,
 size_t arkamf_stencil_bytes(const ArkamfStencil* self);
 
 void arkamf_stencil_release(ArkamfStencil* self);
+
+/* The outer couplings of count rows of one line. */
+typedef struct {
+  const ArkamfOuterEntry *first, *end;
+} ArkamfOuterRange;
+
+static inline ArkamfOuterRange arkamf_stencil_outer(const ArkamfStencil* self,
+                                                    const ArkamfBorder* border,
+                                                    size_t row, size_t count) {
+  if (!border->outer.count) return (ArkamfOuterRange){0};
+  const uint32_t* start = self->outer_start + row / self->points[0];
+  ArkamfOuterRange range = {border->outer.entries + start[0],
+                            border->outer.entries + start[1]};
+  while (range.first < range.end && range.first->row < row) range.first++;
+  while (range.first < range.end && range.end[-1].row >= row + count)
+    range.end--;
+  return range;
+}
 
 /* The first link of a row or of a later one. */
 static inline const ArkamfLink* arkamf_stencil_link(const ArkamfStencil* self,

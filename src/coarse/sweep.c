@@ -17,6 +17,7 @@ enum { LONGEST_PIECE = 1024 };
 
 typedef struct {
   const ArkamfStencil* stencil;
+  const ArkamfCoarseMatrix* matrix;
   const ArkamfKernels* kernels;
   const ArkamfHierarchy* hierarchy;
   const ArkamfOrder* order;
@@ -68,6 +69,13 @@ static void form_residual(const Sweep* sweep, const ArkamfPiece* piece,
        link < end && link->row < first + piece->count; link++)
     residual[link->row - first] +=
         sweep->scale * link->value * (z[link->column] - z[link->row]);
+  const ArkamfBorder* border = &sweep->matrix->border;
+  const ArkamfOuterRange outer =
+      arkamf_stencil_outer(stencil, border, first, piece->count);
+  for (const ArkamfOuterEntry* entry = outer.first; entry != outer.end; entry++)
+    residual[entry->row - first] +=
+        sweep->matrix->gamma * entry->value *
+        (border->at_ghosts[entry->ghost] - z[entry->row]);
 }
 
 static void forward(const Sweep* sweep, const ArkamfPiece* piece,
@@ -141,8 +149,14 @@ static double restrict_task(const void* data, int index, int count) {
   return 0;
 }
 
+static void fetch_ghosts(const Sweep* sweep) {
+  arkamf_border_fetch(&sweep->matrix->op->space, &sweep->matrix->border,
+                      sweep->z);
+}
+
 /* z = M^-1 r, or z += M^-1 (r - A z). */
 static void relax(const Sweep* sweep, bool from_zero, int threads) {
+  if (!from_zero) fetch_ghosts(sweep);
   arkamf_walk(sweep->stencil, sweep->order, false, threads,
               from_zero ? first_forward : second_forward, sweep);
   arkamf_walk(sweep->stencil, sweep->order, true, threads,
@@ -155,6 +169,7 @@ void arkamf_stencil_cycle(const ArkamfStencil* stencil,
                           double* z, ArkamfCoarseKind kind) {
   const ArkamfSpace* space = &matrix->op->space;
   Sweep sweep = {.stencil = stencil,
+                 .matrix = matrix,
                  .kernels = space->kernels,
                  .hierarchy = hierarchy,
                  .order = &stencil->natural,
@@ -171,6 +186,7 @@ void arkamf_stencil_cycle(const ArkamfStencil* stencil,
   }
   relax(&sweep, !corrects || is_symmetric, space->threads);
   if (corrects && is_symmetric) {
+    fetch_ghosts(&sweep);
     arkamf_restrict_by(&transfer, restrict_task, &sweep);
     arkamf_hierarchy_solve(hierarchy, matrix, kind);
     arkamf_prolong(&transfer, true, z);

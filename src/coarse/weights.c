@@ -13,12 +13,6 @@
 
 #include <math.h>
 
-/* Two fluxes count as equal up to this fraction of their sum. */
-#define MISMATCH 0.05
-
-/* This share of the rows may be odd in a matrix that counts as symmetric. */
-#define ODD_SHARE 0.02
-
 /* A wider range of weights comes from flow, and would not fit in a float. */
 #define WIDEST_RANGE 1e24
 
@@ -75,7 +69,7 @@ static bool is_interior(const Weighing* self, size_t i) {
 static bool is_balanced(const Weighing* self) {
   for (size_t i = 0; i < self->graph->points; i++) {
     const Fluxes sums = fluxes_at(self, i);
-    if (fabs(sums.out - sums.in) > MISMATCH * (sums.out + sums.in) &&
+    if (fabs(sums.out - sums.in) > ARKAMF_MISMATCH * (sums.out + sums.in) &&
         self->w[i] != 0 && is_interior(self, i))
       return false;
   }
@@ -83,10 +77,10 @@ static bool is_balanced(const Weighing* self) {
 }
 
 static bool is_symmetric(const Weighing* self) {
-  double odd_rows = ODD_SHARE * (double)self->graph->points;
+  double odd_rows = ARKAMF_ODD_SHARE * (double)self->graph->points;
   for (size_t i = 0; i < self->graph->points && odd_rows >= 0; i++) {
     const Fluxes sums = fluxes_at(self, i);
-    odd_rows -= !(sums.mismatch <= MISMATCH * (sums.out + sums.in));
+    odd_rows -= !(sums.mismatch <= ARKAMF_MISMATCH * (sums.out + sums.in));
   }
   return odd_rows >= 0;
 }

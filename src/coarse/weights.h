@@ -5,6 +5,12 @@
 
 #include "coarse/graph.h"
 
+/* Two fluxes count as equal up to this fraction of their sum. */
+#define ARKAMF_MISMATCH 0.05
+
+/* This share of the rows may be odd in a matrix that counts as symmetric. */
+#define ARKAMF_ODD_SHARE 0.02
+
 /* Multiplies each point's factor by its weight, and turns the graph into the
  * symmetric part of the weighted matrix. *symmetric tells whether that part is
  * about all of it. If no weights make it so, it takes the known ones, unless

@@ -92,7 +92,7 @@ static int set_point_part(const ArkamfPieces* pieces, ArkamfOperator* op) {
 static int set_lines(const ArkamfPieces* pieces, const ArkamfEntries* entries,
                      int a, int index, ArkamfOperator* op) {
   const ArkamfAxisPiece* axis = &pieces->axis[a];
-  if (op->mask.axes)
+  if (pieces->grid.view_of)
     return arkamf_operator_set_masked(
         op, index, (ArkamfMaskedInput){a, .weights = axis->weights});
   ArkamfLinesInput lines = arkamf_grid_lines(&pieces->grid, a);
@@ -158,19 +158,24 @@ int arkamf_set_parts(const ArkamfPieces* pieces, const ArkamfEntries* entries,
   return ARKAMF_SUCCESS;
 }
 
-static int set_whole(const ArkamfPieces* pieces, const ArkamfEntries* entries,
-                     ArkamfOperator* op) {
-  const ArkamfWalk walk = arkamf_walk_start(&pieces->grid);
+int arkamf_set_whole(ArkamfSpace* space, ArkamfPart** part,
+                     const ArkamfGrid* grid, const ArkamfEntries* entries) {
+  const ArkamfWalk walk = arkamf_walk_start(grid);
   ArkamfDiagonalsInput whole = {.matrix = entries->matrix,
                                 .shift = entries->shift,
                                 .scale = entries->scale,
                                 .dimensions = walk.count,
                                 .tolerance = entries->tolerance,
                                 .slack = entries->slack,
-                                .mixed_units = pieces->grid.species > 1};
+                                .mixed_units = grid->species > 1};
   for (int d = 0; d < walk.count; d++)
     whole.stride[d] = (size_t)walk.dimension[d].stride;
-  return arkamf_diagonals_set(&op->space, &op->rest, &whole);
+  return arkamf_diagonals_set(space, part, &whole);
+}
+
+static int set_whole(const ArkamfPieces* pieces, const ArkamfEntries* entries,
+                     ArkamfOperator* op) {
+  return arkamf_set_whole(&op->space, &op->rest, &pieces->grid, entries);
 }
 
 int arkamf_decompose_amend(ArkamfDecomposition* decomposition,
@@ -223,9 +228,8 @@ static ArkamfRuling about_matrix(const char* rule) {
 
 static ArkamfRuling heavy_rows(const ArkamfPieces* pieces) {
   if (pieces->heavy_rows == 0) return (ArkamfRuling){0};
-  return (ArkamfRuling){
-      "the entries off the axes are too heavy for fixed corrections",
-      pieces->heavy_rows, pieces->first_heavy};
+  return (ArkamfRuling){ARKAMF_HEAVY_RULE, pieces->heavy_rows,
+                        pieces->first_heavy};
 }
 
 /* What the survey has found against a split, if anything. Heavy rows that are a

@@ -54,4 +54,11 @@ int arkamf_decompose_amend(ArkamfDecomposition* decomposition,
 int arkamf_set_parts(const ArkamfPieces* pieces, const ArkamfEntries* entries,
                      bool reacts, ArkamfOperator* op);
 
+/* Sets a part that holds all of the entries, by diagonals. */
+int arkamf_set_whole(ArkamfSpace* space, ArkamfPart** part,
+                     const ArkamfGrid* grid, const ArkamfEntries* entries);
+
+#define ARKAMF_HEAVY_RULE                                                      \
+  "the entries off the axes are too heavy for fixed corrections"
+
 #endif

@@ -18,6 +18,9 @@ int arkamf_checked_array(ArkamfSpace* space, N_Vector v, const char* name,
 }
 
 double* arkamf_array(const ArkamfSpace* space, N_Vector v, ArkamfRole role) {
+  /* An empty block has no array, but must tell its vectors apart as others do.
+   */
+  if (space->size == 0) return (double*)v;
   if (arkamf_vector_pieces(v).count == 0) return N_VGetArrayPointer(v);
   double* copy = space->copies + role * stride(space);
   arkamf_vector_gather(v, copy);

@@ -38,17 +38,43 @@ int SUNMatrix_AMFSetGrid(SUNMatrix A, int axes, const sunindextype* points,
   return give_grid(op, &grid, &(ArkamfMask){0});
 }
 
+/* Across ranks the mask is that of a block, for SUNMatrix_AMFSetGridMPI. */
+static int keep_box(ArkamfOperator* op, int axes, const sunindextype* points,
+                    const int* inside, int species, ARKAMFLayout layout) {
+  ArkamfLog* log = &op->space.log;
+  if (op->space.distribution.ranks > 0)
+    return ARKAMF_FAIL(log, ARKAMF_ILL_INPUT,
+                       "SUNMatrix_AMFSetMask: the matrix has its blocks "
+                       "already. Across ranks, set the mask before calling "
+                       "SUNMatrix_AMFSetGridMPI.");
+  size_t count = 1;
+  for (int axis = 0; axis < axes; axis++) count *= (size_t)points[axis];
+  ArkamfBox box = {0};
+  ARKAMF_TRY(arkamf_grid_make(log, count * (size_t)species, axes, points,
+                              species, layout, &box.grid));
+  box.inside = arkamf_allocate(log, count, sizeof *box.inside);
+  if (!box.inside) return ARKAMF_MEM_FAIL;
+  for (size_t k = 0; k < count; k++) box.inside[k] = inside[k] != 0;
+  free(op->box.inside);
+  op->box = box;
+  return ARKAMF_SUCCESS;
+}
+
 int SUNMatrix_AMFSetMask(SUNMatrix A, int axes, const sunindextype* points,
                          const int* inside, int species, ARKAMFLayout layout) {
   ArkamfSplit* split = NULL;
   ARKAMF_TRY(arkamf_split_require(A, __func__, &split));
   ArkamfOperator* op = split->op;
-  ARKAMF_TRY(arkamf_operator_require_serial(op, &op->space.log, __func__));
   ArkamfGrid grid;
   ArkamfMask mask = {0};
   ARKAMF_TRY(arkamf_mask_make(&op->space.log, op->space.size, axes, points,
                               inside, species, layout, &mask, &grid));
-  return give_grid(op, &grid, &mask);
+  const int status = arkamf_space_is_spread(&op->space)
+                         ? keep_box(op, axes, points, inside, species, layout)
+                         : ARKAMF_SUCCESS;
+  if (status == ARKAMF_SUCCESS) return give_grid(op, &grid, &mask);
+  arkamf_mask_release(&mask);
+  return status;
 }
 
 static int require_hand_built(ArkamfOperator* op, const char* caller) {
@@ -86,7 +112,7 @@ static int finish(ArkamfSplit* split, int status) {
 
 static int check_finite(ArkamfLog* log, const char* name, const double* values,
                         size_t count) {
-  if (!values)
+  if (!values && count > 0)
     return ARKAMF_FAIL(log, ARKAMF_ILL_INPUT,
                        "The array %s is NULL. Pass %zu values.", name, count);
   for (size_t i = 0; i < count; i++)
@@ -217,9 +243,14 @@ int SUNMatrix_AMFSetRest(SUNMatrix A, SUNMatrix L) {
   ARKAMF_TRY(arkamf_split_require(A, __func__, &split));
   ArkamfOperator* op = split->op;
   ARKAMF_TRY(require_hand_built(op, __func__));
+  ArkamfSpace* space = &op->space;
+  ARKAMF_TRY(arkamf_require_same(space, "use of a rest", L != NULL));
   if (L) {
-    ARKAMF_TRY(arkamf_operator_require_serial(op, &op->space.log, "A rest"));
-    return finish(split, set_sparse(&op->space, &op->rest, L));
+    ARKAMF_TRY(arkamf_operator_require_blocks(op));
+    return finish(split,
+                  arkamf_space_is_spread(space)
+                      ? space->distribution.ops->set_rest(space, &op->rest, L)
+                      : set_sparse(space, &op->rest, L));
   }
   arkamf_part_destroy(op->rest);
   op->rest = NULL;

@@ -2,11 +2,14 @@
 
 #include <string.h>
 
-bool arkamf_operator_has_entries(const ArkamfOperator* op) {
+bool arkamf_operator_lists_rows(const ArkamfOperator* op) {
   for (int index = 0; index < op->part_count; index++)
-    if (!op->parts[index]->ops->list_rows) return false;
-  return !arkamf_space_is_spread(&op->space) &&
-         (!op->rest || op->rest->ops->list_rows);
+    if (!arkamf_own_part(op->parts[index])->ops->list_rows) return false;
+  return !op->rest || op->rest->ops->list_rows;
+}
+
+bool arkamf_operator_has_entries(const ArkamfOperator* op) {
+  return arkamf_operator_lists_rows(op) && !arkamf_space_is_spread(&op->space);
 }
 
 int arkamf_operator_list(ArkamfOperator* op, size_t first, size_t count,
@@ -26,8 +29,10 @@ int arkamf_operator_list(ArkamfOperator* op, size_t first, size_t count,
       memset(rows->axes[axis].upper, 0, count * sizeof(double));
     }
     const int terms = arkamf_operator_whole(op) ? 0 : op->part_count;
-    for (int index = 0; index < terms; index++)
-      op->parts[index]->ops->list_rows(op->parts[index], rows);
+    for (int index = 0; index < terms; index++) {
+      const ArkamfPart* own = arkamf_own_part(op->parts[index]);
+      own->ops->list_rows(own, rows);
+    }
     if (op->rest) op->rest->ops->list_rows(op->rest, rows);
     if (rows->count <= rows->room) return ARKAMF_SUCCESS;
     ARKAMF_TRY(arkamf_reserve(&op->space.log, &batch->buffer, 2 * rows->count,

@@ -9,6 +9,10 @@
 /* False with a part of callbacks, or a vector that is spread over ranks. */
 bool arkamf_operator_has_entries(const ArkamfOperator* op);
 
+/* Whether rows can be listed: across ranks those of the block, with its own
+ * columns. The parts have the others as their outer entries. */
+bool arkamf_operator_lists_rows(const ArkamfOperator* op);
+
 /* Writes L, the sum of all parts and the rest. Zeros that a part holds off the
  * diagonal are left out, so the pattern can change with the values. */
 int arkamf_operator_entries(ArkamfOperator* op, ArkamfCsr* csr);
@@ -27,7 +31,7 @@ typedef struct {
   int axis_count;
 } ArkamfBatch;
 
-/* Lists the rows of an operator with entries from first on: count of them, at
+/* Lists the rows of such an operator from first on: count of them, at
  * most ARKAMF_BATCH, or as many as are left. */
 int arkamf_operator_list(ArkamfOperator* op, size_t first, size_t count,
                          ArkamfBatch* batch);

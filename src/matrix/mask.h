@@ -46,8 +46,9 @@ void arkamf_mask_release(ArkamfMask* mask);
 static inline ArkamfGrid arkamf_species_grid(size_t size, size_t species,
                                              bool blocked) {
   return (ArkamfGrid){.species = species,
-                      .species_stride =
-                          blocked && species > 1 ? size / species : 1};
+                      .species_stride = blocked && species > 1 && size > 0
+                                            ? size / species
+                                            : 1};
 }
 
 /* For those who sort entries by axis: the grid itself without a mask. With one,

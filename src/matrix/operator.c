@@ -40,8 +40,8 @@ int arkamf_operator_require_serial(const ArkamfOperator* op, ArkamfLog* log,
   if (!arkamf_space_is_spread(&op->space)) return ARKAMF_SUCCESS;
   return ARKAMF_FAIL(log, ARKAMF_UNSUPPORTED,
                      "%s is not supported on a %s vector. Across ranks, use a "
-                     "split matrix with SUNMatrix_AMFSetGridMPI, and parts "
-                     "that are lines, blocks or callbacks.",
+                     "split matrix with SUNMatrix_AMFSetGridMPI, parts "
+                     "that are lines, blocks or callbacks, and a rest.",
                      what, op->space.distribution.vector_kind);
 }
 
@@ -77,6 +77,7 @@ void arkamf_operator_release(ArkamfOperator* op) {
   const ArkamfDistribution* ranks = &op->space.distribution;
   if (ranks->ops) ranks->ops->destroy(ranks->data);
   arkamf_mask_release(&op->mask);
+  free(op->box.inside);
   free(op->space.copies);
   free(op->parts);
   free(op);
@@ -113,6 +114,9 @@ int arkamf_operator_commit(ArkamfOperator* op, int index, ArkamfPart* added,
   }
   status = arkamf_agree(&op->space, status);
   if (status != ARKAMF_SUCCESS) arkamf_operator_truncate(op, count);
+  /* Some ranks may have counted their new part; now all see a change. */
+  if (status != ARKAMF_SUCCESS && arkamf_space_is_spread(&op->space))
+    op->space.revision++;
   return added ? arkamf_part_commit(&op->parts[index], added, status) : status;
 }
 
@@ -133,8 +137,12 @@ int arkamf_operator_set_masked(ArkamfOperator* op, int index,
   ArkamfPart* added = NULL;
   for (int side = ARKAMF_BELOW; side <= ARKAMF_ABOVE; side++)
     input.neighbour[side] = op->mask.neighbour[input.axis][side];
-  const int status = arkamf_masked_set(
-      &op->space, arkamf_operator_place(op, index, &added), &input);
+  ArkamfSpace* space = &op->space;
+  ArkamfPart** place = arkamf_operator_place(op, index, &added);
+  const int status =
+      arkamf_space_is_spread(space)
+          ? space->distribution.ops->set_masked(space, place, &input)
+          : arkamf_masked_set(space, place, &input);
   return arkamf_operator_commit(op, index, added, status);
 }
 
@@ -166,12 +174,15 @@ int arkamf_operator_set_diagonal(ArkamfOperator* op, int index,
   return set_point_part(op, index, 1, 1, diagonal);
 }
 
+static size_t part_bytes(const ArkamfPart* part) {
+  return part->ops->bytes(part) + part->outer.room * sizeof(ArkamfOuterEntry);
+}
+
 size_t arkamf_operator_bytes(const ArkamfOperator* op) {
   size_t total = sizeof *op + arkamf_array_bytes(&op->space) +
-                 op->mask.buffer.bytes +
-                 (op->rest ? op->rest->ops->bytes(op->rest) : 0);
+                 op->mask.buffer.bytes + (op->rest ? part_bytes(op->rest) : 0);
   for (int index = 0; index < op->part_count; index++)
-    total += op->parts[index]->ops->bytes(op->parts[index]);
+    total += part_bytes(op->parts[index]);
   return total;
 }
 

@@ -63,11 +63,19 @@ typedef struct {
   size_t row; /* the first, or SIZE_MAX if the rule is about the whole matrix */
 } ArkamfRuling;
 
+/* The block of cells around a mask, from SUNMatrix_AMFSetMask on a spread
+ * vector until its ranks have met. */
+typedef struct {
+  ArkamfGrid grid;
+  bool* inside; /* of each point; NULL if there is no such mask */
+} ArkamfBox;
+
 struct ArkamfOperator {
   int references;
   ArkamfSpace space;
   ArkamfGrid grid;
   ArkamfMask mask;
+  ArkamfBox box;
   bool grid_is_given; /* by the user, not found */
   int part_count;
   ArkamfPart** parts;

@@ -182,7 +182,7 @@ static double run_piece(const void* data, int thread, int threads) {
 }
 
 static void flush(Segment* segment) {
-  if (segment->count > 0)
+  if (segment->count > 0 && segment->pass->op->space.size > 0)
     segment->squares +=
         arkamf_run_tasks(segment->pass->op->space.threads, run_piece, segment);
   segment->count = 0;

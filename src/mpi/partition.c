@@ -34,6 +34,10 @@ int arkamf_partition_open(ArkamfLog* log, ArkamfPartition* partition,
 }
 
 void arkamf_partition_close(ArkamfPartition* partition) {
+  free(partition->cuts);
+  free(partition->owners);
+  free(partition->cell_of);
+  free(partition->unknown_of);
   if (!mpi_is_running()) return;
   for (int axis = 0; axis < partition->axes; axis++)
     MPI_Comm_free(&partition->chain[axis].comm);

@@ -14,6 +14,13 @@ typedef struct {
   size_t offset, extent; /* this block's first point, and those of all */
 } ArkamfChain;
 
+/* The stencil that fi is probed within. */
+typedef struct {
+  int reach[ARKAMF_MAX_AXES];
+  bool periodic[ARKAMF_MAX_AXES];
+  bool is_box; /* else it is a star, along the axes and between the species */
+} ArkamfReaches;
+
 typedef struct {
   MPI_Comm comm;
   int rank;
@@ -21,6 +28,14 @@ typedef struct {
   ARKAMFLayout layout;
   int axes; /* that have a chain */
   ArkamfChain chain[ARKAMF_MAX_AXES];
+  /* The atlas: axis after axis, where each block starts and the last ends; and
+   * the rank of each block, with axis 0 fastest. */
+  size_t* cuts;
+  int* owners;
+  /* A cell is an unknown of the full block. With a mask the vector has only
+   * some, and these two lead there and back; UINT32_MAX is outside. */
+  uint32_t *cell_of, *unknown_of;
+  ArkamfReaches probed;
   /* The code of an MPI call that failed, where the program lets those return.
    * Every later agreement fails. */
   int error;
@@ -37,7 +52,7 @@ int arkamf_partition_open(ArkamfLog* log, ArkamfPartition* partition,
 int arkamf_partition_link(ArkamfSpace* space, const ArkamfGrid* grid,
                           const sunindextype* offsets);
 
-/* Frees the communicators, unless MPI has ended. */
+/* Frees the arrays, and the communicators unless MPI has ended. */
 void arkamf_partition_close(ArkamfPartition* partition);
 
 /* The operations of a distribution whose data is a partition. */

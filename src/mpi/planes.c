@@ -1,90 +1,44 @@
 #include "mpi/planes.h"
 
-#include <limits.h>
 #include <math.h>
 #include <string.h>
 
 #include "discover/layout.h"
+#include "mpi/colours.h"
 #include "mpi/faces.h"
 
-enum { OUT_OF_REACH = INT_MAX };
-
-/* The planes across one axis. Those of a colour are more than 2 reach apart,
- * round a periodic end too. */
+/* The planes across one axis. */
 typedef struct {
   const ArkamfProbe* probe;
   ArkamfLinesInput lines;
-  ptrdiff_t offset, extent, groups, colours;
-  int* step; /* from each of the block's planes to the displaced one */
+  ArkamfColours colours;
 } Planes;
-
-static bool is_periodic(const Planes* planes) {
-  return planes->lines.lower == ARKAMF_PERIODIC;
-}
-
-/* A periodic axis is cut into groups of nearly equal length. */
-static ptrdiff_t colour_of(const Planes* planes, ptrdiff_t index) {
-  if (!is_periodic(planes)) return index % planes->colours;
-  const ptrdiff_t group = ((index + 1) * planes->groups - 1) / planes->extent;
-  return index - group * planes->extent / planes->groups;
-}
 
 static int planes_create(const ArkamfProbe* probe, const ArkamfGrid* grid,
                          int axis, int reach, bool periodic, Planes* planes) {
-  const ArkamfChain* chain = &arkamf_partition_of(probe->space)->chain[axis];
-  const size_t width = arkamf_min(2 * (size_t)reach + 1, chain->extent);
-  const size_t groups = chain->extent / width;
-  *planes = (Planes){
-      .probe = probe,
-      .lines = arkamf_grid_lines(grid, axis),
-      .offset = (ptrdiff_t)chain->offset,
-      .extent = (ptrdiff_t)chain->extent,
-      .groups = (ptrdiff_t)groups,
-      .colours =
-          (ptrdiff_t)(periodic ? (chain->extent - 1) / groups + 1 : width),
-      .step = arkamf_allocate(probe->log, grid->points[axis], sizeof(int))};
+  *planes = (Planes){.probe = probe, .lines = arkamf_grid_lines(grid, axis)};
   planes->lines.reach = reach;
   planes->lines.lower = planes->lines.upper =
       periodic ? ARKAMF_PERIODIC : ARKAMF_DIRICHLET;
-  return arkamf_agree(probe->space,
-                      planes->step ? ARKAMF_SUCCESS : ARKAMF_MEM_FAIL);
-}
-
-static bool wraps(const Planes* planes, size_t point, int step) {
-  const ptrdiff_t index = planes->offset + (ptrdiff_t)point + step;
-  return index < 0 || index >= planes->extent;
-}
-
-/* The shortest step to a plane of the colour; of two, one that does not wrap.
- */
-static int step_to(const Planes* planes, size_t point, ptrdiff_t colour) {
-  const ptrdiff_t n = planes->extent;
-  int found = OUT_OF_REACH;
-  for (int step = -planes->lines.reach; step <= planes->lines.reach; step++) {
-    const bool around = wraps(planes, point, step);
-    if (around && (!is_periodic(planes) || abs(step) >= n)) continue;
-    const ptrdiff_t index = (planes->offset + (ptrdiff_t)point + step + n) % n;
-    const bool shorter =
-        around ? abs(step) < abs(found) : abs(step) <= abs(found);
-    if (shorter && colour_of(planes, index) == colour) found = step;
-  }
-  return found;
+  return arkamf_colours_create(probe->space, axis, reach, periodic,
+                               &planes->colours);
 }
 
 static int respond(const Planes* planes, ptrdiff_t colour) {
   const ArkamfLinesInput* lines = &planes->lines;
-  for (size_t point = 0; point < lines->points; point++)
-    planes->step[point] = step_to(planes, point, colour);
+  arkamf_colours_aim(&planes->colours, colour);
   arkamf_probe_reset(planes->probe);
   for (size_t outer = 0, u = 0; outer < lines->outer; outer++)
     for (size_t point = 0; point < lines->points; point++, u += lines->inner)
-      for (size_t i = 0; planes->step[point] == 0 && i < lines->inner; i++)
+      for (size_t i = 0; planes->colours.step[point] == 0 && i < lines->inner;
+           i++)
         arkamf_probe_displace(planes->probe, u + i);
   return arkamf_probe_respond(planes->probe);
 }
 
 static bool has_neighbour(const Planes* planes, size_t point) {
-  return planes->step[point] != 0 && planes->step[point] != OUT_OF_REACH;
+  return planes->colours.step[point] != 0 &&
+         planes->colours.step[point] != ARKAMF_OUT_OF_REACH;
 }
 
 static void note_responses(const Planes* planes, ArkamfAxisPiece* axis) {
@@ -94,9 +48,10 @@ static void note_responses(const Planes* planes, ArkamfAxisPiece* axis) {
     for (size_t point = 0; point < lines->points; point++, u += lines->inner)
       for (size_t i = 0; has_neighbour(planes, point) && i < lines->inner; i++)
         if (response[u + i] != 0) {
-          const int step = planes->step[point];
+          const int step = planes->colours.step[point];
           if (abs(step) > axis->reach) axis->reach = abs(step);
-          if (wraps(planes, point, step)) axis->periodic = true;
+          if (arkamf_colours_wrap(&planes->colours, point, step))
+            axis->periodic = true;
         }
 }
 
@@ -106,11 +61,12 @@ int arkamf_planes_survey(const ArkamfProbe* probe, ArkamfPieces* pieces) {
     Planes planes;
     int status = planes_create(probe, &pieces->grid, a, ARKAMF_FOUND_REACH,
                                true, &planes);
-    for (ptrdiff_t c = 0; status == ARKAMF_SUCCESS && c < planes.colours; c++) {
+    for (ptrdiff_t c = 0; status == ARKAMF_SUCCESS && c < planes.colours.count;
+         c++) {
       status = respond(&planes, c);
       if (status == ARKAMF_SUCCESS) note_responses(&planes, axis);
     }
-    free(planes.step);
+    free(planes.colours.step);
     axis->reach =
         (int)arkamf_reduce(probe->space, ARKAMF_REDUCE_MAX, axis->reach);
     axis->periodic = arkamf_anywhere(probe->space, axis->periodic);
@@ -130,7 +86,7 @@ typedef struct {
 static double neighbour_step(const Planes* planes, const Measurement* m,
                              size_t line, size_t point, size_t unknown) {
   const ArkamfFaces* faces = &m->faces;
-  const int step = planes->step[point];
+  const int step = planes->colours.step[point];
   const size_t other = point + (size_t)step;
   if (other < faces->points)
     return planes->probe->step[unknown + (size_t)step * faces->inner];
@@ -155,7 +111,7 @@ static void store_responses(const Planes* planes, const Measurement* m) {
         double* stencil = arkamf_piece_stencil(axis, row);
         if (entry != 0 && fabs(entry) < axis->lightest)
           axis->lightest = fabs(entry);
-        stencil[planes->step[point]] = entry;
+        stencil[planes->colours.step[point]] = entry;
         stencil[0] -= entry;
         m->pieces->diagonal[row] += entry * (probe->step[row] - step);
         m->weight[row] += fabs(probe->response[row]);
@@ -167,7 +123,7 @@ static int measure_lines(const Planes* planes, Measurement* m) {
   ARKAMF_TRY(arkamf_agree(
       space, arkamf_faces_create(space, &planes->lines, &m->faces)));
   m->ghosts = arkamf_faces_exchange(&m->faces, planes->probe->step);
-  for (ptrdiff_t colour = 0; colour < planes->colours; colour++) {
+  for (ptrdiff_t colour = 0; colour < planes->colours.count; colour++) {
     ARKAMF_TRY(respond(planes, colour));
     store_responses(planes, m);
   }
@@ -241,7 +197,7 @@ int arkamf_planes_measure(const ArkamfProbe* probe, ArkamfPieces* pieces,
                                axis->periodic, &planes);
     if (status == ARKAMF_SUCCESS) status = measure_lines(&planes, &m);
     arkamf_faces_release(&m.faces);
-    free(planes.step);
+    free(planes.colours.step);
     ARKAMF_TRY(status);
   }
   for (size_t species = 0; species < pieces->grid.species; species++)

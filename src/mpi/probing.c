@@ -1,3 +1,7 @@
+/* Tries stencils from the cheapest to the widest, until no row that fails the
+ * check lacks a column: lines along the axes and blocks, which whole planes
+ * show; a box of points; and a wider box that wraps round all axes. */
+
 #include "mpi/probing.h"
 
 #include <math.h>
@@ -7,9 +11,12 @@
 #include "discover/layout.h"
 #include "discover/leftover.h"
 #include "discover/verify.h"
-#include "mpi/partition.h"
 #include "mpi/planes.h"
 #include "mpi/sites.h"
+#include "mpi/wide.h"
+
+/* The reach of the last box that is tried, along axes that show no more. */
+enum { WIDEST_GUESS = 2 };
 
 static ArkamfPieces* pieces_of(const ArkamfAttempt* attempt) {
   return &attempt->findings->decomposition.pieces;
@@ -17,60 +24,66 @@ static ArkamfPieces* pieces_of(const ArkamfAttempt* attempt) {
 
 /* All ranks get the site of the row that one of them offers; SIZE_MAX offers
  * none. False if none does. */
-static bool share_row(const ArkamfOperator* op, size_t row, ArkamfSite* site) {
-  const ArkamfSpace* space = &op->space;
-  const ArkamfGrid* grid = &op->grid;
+static bool share_row(const ArkamfSpace* space, size_t row, ArkamfSite* site) {
   const ArkamfPartition* partition = arkamf_partition_of(space);
   const double owner = arkamf_reduce(space, ARKAMF_REDUCE_MAX,
                                      row == SIZE_MAX ? -1 : partition->rank);
   if (owner < 0) return false;
-  const bool own = owner == partition->rank;
-  for (int a = 0; a < grid->axes; a++) {
-    const size_t index =
-        partition->chain[a].offset + row / grid->stride[a] % grid->points[a];
-    site->index[a] = (ptrdiff_t)arkamf_reduce(space, ARKAMF_REDUCE_SUM,
-                                              own ? (double)index : 0);
-  }
-  site->species = (size_t)arkamf_reduce(
-      space, ARKAMF_REDUCE_SUM, own ? (double)arkamf_species_of(grid, row) : 0);
+  *site = (ArkamfSite){0};
+  if (owner == partition->rank)
+    *site = arkamf_site_of_cell(partition, arkamf_cell_of(partition, row));
+  double numbers[ARKAMF_MAX_AXES + 1] = {(double)site->species};
+  for (int a = 0; a < ARKAMF_MAX_AXES; a++)
+    numbers[a + 1] = (double)site->index[a];
+  arkamf_reduce_all(space, ARKAMF_REDUCE_SUM, numbers, ARKAMF_MAX_AXES + 1);
+  site->species = (size_t)numbers[0];
+  for (int a = 0; a < ARKAMF_MAX_AXES; a++)
+    site->index[a] = (ptrdiff_t)numbers[a + 1];
   return true;
 }
 
-static void put_back(const ArkamfOperator* op, const ArkamfProbe* probe,
-                     ArkamfSite site) {
-  const size_t unknown =
-      arkamf_unknown_at(arkamf_partition_of(&op->space), site);
-  if (unknown != SIZE_MAX) probe->state[unknown] = probe->y[unknown];
+static size_t unknown_at(const ArkamfPartition* partition, ArkamfSite site) {
+  return arkamf_unknown_of(partition, arkamf_cell_at(partition, site));
 }
 
-/* Displaces all unknowns but those that the parts give a row. Sets *lacks if
- * the row responds even so. */
-static int test_row(const ArkamfOperator* op, const ArkamfAttempt* attempt,
-                    ArkamfSite row, bool* lacks) {
-  const ArkamfProbe* probe = attempt->probe;
-  const ArkamfPartition* partition = arkamf_partition_of(&op->space);
+/* Puts back the unknowns that the stencil gives a row. */
+static void put_back(const ArkamfProbe* probe, ArkamfSite row) {
+  const ArkamfPartition* partition = arkamf_partition_of(probe->space);
+  const ArkamfReaches* reaches = &partition->probed;
+  size_t count = partition->block.species;
+  for (int a = 0; a < partition->axes; a++)
+    count *= 2 * (size_t)reaches->reach[a] + 1;
+  for (size_t k = 0; k < count; k++) {
+    ArkamfSite other = row;
+    size_t number = k;
+    int moves = 0;
+    for (int a = 0; a < partition->axes; a++) {
+      const size_t width = 2 * (size_t)reaches->reach[a] + 1;
+      const int step = (int)(number % width) - reaches->reach[a];
+      arkamf_site_move(partition, &other, a, step, reaches->periodic[a]);
+      moves += step != 0;
+      number /= width;
+    }
+    other.species = number;
+    moves += other.species != row.species;
+    const size_t unknown = unknown_at(partition, other);
+    if (unknown != SIZE_MAX && (moves <= 1 || reaches->is_box))
+      probe->state[unknown] = probe->y[unknown];
+  }
+}
+
+/* Displaces all other unknowns. Sets *lacks if the row responds even so. */
+static int test_row(const ArkamfProbe* probe, ArkamfSite row, bool* lacks) {
+  const ArkamfPartition* partition = arkamf_partition_of(probe->space);
   for (size_t u = 0; u < probe->size; u++)
     probe->state[u] =
         probe->y[u] +
         probe->step[u] * fabs(arkamf_noise(u, (unsigned)partition->rank));
-  ArkamfSite other = row;
-  for (other.species = 0; other.species < op->grid.species; other.species++)
-    put_back(op, probe, other);
-  for (int a = 0; a < op->grid.axes; a++) {
-    const ArkamfAxisPiece* axis = &pieces_of(attempt)->axis[a];
-    const ptrdiff_t extent = (ptrdiff_t)partition->chain[a].extent;
-    other = row;
-    for (int step = -axis->reach; step <= axis->reach; step++) {
-      other.index[a] = row.index[a] + step;
-      if (axis->periodic) other.index[a] = (other.index[a] + extent) % extent;
-      put_back(op, probe, other);
-    }
-  }
+  put_back(probe, row);
   ARKAMF_TRY(arkamf_probe_respond(probe));
-  const size_t unknown =
-      arkamf_unknown_at(arkamf_partition_of(&op->space), row);
-  *lacks = arkamf_anywhere(&op->space, unknown != SIZE_MAX &&
-                                           probe->response[unknown] != 0);
+  const size_t unknown = unknown_at(partition, row);
+  *lacks = arkamf_anywhere(probe->space, unknown != SIZE_MAX &&
+                                             probe->response[unknown] != 0);
   return ARKAMF_SUCCESS;
 }
 
@@ -98,14 +111,24 @@ static int set_parts(ArkamfOperator* op, ArkamfPieces* pieces,
   return arkamf_set_parts(pieces, &entries, reacts, op);
 }
 
-/* Sets the parts and checks them. *lacks says that the row at *site depends on
- * an unknown that they leave out. */
-static int fill_and_check(ArkamfOperator* op, ArkamfAttempt* attempt,
-                          bool* lacks, ArkamfSite* site) {
-  ArkamfSuspects suspects;
+static int fill_by_planes(ArkamfAttempt* attempt) {
+  ArkamfOperator* op = attempt->op;
+  op->odd = (ArkamfRuling){0};
+  op->overlap = 0;
   ARKAMF_TRY(arkamf_planes_measure(attempt->probe, pieces_of(attempt),
                                    attempt->weight, &attempt->findings->rates));
-  ARKAMF_TRY(set_parts(op, pieces_of(attempt), attempt->accuracy.entry));
+  return set_parts(op, pieces_of(attempt), attempt->accuracy.entry);
+}
+
+/* Sets the parts and checks them. *lacks says that the row at *site depends on
+ * an unknown that they leave out. */
+static int fill_and_check(ArkamfAttempt* attempt, bool* lacks,
+                          ArkamfSite* site) {
+  ArkamfOperator* op = attempt->op;
+  const ArkamfReaches* reaches = &arkamf_partition_of(&op->space)->probed;
+  ArkamfSuspects suspects;
+  ARKAMF_TRY(reaches->is_box ? arkamf_wide_fill(attempt, reaches)
+                             : fill_by_planes(attempt));
   ARKAMF_TRY(arkamf_verify(attempt->probe, op, attempt->weight,
                            attempt->accuracy.row, ++attempt->findings->checks,
                            &suspects));
@@ -113,41 +136,74 @@ static int fill_and_check(ArkamfOperator* op, ArkamfAttempt* attempt,
   *lacks = false;
   for (size_t k = 0;
        !*lacks &&
-       share_row(op, k < suspects.count ? suspects.row[k] : SIZE_MAX, site);
+       share_row(&op->space, k < suspects.count ? suspects.row[k] : SIZE_MAX,
+                 site);
        k++) {
     attempt->agrees = false;
-    ARKAMF_TRY(test_row(op, attempt, *site, lacks));
+    ARKAMF_TRY(test_row(attempt->probe, *site, lacks));
   }
   return ARKAMF_SUCCESS;
 }
 
 static int refuse(ArkamfOperator* op, ArkamfSite site) {
   char indices[ARKAMF_MAX_AXES][24] = {""};
-  for (int a = 0; a < op->grid.axes; a++)
+  for (int a = 0; a < arkamf_partition_of(&op->space)->axes; a++)
     (void)snprintf(indices[a], sizeof indices[a], "%s%td", a ? ", " : "",
                    site.index[a]);
   arkamf_operator_truncate(op, 0);
+  arkamf_part_destroy(op->rest);
+  op->rest = NULL;
   return ARKAMF_FAIL(
       &op->space.log, ARKAMF_UNSUPPORTED,
       "At point (%s%s%s) of the whole grid, species %zu, fi has a coupling "
-      "that is not supported across ranks: a mixed derivative, "
-      "cross-diffusion, or a reach of over %d points. Move that term to fe, "
-      "or check the arguments of SUNMatrix_AMFSetGridMPI.",
-      indices[0], indices[1], indices[2], site.species, ARKAMF_FOUND_REACH);
+      "that probing does not find across ranks: a far link, or a reach of over "
+      "%d points along an axis, or of over %d on a mask. Move that term to fe, "
+      "give it to SUNMatrix_AMFSetRest, or check the arguments of "
+      "SUNMatrix_AMFSetGridMPI.",
+      indices[0], indices[1], indices[2], site.species, ARKAMF_FOUND_REACH,
+      WIDEST_GUESS);
+}
+
+static int survey_planes(ArkamfAttempt* attempt, ArkamfReaches* reaches) {
+  ArkamfPieces* pieces = pieces_of(attempt);
+  pieces->grid = attempt->op->grid;
+  pieces->size = attempt->op->space.size;
+  ARKAMF_TRY(arkamf_planes_survey(attempt->probe, pieces));
+  for (int a = 0; a < ARKAMF_MAX_AXES; a++) {
+    reaches->reach[a] = pieces->axis[a].reach;
+    reaches->periodic[a] = pieces->axis[a].periodic;
+  }
+  return ARKAMF_SUCCESS;
+}
+
+/* To a box of at least this reach. */
+static void widen(ArkamfPartition* partition, int reach) {
+  ArkamfReaches* reaches = &partition->probed;
+  reaches->is_box = true;
+  for (int a = 0; a < partition->axes; a++) {
+    if (partition->chain[a].extent == 1) continue;
+    if (reaches->reach[a] < reach) reaches->reach[a] = reach;
+    reaches->periodic[a] |= reach == WIDEST_GUESS;
+  }
 }
 
 int arkamf_probe_blocks(ArkamfAttempt* attempt) {
   ArkamfOperator* op = attempt->op;
-  ArkamfPieces* pieces = pieces_of(attempt);
+  ArkamfPartition* partition = arkamf_partition_of(&op->space);
   bool lacks = true;
   ArkamfSite site = {0};
-  /* The reaches of the last fill are tried first. */
-  if (op->part_count > 0 && pieces->size > 0)
-    ARKAMF_TRY(fill_and_check(op, attempt, &lacks, &site));
+  /* The stencil of the last fill is tried first. */
+  if (op->part_count > 0 && pieces_of(attempt)->size > 0)
+    ARKAMF_TRY(fill_and_check(attempt, &lacks, &site));
   if (!lacks) return ARKAMF_SUCCESS;
-  pieces->grid = op->grid;
-  pieces->size = op->space.size;
-  ARKAMF_TRY(arkamf_planes_survey(attempt->probe, pieces));
-  ARKAMF_TRY(fill_and_check(op, attempt, &lacks, &site));
+  partition->probed = (ArkamfReaches){0};
+  if (!partition->cell_of) {
+    ARKAMF_TRY(survey_planes(attempt, &partition->probed));
+    ARKAMF_TRY(fill_and_check(attempt, &lacks, &site));
+  }
+  for (int reach = 1; lacks && reach <= WIDEST_GUESS; reach++) {
+    widen(partition, reach);
+    ARKAMF_TRY(fill_and_check(attempt, &lacks, &site));
+  }
   return lacks ? refuse(op, site) : ARKAMF_SUCCESS;
 }

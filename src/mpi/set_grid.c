@@ -4,9 +4,12 @@
 
 #include "base/version.h"
 #include "matrix/split.h"
-#include "mpi/crossing.h"
-#include "mpi/partition.h"
+#include "mpi/across.h"
+#include "mpi/gathered.h"
+#include "mpi/halo.h"
+#include "mpi/inside.h"
 #include "mpi/probing.h"
+#include "mpi/rest.h"
 #include "mpi/sites.h"
 
 static void destroy(void* data) {
@@ -24,7 +27,12 @@ static const ArkamfDistributionOps partitioned = {
     .agree = arkamf_partition_agree,
     .require_blocks = blocks_are_known,
     .destroy = destroy,
-    .set_lines = arkamf_crossing_set,
+    .set_lines = arkamf_across_set_lines,
+    .set_masked = arkamf_across_set_masked,
+    .set_rest = arkamf_rest_set,
+    .link = arkamf_halo_link,
+    .trade = arkamf_halo_trade,
+    .gather = arkamf_gathered_set,
     .probe_blocks = arkamf_probe_blocks,
     .own_row = arkamf_partition_own_row};
 
@@ -40,7 +48,7 @@ static int check_matrix(ArkamfLog* log, const ArkamfSplit* split) {
         "SUNMatrix_AMFSetGridMPI: the matrix was not made from "
         "a Parallel, MPIPlusX or MPIManyVector vector. Use one of those, or "
         "call SUNMatrix_AMFSetGrid.");
-  if (split->op->grid.axes)
+  if (split->op->space.distribution.ranks > 0)
     return ARKAMF_FAIL(log, ARKAMF_ILL_INPUT,
                        "SUNMatrix_AMFSetGridMPI: the matrix has a grid "
                        "already. Create a new matrix for another.");
@@ -63,17 +71,20 @@ static int spread(ArkamfSpace* space, const ArkamfSplit* split,
   ArkamfOperator* op = split->op;
   space->global_size = op->space.global_size;
   ArkamfGrid grid;
-  ARKAMF_TRY(arkamf_agree(space, arkamf_grid_make(&space->log, op->space.size,
-                                                  block->axes, block->points,
-                                                  block->species, block->layout,
-                                                  &grid)));
+  ARKAMF_TRY(arkamf_require_same(space, "use of a mask", !!op->box.inside));
+  ARKAMF_TRY(arkamf_agree(
+      space,
+      arkamf_grid_make(&space->log, arkamf_block_cells(op), block->axes,
+                       block->points, block->species, block->layout, &grid)));
   ARKAMF_TRY(arkamf_require_same(space, "number of axes", block->axes));
   ARKAMF_TRY(arkamf_require_same(space, "number of species", block->species));
   ARKAMF_TRY(arkamf_require_same(space, "layout", (int)block->layout));
   ARKAMF_TRY(arkamf_require_same(space, "use of offsets", !!block->offsets));
   ARKAMF_TRY(
       arkamf_require_same(space, "use of probing", arkamf_operator_probes(op)));
+  if (op->box.inside) ARKAMF_TRY(arkamf_inside_number(space, op, &grid));
   ARKAMF_TRY(arkamf_partition_link(space, &grid, block->offsets));
+  ARKAMF_TRY(arkamf_atlas_make(space));
 
   ArkamfPartition* kept = arkamf_allocate(&space->log, 1, sizeof *kept);
   const int status =
@@ -87,7 +98,11 @@ static int spread(ArkamfSpace* space, const ArkamfSplit* split,
   kept->block = grid;
   op->space.distribution.ops = &partitioned;
   op->space.distribution.data = kept;
-  op->grid = grid;
+  op->space.distribution.rank = kept->rank;
+  MPI_Comm_size(kept->comm, &op->space.distribution.ranks);
+  if (!op->box.inside) op->grid = grid;
+  free(op->box.inside);
+  op->box.inside = NULL;
   op->grid_is_given = true;
   return ARKAMF_SUCCESS;
 }

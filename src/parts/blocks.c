@@ -136,6 +136,7 @@ int arkamf_blocks_set(ArkamfSpace* space, ArkamfPart** part, size_t species,
   const size_t points = space->size / species;
   const size_t area = species * species;
   const bool equal =
+      points > 0 &&
       memcmp(blocks, blocks + area, (points - 1) * area * sizeof(double)) == 0;
   const size_t count = equal ? 1 : points;
   const int status =

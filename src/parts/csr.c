@@ -53,7 +53,8 @@ static int check_sparse(ArkamfLog* log, SUNMatrix A, size_t rows) {
   return ARKAMF_SUCCESS;
 }
 
-static int check_indices(ArkamfLog* log, SUNMatrix A, size_t rows) {
+int arkamf_csr_check_indices(ArkamfLog* log, SUNMatrix A, size_t rows,
+                             size_t columns) {
   const sunindextype* start = SM_INDEXPTRS_S(A);
   const sunindextype* index = SM_INDEXVALS_S(A);
   for (size_t i = 0; i <= rows; i++)
@@ -64,11 +65,11 @@ static int check_indices(ArkamfLog* log, SUNMatrix A, size_t rows) {
                          "%lld entries.",
                          i, (long long)start[i], (long long)SM_NNZ_S(A));
   for (sunindextype k = start[0]; k < start[rows]; k++)
-    if ((size_t)index[k] >= rows)
+    if ((size_t)index[k] >= columns)
       return ARKAMF_FAIL(log, ARKAMF_ILL_INPUT,
                          "Entry %lld of the sparse matrix has the index %lld, "
                          "which is out of range. Indices run from 0 to %zu.",
-                         (long long)k, (long long)index[k], rows - 1);
+                         (long long)k, (long long)index[k], columns - 1);
   return ARKAMF_SUCCESS;
 }
 
@@ -192,7 +193,7 @@ int arkamf_csr_from_sparse(ArkamfLog* log, ArkamfCsr* csr, SUNMatrix A,
            arkamf_csr_entries(csr) * sizeof *csr->value);
     return ARKAMF_SUCCESS;
   }
-  ARKAMF_TRY(check_indices(log, A, rows));
+  ARKAMF_TRY(arkamf_csr_check_indices(log, A, rows, rows));
   const size_t entries = (size_t)SM_INDEXPTRS_S(A)[rows];
   ARKAMF_TRY(arkamf_csr_reserve(log, csr, rows, entries + rows));
   if (is_in_form(A, (sunindextype)rows)) {

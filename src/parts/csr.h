@@ -26,6 +26,11 @@ int arkamf_csr_reserve(ArkamfLog* log, ArkamfCsr* csr, size_t rows,
 int arkamf_csr_from_sparse(ArkamfLog* log, ArkamfCsr* csr, SUNMatrix A,
                            size_t rows);
 
+/* That check alone, for the first rows of a sparse SUNMatrix that is by rows
+ * or square. */
+int arkamf_csr_check_indices(ArkamfLog* log, SUNMatrix A, size_t rows,
+                             size_t columns);
+
 /* Ends a fill that left start[i] at the end of row i: sorts the rows, and adds
  * up repeated entries. */
 void arkamf_csr_merge(ArkamfCsr* csr);

@@ -32,5 +32,5 @@ static const ArkamfDistributionOps awaiting_blocks = {.reduce = keep,
 void arkamf_distribution_await_blocks(ArkamfDistribution* distribution,
                                       const char* vector_kind) {
   *distribution =
-      (ArkamfDistribution){&awaiting_blocks, distribution, vector_kind};
+      (ArkamfDistribution){&awaiting_blocks, distribution, vector_kind, 0, 0};
 }

@@ -10,9 +10,13 @@
 struct ArkamfSpace;
 struct ArkamfPart;
 struct ArkamfLinesInput;
+struct ArkamfMaskedInput;
 struct ArkamfAttempt;
+struct ArkamfBorder;
+struct ArkamfLastLevel;
 
 typedef enum { ARKAMF_REDUCE_SUM, ARKAMF_REDUCE_MAX } ArkamfReduction;
+typedef enum { ARKAMF_TO_GHOSTS, ARKAMF_TO_TIPS } ArkamfDirection;
 
 typedef struct {
   void (*reduce)(void* data, ArkamfReduction how, double* values, int count);
@@ -27,6 +31,18 @@ typedef struct {
   /* arkamf_lines_set for lines that may cross ranks. */
   int (*set_lines)(struct ArkamfSpace* space, struct ArkamfPart** part,
                    const struct ArkamfLinesInput* input);
+  int (*set_masked)(struct ArkamfSpace* space, struct ArkamfPart** part,
+                    const struct ArkamfMaskedInput* input);
+  /* From the user's rows. All ranks get the same status. */
+  int (*set_rest)(struct ArkamfSpace* space, struct ArkamfPart** part,
+                  SUNMatrix L);
+  /* Behind the functions of border.h. */
+  int (*link)(struct ArkamfSpace* space, struct ArkamfBorder* border);
+  void (*trade)(void* data, const struct ArkamfBorder* border,
+                ArkamfDirection direction);
+  /* Makes *part, or refills it, to solve roughly with a coarse level on fewer
+   * ranks. All get the same status; destroy the part after a failure. */
+  int (*gather)(struct ArkamfPart** part, const struct ArkamfLastLevel* last);
   /* Sets an operator's parts from calls of fi, and checks them. */
   int (*probe_blocks)(struct ArkamfAttempt* attempt);
   /* The block's row for a row of the whole grid, or SIZE_MAX. */
@@ -38,6 +54,7 @@ typedef struct {
   const ArkamfDistributionOps* ops;
   void* data;
   const char* vector_kind; /* for messages */
+  int rank, ranks; /* this one, and how many; 0 until the blocks are known */
 } ArkamfDistribution;
 
 /* Sets up a spread vector's distribution until its blocks are known. No ranks

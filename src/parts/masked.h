@@ -6,7 +6,7 @@
 
 #include "parts/part.h"
 
-typedef struct {
+typedef struct ArkamfMaskedInput {
   int axis; /* for messages */
   /* Of each unknown: a lower one and a higher one, or itself for none. */
   const uint32_t* neighbour[2];

@@ -32,6 +32,7 @@ int arkamf_part_commit(ArkamfPart** part, ArkamfPart* filled, int status) {
 
 void arkamf_part_destroy(ArkamfPart* part) {
   if (part && part->ops->destroy) part->ops->destroy(part);
+  if (part) free(part->outer.entries);
   free(part);
 }
 

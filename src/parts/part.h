@@ -17,6 +17,21 @@ typedef struct {
   double value;
 } ArkamfEntry;
 
+/* An entry whose column is an unknown of another rank. */
+typedef struct {
+  size_t index; /* of that unknown on its owner */
+  double value;
+  int owner;
+  uint32_t row, species; /* the species is the column's */
+  uint32_t ghost;        /* see border.h */
+} ArkamfOuterEntry;
+
+/* Starts zeroed. */
+typedef struct {
+  ArkamfOuterEntry* entries;
+  size_t count, room;
+} ArkamfOuter;
+
 /* The entries to the next points along an axis, for row u at u - first. */
 typedef struct {
   size_t stride, points;
@@ -114,6 +129,7 @@ struct ArkamfPart {
   ArkamfSpace* space;
   const ArkamfCutOps* cut; /* NULL unless its lines cross ranks */
   ArkamfPart* own;         /* the block's own pieces of those */
+  ArkamfOuter outer;       /* what its rows have beside the entries they list */
   /* Ranges start at multiples of these. 0: the operation may fail, takes only
    * the whole vector, and runs on the calling thread. */
   size_t apply_granule, solve_granule;

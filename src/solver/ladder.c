@@ -65,14 +65,17 @@ typedef struct {
 } Climb;
 
 static int routes_for(const ArkamfOperator* op, const ArkamfMethod* method) {
-  if (!arkamf_operator_has_entries(op)) return method->routes & SWEEPS;
+  if (!arkamf_operator_lists_rows(op)) return method->routes & SWEEPS;
+  const int allowed = arkamf_space_is_spread(&op->space)
+                          ? method->routes & (SWEEPS | ARKAMF_ROUTE_COARSE)
+                          : method->routes;
   /* Fixed corrections come here for an exact solve, if odd rows forbid them. */
   const bool exact = method->corrections != ARKAMF_TO_TOLERANCE &&
-                     op->odd.count > 0 && method->routes & ~SWEEPS;
+                     op->odd.count > 0 && allowed & ~SWEEPS;
   /* Aggregates do not suit fourth-order operators, unless nothing else may. */
   const bool unsuited =
-      arkamf_operator_is_fourth_order(op) && method->routes & ARKAMF_ROUTE_KLU;
-  const int routes = method->routes & ~(unsuited ? ARKAMF_ROUTE_COARSE : 0);
+      arkamf_operator_is_fourth_order(op) && allowed & ARKAMF_ROUTE_KLU;
+  const int routes = allowed & ~(unsuited ? ARKAMF_ROUTE_COARSE : 0);
   return arkamf_is_one_sparse_part(op) || exact ? routes & ~SWEEPS : routes;
 }
 

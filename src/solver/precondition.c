@@ -104,7 +104,7 @@ int arkamf_precondition_choose(ArkamfSolver* solver, const ArkamfMethod* method,
     ARKAMF_TRY(arkamf_ladder_opening(&solver->ladder, &solver->workspace,
                                      &system, &linear, &opening));
   if (opening >= ARKAMF_BY_COARSE || fixed || arkamf_operator_is_exact(op) ||
-      !arkamf_operator_has_entries(op) || arkamf_operator_is_fourth_order(op) ||
+      !arkamf_operator_lists_rows(op) || arkamf_operator_is_fourth_order(op) ||
       !(method->routes & ARKAMF_ROUTE_COARSE)) {
     *choice = (ArkamfPreconditioning){.route = opening};
     return ARKAMF_SUCCESS;

@@ -15,9 +15,12 @@ void arkamf_explain_opening(char* text, const ArkamfOperator* op,
                    unsplit->rule ? unsplit->rule
                                  : "the matrix is one sparse part");
   else if (op->odd.rule && method->corrections != ARKAMF_TO_TOLERANCE)
-    (void)snprintf(text, ARKAMF_REASON_SIZE,
-                   "a fixed number of corrections may diverge in row %zu",
-                   op->odd.row);
+    (void)snprintf(
+        text, ARKAMF_REASON_SIZE,
+        op->odd.row == SIZE_MAX
+            ? "a fixed number of corrections may diverge on another rank"
+            : "a fixed number of corrections may diverge in row %zu",
+        op->odd.row);
   else
     (void)snprintf(text, ARKAMF_REASON_SIZE, "the program allows no sweeps");
 }
@@ -75,7 +78,9 @@ int arkamf_refuse_routes(ArkamfOperator* op, int routes) {
       arkamf_operator_has_entries(op)
           ? "It has no lines to sweep: allow ARKAMF_ROUTE_COARSE or "
             "ARKAMF_ROUTE_KLU."
-          : "With callback parts or across MPI ranks, allow "
+      : arkamf_operator_lists_rows(op)
+          ? "Across MPI ranks, allow sweeps or ARKAMF_ROUTE_COARSE."
+          : "With callback parts, allow "
             "ARKAMF_ROUTE_CORRECTIONS and ARKAMF_ROUTE_CYCLES.");
 }
 
@@ -98,9 +103,11 @@ int arkamf_report_failure(const ArkamfProgress* progress,
                    "SUNLinSol_AMFSetMaxSweeps.");
   } else if (!arkamf_operator_has_entries(op)) {
     (void)snprintf(remedy, sizeof remedy,
-                   "Only sweeps serve callback parts and MPI ranks. Take a "
-                   "smaller step, or allow more with "
-                   "SUNLinSol_AMFSetMaxSweeps.");
+                   "%s. Take a smaller step, or allow more sweeps with "
+                   "SUNLinSol_AMFSetMaxSweeps.",
+                   arkamf_operator_lists_rows(op)
+                       ? "KLU cannot take over across MPI ranks"
+                       : "Only sweeps serve callback parts");
   } else if (!(method->routes & ARKAMF_ROUTE_KLU)) {
     (void)snprintf(remedy, sizeof remedy,
                    "Take a smaller step, or allow more routes with "

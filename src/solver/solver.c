@@ -151,7 +151,7 @@ const ArkamfRowScales* arkamf_solver_scales(const ArkamfSolver* solver) {
                                    : NULL;
 }
 
-/* Ranks must count alike, and have no route but sweeps to compare with. */
+/* Ranks must count alike, though their blocks differ. */
 static double sweep_work(const ArkamfOperator* op) {
   if (arkamf_space_is_spread(&op->space)) return 1;
   bool shared = !op->rest;
@@ -242,9 +242,11 @@ static int factor(ArkamfSolver* solver, const ArkamfMethod* asked) {
                                      solver->gamma, asked->repeatable)
              : arkamf_prepare(&system, ARKAMF_PLAIN);
   /* A pivot can be singular though the matrix is not. */
-  const int others = ARKAMF_ROUTE_KLU | (coarse ? 0 : ARKAMF_ROUTE_COARSE);
+  const int others =
+      (arkamf_operator_has_entries(solver->op) ? ARKAMF_ROUTE_KLU : 0) |
+      (coarse ? 0 : ARKAMF_ROUTE_COARSE);
   const bool can_go_on =
-      arkamf_operator_has_entries(solver->op) && asked->routes & others;
+      arkamf_operator_lists_rows(solver->op) && asked->routes & others;
   return status == ARKAMF_SINGULAR && can_go_on ? ARKAMF_SUCCESS : status;
 }
 

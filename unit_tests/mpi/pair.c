@@ -98,23 +98,27 @@ double* value_of(N_Vector v, size_t unknown) {
   return N_VGetArrayPointer(pieces.vectors[unknown / each]) + unknown % each;
 }
 
+Side side_create(const Model* model, bool spread, SUNContext ctx) {
+  Side side = {.model = *model, .block = block_of(model, (int[]){1, 1, 1}, 0)};
+  const sunindextype total = (sunindextype)side.block.size;
+  if (spread) {
+    MPI_Dims_create(world_size(), model->axes, side.model.ranks);
+    side.block = block_of(model, side.model.ranks, world_rank());
+  }
+  const sunindextype size = (sunindextype)side.block.size;
+  if (spread && model->plus_x && !model->pieces)
+    side.inner = N_VNew_Serial(size, ctx);
+  side.y = !spread         ? N_VNew_Serial(total, ctx)
+           : model->pieces ? in_pieces(model, size, total, ctx)
+           : side.inner    ? N_VMake_MPIPlusX(MPI_COMM_WORLD, side.inner, ctx)
+                           : N_VNew_Parallel(MPI_COMM_WORLD, size, total, ctx);
+  side_fill(&side, side.y, 0);
+  return side;
+}
+
 Pair pair_create(const Model* model, SUNContext ctx) {
-  Pair pair = {ctx, {.model = *model}, {.model = *model}};
-  Side* spread = &pair.spread;
-  MPI_Dims_create(world_size(), model->axes, spread->model.ranks);
-  pair.whole.block = block_of(model, (int[]){1, 1, 1}, 0);
-  spread->block = block_of(model, spread->model.ranks, world_rank());
-  const sunindextype size = (sunindextype)spread->block.size;
-  const sunindextype total = (sunindextype)pair.whole.block.size;
-  pair.whole.y = N_VNew_Serial(total, ctx);
-  if (model->plus_x && !model->pieces) spread->inner = N_VNew_Serial(size, ctx);
-  spread->y = model->pieces ? in_pieces(model, size, total, ctx)
-              : model->plus_x
-                  ? N_VMake_MPIPlusX(MPI_COMM_WORLD, spread->inner, ctx)
-                  : N_VNew_Parallel(MPI_COMM_WORLD, size, total, ctx);
-  side_fill(&pair.whole, pair.whole.y, 0);
-  side_fill(spread, spread->y, 0);
-  return pair;
+  return (Pair){ctx, side_create(model, false, ctx),
+                side_create(model, true, ctx)};
 }
 
 int side_set_parts(const Side* side) {

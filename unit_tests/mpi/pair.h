@@ -61,6 +61,9 @@ int world_size(void);
 /* Runs a group on all ranks, of which only the first prints. */
 int run_on_ranks(const struct CMUnitTest* tests, size_t count);
 
+/* The whole grid or this rank's block, with its vector and no matrix. */
+Side side_create(const Model* model, bool spread, SUNContext ctx);
+
 /* Uneven blocks, and their vectors. The matrices are left NULL. */
 Pair pair_create(const Model* model, SUNContext ctx);
 

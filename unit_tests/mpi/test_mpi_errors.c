@@ -2,6 +2,7 @@
 
 #include <sunmatrix/sunmatrix_band.h>
 
+#include "medium.h"
 #include "run.h"
 
 static const Model plane = {.axes = 2,
@@ -47,8 +48,6 @@ static void what_knows_no_ranks_is_refused(void** state) {
   SUNMatrix L = SUNSparseMatrix(n, n, 1, SUN_CSR_MAT, *state);
   assert_matrix_refuses(A, SUNMatrix_AMFSetSparse(A, 0, L), ARKAMF_UNSUPPORTED,
                         "A sparse part");
-  assert_matrix_refuses(A, SUNMatrix_AMFSetRest(A, L), ARKAMF_UNSUPPORTED,
-                        "A rest");
   assert_matrix_refuses(A, side_set_grid(side), ARKAMF_ILL_INPUT, "already");
   SUNMatDestroy(L);
   pair_free(&pair);
@@ -152,6 +151,9 @@ static void failed_setups_and_solves_are_shared(void** state) {
   SUNMatrix A = pair.spread.A;
   N_Vector y = pair.spread.y;
   SUNLinearSolver S = SUNLinSol_AMF(y, A, *state);
+  /* Coarse corrections would take over from a singular line. */
+  assert_ok(SUNLinSol_AMFSetRoutes(S, ARKAMF_ROUTE_CORRECTIONS |
+                                          ARKAMF_ROUTE_CYCLES));
   assert_ok(SUNMatScaleAddI(-1, A));
   assert_ok(set_stencil(A, 0, 0, (double[]){0, is_last(), 0}));
   assert_solver_refuses(S, SUNLinSolSetup(S, A), SUNLS_LUFACT_FAIL, "singular");
@@ -228,19 +230,19 @@ static void mixed_derivative(const Model* model, double t, const double* y,
 static void one_far_link(const Model* model, double t, const double* y,
                          double* ydot) {
   (void)model, (void)t;
-  ydot[13] += 0.01 * y[70] * y[70];
+  ydot[31] += 0.01 * y[75] * y[75];
 }
 
 static void refuse_run(Run run, SUNContext ctx, const char* piece) {
-  Pair pair = pair_build(&plane, ctx);
+  Model model = plane;
+  model.points[0] = 30;
+  Pair pair = pair_build(&model, ctx);
   assert_refused(run_steps(&run, &pair, &pair.spread) < 0, true, run.message,
                  piece);
   pair_free(&pair);
 }
 
 static void an_fi_that_does_not_fit_is_refused(void** state) {
-  refuse_run((Run){PROBED, .extra = mixed_derivative}, *state,
-             "mixed derivative");
   refuse_run((Run){PROBED, .extra = one_far_link, .nonlinear = true}, *state,
              "At point (1, 1)");
   refuse_run((Run){BY_HAND, .extra = mixed_derivative}, *state,
@@ -253,6 +255,119 @@ static void a_refused_probe_is_shared(void** state) {
   Run run = {PROBED, .corrections = 1, .failing_call = 12, .failure = 1};
   assert_at_most(run_both(&run, &pair), 1e-11);
   pair_free(&pair);
+}
+
+static void refuse_rest(SUNMatrix A, SUNMatrix bad, SUNMatrix good,
+                        const char* piece) {
+  assert_matrix_refuses(A, SUNMatrix_AMFSetRest(A, is_last() ? bad : good),
+                        ARKAMF_ILL_INPUT, piece);
+}
+
+static void a_bad_rest_leaves_the_matrix_as_it_was(void** state) {
+  const Medium medium = {FIBRES, 2, {12, 15}, INSIDE_ONLY, .by_hand = true};
+  Specimen block = specimen_create(&medium, true, *state);
+  specimen_build(&block, 1);
+  SUNMatrix A = block.A;
+  SUNMatrix good = block.rows;
+  N_Vector* v = N_VCloneVectorArray(2, block.y);
+  assert_ok(SUNMatMatvec(A, block.y, v[0]));
+  assert_everywhere(block.size > 0);
+
+  refuse_rest(A, NULL, good, "use of a rest differs");
+  const sunindextype n = (sunindextype)block.size;
+  SUNMatrix bad = SUNSparseMatrix(n, n, 1, SUN_CSR_MAT, *state);
+  refuse_rest(A, bad, good, "columns of the whole grid");
+  SUNMatDestroy(bad);
+  bad = SUNSparseMatrix(n, 180, 1, SUN_CSC_MAT, *state);
+  refuse_rest(A, bad, good, "CSR");
+  SUNMatDestroy(bad);
+  bad = SUNMatClone(good);
+  assert_ok(SUNMatCopy(good, bad));
+  SM_DATA_S(bad)[0] = NAN;
+  refuse_rest(A, bad, good, "a NaN or Inf");
+  SM_DATA_S(bad)[0] = 1;
+  SM_INDEXVALS_S(bad)[0] = 180;
+  refuse_rest(A, bad, good, "out of range");
+  /* In the last rank's block, and in the first's. */
+  for (sunindextype cell = 179; cell > 167; cell -= 11) {
+    SM_INDEXVALS_S(bad)[0] = cell;
+    refuse_rest(A, bad, good, "outside the mask");
+  }
+  SUNMatDestroy(bad);
+
+  assert_ok(SUNMatMatvec(A, block.y, v[1]));
+  N_VLinearSum(1, v[0], -1, v[1], v[1]);
+  assert_near(N_VMaxNorm(v[1]), 0, 0);
+  N_VDestroyVectorArray(v, 2);
+  specimen_free(&block);
+}
+
+static void masks_must_fit_their_blocks(void** state) {
+  Pair pair = pair_create(&plane, *state);
+  Side* side = &pair.spread;
+  SUNMatrix A = side->A = SUNMatrix_AMF(side->y, *state);
+  int inside[4 * 9];
+  for (int k = 0; k < 4 * 9; k++) inside[k] = 1;
+  const sunindextype turned[] = {9, 4};
+  if (is_last())
+    assert_ok(
+        SUNMatrix_AMFSetMask(A, 2, turned, inside, 1, ARKAMF_INTERLEAVED));
+  assert_matrix_refuses(A, side_set_grid(side), ARKAMF_ILL_INPUT,
+                        "use of a mask differs");
+  const sunindextype* points = side->block.points;
+  if (!is_last())
+    assert_ok(
+        SUNMatrix_AMFSetMask(A, 2, points, inside, 1, ARKAMF_INTERLEAVED));
+  assert_matrix_refuses(A, side_set_grid(side), ARKAMF_ILL_INPUT,
+                        "differs from the box");
+  assert_ok(SUNMatrix_AMFSetMask(A, 2, points, inside, 1, ARKAMF_INTERLEAVED));
+  assert_ok(side_set_grid(side));
+  assert_matrix_refuses(
+      A, SUNMatrix_AMFSetMask(A, 2, points, inside, 1, ARKAMF_INTERLEAVED),
+      ARKAMF_ILL_INPUT, "set the mask before");
+  pair_free(&pair);
+}
+
+/* Whichever of its calls is the first to fail. */
+static void a_failed_fi_ends_a_wide_fill(void** state) {
+  const Medium medium = {FIBRES, 2, {12, 15}, .storage = INSIDE_ONLY};
+  Specimen block = specimen_create(&medium, true, *state);
+  specimen_build(&block, 1);
+  const long calls = block.calls;
+  for (block.failing_call = 0; block.failing_call < calls;
+       block.failing_call++) {
+    block.calls = 0;
+    assert_ok(specimen_begin(&block));
+    assert_matrix_refuses(block.A, specimen_fill(&block) != 0, true,
+                          "fi returned -1");
+  }
+  specimen_free(&block);
+}
+
+static void failed_coarse_corrections_are_shared(void** state) {
+  const Medium medium = {COMPOSITE, 2, {12, 9}, .by_hand = true};
+  Specimen block = specimen_create(&medium, true, *state);
+  specimen_build(&block, 1);
+  SUNMatrix A = block.A;
+  N_Vector y = block.y;
+  SUNLinearSolver S = SUNLinSol_AMF(y, A, *state);
+  assert_ok(SUNLinSol_AMFSetRoutes(S, ARKAMF_ROUTE_KLU));
+  assert_solver_refuses(S, SUNLinSolSetup(S, A) < 0, true,
+                        "Across MPI ranks, allow");
+  assert_ok(SUNLinSol_AMFSetRoutes(S, ARKAMF_ROUTE_COARSE));
+  assert_ok(SUNLinSolSetup(S, A));
+  assert_ok(SUNLinSolSolve(S, A, y, y, 1e-6));
+  if (is_last()) N_VGetArrayPointer(y)[3] = NAN;
+  assert_solver_refuses(S, SUNLinSolSolve(S, A, y, y, 1e-6), SUNLS_CONV_FAIL,
+                        "right-hand side holds");
+  /* The last rank's rows of I - L are zero. */
+  for (int axis = 0; axis < 2; axis++)
+    assert_ok(set_stencil(A, axis, axis,
+                          is_last() ? (double[]){0, 0.5, 0} : laplace));
+  assert_solver_refuses(S, SUNLinSolSetup(S, A), SUNLS_LUFACT_FAIL,
+                        "On rank 2: Coarse corrections meet");
+  SUNLinSolFree(S);
+  specimen_free(&block);
 }
 
 static void the_split_is_described(void** state) {
@@ -289,6 +404,10 @@ int main(void) {
       cmocka_unit_test(a_failed_callback_is_shared),
       cmocka_unit_test(an_fi_that_does_not_fit_is_refused),
       cmocka_unit_test(a_refused_probe_is_shared),
+      cmocka_unit_test(a_bad_rest_leaves_the_matrix_as_it_was),
+      cmocka_unit_test(masks_must_fit_their_blocks),
+      cmocka_unit_test(a_failed_fi_ends_a_wide_fill),
+      cmocka_unit_test(failed_coarse_corrections_are_shared),
       cmocka_unit_test(the_split_is_described),
       cmocka_unit_test(a_matrix_may_outlive_mpi)};
   return run_on_ranks(tests, sizeof tests / sizeof *tests);

@@ -1,6 +1,7 @@
 /* Each of the library's allocations fails in turn, on one rank. All ranks must
  * then fail, without a hang or a leak. The linker wraps the allocator. */
 
+#include "medium.h"
 #include "run.h"
 
 enum { MOST_LIVE = 1024 };
@@ -71,10 +72,65 @@ static void with_vectors_in_pieces(void** state) {
                        MANY_SERIAL, *state);
 }
 
+/* Whether all ranks succeeded. From the setup on they must have one status. */
+static bool solve_coarsely(Specimen* block, N_Vector x) {
+  if (specimen_begin(block) != 0 || specimen_fill(block) != 0) return false;
+  assert_ok(SUNMatScaleAddI(-100, block->A));
+  SUNLinearSolver S = SUNLinSol_AMF(x, block->A, block->ctx);
+  bool solved = everywhere(S != NULL);
+  if (solved) {
+    assert_ok(SUNLinSol_AMFSetRoutes(S, ARKAMF_ROUTE_COARSE));
+    solved = SUNLinSolSetup(S, block->A) == 0 &&
+             SUNLinSolSolve(S, block->A, x, block->y, 1) == 0;
+  }
+  if (S) SUNLinSolFree(S);
+  return solved;
+}
+
+/* The first rank is the one that gathers the coarse levels. */
+static void fail_in_coarse_corrections(const Medium* medium, SUNContext ctx) {
+  Specimen block = specimen_create(medium, true, ctx);
+  N_Vector x = N_VClone(block.y);
+  long number = 0;
+  for (bool failed = true; failed;) {
+    number++;
+    heap.countdown = world_rank() == 0 ? number : -1;
+    heap.watching = true;
+    const bool solved = solve_coarsely(&block, x);
+    heap.watching = false;
+    if (block.A) SUNMatDestroy(block.A);
+    block.A = NULL;
+    failed = !everywhere(world_rank() != 0 || heap.countdown > 0);
+    assert_everywhere(solved != failed && heap.count == 0);
+  }
+  assert_true(number > 150);
+  N_VDestroy(x);
+  specimen_free(&block);
+}
+
+static void in_a_wide_stencil_on_a_mask(void** state) {
+  fail_in_coarse_corrections(
+      &(Medium){FIBRES, 2, {9, 8}, .storage = INSIDE_ONLY}, *state);
+}
+
+static void in_a_rest_by_hand(void** state) {
+  fail_in_coarse_corrections(
+      &(Medium){CROSS_DIFFUSION, 2, {9, 8}, INSIDE_ONLY, .by_hand = true},
+      *state);
+}
+
+static void in_rows_with_weights(void** state) {
+  fail_in_coarse_corrections(&(Medium){POROUS, 2, {9, 8}, .by_hand = true},
+                             *state);
+}
+
 int main(void) {
   const struct CMUnitTest tests[] = {
       cmocka_unit_test(in_a_matrix_built_by_hand),
       cmocka_unit_test(in_a_probed_matrix),
-      cmocka_unit_test(with_vectors_in_pieces)};
+      cmocka_unit_test(with_vectors_in_pieces),
+      cmocka_unit_test(in_a_wide_stencil_on_a_mask),
+      cmocka_unit_test(in_a_rest_by_hand),
+      cmocka_unit_test(in_rows_with_weights)};
   return run_on_ranks(tests, sizeof tests / sizeof *tests);
 }

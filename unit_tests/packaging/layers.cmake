@@ -14,7 +14,7 @@ set(below_coarse matrix)
 set(below_discover matrix)
 set(below_totals coarse)
 set(below_solver coarse discover totals)
-set(below_mpi discover)
+set(below_mpi coarse discover)
 set(below_integrator solver tables)
 
 function(reach result layer)
