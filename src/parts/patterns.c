@@ -90,11 +90,11 @@ static size_t classify(const ArkamfLinesInput* input, size_t units_per_outer,
   return count;
 }
 
-/* Up to a pack of units back, since the species of a point may take turns. */
+/* Looks about as far back as classify does. */
 static bool has_like(const ArkamfLinesInput* input, size_t units_per_outer,
                      size_t index) {
   const Unit unit = unit_at(input, units_per_outer, index);
-  for (size_t tried = 0; tried <= ARKAMF_PACK; tried++) {
+  for (size_t tried = 0; tried <= PATTERNS_TRIED; tried++) {
     const size_t back = tried ? tried : units_per_outer;
     if (back > index) continue;
     const Unit other = unit_at(input, units_per_outer, index - back);

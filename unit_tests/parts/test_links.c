@@ -298,10 +298,38 @@ static void links_are_stored_once(void** state) {
   }
 }
 
+/* Coefficients that vary along one axis only need no full array on any axis. */
+static void layers_share_their_lines(void** state) {
+  (void)state;
+  enum { WIDTH = 96, ROWS = 20 };
+  for (size_t inner = 1; inner <= (size_t)WIDTH * ROWS;
+       inner *= inner == 1 ? WIDTH : ROWS) {
+    const size_t points = inner == 1 ? WIDTH : ROWS;
+    ArkamfLinesInput input = {(size_t)WIDTH * ROWS * ROWS / points / inner,
+                              points, inner, .reach = 1};
+    double* weights = calloc(3 * size_of(&input), sizeof(double));
+    for (size_t u = 0; u < size_of(&input); u++) {
+      weights[3 * u] = weights[3 * u + 2] = 1 + (double)(u % WIDTH);
+      weights[3 * u + 1] = -2 * weights[3 * u];
+    }
+    input.weights = weights;
+    ArkamfSpace space = {.size = size_of(&input),
+                         .threads = 1,
+                         .kernels = arkamf_kernels(arkamf_isa_best())};
+    ArkamfPart* part = NULL;
+    assert_ok(arkamf_lines_set(&space, &part, &input));
+    assert_true(part->shares_coefficients);
+    arkamf_part_destroy(part);
+    free(weights);
+  }
+}
+
 int main(void) {
-  const struct CMUnitTest tests[] = {cmocka_unit_test(lines_of_every_length),
-                                     cmocka_unit_test(sweeps_on_any_threads),
-                                     cmocka_unit_test(tiny_pivots_are_reported),
-                                     cmocka_unit_test(links_are_stored_once)};
+  const struct CMUnitTest tests[] = {
+      cmocka_unit_test(lines_of_every_length),
+      cmocka_unit_test(sweeps_on_any_threads),
+      cmocka_unit_test(tiny_pivots_are_reported),
+      cmocka_unit_test(links_are_stored_once),
+      cmocka_unit_test(layers_share_their_lines)};
   return cmocka_run_group_tests(tests, NULL, NULL);
 }
