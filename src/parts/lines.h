@@ -1,5 +1,5 @@
 /* A part of independent lines along one axis. Equal lines are stored, and
- * factored, once. */
+ * factored, once. Lines that differ become links (see linked.h) if they can. */
 
 #ifndef ARKAMF_PARTS_LINES_H
 #define ARKAMF_PARTS_LINES_H

@@ -2,7 +2,7 @@
 
 #include <math.h>
 
-/* With at least so many outer indices, the strided lines of one are a small
+/* A sheet is all lines of one outer index. Of at least so many, each is a small
  * share of the vector. They are solved in one go, while they are in cache. */
 enum { MANY_SHEETS = 8 };
 
