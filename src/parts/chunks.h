@@ -5,6 +5,7 @@
 #define ARKAMF_PARTS_CHUNKS_H
 
 #include "parts/space.h"
+#include "parts/tasks.h"
 
 enum { ARKAMF_CHUNK = 512, ARKAMF_MOST_SUMS = 36 };
 

@@ -3,7 +3,8 @@
 #ifndef ARKAMF_PARTS_PART_H
 #define ARKAMF_PARTS_PART_H
 
-#include "parts/space.h"
+#include "parts/sums.h"
+#include "parts/tasks.h"
 
 /* The unknowns begin ... end - 1. Where threads split a solve by columns, this
  * call does share number `share` of `shares`. */

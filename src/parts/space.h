@@ -1,5 +1,5 @@
 /* The vectors that an operator acts on: their size, the threads and ranks that
- * share them, and sums over them. */
+ * share them, and how those ranks agree. */
 
 #ifndef ARKAMF_PARTS_SPACE_H
 #define ARKAMF_PARTS_SPACE_H
@@ -7,8 +7,6 @@
 #include "base/memory.h"
 #include "kernels/kernels.h"
 #include "parts/distribution.h"
-
-enum { ARKAMF_MAX_THREADS = 256 };
 
 typedef struct ArkamfSpace {
   size_t size;        /* unknowns in this process */
@@ -67,39 +65,6 @@ static inline size_t arkamf_count_vectors(double* const* vectors, int count) {
   size_t allocated = 0;
   for (int i = 0; i < count; i++) allocated += vectors[i] != NULL;
   return allocated;
-}
-
-/* z = a x + b y, where z may be x or y. */
-void arkamf_combine(const ArkamfSpace* space, double a, const double* x,
-                    double b, const double* y, double* z);
-
-/* The sum of (w x)(w y); a NULL w is all ones. */
-double arkamf_dot(const ArkamfSpace* space, const double* w, const double* x,
-                  const double* y);
-
-/* The largest absolute value; a NaN is passed over. */
-double arkamf_largest(const ArkamfSpace* space, const double* x);
-
-/* A number that almost any change of x changes, however small x is there. */
-double arkamf_fingerprint(const ArkamfSpace* space, const double* x);
-
-/* The kernels of these names, on whole vectors; gram is set, not added to. */
-void arkamf_gram(const ArkamfSpace* space, const double* w,
-                 const double* const* basis, const double* b,
-                 double (*gram)[ARKAMF_BASIS + 1]);
-void arkamf_mix(const ArkamfSpace* space, const double* c,
-                const double* const* basis, double* z);
-
-/* Runs task(data, 0) ... task(data, count - 1) on as many threads, with
- * subnormal results flushed to zero, and adds up what they return, in order. */
-typedef double ArkamfTask(const void* data, int index, int count);
-double arkamf_run_tasks(int count, ArkamfTask* task, const void* data);
-
-/* Where piece number index of count starts, in a multiple of unit. */
-static inline size_t arkamf_piece_start(size_t size, size_t unit, int index,
-                                        int count) {
-  const size_t units = (size + unit - 1) / unit;
-  return arkamf_min(size, units * (size_t)index / (size_t)count * unit);
 }
 
 #endif
