@@ -381,8 +381,9 @@ static void dots(size_t count, const double* x, const double* const* others,
 static void mix(size_t first, size_t end, const double* c,
                 const double* const* basis, double* z) {
   for (size_t u = first; u < end; u++) {
-    z[u] = 0;
-    for (int j = 0; j < ARKAMF_BASIS; j++) z[u] += c[j] * basis[j][u];
+    double sum = 0; /* z may be in the basis */
+    for (int j = 0; j < ARKAMF_BASIS; j++) sum += c[j] * basis[j][u];
+    z[u] = sum;
   }
 }
 

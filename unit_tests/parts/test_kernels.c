@@ -80,7 +80,8 @@ static void check_arrays(const ArkamfSpace* space, uint64_t* seed) {
   for (int j = 0; j <= ARKAMF_BASIS; j++) random_fill(seed, v[j], MOST);
   for (int j = 0; j < ARKAMF_BASIS; j++) basis[j] = v[j];
   arkamf_combine(space, 2, v[0], -3, v[1], z);
-  arkamf_mix(space, c, basis, mixed);
+  memcpy(mixed, v[0], sizeof mixed);
+  arkamf_mix(space, c, (const double*[]){mixed, v[1], v[2], v[3]}, mixed);
   for (size_t u = 0; u < space->size; u++) {
     assert_near(z[u], 2 * v[0][u] - 3 * v[1][u], 1e-14);
     assert_near(mixed[u], v[0][u] - 2 * v[1][u] + 3 * v[2][u] + v[3][u] / 2,
