@@ -26,10 +26,14 @@ static int apply(ArkamfPart* part, ArkamfSum sum, const double* x, double* y,
   return ARKAMF_SUCCESS;
 }
 
+static size_t busy_end(const MaskedPart* self) {
+  return arkamf_min(self->busy_packs * ARKAMF_PACK, self->chains.size);
+}
+
 /* Returns the unknown whose pivot is refused, or ARKAMF_FACTORED. */
-static size_t find_pivots(const ArkamfChains* chains, double gamma,
+static size_t find_pivots(const ArkamfChains* chains, size_t end, double gamma,
                           double* pivots) {
-  for (size_t u = 0; u < chains->size; u++) {
+  for (size_t u = 0; u < end; u++) {
     const size_t below = chains->neighbour[ARKAMF_BELOW][u];
     const double diagonal = gamma * chains->centre[u];
     double coupling = 0;
@@ -51,8 +55,8 @@ static int factor(ArkamfPart* part, int slot, double gamma) {
   ArkamfLog* log = &part->space->log;
   ARKAMF_TRY(arkamf_reserve(log, &self->pivots[slot], self->chains.size,
                             sizeof(double)));
-  const size_t refused =
-      find_pivots(&self->chains, gamma, self->pivots[slot].data);
+  const size_t refused = find_pivots(&self->chains, busy_end(self), gamma,
+                                     self->pivots[slot].data);
   if (refused == ARKAMF_FACTORED) return ARKAMF_SUCCESS;
   return ARKAMF_FAIL(log, ARKAMF_SINGULAR,
                      "A line along axis %d is singular or has a tiny pivot at "

@@ -69,12 +69,17 @@ static void conjugate_gradients_serve_mild_systems_alone(void** state) {
     const char* said;
     bool coarse;
   } cases[] = {
-      {{{20, 18, 9}, WAVES, .decades = 1}, 1, 1e-3, "gradients ended 1"},
+      {{{20, 18, 9}, WAVES, .decades = 1}, 1, 1e-3, "gradients ended 1", false},
       {{{20, 18, 9}, .holes = 0.1, .holes_hold = true},
        1,
        0,
-       "gradients ended"},
-      {{{20, 18, 9}, .texture = EVEN}, 1e3, 1e-6, "as the matrix is one sparse part", true},
+       "gradients ended",
+       false},
+      {{{20, 18, 9}, .texture = EVEN},
+       1e3,
+       1e-6,
+       "as the matrix is one sparse part",
+       true},
       {{{40, 36}, .capacities = 2, .spin = 9},
        0.1,
        1e-9,
