@@ -154,10 +154,11 @@ static void simulate(Gallery* g, Heart* h, N_Vector y) {
 }
 
 int main(int argc, char** argv) {
-  Gallery* g = gallery_open(argc, argv,
-                            (char*[]){"usual=jacobi", "size=64", "until=60",
-                                      "tol=3e-5", "predictor=1", "epslin=5",
-                                      "picture=ventricle.png", NULL});
+  Gallery* g =
+      gallery_open(argc, argv,
+                   (char*[]){"usual=jacobi", "size=64", "until=60", "tol=3e-5",
+                             "predictor=1", "epslin=1", "iterations=20",
+                             "picture=ventricle.png", NULL});
   Heart h = build(g);
   N_Vector y = gallery_vector(g, 2 * h.mask.count);
   while (gallery_next_run(g)) simulate(g, &h, y);

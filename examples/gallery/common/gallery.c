@@ -32,6 +32,7 @@ static const Setting all_settings[] = {
     {"deduce", "1", "peers: 1 deduces slopes, and saves calls of fi"},
     {"hold", "3", "klu: a step is kept until it can grow by this factor"},
     {"epslin", "0", "jacobi, amg: ARKODE's factor on the linear tolerance"},
+    {"iterations", "5000", "jacobi, amg: the most in a solve"},
     {"gmres", "0", "jacobi, amg: a dimension, in place of CG or BiCGStab"},
     {"reuse", "4", "amg: levels are kept while gamma is within this factor"},
     {"strength", "0.25", "amg: the threshold of strong couplings"},

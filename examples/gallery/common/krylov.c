@@ -147,14 +147,14 @@ static int destroy(SUNLinearSolver S) {
 
 static SUNLinearSolver create_inner(const Gallery* g, N_Vector x,
                                     bool symmetric) {
-  enum { MOST_ITERATIONS = 5000 }; /* so many that no step fails for them */
+  const int most = setting_count(g->settings, "iterations");
   const int dimension = setting_count(g->settings, "gmres");
   if (!dimension)
-    return (symmetric ? SUNLinSol_PCG : SUNLinSol_SPBCGS)(
-        x, SUN_PREC_RIGHT, MOST_ITERATIONS, g->ctx);
+    return (symmetric ? SUNLinSol_PCG : SUNLinSol_SPBCGS)(x, SUN_PREC_RIGHT,
+                                                          most, g->ctx);
   SUNLinearSolver S = SUNLinSol_SPGMR(x, SUN_PREC_RIGHT, dimension, g->ctx);
   REQUIRE(S);
-  CHECK(SUNLinSol_SPGMRSetMaxRestarts(S, MOST_ITERATIONS / dimension));
+  CHECK(SUNLinSol_SPGMRSetMaxRestarts(S, most / dimension));
   return S;
 }
 
