@@ -11,6 +11,9 @@
  */
 void* arkamf_allocate(ArkamfLog* log, size_t count, size_t size);
 
+/* The same with no values set, for memory that may be used late or never. */
+void* arkamf_allocate_unset(ArkamfLog* log, size_t count, size_t size);
+
 /* Reports that SUNDIALS or the C library could not allocate something. */
 #define ARKAMF_OUT_OF_MEMORY(log, what)                                        \
   ARKAMF_FAIL(log, ARKAMF_MEM_FAIL,                                            \

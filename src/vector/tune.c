@@ -203,7 +203,8 @@ static N_Vector aligned_clone(N_Vector w) {
   N_Vector v = N_VCloneEmpty(w);
   if (!v || NV_LENGTH_S(v) == 0) return v;
   ArkamfLog log = {.sunctx = w->sunctx};
-  NV_DATA_S(v) = arkamf_allocate(&log, (size_t)NV_LENGTH_S(v), sizeof(double));
+  NV_DATA_S(v) =
+      arkamf_allocate_unset(&log, (size_t)NV_LENGTH_S(v), sizeof(double));
   NV_OWN_DATA_S(v) = SUNTRUE;
   if (NV_DATA_S(v)) return v;
   N_VDestroy(v);
