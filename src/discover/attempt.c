@@ -46,27 +46,40 @@ static bool weigh_stripes(const ArkamfAttempt* attempt) {
   return true;
 }
 
+/* Sets *done, or else the sparse Jacobian. */
+static int sort_stripes(const ArkamfAttempt* attempt,
+                        const ArkamfEntries* entries, bool* done) {
+  const ArkamfProbe* probe = attempt->probe;
+  ArkamfFindings* findings = attempt->findings;
+  ArkamfStripes* stripes = &findings->stripes;
+  if (weigh_stripes(attempt))
+    ARKAMF_TRY(arkamf_decompose_plain(&findings->decomposition, stripes,
+                                      entries, attempt->op, done));
+  if (*done) return ARKAMF_SUCCESS;
+  /* A plain stencil that is not to be split is so rare that it is probed again.
+   */
+  if (stripes->count == 0)
+    ARKAMF_TRY(arkamf_search_fill(probe, &findings->search, stripes,
+                                  &findings->jacobian));
+  ARKAMF_TRY(arkamf_stripes_to_csr(probe->log, stripes, &findings->jacobian));
+  arkamf_stripes_release(stripes);
+  return ARKAMF_SUCCESS;
+}
+
 static int fill_on_pattern(const ArkamfAttempt* attempt) {
   const ArkamfProbe* probe = attempt->probe;
   ArkamfFindings* findings = attempt->findings;
-  ArkamfDecomposition* decomposition = &findings->decomposition;
-  ArkamfStripes* stripes = &findings->stripes;
   const ArkamfEntries entries = {&findings->jacobian, .scale = 1,
                                  .tolerance = attempt->accuracy.entry};
-  ARKAMF_TRY(arkamf_search_fill(probe, &findings->search, stripes,
+  ARKAMF_TRY(arkamf_search_fill(probe, &findings->search, &findings->stripes,
                                 &findings->jacobian));
-  bool sorted = false;
-  if (stripes->count && weigh_stripes(attempt))
-    ARKAMF_TRY(arkamf_decompose_sort_plain(decomposition, stripes, &entries,
-                                           attempt->op, &sorted));
-  if (stripes->count && !sorted)
-    ARKAMF_TRY(arkamf_stripes_to_csr(probe->log, stripes, &findings->jacobian));
-  if (!sorted || !findings->recurs) arkamf_stripes_release(stripes);
-  if (sorted)
-    return arkamf_decompose_set_plain(decomposition, &entries, attempt->op);
+  bool done = false;
+  if (findings->stripes.count)
+    ARKAMF_TRY(sort_stripes(attempt, &entries, &done));
+  if (done) return ARKAMF_SUCCESS;
   ARKAMF_TRY(arkamf_csr_check_finite(probe->log, &findings->jacobian));
   weigh_rows(attempt);
-  return arkamf_decompose(decomposition, &entries, attempt->op);
+  return arkamf_decompose(&findings->decomposition, &entries, attempt->op);
 }
 
 int arkamf_attempt(ArkamfAttempt* attempt) {

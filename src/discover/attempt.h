@@ -18,7 +18,6 @@ typedef struct {
   ArkamfSearch search;
   ArkamfStripes stripes; /* the entries, in one form or the other */
   ArkamfCsr jacobian;
-  bool recurs; /* more fills will follow, so the stripes' memory is kept */
   ArkamfDecomposition decomposition;
 } ArkamfFindings;
 

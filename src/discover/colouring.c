@@ -149,17 +149,15 @@ int arkamf_colouring_fill(const ArkamfProbe* probe,
 /* Column j gives each stripe the entry in row j - offset. */
 static void spread_colour(const ArkamfProbe* probe, size_t colour,
                           size_t colours, const ArkamfStripes* jacobian) {
-  for (size_t k = 0; k < jacobian->count; k++) {
-    const size_t offset = (size_t)jacobian->offset[k];
-    const ArkamfSpan columns =
-        arkamf_diagonal_rows(probe->size, -jacobian->offset[k]);
-    const double* restrict response = probe->response;
-    const double* restrict step = probe->step;
-    double* restrict value = jacobian->value[k];
-    const size_t skipped =
-        (colour + colours - columns.first % colours) % colours;
-    for (size_t j = columns.first + skipped; j < columns.end; j += colours)
-      value[j - offset] = response[j - offset] / step[j];
+  const size_t size = probe->size;
+  const size_t count = jacobian->count;
+  const double* response = probe->response;
+  for (size_t j = colour; j < size; j += colours) {
+    const double step = probe->step[j];
+    for (size_t k = 0; k < count; k++) {
+      const size_t row = j - (size_t)jacobian->offset[k];
+      if (row < size) jacobian->value[k][row] = response[row] / step;
+    }
   }
 }
 

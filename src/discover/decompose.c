@@ -342,13 +342,30 @@ static int update_plain_grid(ArkamfDecomposition* decomposition,
   return ARKAMF_SUCCESS;
 }
 
-int arkamf_decompose_sort_plain(ArkamfDecomposition* decomposition,
-                                const ArkamfStripes* stripes,
-                                const ArkamfEntries* entries,
-                                ArkamfOperator* op, bool* sorted) {
+/* Each axis's pieces make room for the next part. */
+static int set_parts_and_free(ArkamfPieces* pieces,
+                              const ArkamfEntries* entries, bool reacts,
+                              ArkamfOperator* op) {
+  if (reacts) ARKAMF_TRY(set_point_part(pieces, op));
+  arkamf_release(&pieces->diagonal_buffer);
+  arkamf_release(&pieces->blocks_buffer);
+  int count = reacts;
+  for (int a = 0; a < pieces->grid.axes; a++) {
+    if (pieces->axis[a].reach)
+      ARKAMF_TRY(set_lines(pieces, entries, a, count++, op));
+    arkamf_release(&pieces->axis[a].buffer);
+  }
+  arkamf_operator_truncate(op, count);
+  drop_rest(op);
+  return ARKAMF_SUCCESS;
+}
+
+int arkamf_decompose_plain(ArkamfDecomposition* decomposition,
+                           ArkamfStripes* stripes, const ArkamfEntries* entries,
+                           ArkamfOperator* op, bool* done) {
   ArkamfPieces* pieces = &decomposition->pieces;
   bool is_plain = false;
-  *sorted = false;
+  *done = false;
   ARKAMF_TRY(update_plain_grid(decomposition, stripes, entries->scale, op));
   ARKAMF_TRY(arkamf_plain_fill(&op->space.log, pieces,
                                &decomposition->plain_grid, stripes, entries,
@@ -356,19 +373,15 @@ int arkamf_decompose_sort_plain(ArkamfDecomposition* decomposition,
   if (!is_plain || against_split(pieces, &(ArkamfShape){0}).rule)
     return ARKAMF_SUCCESS;
   ARKAMF_TRY(share_leftovers(&op->space, decomposition, entries));
-  *sorted = !mostly_grows(decomposition, 1);
-  return ARKAMF_SUCCESS;
-}
-
-int arkamf_decompose_set_plain(ArkamfDecomposition* decomposition,
-                               const ArkamfEntries* entries,
-                               ArkamfOperator* op) {
+  if (mostly_grows(decomposition, 1)) return ARKAMF_SUCCESS;
+  *done = true;
   arkamf_mask_release(&op->mask);
   op->grid = decomposition->plain_grid;
   decomposition->has_grid = !op->grid_is_given;
   decomposition->pattern = decomposition->plain_pattern;
   op->unsplit = op->odd = (ArkamfRuling){0};
   op->overlap = 0;
-  return arkamf_set_parts(&decomposition->pieces, entries,
-                          decomposition->reacts, op);
+  return stripes->used_once
+             ? set_parts_and_free(pieces, entries, decomposition->reacts, op)
+             : arkamf_set_parts(pieces, entries, decomposition->reacts, op);
 }

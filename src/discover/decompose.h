@@ -27,18 +27,12 @@ typedef struct {
 int arkamf_decompose(ArkamfDecomposition* decomposition,
                      const ArkamfEntries* entries, ArkamfOperator* op);
 
-/* The same in two steps, and faster, for finite stripes in place of
- * entries->matrix. The first leaves op as it was, and sets *sorted unless the
- * stencil is not plain (see plain.h) or not to be split. */
-int arkamf_decompose_sort_plain(ArkamfDecomposition* decomposition,
-                                const ArkamfStripes* stripes,
-                                const ArkamfEntries* entries,
-                                ArkamfOperator* op, bool* sorted);
-
-/* The second needs the stripes no more. */
-int arkamf_decompose_set_plain(ArkamfDecomposition* decomposition,
-                               const ArkamfEntries* entries,
-                               ArkamfOperator* op);
+/* The same, faster, for finite stripes in place of entries->matrix. It sets
+ * *done, or else leaves op as it was: the stencil is not plain (see plain.h),
+ * or not to be split. Stripes that are used once may be gone even so. */
+int arkamf_decompose_plain(ArkamfDecomposition* decomposition,
+                           ArkamfStripes* stripes, const ArkamfEntries* entries,
+                           ArkamfOperator* op, bool* done);
 
 /* Whether I - ratio L would be split, or left whole, as I - L was. */
 bool arkamf_decompose_holds_at(const ArkamfDecomposition* decomposition,

@@ -113,9 +113,9 @@ static int decompose_entries(ArkamfDiscovery* discovery,
   ARKAMF_TRY(arkamf_stripes_from_csr(&op->space.log, entries->matrix,
                                      &discovery->stripes, &fits));
   if (fits)
-    ARKAMF_TRY(arkamf_decompose_sort_plain(decomposition, &discovery->stripes,
-                                           entries, op, &sorted));
-  if (sorted) return arkamf_decompose_set_plain(decomposition, entries, op);
+    ARKAMF_TRY(arkamf_decompose_plain(decomposition, &discovery->stripes,
+                                      entries, op, &sorted));
+  if (sorted) return ARKAMF_SUCCESS;
   arkamf_stripes_release(&discovery->stripes);
   return arkamf_decompose(decomposition, entries, op);
 }
@@ -333,7 +333,7 @@ size_t arkamf_discovery_bytes(const ArkamfDiscovery* discovery) {
   const size_t vectors =
       (size_t)(scales->factors != NULL) + (scales->deficits != NULL);
   return sizeof *discovery + arkamf_csr_bytes(&discovery->later) +
-         discovery->stripes.buffer.bytes +
+         arkamf_stripes_bytes(&discovery->stripes) +
          arkamf_csr_bytes(&discovery->matrix) +
          arkamf_csr_bytes(&discovery->mass) +
          arkamf_csr_bytes(&discovery->split) +

@@ -266,7 +266,8 @@ static void release_entries(Filler* self) {
   arkamf_findings_release(&self->findings);
   free(self->weight);
   free(self->driven);
-  self->weight = self->driven = NULL;
+  free(self->step);
+  self->step = self->weight = self->driven = NULL;
 }
 
 static int refresh(const Fill* fill, ArkamfFillReport* report) {
@@ -278,8 +279,9 @@ static int refresh(const Fill* fill, ArkamfFillReport* report) {
     if (report->affine) return ARKAMF_SUCCESS;
   }
   /* A fill from scratch is one of many, as is one that follows a change. */
-  self->findings.recurs =
+  const bool will_recur =
       known->filled || fill->probe->at->guidance.from_scratch;
+  self->findings.stripes.used_once = !will_recur;
   const bool informed = known->filled && self->findings.rates.fastest > 0;
   double reach = 0;
   ARKAMF_TRY(prepare(fill, informed, &reach));
@@ -289,7 +291,7 @@ static int refresh(const Fill* fill, ArkamfFillReport* report) {
     known->nonlinear = !report->affine;
   }
   if (known->nonlinear) return fill_nonlinear(fill, informed);
-  if (!self->findings.recurs) release_entries(self);
+  if (!will_recur) release_entries(self);
   return ARKAMF_SUCCESS;
 }
 
@@ -336,7 +338,6 @@ static void destroy(void* data) {
   release_entries(self);
   arkamf_search_forget(&self->findings.search);
   arkamf_search_forget(&self->first.search);
-  free(self->step);
   free(self);
 }
 

@@ -69,7 +69,7 @@ void arkamf_pieces_survey(ArkamfPieces* pieces, const ArkamfEntries* entries) {
     survey_row(pieces, entries, &walk, row);
 }
 
-static int reserve_zeros(ArkamfLog* log, ArkamfBuffer* buffer, size_t rows,
+int arkamf_reserve_zeros(ArkamfLog* log, ArkamfBuffer* buffer, size_t rows,
                          size_t width, double** array) {
   const void* before = buffer->data;
   ARKAMF_TRY(arkamf_reserve(log, buffer, rows, width * sizeof(double)));
@@ -83,20 +83,21 @@ int arkamf_pieces_reserve(ArkamfLog* log, ArkamfPieces* pieces) {
   for (int a = 0; a < ARKAMF_MAX_AXES; a++) {
     ArkamfAxisPiece* axis = &pieces->axis[a];
     if (axis->reach)
-      ARKAMF_TRY(reserve_zeros(log, &axis->buffer, size,
-                               2 * (size_t)axis->reach + 1, &axis->weights));
+      ARKAMF_TRY(arkamf_reserve_zeros(log, &axis->buffer, size,
+                                      2 * (size_t)axis->reach + 1,
+                                      &axis->weights));
   }
   if (pieces->point_entries)
-    ARKAMF_TRY(reserve_zeros(log, &pieces->blocks_buffer, size,
-                             pieces->grid.species, &pieces->blocks));
+    ARKAMF_TRY(arkamf_reserve_zeros(log, &pieces->blocks_buffer, size,
+                                    pieces->grid.species, &pieces->blocks));
   if (pieces->rest_entries) {
     ARKAMF_TRY(arkamf_csr_reserve(log, &pieces->rest, size,
                                   size + pieces->point_entries +
                                       pieces->rest_entries));
     pieces->rest.start[0] = 0;
   }
-  return reserve_zeros(log, &pieces->diagonal_buffer, size, 1,
-                       &pieces->diagonal);
+  return arkamf_reserve_zeros(log, &pieces->diagonal_buffer, size, 1,
+                              &pieces->diagonal);
 }
 
 /* Sorts a row into the lines and its block. rest_sum[s] gains its entries in
@@ -166,7 +167,8 @@ int arkamf_pieces_fill(ArkamfLog* log, ArkamfPieces* pieces,
   const size_t species = pieces->grid.species;
   double* rest_sum = NULL;
   ARKAMF_TRY(arkamf_pieces_reserve(log, pieces));
-  ARKAMF_TRY(reserve_zeros(log, &pieces->sums_buffer, species, 1, &rest_sum));
+  ARKAMF_TRY(
+      arkamf_reserve_zeros(log, &pieces->sums_buffer, species, 1, &rest_sum));
   ArkamfWalk walk = arkamf_walk_pieces(pieces);
   for (size_t row = 0; row < pieces->size; row++, arkamf_walk_advance(&walk)) {
     sort_row(pieces, entries, &walk, row, rest_sum);

@@ -113,6 +113,10 @@ static inline void arkamf_pieces_judge_row(ArkamfPieces* pieces, size_t row,
     pieces->lightest_row = weight;
 }
 
+/* Points *array at rows * width zeros in the buffer. */
+int arkamf_reserve_zeros(ArkamfLog* log, ArkamfBuffer* buffer, size_t rows,
+                         size_t width, double** array);
+
 /* Zeroed arrays for the grid, the reaches and the counts. */
 int arkamf_pieces_reserve(ArkamfLog* log, ArkamfPieces* pieces);
 

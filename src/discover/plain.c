@@ -11,9 +11,16 @@ enum { ROWS_AT_ONCE = 256 };
 /* Where the entries of a stripe go, and the least magnitude among them. */
 typedef struct {
   const double* value;
+  ArkamfBuffer* buffer;
   ArkamfPlace place; /* at the point, step is the change of species */
   double lightest;
 } Course;
+
+/* The courses of all stripes that have entries, in the stripes' order. */
+typedef struct {
+  Course course[ARKAMF_MAX_STRIPES];
+  size_t count;
+} Courses;
 
 /* Of the values that are not zero. */
 static double least_magnitude(const double* value, size_t count) {
@@ -59,17 +66,17 @@ static bool find_place(const ArkamfGrid* grid, const ArkamfStripes* stripes,
 
 /* Lists the stripes off the diagonal that have entries, and sets the reaches
  * and the counts. False if the stencil is not plain. */
-static bool survey(ArkamfPieces* pieces, const ArkamfStripes* stripes,
-                   double scale, Course* courses, size_t* count) {
-  *count = 0;
+static bool survey(ArkamfPieces* pieces, ArkamfStripes* stripes, double scale,
+                   Courses* all) {
+  all->count = 0;
   for (size_t k = 0; k < stripes->count; k++) {
     if (stripes->offset[k] == 0) continue;
-    Course course = {.value = stripes->value[k]};
+    Course course = {stripes->value[k], .buffer = &stripes->buffer[k]};
     course.lightest =
         fabs(scale) * least_magnitude(course.value, stripes->rows);
     if (isinf(course.lightest)) continue;
     if (!find_place(&pieces->grid, stripes, k, &course.place)) return false;
-    courses[(*count)++] = course;
+    all->course[all->count++] = course;
     if (course.place.piece == ARKAMF_AT_POINT) {
       pieces->point_entries += arkamf_stripe_entries(stripes, k);
       continue;
@@ -80,45 +87,57 @@ static bool survey(ArkamfPieces* pieces, const ArkamfStripes* stripes,
     axis->periodic |= course.place.wraps;
     axis->lightest = fmin(axis->lightest, course.lightest);
   }
-  return !pieces->point_entries || arkamf_species_fit_blocks(pieces);
+  return arkamf_axes_with_lines(pieces) >= 2 &&
+         (!pieces->point_entries || arkamf_species_fit_blocks(pieces));
 }
 
-/* The zeros of a stripe change nothing, so it does not matter that the stripe
- * of a periodic end shares its place with another. */
-static void add_to_lines(const ArkamfAxisPiece* axis, const Course* course,
-                         double scale, ArkamfSpan rows, double* restrict sum,
-                         double* restrict size) {
-  const double* restrict value = course->value + rows.first;
-  const size_t width = 2 * (size_t)axis->reach + 1;
-  double* restrict stencil = arkamf_piece_stencil(axis, rows.first);
-  const ptrdiff_t step = course->place.step;
-  for (size_t i = 0; i < rows.end - rows.first; i++, stencil += width) {
-    stencil[step] += scale * value[i];
-    stencil[0] -= scale * value[i];
-  }
-  for (size_t i = 0; i < rows.end - rows.first; i++) {
-    sum[i] += scale * value[i];
-    size[i] += fabs(scale * value[i]);
-  }
+static ArkamfSpan rows_from(size_t first, size_t size) {
+  return (ArkamfSpan){first, arkamf_min(first + ROWS_AT_ONCE, size)};
 }
 
-static void fill_lines(ArkamfPieces* pieces, const ArkamfEntries* entries,
-                       const double* diagonal, const Course* courses,
-                       size_t count, ArkamfSpan rows) {
+/* Sets the diagonal that the lines leave, and judges the rows. */
+static void sum_rows(ArkamfPieces* pieces, const ArkamfEntries* entries,
+                     const double* diagonal, const Courses* all,
+                     ArkamfSpan rows) {
+  const double scale = entries->scale;
+  const double shift = entries->shift;
   double sum[ROWS_AT_ONCE] = {0};
   double size[ROWS_AT_ONCE] = {0};
-  for (const Course* course = courses; course < courses + count; course++)
-    if (course->place.piece != ARKAMF_AT_POINT)
-      add_to_lines(&pieces->axis[course->place.piece], course, entries->scale,
-                   rows, sum, size);
+  for (const Course* course = all->course; course < all->course + all->count;
+       course++) {
+    if (course->place.piece == ARKAMF_AT_POINT) continue;
+    const double* value = course->value + rows.first;
+    for (size_t i = 0; i < rows.end - rows.first; i++) {
+      sum[i] += scale * value[i];
+      size[i] += fabs(scale * value[i]);
+    }
+  }
   for (size_t row = rows.first, i = 0; row < rows.end; row++, i++) {
-    const ArkamfRowSums sums = {.diagonal = entries->shift +
-                                            entries->scale * diagonal[row],
+    const ArkamfRowSums sums = {.diagonal = shift + scale * diagonal[row],
                                 .lines = sum[i],
                                 .lines_size = size[i]};
     pieces->diagonal[row] = sums.diagonal + sums.lines;
     arkamf_pieces_judge_row(pieces, row, &sums);
   }
+}
+
+/* The zeros of a stripe change nothing, so it does not matter that the stripe
+ * of a periodic end shares its place with another. */
+static void fill_lines(const ArkamfAxisPiece* axis, int a, double scale,
+                       const Courses* all, ArkamfSpan rows) {
+  const size_t width = 2 * (size_t)axis->reach + 1;
+  const size_t count = rows.end - rows.first;
+  double* stencil = arkamf_piece_stencil(axis, rows.first);
+  double centre[ROWS_AT_ONCE] = {0};
+  for (const Course* course = all->course; course < all->course + all->count;
+       course++) {
+    if (course->place.piece != a) continue;
+    const double* restrict value = course->value + rows.first;
+    double* restrict weight = stencil + course->place.step;
+    for (size_t i = 0; i < count; i++) weight[i * width] += scale * value[i];
+    for (size_t i = 0; i < count; i++) centre[i] -= scale * value[i];
+  }
+  for (size_t i = 0; i < count; i++) stencil[i * width] = centre[i];
 }
 
 static void fill_blocks(ArkamfPieces* pieces, const Course* course,
@@ -136,24 +155,50 @@ static void fill_blocks(ArkamfPieces* pieces, const Course* course,
   }
 }
 
+/* Fills the lines of an axis, or the blocks. */
+static int fill_piece(ArkamfLog* log, ArkamfPieces* pieces, int piece,
+                      double scale, const Courses* all) {
+  const size_t size = pieces->size;
+  if (piece == ARKAMF_AT_POINT && pieces->point_entries) {
+    ARKAMF_TRY(arkamf_reserve_zeros(log, &pieces->blocks_buffer, size,
+                                    pieces->grid.species, &pieces->blocks));
+    for (size_t k = 0; k < all->count; k++)
+      if (all->course[k].place.piece == piece)
+        fill_blocks(pieces, &all->course[k], scale);
+    pieces->coupled = true;
+  } else if (piece != ARKAMF_AT_POINT && pieces->axis[piece].reach) {
+    ArkamfAxisPiece* axis = &pieces->axis[piece];
+    ARKAMF_TRY(arkamf_reserve_zeros(
+        log, &axis->buffer, size, 2 * (size_t)axis->reach + 1, &axis->weights));
+    for (size_t first = 0; first < size; first += ROWS_AT_ONCE)
+      fill_lines(axis, piece, scale, all, rows_from(first, size));
+  }
+  return ARKAMF_SUCCESS;
+}
+
 int arkamf_plain_fill(ArkamfLog* log, ArkamfPieces* pieces,
-                      const ArkamfGrid* grid, const ArkamfStripes* stripes,
+                      const ArkamfGrid* grid, ArkamfStripes* stripes,
                       const ArkamfEntries* entries, bool* is_plain) {
-  Course courses[ARKAMF_MAX_STRIPES];
-  size_t count = 0;
-  arkamf_pieces_clear(pieces, grid, stripes->rows);
-  *is_plain = grid->axes >= 2 &&
-              survey(pieces, stripes, entries->scale, courses, &count);
+  Courses all;
+  const size_t size = stripes->rows;
+  arkamf_pieces_clear(pieces, grid, size);
+  *is_plain = grid->axes >= 2 && survey(pieces, stripes, entries->scale, &all);
   if (!*is_plain) return ARKAMF_SUCCESS;
-  ARKAMF_TRY(arkamf_pieces_reserve(log, pieces));
-  const double* diagonal = arkamf_stripe_at(stripes, 0);
-  for (size_t first = 0; first < pieces->size; first += ROWS_AT_ONCE)
-    fill_lines(
-        pieces, entries, diagonal, courses, count,
-        (ArkamfSpan){first, arkamf_min(first + ROWS_AT_ONCE, pieces->size)});
-  for (size_t k = 0; k < count; k++)
-    if (courses[k].place.piece == ARKAMF_AT_POINT)
-      fill_blocks(pieces, &courses[k], entries->scale);
-  pieces->coupled = pieces->point_entries > 0;
+  ARKAMF_TRY(
+      arkamf_reserve(log, &pieces->diagonal_buffer, size, sizeof(double)));
+  pieces->diagonal = pieces->diagonal_buffer.data;
+  size_t centre = 0;
+  while (stripes->offset[centre] != 0) centre++;
+  for (size_t first = 0; first < size; first += ROWS_AT_ONCE)
+    sum_rows(pieces, entries, stripes->value[centre], &all,
+             rows_from(first, size));
+  if (stripes->used_once) arkamf_release(&stripes->buffer[centre]);
+  for (int piece = 0; piece <= ARKAMF_AT_POINT; piece++) {
+    ARKAMF_TRY(fill_piece(log, pieces, piece, entries->scale, &all));
+    for (size_t k = 0; stripes->used_once && k < all.count; k++)
+      if (all.course[k].place.piece == piece)
+        arkamf_release(all.course[k].buffer);
+  }
+  if (stripes->used_once) arkamf_stripes_release(stripes);
   return ARKAMF_SUCCESS;
 }

@@ -10,9 +10,10 @@
 #include "discover/stripes.h"
 
 /* For L = entries->shift I + entries->scale stripes, on a full grid. Sets
- * *is_plain, and if it is true all of the pieces. */
+ * *is_plain, and if it is true all of the pieces. Stripes that are used once
+ * are then gone. */
 int arkamf_plain_fill(ArkamfLog* log, ArkamfPieces* pieces,
-                      const ArkamfGrid* grid, const ArkamfStripes* stripes,
+                      const ArkamfGrid* grid, ArkamfStripes* stripes,
                       const ArkamfEntries* entries, bool* is_plain);
 
 #endif

@@ -31,15 +31,29 @@ static size_t count_cells(size_t size) {
   return cells;
 }
 
-static void scan(const ArkamfProbe* probe, ArkamfRanges* ranges) {
-  for (size_t c = 0; c < ranges->cells; c++)
-    ranges->interleaved[c] = ranges->blocked[c] = empty;
-  ArkamfRangeCursor at = {0};
-  for (size_t j = 0; j < probe->size; j++, arkamf_ranges_advance(ranges, &at)) {
-    const ArkamfInterval value = {probe->y[j], probe->y[j]};
-    widen(&ranges->interleaved[at.residue], value);
-    widen(&ranges->blocked[at.block], value);
-  }
+static ArkamfInterval span_of(const double* y, size_t first, size_t end,
+                              size_t stride) {
+  ArkamfInterval range = empty;
+  for (size_t j = first; j < end; j += stride)
+    widen(&range, (ArkamfInterval){y[j], y[j]});
+  return range;
+}
+
+/* Unknown j belongs to cell[j / run % cells]. */
+static void scan(const ArkamfProbe* probe, size_t cells, size_t run,
+                 ArkamfInterval* cell) {
+  /* So many values of each interleaved cell stay in the cache together. */
+  const size_t stretch = run == 1 ? 64 * cells : run * cells;
+  for (size_t c = 0; c < cells; c++) cell[c] = empty;
+  for (size_t first = 0; first < probe->size; first += stretch)
+    for (size_t c = 0; c < cells; c++) {
+      const size_t begin = first + c * run;
+      widen(&cell[c],
+            run == 1 ? span_of(probe->y, begin,
+                               arkamf_min(first + stretch, probe->size), cells)
+                     : span_of(probe->y, begin,
+                               arkamf_min(begin + run, probe->size), 1));
+    }
 }
 
 /* Turns the range of each cell into the intersection over its candidates. */
@@ -86,7 +100,7 @@ int arkamf_ranges_find(const ArkamfProbe* probe, const ArkamfGrid* grid,
   const size_t run =
       grid && cells > 1 ? grid->species_stride : probe->size / cells;
   *ranges = (ArkamfRanges){cells, run, both, both + cells, empty};
-  scan(probe, ranges);
+  scan(probe, cells, arkamf_max(run, 1), ranges->blocked);
   for (size_t c = 0; c < cells; c++) {
     if (grid) pool(probe->space, &ranges->blocked[c]);
     widen(&ranges->whole, ranges->blocked[c]);
@@ -94,6 +108,7 @@ int arkamf_ranges_find(const ArkamfProbe* probe, const ArkamfGrid* grid,
   if (grid) {
     for (size_t c = 0; c < cells; c++) ranges->interleaved[c] = ranges->whole;
   } else {
+    scan(probe, cells, 1, ranges->interleaved);
     join_cells(probe->size, cells, false, ranges->interleaved);
     join_cells(probe->size, cells, true, ranges->blocked);
   }

@@ -91,8 +91,8 @@ static double weight_of(const ArkamfGuidance* guidance, size_t unknown,
 }
 
 /* The size before any drive. */
-static double size_of(const Rules* rules, double y, ArkamfInterval range,
-                      double weight) {
+static inline double size_of(const Rules* rules, double y, ArkamfInterval range,
+                             double weight) {
   double loan = magnitude(range);
   double tolerances = rules->scale_per_tolerance;
   if (loan <= TINY) {
@@ -110,8 +110,8 @@ static bool upper_end_is_farther(double y, ArkamfInterval range) {
   return range.high - y >= y - range.low;
 }
 
-static bool steps_up(const Rules* rules, double y, ArkamfInterval range,
-                     bool has_room) {
+static inline bool steps_up(const Rules* rules, double y, ArkamfInterval range,
+                            bool has_room) {
   const ArkamfInterval whole = rules->whole;
   const ArkamfHeading heading = rules->stepping.heading;
   if (heading == ARKAMF_TIMID && y != 0) return y < 0;
@@ -123,8 +123,8 @@ static bool steps_up(const Rules* rules, double y, ArkamfInterval range,
   return up != (heading == ARKAMF_TURNED);
 }
 
-static double step_of(const Rules* rules, double y, ArkamfInterval range,
-                      double size, double driven) {
+static inline double step_of(const Rules* rules, double y, ArkamfInterval range,
+                             double size, double driven) {
   const ArkamfStepLength kind = rules->stepping.length;
   const double room = larger(range.high - y, y - range.low);
   const bool outgrown = driven > OUTGROWN * magnitude(range);
@@ -143,26 +143,44 @@ static double step_of(const Rules* rules, double y, ArkamfInterval range,
   return moved - y;
 }
 
-int arkamf_steps_set(ArkamfProbe* probe, const ArkamfStepping* stepping,
-                     double* loss) {
-  const ArkamfGuidance* guidance = &probe->at->guidance;
-  ArkamfRanges ranges;
-  ARKAMF_TRY(arkamf_ranges_find(probe, stepping->grid, &ranges));
-  const Rules rules = find_rules(probe, stepping, ranges.whole);
-  const bool drives = stepping->driven && stepping->heading != ARKAMF_TIMID;
+/* Returns the loss. The rules and ranges are copies, which the steps cannot
+ * alias, and the length is a constant at each call. */
+static inline double set_each(const ArkamfProbe* probe, Rules rules,
+                              ArkamfStepLength length, ArkamfRanges ranges) {
+  const ArkamfGuidance guidance = probe->at->guidance;
+  const double* drives =
+      rules.stepping.heading == ARKAMF_TIMID ? NULL : rules.stepping.driven;
+  const double* state = probe->y;
+  double* steps = probe->step;
   double worst = 1;
   ArkamfRangeCursor at = {0};
-  for (size_t j = 0; j < probe->size;
+  rules.stepping.length = length;
+  for (size_t j = 0, end = probe->size; j < end;
        j++, arkamf_ranges_advance(&ranges, &at)) {
-    const double y = probe->y[j];
+    const double y = state[j];
     const ArkamfInterval range = arkamf_range_at(&ranges, &at);
-    const double size = size_of(&rules, y, range, weight_of(guidance, j, y));
-    const double driven = drives ? stepping->driven[j] : 0;
+    const double size = size_of(&rules, y, range, weight_of(&guidance, j, y));
+    const double driven = drives ? drives[j] : 0;
     const double step = step_of(&rules, y, range, size, driven);
     const double value = larger(fabs(y), driven);
     if (value > worst * fabs(step)) worst = value / fabs(step);
-    probe->step[j] = step;
+    steps[j] = step;
   }
+  return worst;
+}
+
+int arkamf_steps_set(ArkamfProbe* probe, const ArkamfStepping* stepping,
+                     double* loss) {
+  ArkamfRanges ranges;
+  ARKAMF_TRY(arkamf_ranges_find(probe, stepping->grid, &ranges));
+  const Rules rules = find_rules(probe, stepping, ranges.whole);
+  double worst = 0;
+  if (stepping->length == ARKAMF_SHORT_STEPS)
+    worst = set_each(probe, rules, ARKAMF_SHORT_STEPS, ranges);
+  else if (stepping->length == ARKAMF_TRIAL_STEPS)
+    worst = set_each(probe, rules, ARKAMF_TRIAL_STEPS, ranges);
+  else
+    worst = set_each(probe, rules, ARKAMF_WIDE_STEPS, ranges);
   arkamf_ranges_release(&ranges);
   probe->bold = stepping->length != ARKAMF_SHORT_STEPS;
   *loss = arkamf_reduce(probe->space, ARKAMF_REDUCE_MAX, worst);

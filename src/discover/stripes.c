@@ -6,17 +6,18 @@
  */
 enum { MOST_STRIPES_PER_ENTRY = 3 };
 
-/* Keeps stripes of 2^n bytes out of each other's cache sets. */
+/* Keeps stripes of 2^n bytes out of each other's cache sets, and lets the lines
+ * of an axis fit where three stripes were. */
 enum { PADDING = 72 };
 
 int arkamf_stripes_reserve(ArkamfLog* log, ArkamfStripes* stripes, size_t rows,
                            size_t count, const ptrdiff_t* offset) {
   stripes->rows = rows;
   stripes->count = 0;
-  ARKAMF_TRY(arkamf_reserve(log, &stripes->buffer, rows + PADDING,
-                            count * sizeof(double)));
   for (size_t k = 0; k < count; k++) {
-    double* value = (double*)stripes->buffer.data + k * (rows + PADDING);
+    ARKAMF_TRY(arkamf_reserve(log, &stripes->buffer[k], rows + PADDING,
+                              sizeof(double)));
+    double* value = stripes->buffer[k].data;
     stripes->value[k] = value;
     const ArkamfSpan inside = arkamf_diagonal_rows(rows, offset[k]);
     memset(value, 0, inside.first * sizeof *value);
@@ -116,7 +117,15 @@ int arkamf_stripes_from_csr(ArkamfLog* log, const ArkamfCsr* csr,
   return ARKAMF_SUCCESS;
 }
 
+size_t arkamf_stripes_bytes(const ArkamfStripes* stripes) {
+  size_t total = 0;
+  for (size_t k = 0; k < ARKAMF_MAX_STRIPES; k++)
+    total += stripes->buffer[k].bytes;
+  return total;
+}
+
 void arkamf_stripes_release(ArkamfStripes* stripes) {
-  arkamf_release(&stripes->buffer);
+  for (size_t k = 0; k < ARKAMF_MAX_STRIPES; k++)
+    arkamf_release(&stripes->buffer[k]);
   stripes->count = 0;
 }

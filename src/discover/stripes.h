@@ -15,7 +15,10 @@ typedef struct {
   size_t rows, count;
   ptrdiff_t offset[ARKAMF_MAX_STRIPES];
   double* value[ARKAMF_MAX_STRIPES];
-  ArkamfBuffer buffer;
+  ArkamfBuffer buffer[ARKAMF_MAX_STRIPES];
+  /* No refill will want their memory, so each is freed once it has been sorted.
+   */
+  bool used_once;
 } ArkamfStripes;
 
 /* The rows first ... end - 1. */
@@ -45,6 +48,7 @@ const double* arkamf_stripe_at(const ArkamfStripes* stripes, ptrdiff_t offset);
 
 size_t arkamf_stripe_entries(const ArkamfStripes* stripes, size_t k);
 
+size_t arkamf_stripes_bytes(const ArkamfStripes* stripes);
 void arkamf_stripes_release(ArkamfStripes* stripes);
 
 /* Sets *fits, and if it is true the stripes. They fit if they are few, and not

@@ -62,17 +62,16 @@ static bool compare_ways(Layout layout, double shift, SUNContext ctx) {
   ArkamfLog* log = &by_rows.op->space.log;
   SUNMatrix A = scheme_matrix(&by_rows.scheme, AS_CSR, shift, -0.01, ctx);
   ArkamfCsr csr = {0};
-  ArkamfStripes stripes = {0};
+  ArkamfStripes stripes = {.used_once = layout.points[0] % 2};
   ArkamfDecomposition ways[2] = {{0}};
   const ArkamfEntries entries = {&csr, shift, -1, 1e-15, shift * 1e-15};
   bool sorted = false;
   assert_ok(arkamf_read_matrix(log, A, by_rows.scheme.size, &csr));
   assert_ok(arkamf_stripes_from_csr(log, &csr, &stripes, &sorted));
   if (sorted)
-    assert_ok(arkamf_decompose_sort_plain(&ways[0], &stripes, &entries,
-                                          by_stripes.op, &sorted));
+    assert_ok(arkamf_decompose_plain(&ways[0], &stripes, &entries,
+                                     by_stripes.op, &sorted));
   if (sorted) {
-    assert_ok(arkamf_decompose_set_plain(&ways[0], &entries, by_stripes.op));
     assert_ok(arkamf_decompose(&ways[1], &entries, by_rows.op));
     assert_same_parts(&by_rows, &by_stripes);
     assert_at_most(found_error(&by_stripes, 0.01), 1e-11);
@@ -106,6 +105,17 @@ static void other_stencils_are_not_taken_for_plain(void** state) {
   others[1].cross = 0.2;
   others[2].ghosts = 1;
   for (int i = 0; i < 3; i++) assert_false(compare_ways(others[i], 1, *state));
+}
+
+/* Its stripes are gone by the time that this is known. */
+static void a_plain_stencil_that_concentrates_is_kept_whole(void** state) {
+  Layout layout = layout_plain(14, 11, 1);
+  layout.diffusion[0] = layout.diffusion[1] = -1;
+  Found found = found_create(layout, scheme_rhs, *state);
+  assert_ok(found_probe(&found, 0));
+  assert_contains(found_text(&found), "could be singular");
+  assert_at_most(found_error(&found, 1), 1e-14);
+  found_free(&found);
 }
 
 /* Probes one way and the other, on all diagonals of the scheme. */
@@ -302,6 +312,7 @@ int main(void) {
   const struct CMUnitTest tests[] = {
       cmocka_unit_test(stripes_give_the_parts_of_the_sparse_way),
       cmocka_unit_test(other_stencils_are_not_taken_for_plain),
+      cmocka_unit_test(a_plain_stencil_that_concentrates_is_kept_whole),
       cmocka_unit_test(probing_into_stripes_gives_the_sparse_entries),
       cmocka_unit_test(a_tidy_matrix_reads_as_any_other),
       cmocka_unit_test(another_gamma_keeps_the_parts),
