@@ -1,12 +1,10 @@
 /* Thomas' algorithm on strided lines, a row of the array at a time. It solves
  * (I - gamma L) x = r, with the weights (a, b, c) and reciprocal pivots d. Past
- * a turn, a and c change roles, and so do i - 1 and i + 1. */
-
-/* clang-format off */
-/*   d_i = 1 / (1 - gamma b_i - gamma^2 a_i c_{i-1} d_{i-1})    factor
+ * a turn, a and c change roles, and so do i - 1 and i + 1.
+ *
+ *   d_i = 1 / (1 - gamma b_i - gamma^2 a_i c_{i-1} d_{i-1})    factor
  *   t_i = d_i (r_i + gamma a_i t_{i-1})                        forward
  *   x_i = t_i + gamma c_i d_i x_{i+1}                          backward */
-/* clang-format on */
 
 #include "kernels/simd/simd.h"
 
