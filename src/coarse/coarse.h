@@ -1,7 +1,7 @@
 /* An approximate inverse of A = I - gamma L for any coefficients: relaxation,
  * a correction on aggregates of the unknowns, and relaxation again.
- * docs/coarse.md explains the method. All ranks call the functions that take a
- * vector or an operator together. */
+ * docs/internals/coarse.md explains the method. All ranks call the functions
+ * that take a vector or an operator together. */
 
 #ifndef ARKAMF_COARSE_COARSE_H
 #define ARKAMF_COARSE_COARSE_H

@@ -1,10 +1,13 @@
-# The manual names every public function, and its C snippets compile.
+# The manual names every public function, its links lead somewhere, and its C
+# snippets compile.
 
 file(GLOB pages CONFIGURE_DEPENDS "${PROJECT_SOURCE_DIR}/README.md"
-     "${PROJECT_SOURCE_DIR}/docs/*.md")
-add_test(NAME manual_names COMMAND "${CMAKE_COMMAND}" "-DPAGES=${pages}"
-         "-DROOT=${PROJECT_SOURCE_DIR}"
-         -P "${CMAKE_CURRENT_SOURCE_DIR}/names.cmake")
+     "${PROJECT_SOURCE_DIR}/docs/*.md" "${PROJECT_SOURCE_DIR}/docs/internals/*.md")
+foreach(check names links)
+  add_test(NAME manual_${check} COMMAND "${CMAKE_COMMAND}" "-DPAGES=${pages}"
+           "-DROOT=${PROJECT_SOURCE_DIR}"
+           -P "${CMAKE_CURRENT_SOURCE_DIR}/${check}.cmake")
+endforeach()
 
 set(sources "")
 foreach(page IN LISTS pages)

@@ -1,0 +1,61 @@
+# Every link in PAGES leads to a file, and to a heading if it names one. So
+# does every mention of a page in the sources under ROOT.
+cmake_minimum_required(VERSION 3.18)
+
+# The text of a page without its code, where # starts no heading.
+function(read_prose page result)
+  file(READ "${page}" text)
+  string(REGEX REPLACE "\n *```[^`]*```" "\n" text "\n${text}")
+  string(REGEX REPLACE "[][;]" "" text "${text}")
+  set(${result} "${text}" PARENT_SCOPE)
+endfunction()
+
+# The anchors of a page's headings, in GitHub's spelling.
+function(read_anchors page result)
+  read_prose("${page}" text)
+  string(REGEX MATCHALL "\n#+ [^\n]*" headings "${text}")
+  string(TOLOWER "${headings}" anchors)
+  string(REGEX REPLACE "\n#+ " "" anchors "${anchors}")
+  string(REGEX REPLACE "[^-a-z0-9_ ;]" "" anchors "${anchors}")
+  string(REPLACE " " "-" anchors "${anchors}")
+  set(${result} "${anchors}" PARENT_SCOPE)
+endfunction()
+
+# link is PATH, PATH#anchor or #anchor, with PATH relative to folder.
+function(check_link source folder link)
+  string(REGEX MATCH "^([^#]*)#?(.*)$" whole "${link}")
+  set(anchor "${CMAKE_MATCH_2}")
+  set(target "${folder}/${CMAKE_MATCH_1}")
+  if(link MATCHES "^#")
+    set(target "${source}")
+  endif()
+  if(NOT EXISTS "${target}")
+    message(SEND_ERROR "${source}: no file for ${link}")
+  elseif(anchor)
+    read_anchors("${target}" anchors)
+    if(NOT anchor IN_LIST anchors)
+      message(SEND_ERROR "${source}: no heading for ${link}")
+    endif()
+  endif()
+endfunction()
+
+foreach(page IN LISTS PAGES)
+  get_filename_component(folder "${page}" DIRECTORY)
+  file(READ "${page}" text)
+  string(REPLACE "](" "@link(" text "${text}")
+  string(REGEX MATCHALL "@link\\([^):]+\\)" links "${text}")
+  foreach(link IN LISTS links)
+    string(REGEX REPLACE "^@link\\((.*)\\)$" "\\1" link "${link}")
+    check_link("${page}" "${folder}" "${link}")
+  endforeach()
+endforeach()
+
+file(GLOB_RECURSE sources "${ROOT}/cmake/*" "${ROOT}/examples/*"
+     "${ROOT}/include/*" "${ROOT}/src/*" "${ROOT}/unit_tests/*")
+foreach(source IN LISTS sources ITEMS "${ROOT}/dev")
+  file(READ "${source}" text)
+  string(REGEX MATCHALL "docs/[-a-z/]+\\.md(#[-a-z0-9_]+)?" links "${text}")
+  foreach(link IN LISTS links)
+    check_link("${source}" "${ROOT}" "${link}")
+  endforeach()
+endforeach()
