@@ -58,8 +58,11 @@ static void begin_round(const Pairing* self) {
   for (size_t i = 0; i < graph->points; i++) {
     const ArkamfNode node = graph->nodes[i];
     float diagonal = node.sum + (float)INNER_WEIGHT * node.inner;
-    if (graph->outer) diagonal += graph->outer[i];
     float strongest = 0;
+    if (graph->outer) {
+      diagonal += graph->outer[i].all;
+      strongest = graph->outer[i].strongest;
+    }
     for (size_t k = graph->start[i]; k < graph->start[i + 1]; k++) {
       const float strength = graph->edges[k].strength;
       diagonal += fabsf(strength);
@@ -101,7 +104,10 @@ static size_t find_bound(const Pairing* self, size_t i) {
  * else i. */
 static size_t find_partner(const Pairing* self, size_t i, float* needed) {
   const ArkamfGraph* graph = self->graph;
-  float best = 0;
+  /* A point whose best partner is on another rank waits to be gathered. */
+  float best = graph->outer
+                   ? 2 * self->inverse_diagonal[i] * graph->outer[i].strongest
+                   : 0;
   float best_free = 0;
   size_t partner = i;
   for (size_t k = graph->start[i]; k < graph->start[i + 1]; k++) {

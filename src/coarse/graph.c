@@ -215,7 +215,10 @@ static uint32_t add_member(const ArkamfGraph* graph, const uint32_t* group,
   }
   coarse->nodes[own].sum += node.sum;
   coarse->nodes[own].inner += node.inner;
-  if (graph->outer) coarse->outer[own] += graph->outer[i];
+  if (graph->outer) {
+    coarse->outer[own].all += graph->outer[i].all;
+    coarse->outer[own].strongest += graph->outer[i].strongest;
+  }
   return used;
 }
 

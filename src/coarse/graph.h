@@ -19,13 +19,19 @@ typedef struct {
   float inner; /* the strengths of the edges that lie inside the point */
 } ArkamfNode;
 
+/* The strengths of a point's couplings to other ranks: all, and what the
+ * strongest edge of each finest point in it adds up to. */
+typedef struct {
+  float all, strongest;
+} ArkamfTies;
+
 /* Point i has the edges start[i] ... start[i + 1] - 1. Each has a reverse. */
 typedef struct {
   size_t points;
   uint32_t* start;
   ArkamfEdge* edges;
   ArkamfNode* nodes;
-  float* outer; /* the strengths to other ranks, summed; NULL on one rank */
+  ArkamfTies* outer; /* NULL on one rank */
 } ArkamfGraph;
 
 /* The graph of the matrix at gamma, summed over the species. Rows with a

@@ -71,10 +71,15 @@ static int list_seams(Sewing* self, ArkamfGraph* graph, const float* factors) {
       self->seams[self->count++] =
           (Seam){entry->row, k, .weight = fabsf(factors[point])};
     self->seams[self->count - 1].end = k + 1;
-    if (arkamf_ghost_species(matrix, entry) ==
+    if (arkamf_ghost_species(matrix, entry) !=
         arkamf_species_of(matrix, entry->row))
-      graph->outer[point] +=
-          (float)fabs(factors[point] * matrix->unit * entry->value);
+      continue;
+    const float strength =
+        (float)(factors[point] * copysign(matrix->unit, matrix->gamma) *
+                entry->value);
+    ArkamfTies* ties = &graph->outer[point];
+    ties->all += fabsf(strength);
+    ties->strongest = fmaxf(ties->strongest, strength);
   }
   return ARKAMF_SUCCESS;
 }
