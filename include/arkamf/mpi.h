@@ -16,7 +16,8 @@ extern "C" {
  * MPIManyVector vector. This rank's block has points[a] points along axis a,
  * and starts at the index offsets[a] of the whole grid, counted from 0. offsets
  * may be NULL if comm is Cartesian, with axis a as its dimension a. comm is
- * duplicated.
+ * duplicated. The vector may also hold one or two layers of ghost cells around
+ * the block, which neither argument counts.
  *
  * All ranks call it together, once, and from then on all functions that set,
  * apply or solve with A. Those take this block's coefficients, and the

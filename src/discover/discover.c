@@ -9,6 +9,7 @@
 #include <sunmatrix/sunmatrix_sparse.h>
 
 #include "discover/decompose.h"
+#include "discover/divided.h"
 #include "discover/read.h"
 #include "discover/rescale.h"
 #include "discover/tidy.h"
@@ -29,6 +30,7 @@ struct ArkamfDiscovery {
   unsigned long revision;
   double beta;
   bool has_mass, follows;
+  ArkamfDivision division; /* across ranks */
 };
 
 static int check_shape(ArkamfLog* log, const char* kind, sunindextype rows,
@@ -202,6 +204,39 @@ static int begin(ArkamfDiscovery** made, const ArkamfMass* mass,
   return ARKAMF_SUCCESS;
 }
 
+static int read_spread_mass(ArkamfSpace* space, const ArkamfMass* mass,
+                            ArkamfCsr* csr) {
+  const ArkamfSplit* split = mass->lumped ? NULL : arkamf_split(mass->matrix);
+  if (!split)
+    return arkamf_agree(space, read_mass(&space->log, mass, space->size, csr));
+  const sunindextype rows = (sunindextype)split->op->space.size;
+  ARKAMF_TRY(arkamf_agree(
+      space, check_shape(&space->log, "mass", rows, rows, space->size)));
+  return arkamf_read_spread_diagonal(space, split, csr);
+}
+
+/* The same across ranks. There a matrix with no M must be diagonal itself, and
+ * is its own row scales. */
+static int begin_spread(ArkamfDiscovery** made, const ArkamfSplit* split,
+                        const ArkamfMass* mass, ArkamfOperator* op,
+                        bool* changed) {
+  ArkamfSpace* space = &op->space;
+  if (!*made) *made = arkamf_allocate(&space->log, 1, sizeof **made);
+  ArkamfDiscovery* discovery = *made;
+  ARKAMF_TRY(arkamf_agree(space, discovery ? ARKAMF_SUCCESS : ARKAMF_MEM_FAIL));
+  op->origin = ARKAMF_FROM_RHS;
+  discovery->has_mass = mass->matrix || mass->lumped;
+  ArkamfCsr* matrix = &discovery->mass;
+  ARKAMF_TRY(discovery->has_mass
+                 ? read_spread_mass(space, mass, matrix)
+                 : arkamf_read_spread_diagonal(space, split, matrix));
+  ARKAMF_TRY(arkamf_require_diagonal(space, matrix));
+  ARKAMF_TRY(arkamf_rows_lump(space, matrix, &discovery->scales, changed));
+  *changed = arkamf_anywhere(space, *changed);
+  discovery->is_scaled = true;
+  return ARKAMF_SUCCESS;
+}
+
 /* r if later = I - r L, and the present parts of L serve for it; else 0. */
 static double serving_ratio(const ArkamfDiscovery* discovery,
                             const ArkamfCsr* later, ArkamfIdentity identity) {
@@ -275,6 +310,10 @@ static int assemble(ArkamfDiscovery* discovery, ArkamfOperator* source,
                     ArkamfOperator* op) {
   ArkamfLog* log = &op->space.log;
   ArkamfCsr* matrix = &discovery->matrix;
+  if (arkamf_space_is_spread(&op->space))
+    return arkamf_divide(&discovery->division,
+                         discovery->has_mass ? source : NULL,
+                         discovery->scales.factors, op);
   op->accuracy = source->accuracy;
   if (keeps_gamma(discovery)) {
     ARKAMF_TRY(arkamf_read_operator(log, source, matrix));
@@ -314,7 +353,9 @@ int arkamf_discover_split(ArkamfDiscovery** discovery, const ArkamfSplit* split,
                           const ArkamfMass* mass, ArkamfOperator* op,
                           double* gamma) {
   bool changed = true;
-  const int status = begin(discovery, mass, op, &changed);
+  const int status = arkamf_space_is_spread(&op->space)
+                         ? begin_spread(discovery, split, mass, op, &changed)
+                         : begin(discovery, mass, op, &changed);
   if (*discovery && changed) (*discovery)->follows = false;
   ARKAMF_TRY(status);
   (*discovery)->beta = split->beta;
@@ -337,6 +378,7 @@ size_t arkamf_discovery_bytes(const ArkamfDiscovery* discovery) {
          arkamf_csr_bytes(&discovery->matrix) +
          arkamf_csr_bytes(&discovery->mass) +
          arkamf_csr_bytes(&discovery->split) +
+         arkamf_division_bytes(&discovery->division) +
          vectors * discovery->matrix.rows * sizeof(double) +
          arkamf_pieces_bytes(&discovery->decomposition.pieces);
 }
@@ -348,6 +390,7 @@ void arkamf_discovery_free(ArkamfDiscovery* discovery) {
   arkamf_stripes_release(&discovery->stripes);
   arkamf_csr_release(&discovery->mass);
   arkamf_csr_release(&discovery->split);
+  arkamf_division_release(&discovery->division);
   arkamf_rows_release(&discovery->scales);
   arkamf_pieces_release(&discovery->decomposition.pieces);
   free(discovery);

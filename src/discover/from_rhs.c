@@ -1,6 +1,8 @@
 /* The split matrix that fills itself by probing fi. This file chooses the
  * steps: wide ones while fi proves affine, and else short ones. */
 
+#include "discover/from_rhs.h"
+
 #include <float.h>
 #include <math.h>
 
@@ -341,6 +343,14 @@ static void destroy(void* data) {
   free(self);
 }
 
+int arkamf_filler_create(ArkamfLog* log, ARKRhsFn fi, ArkamfFiller* filler) {
+  Filler* self = arkamf_allocate(log, 1, sizeof *self);
+  if (!self) return ARKAMF_MEM_FAIL;
+  self->fi = fi;
+  *filler = (ArkamfFiller){fill, destroy, self};
+  return ARKAMF_SUCCESS;
+}
+
 SUNMatrix SUNMatrix_AMFFromRhs(N_Vector y, ARKRhsFn fi, SUNContext sunctx) {
   if (arkamf_check_sundials() != ARKAMF_SUCCESS) return NULL;
   if (!fi) {
@@ -353,13 +363,10 @@ SUNMatrix SUNMatrix_AMFFromRhs(N_Vector y, ARKRhsFn fi, SUNContext sunctx) {
   SUNMatrix A = SUNMatrix_AMF(y, sunctx);
   if (!A) return NULL;
   ArkamfOperator* op = arkamf_split(A)->op;
-  Filler* filler = arkamf_allocate(&op->space.log, 1, sizeof *filler);
-  if (!filler) {
+  if (arkamf_filler_create(&op->space.log, fi, &op->filler) != ARKAMF_SUCCESS) {
     SUNMatDestroy(A);
     return NULL;
   }
-  filler->fi = fi;
   op->origin = ARKAMF_FROM_RHS;
-  op->filler = (ArkamfFiller){fill, destroy, filler};
   return A;
 }

@@ -97,10 +97,14 @@ static Sample take_sample(const Sharing* sharing, int a, size_t row) {
   Sample sample = {0};
   if (row == SIZE_MAX) return sample;
   sample.species = (double)arkamf_species_of(&pieces->grid, row);
-  for (int k = -axis->reach; k <= axis->reach; k++)
+  for (int k = -axis->reach; k <= axis->reach; k++) {
+    /* An entry that passes over ghost cells votes for its true neighbour. */
+    const int passed = abs(k) > axis->leap ? axis->leap : 0;
+    const int step = k < 0 ? k + passed : k - passed;
     if (k)
-      sample.stencil[ARKAMF_FOUND_REACH + k] =
+      sample.stencil[ARKAMF_FOUND_REACH + step] +=
           arkamf_piece_stencil(axis, row)[k];
+  }
   return sample;
 }
 
@@ -136,6 +140,9 @@ static Gap gap_along(const ArkamfPieces* pieces, const Species* species,
   for (int k = -axis->reach; k <= axis->reach; k++) {
     const double usual = species->neighbour[a][ARKAMF_FOUND_REACH + k].weight;
     if (usual == 0 || arkamf_piece_stencil(axis, row)[k] != 0) continue;
+    const int far = k < 0 ? k - axis->leap : k + axis->leap;
+    if (abs(far) <= axis->reach && arkamf_piece_stencil(axis, row)[far] != 0)
+      continue;
     const size_t other = arkamf_piece_neighbour(pieces, row, a, k);
     const bool inside = other != SIZE_MAX;
     /* A link that runs one way is upwinding, not a boundary. */
@@ -238,7 +245,7 @@ static void learn_multiple(const Sharing* sharing, size_t row) {
   while (a < ARKAMF_MAX_AXES - 1 && !gap[a].step) a++;
   double left = pieces->diagonal[row];
   if (species->lowest < species->highest) {
-    const int reach = pieces->axis[a].reach;
+    const int reach = pieces->axis[a].reach - pieces->axis[a].leap;
     const size_t inner = arkamf_piece_neighbour(
         pieces, row, a, gap[a].step < 0 ? reach : -reach);
     if (inner == SIZE_MAX || sharing->kind[inner] != COMPLETE) return;

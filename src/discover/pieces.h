@@ -23,6 +23,7 @@ typedef struct {
   int reach; /* 0: no entry lies along this axis */
   bool periodic;
   int ghosts; /* layers at each end, within which periodic lines close up */
+  int leap;   /* ghost cells that an entry to another rank passes over */
   double lightest; /* the least magnitude of an entry */
   double* weights;
   ArkamfBuffer buffer;

@@ -47,7 +47,7 @@ int arkamf_linsol_require(SUNLinearSolver S, const char* caller,
 
 int arkamf_linsol_agree_to_attach(ArkamfLinsol* linsol, int status) {
   const ArkamfDistribution* ranks = &linsol->solver.op->space.distribution;
-  if (!ranks->ops || linsol->solver.op->grid.axes == 0) return status;
+  if (ranks->ranks == 0) return status;
   return ranks->ops->agree(ranks->data, &linsol->log, status);
 }
 
@@ -245,7 +245,9 @@ static int amf_set_preconditioner(SUNLinearSolver S, void* data,
                                   SUNPSetupFn setup, SUNPSolveFn solve) {
   ArkamfLinsol* linsol = content(S);
   if (setup || solve || linsol->lone.service != ARKAMF_SERVES_MASS) return 0;
-  return arkamf_mass_solves_attach(&linsol->lone.mass, &linsol->log, data)
+  return arkamf_linsol_agree_to_attach(
+             linsol,
+             arkamf_mass_solves_attach(&linsol->lone.mass, &linsol->log, data))
              ? SUNLS_QRSOL_FAIL
              : 0;
 }

@@ -31,6 +31,7 @@ static void warn_of_units(ArkamfLumping* lumping, ArkamfLog* log,
   double mean = 0;
   for (size_t u = 0; u < space->size; u++)
     mean += fabs(lumping->masses[u]) / space->global_size;
+  mean = arkamf_reduce(space, ARKAMF_REDUCE_SUM, mean);
   if (lumping->warned || !(mean < SMALL_MASS) ||
       arkamf_residual_weights(arkode_mem) != arkamf_error_weights(arkode_mem))
     return;
@@ -49,7 +50,7 @@ int arkamf_lumping_update(ArkamfLumping* lumping, ArkamfLog* log,
   if (starting)
     ARKAMF_TRY(
         arkamf_agree(space, read_has_mass(&space->log, arkode_mem, &has_mass)));
-  if (!has_mass || arkamf_space_is_spread(space)) return ARKAMF_SUCCESS;
+  if (!has_mass) return ARKAMF_SUCCESS;
   ARKAMF_TRY(arkamf_clone_once(space, lumping->displaced, &lumping->ones));
   ARKAMF_TRY(arkamf_clone_once(space, lumping->displaced, &lumping->image));
   N_VConst(1, lumping->ones);

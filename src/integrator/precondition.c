@@ -73,7 +73,7 @@ static int refresh(Preconditioner* self) {
   ArkamfSplit* split = arkamf_split(self->matrix);
   *split = (ArkamfSplit){.alpha = 1, .beta = -now.gamma, .op = split->op};
   /* Parts of callbacks cannot take a mass, and still precondition. */
-  const ArkamfMass mass = {.lumped = arkamf_operator_has_entries(split->op)
+  const ArkamfMass mass = {.lumped = arkamf_operator_lists_rows(split->op)
                                          ? self->lumping.masses
                                          : NULL};
   ARKAMF_TRY(arkamf_linsol_setup(linsol, self->matrix, &mass, false));

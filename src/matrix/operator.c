@@ -69,18 +69,35 @@ int arkamf_require_same(ArkamfSpace* space, const char* name, int value) {
                      name, -range[0], range[1]);
 }
 
+// NOLINTNEXTLINE(misc-no-recursion): a lender has none itself.
 void arkamf_operator_release(ArkamfOperator* op) {
   if (!op || --op->references > 0) return;
   if (op->filler.destroy) op->filler.destroy(op->filler.data);
   arkamf_operator_truncate(op, 0);
   arkamf_part_destroy(op->rest);
   const ArkamfDistribution* ranks = &op->space.distribution;
-  if (ranks->ops) ranks->ops->destroy(ranks->data);
+  if (ranks->ops && !op->lender) ranks->ops->destroy(ranks->data);
+  arkamf_operator_release(op->lender);
   arkamf_mask_release(&op->mask);
   free(op->box.inside);
   free(op->space.copies);
   free(op->parts);
   free(op);
+}
+
+void arkamf_operator_borrow_blocks(ArkamfOperator* op, ArkamfOperator* lender) {
+  if (op->lender == lender) return;
+  arkamf_operator_truncate(op, 0);
+  arkamf_part_destroy(op->rest);
+  op->rest = NULL;
+  arkamf_operator_release(op->lender);
+  lender->references++;
+  op->lender = lender;
+  op->space.distribution = lender->space.distribution;
+  op->grid = lender->grid;
+  op->grid_is_given = true;
+  op->mask = lender->mask;
+  op->mask.buffer = (ArkamfBuffer){0};
 }
 
 int arkamf_operator_append(ArkamfOperator* op, ArkamfPart* part) {

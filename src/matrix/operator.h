@@ -89,6 +89,7 @@ struct ArkamfOperator {
   double overlap;
   ArkamfFiller filler;
   ArkamfGuide guide;
+  ArkamfOperator* lender; /* whose ranks, grid and mask it has; or NULL */
 };
 
 /* An operator with no parts, for vectors like y. Failures go to log. */
@@ -96,6 +97,10 @@ int arkamf_operator_create(ArkamfLog* log, N_Vector y, ArkamfOperator** op);
 
 /* Drops one reference. Accepts NULL. */
 void arkamf_operator_release(ArkamfOperator* op);
+
+/* Has op, which is for the same spread vectors, share the lender's blocks. If
+ * it had others, it loses its parts. */
+void arkamf_operator_borrow_blocks(ArkamfOperator* op, ArkamfOperator* lender);
 
 static inline bool arkamf_operator_probes(const ArkamfOperator* op) {
   return op->origin == ARKAMF_FROM_RHS;

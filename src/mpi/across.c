@@ -3,6 +3,7 @@
 #include "mpi/boxed.h"
 #include "mpi/crossing.h"
 #include "mpi/frame.h"
+#include "mpi/padded.h"
 
 /* Adds the weights of a cell, at a point of its line, that leave the block. */
 static int list_cell(ArkamfSpace* space, const ArkamfLinesInput* input,
@@ -53,6 +54,8 @@ int arkamf_across_set_lines(ArkamfSpace* space, ArkamfPart** part,
   if (status == ARKAMF_SUCCESS)
     status = arkamf_partition_of(space)->cell_of
                  ? arkamf_boxed_set(space, part, input)
+             : arkamf_partition_of(space)->layers
+                 ? arkamf_padded_set(space, part, input)
                  : arkamf_crossing_set(space, part, input);
   if (status == ARKAMF_SUCCESS)
     (*part)->outer = outer;

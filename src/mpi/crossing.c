@@ -177,6 +177,7 @@ static void describe(const ArkamfPart* part, FILE* file) {
   (void)fprintf(file, ", %sacross %d ranks",
                 self->faces.periodic ? "periodic " : "",
                 arkamf_faces_chain(&self->faces)->count);
+  if (self->faces.layers) (void)fputs(", past ghost cells", file);
 }
 
 /* The couplings, the loads and the ghosts. */
@@ -215,6 +216,11 @@ static const ArkamfPartOps crossing_ops = {.apply = apply,
                                            .bytes = bytes,
                                            .destroy = destroy};
 
+/* In a tip's stencil, for ghost j on its side; it may lie past the stencil. */
+static size_t weight_number(const ArkamfFaces* faces, size_t tip, size_t j) {
+  return (tip < faces->reach ? j : 3 * faces->reach + j) - tip;
+}
+
 /* Keeps the weights that L_own cuts off at a tip. */
 static void store_couplings(CrossingPart* self, const ArkamfLinesInput* input,
                             size_t tip) {
@@ -226,12 +232,42 @@ static void store_couplings(CrossingPart* self, const ArkamfLinesInput* input,
     const size_t stencil =
         input->species ? u / input->species_stride % input->species : u;
     for (size_t j = 0; j < reach; j++) {
-      const size_t k = (tip < reach ? j : 3 * reach + j) - tip;
+      const size_t k = weight_number(faces, tip, j);
       if (k <= 2 * reach)
         coupling_of(self, tip, j)[line] =
             input->weights[stencil * (2 * reach + 1) + k];
     }
   }
+}
+
+static int set_own(CrossingPart* self, const ArkamfLinesInput* cut) {
+  ARKAMF_TRY(arkamf_lines_set(self->part.space, &self->part.own, cut));
+  return arkamf_spikes_create(&self->spikes, &self->faces, self->part.own, cut);
+}
+
+/* Lines that end short of the block's ends are cut off by weights of zero. */
+static int set_own_within_layers(CrossingPart* self, ArkamfLinesInput cut) {
+  const ArkamfFaces* faces = &self->faces;
+  ArkamfSpace* space = self->part.space;
+  const size_t width = 2 * faces->reach + 1;
+  double* weights =
+      arkamf_allocate(&space->log, space->size, width * sizeof(double));
+  if (!weights) return ARKAMF_MEM_FAIL;
+  memcpy(weights, cut.weights, space->size * width * sizeof(double));
+  for (size_t tip = 0; tip < 2 * faces->reach; tip++)
+    for (size_t line = 0; line < faces->lines; line++) {
+      double* stencil =
+          weights + width * arkamf_faces_unknown(faces, line,
+                                                 arkamf_tip_point(faces, tip));
+      for (size_t j = 0; j < faces->reach; j++)
+        if (weight_number(faces, tip, j) < width)
+          stencil[weight_number(faces, tip, j)] = 0;
+    }
+  cut.weights = weights;
+  cut.ghosts = 0;
+  const int status = set_own(self, &cut);
+  free(weights);
+  return status;
 }
 
 static int fill(CrossingPart* self, const ArkamfLinesInput* input) {
@@ -241,8 +277,8 @@ static int fill(CrossingPart* self, const ArkamfLinesInput* input) {
   ArkamfLinesInput cut = *input;
   if (arkamf_faces_open(faces, 0)) cut.lower = ARKAMF_DIRICHLET;
   if (arkamf_faces_open(faces, 1)) cut.upper = ARKAMF_DIRICHLET;
-  ARKAMF_TRY(arkamf_lines_set(space, &self->part.own, &cut));
-  ARKAMF_TRY(arkamf_spikes_create(&self->spikes, faces, self->part.own, &cut));
+  ARKAMF_TRY(faces->layers ? set_own_within_layers(self, cut)
+                           : set_own(self, &cut));
   self->part.cut = &cut_ops;
   self->part.norm = self->part.own->norm;
 

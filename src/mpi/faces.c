@@ -16,17 +16,19 @@ int arkamf_faces_create(ArkamfSpace* space, const ArkamfLinesInput* input,
                          .points = input->points,
                          .inner = input->inner,
                          .reach = (size_t)input->reach,
+                         .layers = input->ghosts,
                          .lines = input->outer * input->inner};
   /* A mirror at the grid's edge reaches one point further in. */
   const bool mirrored =
       (input->lower == ARKAMF_MIRROR && !arkamf_faces_open(faces, 0)) ||
       (input->upper == ARKAMF_MIRROR && !arkamf_faces_open(faces, 1));
-  if (faces->points < faces->reach + mirrored)
+  const size_t points = faces->points - 2 * faces->layers;
+  if (points < faces->reach + mirrored)
     return ARKAMF_FAIL(&space->log, ARKAMF_UNSUPPORTED,
                        "The block is too thin: it has %zu points along axis "
                        "%d, and a stencil of width %zu needs %zu%s. Use fewer "
                        "ranks along that axis.",
-                       faces->points, faces->axis, 2 * faces->reach + 1,
+                       points, faces->axis, 2 * faces->reach + 1,
                        faces->reach + mirrored, mirrored ? " at a mirror" : "");
   /* The longest message has 8 r^2 values a line. */
   if (4 * buffer_size(faces) > INT_MAX)

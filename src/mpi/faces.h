@@ -12,6 +12,7 @@ typedef struct {
   int axis;
   bool periodic;
   size_t outer, points, inner, reach;
+  size_t layers;           /* points at each end that the lines pass over */
   size_t lines;            /* line number outer * inner + column */
   double *sent, *received; /* room for 2 r^2 values a line */
 } ArkamfFaces;
@@ -41,7 +42,9 @@ static inline bool arkamf_faces_open(const ArkamfFaces* faces, size_t side) {
 }
 
 static inline size_t arkamf_tip_point(const ArkamfFaces* faces, size_t tip) {
-  return tip < faces->reach ? tip : faces->points + tip - 2 * faces->reach;
+  return tip < faces->reach
+             ? faces->layers + tip
+             : faces->points - faces->layers + tip - 2 * faces->reach;
 }
 
 static inline size_t arkamf_faces_unknown(const ArkamfFaces* faces, size_t line,

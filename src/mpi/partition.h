@@ -26,7 +26,8 @@ typedef struct {
   int rank;
   ArkamfGrid block; /* this rank's */
   ARKAMFLayout layout;
-  int axes; /* that have a chain */
+  size_t layers; /* of ghost cells on each side, which count as its points */
+  int axes;      /* that have a chain */
   ArkamfChain chain[ARKAMF_MAX_AXES];
   /* The atlas: axis after axis, where each block starts and the last ends; and
    * the rank of each block, with axis 0 fastest. */

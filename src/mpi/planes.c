@@ -70,6 +70,8 @@ int arkamf_planes_survey(const ArkamfProbe* probe, ArkamfPieces* pieces) {
     axis->reach =
         (int)arkamf_reduce(probe->space, ARKAMF_REDUCE_MAX, axis->reach);
     axis->periodic = arkamf_anywhere(probe->space, axis->periodic);
+    const int leap = 2 * (int)arkamf_partition_of(probe->space)->layers;
+    axis->leap = axis->reach > leap ? leap : 0;
     ARKAMF_TRY(status);
   }
   return ARKAMF_SUCCESS;

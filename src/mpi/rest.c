@@ -4,6 +4,7 @@
 
 #include "base/compat.h"
 #include "mpi/bordered.h"
+#include "mpi/padded.h"
 #include "mpi/sites.h"
 #include "parts/sparse.h"
 
@@ -78,6 +79,7 @@ static int read_rows(ArkamfSpace* space, SUNMatrix L, ArkamfBlockRows* rows) {
 }
 
 int arkamf_rest_set(ArkamfSpace* space, ArkamfPart** part, SUNMatrix L) {
+  ARKAMF_TRY(arkamf_require_no_layers(space, "A rest"));
   ArkamfBlockRows rows = {0};
   int status = read_rows(space, L, &rows);
   status = arkamf_outer_resolve(space, &rows.outer, status);

@@ -8,6 +8,7 @@
 #include "mpi/gathered.h"
 #include "mpi/halo.h"
 #include "mpi/inside.h"
+#include "mpi/padded.h"
 #include "mpi/probing.h"
 #include "mpi/rest.h"
 #include "mpi/sites.h"
@@ -63,6 +64,21 @@ typedef struct {
   ARKAMFLayout layout;
 } Block;
 
+/* With ghost cells, if they account for the length of the vector. */
+static int make_grid(ArkamfLog* log, const ArkamfOperator* op,
+                     const Block* block, ArkamfGrid* grid, size_t* layers) {
+  const size_t cells = arkamf_block_cells(op);
+  *layers = op->box.inside ? 0
+                           : arkamf_count_layers(cells, block->axes,
+                                                 block->points, block->species);
+  sunindextype padded[ARKAMF_MAX_AXES] = {0};
+  for (int a = 0; *layers > 0 && a < block->axes; a++)
+    padded[a] = block->points[a] + 2 * (sunindextype)*layers;
+  return arkamf_grid_make(log, cells, block->axes,
+                          *layers ? padded : block->points, block->species,
+                          block->layout, grid);
+}
+
 /* Until all ranks have succeeded, they work in a space that is not the
  * matrix's: a rank may have none. */
 static int spread(ArkamfSpace* space, const ArkamfSplit* split,
@@ -72,10 +88,11 @@ static int spread(ArkamfSpace* space, const ArkamfSplit* split,
   space->global_size = op->space.global_size;
   ArkamfGrid grid;
   ARKAMF_TRY(arkamf_require_same(space, "use of a mask", !!op->box.inside));
-  ARKAMF_TRY(arkamf_agree(
-      space,
-      arkamf_grid_make(&space->log, arkamf_block_cells(op), block->axes,
-                       block->points, block->species, block->layout, &grid)));
+  size_t layers = 0;
+  ARKAMF_TRY(
+      arkamf_agree(space, make_grid(&space->log, op, block, &grid, &layers)));
+  ARKAMF_TRY(arkamf_require_same(space, "number of layers of ghost cells",
+                                 (int)layers));
   ARKAMF_TRY(arkamf_require_same(space, "number of axes", block->axes));
   ARKAMF_TRY(arkamf_require_same(space, "number of species", block->species));
   ARKAMF_TRY(arkamf_require_same(space, "layout", (int)block->layout));
@@ -83,7 +100,7 @@ static int spread(ArkamfSpace* space, const ArkamfSplit* split,
   ARKAMF_TRY(
       arkamf_require_same(space, "use of probing", arkamf_operator_probes(op)));
   if (op->box.inside) ARKAMF_TRY(arkamf_inside_number(space, op, &grid));
-  ARKAMF_TRY(arkamf_partition_link(space, &grid, block->offsets));
+  ARKAMF_TRY(arkamf_padded_link(space, &grid, layers, block->offsets));
   ARKAMF_TRY(arkamf_atlas_make(space));
 
   ArkamfPartition* kept = arkamf_allocate(&space->log, 1, sizeof *kept);

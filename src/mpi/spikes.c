@@ -73,7 +73,7 @@ static size_t depth_of(const ArkamfSpikes* spikes, const double* spike,
   const size_t length = faces->points * stride;
   const size_t own = arkamf_tip_point(faces, tip) * stride;
   size_t depth = faces->points;
-  for (; depth > faces->reach; depth--) {
+  for (; depth > faces->reach + faces->layers; depth--) {
     const size_t point = tip < faces->reach ? depth - 1 : faces->points - depth;
     for (const double* row = spike; row < spike + spikes->size; row += length)
       for (size_t column = 0; column < stride; column++)
@@ -120,7 +120,8 @@ bool arkamf_spikes_cross(const ArkamfSpikes* spikes, int slot) {
   const ArkamfFaces* faces = spikes->faces;
   const size_t* depth = spikes->depth[slot];
   return arkamf_faces_open(faces, 0) && arkamf_faces_open(faces, 1) &&
-         arkamf_max(depth[0], depth[1]) + faces->reach > faces->points;
+         arkamf_max(depth[0], depth[1]) + faces->reach + faces->layers >
+             faces->points;
 }
 
 typedef struct {

@@ -93,13 +93,12 @@ static void change_operator(ArkamfSolver* solver, ArkamfOperator* op) {
 
 static int assemble_split(ArkamfSolver* solver, const ArkamfSplit* split,
                           const ArkamfMass* mass) {
-  if (!arkamf_operator_has_entries(split->op))
-    return ARKAMF_FAIL(&solver->op->space.log, ARKAMF_UNSUPPORTED,
-                       "A mass matrix needs the entries of the split matrix, "
-                       "which %s. Divide fe and fi by the mass instead.",
-                       arkamf_space_is_spread(&split->op->space)
-                           ? "is spread over ranks"
-                           : "has a part of callbacks");
+  if (!arkamf_space_is_spread(&split->op->space) &&
+      !arkamf_operator_has_entries(split->op))
+    return ARKAMF_FAIL(
+        &solver->op->space.log, ARKAMF_UNSUPPORTED,
+        "A mass matrix needs the entries of the split matrix, "
+        "which has a part of callbacks. Divide fe and fi by the mass instead.");
   solver->alpha = 1;
   return arkamf_discover_split(&solver->discovery, split, mass, solver->own,
                                &solver->gamma);
@@ -116,6 +115,10 @@ static int take_split(ArkamfSolver* solver, const ArkamfSplit* split,
     hold(solver, split->op);
     arkamf_discovery_free(solver->discovery);
     solver->discovery = NULL;
+  }
+  if (assembles && arkamf_space_is_spread(&split->op->space)) {
+    ARKAMF_TRY(arkamf_operator_require_blocks(split->op));
+    arkamf_operator_borrow_blocks(solver->own, split->op);
   }
   if (assembles != (solver->op == solver->own))
     change_operator(solver, assembles ? solver->own : solver->split);

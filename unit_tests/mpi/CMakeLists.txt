@@ -22,7 +22,7 @@ function(arkamf_add_mpi_run name)
 endfunction()
 set(launcher ${MPIEXEC_EXECUTABLE} ${MPIEXEC_NUMPROC_FLAG})
 
-add_library(mpi_pair STATIC medium.c pair.c run.c)
+add_library(mpi_pair STATIC masses.c medium.c pair.c run.c)
 target_link_libraries(mpi_pair PUBLIC test_support SUNDIALS::nvecmanyvector)
 
 if(ARKAMF_ENABLE_FORTRAN)
@@ -55,6 +55,8 @@ arkamf_add_mpi_test(mpi_errors 3)
 arkamf_add_mpi_test(mpi_reaction 3)
 arkamf_add_mpi_test(mpi_messages 2 7 8)
 arkamf_add_mpi_test(mpi_pieces 3)
+arkamf_add_mpi_test(mpi_ghosts 1 2 6)
+arkamf_add_mpi_test(mpi_mass 1 3)
 arkamf_add_mpi_test(mpi_totals 3)
 target_link_libraries(test_mpi_totals PRIVATE test_box)
 

@@ -4,7 +4,7 @@
 #ifndef ARKAMF_TEST_MPI_RUN_H
 #define ARKAMF_TEST_MPI_RUN_H
 
-#include "pair.h"
+#include "masses.h"
 
 typedef enum { BY_HAND, PROBED } Filling;
 enum { TO_TOLERANCE = -1, PRECONDITIONED = -2 };
@@ -19,18 +19,24 @@ struct Run {
   void (*extra)(const Model* model, double t, const double* y, double* ydot);
   bool nonlinear;
   bool own_newton; /* SUNNonlinSol_AMF */
+  Mass mass;
+  /* Of ghost cells in a block's vector. fi fills them, and gives them a slope
+   * of zero or, if they move, that of the cells that they stand for. */
+  int layers;
+  bool ghosts_move;
   /* On the last rank, fi's call of this number returns failure; 0 for none. */
   long failing_call;
   int failure;
 
   /* Results. */
   long calls, sweeps;
-  char message[640];
+  char message[640], split[1024];
 
   const Pair* pair;
   const Side* side;
   N_Vector state, slope;
   ARKAMFReaction reaction;
+  Masses masses;
 };
 
 /* Takes four steps of LIRK3 from side->y, in place. Returns ARKODE's flag, or

@@ -19,7 +19,7 @@ void* __wrap_aligned_alloc(size_t alignment, size_t size);
 void __wrap_free(void* memory);
 
 void* __wrap_aligned_alloc(size_t alignment, size_t size) {
-  if (heap.watching && --heap.countdown == 0) return NULL;
+  if (heap.watching && !masses_are_cloned && --heap.countdown == 0) return NULL;
   void* memory = __real_aligned_alloc(alignment, size);
   if (heap.watching && heap.count < MOST_LIVE) heap.live[heap.count++] = memory;
   return memory;
@@ -124,11 +124,18 @@ static void in_rows_with_weights(void** state) {
                              *state);
 }
 
+static void with_a_mass_or_ghost_cells(void** state) {
+  fail_each_allocation((Run){BY_HAND, .mass = STEADY_MASS}, MANY_SERIAL,
+                       *state);
+  fail_each_allocation((Run){PROBED, .layers = 1}, ONE_ARRAY, *state);
+}
+
 int main(void) {
   const struct CMUnitTest tests[] = {
       cmocka_unit_test(in_a_matrix_built_by_hand),
       cmocka_unit_test(in_a_probed_matrix),
       cmocka_unit_test(with_vectors_in_pieces),
+      cmocka_unit_test(with_a_mass_or_ghost_cells),
       cmocka_unit_test(in_a_wide_stencil_on_a_mask),
       cmocka_unit_test(in_a_rest_by_hand),
       cmocka_unit_test(in_rows_with_weights)};
