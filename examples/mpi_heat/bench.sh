@@ -32,3 +32,14 @@ compare() {
 
 compare heat2d 1024 12 2
 compare moving3d 128 5 3
+
+# rock CUT SETTING...: against BoomerAMG, with the peer's tolerance for equal error.
+rock() {
+  local media=$ARKAMF_DEBIAN_BUILD/examples/mpi_media/mpi_media
+  [[ -x $media ]] || return 0
+  mpiexec -n 2 "$media" "cut=$1" "${@:2}" |
+    awk -v name="rock3d-cut$1" '{ printf "%-13s %-18s %s\n", "mpi", name, $0 }'
+}
+
+rock 1 amg=4.5e-5 l1=0
+rock 2 amg=3e-5

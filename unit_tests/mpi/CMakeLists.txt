@@ -76,6 +76,11 @@ if(ARKAMF_BUILD_EXAMPLES)
   arkamf_add_mpi_run(mpi_benchmark ${launcher} 2 $<TARGET_FILE:mpi_heat> 32 4 1)
   set_tests_properties(mpi_benchmark PROPERTIES
     PASS_REGULAR_EXPRESSION "ranks=2 .* error=[0-9.]+e-(09|1[0-9])")
+  if(TARGET mpi_media)
+    arkamf_add_mpi_run(mpi_media_benchmark ${launcher} 2 $<TARGET_FILE:mpi_media> size=8)
+    set_tests_properties(mpi_media_benchmark PROPERTIES
+      PASS_REGULAR_EXPRESSION "solver=amg [^\n]* error=[0-9.]+e-0[5-9]")
+  endif()
 endif()
 
 # Debian installs this example with its SUNDIALS, and it suits that one alone.
