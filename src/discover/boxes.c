@@ -1,6 +1,12 @@
-/* With the strides s < t < u, the last columns of a box lie at the offsets
- * u + t + s, u + t, u + t - s and u + s. They suggest the strides, and the rest
- * of the row must bear them out. */
+/* Reads the strides s < t < u of a grid off one row of a 27-point stencil.
+ *
+ * The last four columns of such a box lie at the offsets
+ *
+ *   u + s,   u + t - s,   u + t,   u + t + s.
+ *
+ * So s is the difference of the last two, t that of the last and the first, and
+ * u follows. The guess stands if the row has all 20 edges and corners of that
+ * box. The six faces are not asked for, as they may be zero. */
 
 #include "discover/boxes.h"
 
@@ -8,7 +14,13 @@
 
 #include "base/noise.h"
 
-enum { SAMPLED_ROWS = 64, LONGEST_ROW = 128, BOX = 27, EDGES_AND_CORNERS = 20 };
+/* Any row off the boundary shows the box, so a few suffice. */
+enum { SAMPLED_ROWS = 64 };
+
+/* Room for a box and for all species at the point. Longer rows are skipped. */
+enum { LONGEST_ROW = 128 };
+
+enum { BOX = 27, EDGES_AND_CORNERS = 20 };
 
 static bool has_entry(const ArkamfCsr* matrix, size_t row, size_t column) {
   return arkamf_csr_at(matrix, row, column) != 0;

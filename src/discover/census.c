@@ -1,5 +1,6 @@
 #include "discover/census.h"
 
+/* Four slots for each diagonal keep the searches short. */
 enum { HASH_BITS = 11, SLOTS = 1 << HASH_BITS };
 
 /* The diagonal with this offset, new if there is room, or NULL. A slot holds
@@ -19,7 +20,9 @@ static ArkamfDiagonal* look_up(ArkamfCensus* census, size_t capacity,
   return diagonal;
 }
 
-/* Reservoir sampling, which skips ahead by gaps of mean count / samples. */
+/* Keeps an even sample of the rows so far (reservoir sampling). Once it is
+ * full, a new row replaces a random one, at random gaps of mean count /
+ * samples. */
 static void sample(ArkamfDiagonal* diagonal, size_t row) {
   const size_t seen = diagonal->count;
   const size_t samples = ARKAMF_CENSUS_SAMPLES;

@@ -8,14 +8,19 @@
 #include "base/noise.h"
 #include "discover/stripes.h"
 
-enum { ARKAMF_CENSUS_DIAGONALS = 512, ARKAMF_CENSUS_SAMPLES = 128 };
+/* Four times the 125 diagonals of 27 points on three periodic axes. */
+enum { ARKAMF_CENSUS_DIAGONALS = 512 };
+
+/* Rows of each diagonal. They give a share to within about 0.04, and make the
+ * search for the grid independent of its size. */
+enum { ARKAMF_CENSUS_SAMPLES = 128 };
 
 /* The non-zero entries (row, row + offset), for an offset other than 0. */
 typedef struct {
   ptrdiff_t offset;
   size_t count, negatives;
-  double weight; /* the sum of their magnitudes */
-  size_t next_sample;
+  double weight;      /* the sum of their magnitudes */
+  size_t next_sample; /* the count at which a row is next sampled */
   sunindextype row[ARKAMF_CENSUS_SAMPLES];
 } ArkamfDiagonal;
 
@@ -36,7 +41,7 @@ int arkamf_census_take(ArkamfLog* log, const ArkamfCsr* matrix, double scale,
 int arkamf_census_take_stripes(ArkamfLog* log, const ArkamfStripes* stripes,
                                double scale, ArkamfCensus* census);
 
-/* Of the entry (row, row + offset), for the offset of a listed diagonal. */
+/* |entry (row, row + offset)|, for the offset of a listed diagonal. */
 double arkamf_census_magnitude(const ArkamfCensus* census, size_t row,
                                ptrdiff_t offset);
 

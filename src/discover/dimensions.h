@@ -6,17 +6,19 @@
 
 #include "discover/census.h"
 
-/* The longest dimension that may be taken for coupled species. */
+/* The longest dimension that may be taken for coupled species. A block of m
+ * species costs m^2 to store and m^3 to factor. */
 enum { ARKAMF_FOUND_SPECIES = 64 };
 
 /* Dimension d has the stride cut[d], and cut[d + 1] / cut[d] points. Each has
- * at least two, which bounds their number. */
+ * at least two, so a length of 64 bits has at most 64 dimensions. */
 typedef struct {
   int count;
   size_t cut[65];
 } ArkamfDimensions;
 
-/* The dimensions that put most entries near each other along just one. */
+/* Chooses the dimensions under which most entries join two near points that
+ * differ along one dimension only. */
 int arkamf_dimensions_choose(ArkamfLog* log, const ArkamfCensus* census,
                              ArkamfDimensions* dimensions);
 

@@ -1,11 +1,29 @@
+/* Input:  lines whose rows sum to zero, and the leftover d on the diagonal.
+ * Output: where it helps, lines whose columns sum to zero, and a smaller d.
+ *
+ * Advection in conservation form, -div(v u), has columns that sum to zero, and
+ * rows that sum to -div v. With the weights w of axis a, the imbalance of row i
+ * is
+ *
+ *   b_ia = sum over k != 0 of w(i, i + k) - w(i + k, i).
+ *
+ * Moving b_ia from d_i to the diagonal of those lines makes their column i sum
+ * to zero. It is done if it at least halves the growth, the sum of max(d_i, 0),
+ * and then in each row where it lessens |d_i|. */
+
 #include "discover/fluxes.h"
 
-#include "discover/census.h"
+#include "discover/sample.h"
 
+/* Enough to meet a flow that converges in a hundredth of the domain. */
 enum { SAMPLED_ROWS = 1024 };
 
 /* Growth below this share of the lines may be the noise of probing. */
 #define FAINT_GROWTH 1e-6
+
+/* An imbalance above this many times its row comes from far heavier neighbours,
+ * and would drown the row in rounding. */
+#define LARGEST_IMBALANCE 8
 
 /* For each axis, what the unknown's row sums to above its column. */
 typedef struct {
@@ -48,8 +66,7 @@ static Imbalance imbalance_at(const ArkamfPieces* pieces, size_t row,
 }
 
 static size_t sampled_row(const ArkamfPieces* pieces, size_t index) {
-  return pieces->size > SAMPLED_ROWS ? arkamf_draw(index, 0, pieces->size)
-                                     : index;
+  return arkamf_sampled_row(index, SAMPLED_ROWS, pieces->size);
 }
 
 static double off_diagonal_size(const ArkamfPieces* pieces, size_t row) {
@@ -60,7 +77,8 @@ static double off_diagonal_size(const ArkamfPieces* pieces, size_t row) {
   return size;
 }
 
-/* The columns are dear to sum, so they come last. */
+/* Whether the imbalances would halve the growth, on a sample of rows. They are
+ * costly to sum, so it first asks whether there is any growth. */
 static bool columns_explain_growth(const ArkamfPieces* pieces) {
   const size_t samples = arkamf_min(pieces->size, SAMPLED_ROWS);
   double by_rows = 0;
@@ -88,10 +106,10 @@ void arkamf_fluxes_conserve(ArkamfPieces* pieces) {
     const Imbalance imbalance =
         imbalance_at(pieces, row, is_inner(pieces, &walk));
     const double left = pieces->diagonal[row];
-    /* Rows next to a frozen or mirrored boundary conserve nothing. Nor may
-     * terms from far heavier neighbours drown a row in rounding. */
+    /* Next to a frozen or mirrored boundary the column does not sum to zero,
+     * and the move would only add to the leftover. */
     if (!(fabs(left - imbalance.total) < fabs(left)) ||
-        imbalance.size > 8 * (imbalance.row_size + fabs(left)))
+        imbalance.size > LARGEST_IMBALANCE * (imbalance.row_size + fabs(left)))
       continue;
     for (int a = 0; a < pieces->grid.axes; a++)
       if (pieces->axis[a].reach)

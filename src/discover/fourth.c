@@ -1,12 +1,21 @@
-/* Three changes make the summed lines good factors.
+/* Makes good factors of the summed lines of a fourth-order operator.
+ *
+ * Input:  the lines of each axis, and the reaction at each point.
+ * Output: both, changed in three ways. They need not add up to L, since the
+ *         residual of a wide stencil does not use them.
  *
  * 1. A mild decay at the points is shared among the lines, which spares a
  *    factor.
  * 2. Where the fourth-order term is alike on all lines of an axis, their mean
  *    stands for each. It is factored once, and stays in the cache.
- * 3. A second-order term that concentrates is cut off at zero. L holds it in
- *    check by its other directions, but a line along an interface does not, and
- *    its factor would be singular at long steps. */
+ * 3. A second-order term with a negative coefficient is removed. Towards one
+ *    side of a row with the weights w_k, that coefficient is
+ *
+ *      c = sum over k > 0 of k^2 w_k,
+ *
+ *    which is 0 for the fourth difference. If c < 0, w_1 gains -c. In L the
+ *    other directions hold such a term in check, but on a line along an
+ *    interface nothing does, and its factor would be singular at long steps. */
 
 #include "discover/fourth.h"
 
@@ -17,12 +26,14 @@
 /* Lines are alike if their outermost weights are within this share of the
  * mean's. A mean took a third more sweeps than own lines, each far cheaper. */
 #define ALIKE 0.3
-/* A decay is mild if it is nowhere so many times its mean. */
+/* A decay is mild if it is nowhere so many times its mean. A sharper one keeps
+ * its own factor, since step 2 would smear it over all lines. */
 #define MILD 4.0
-/* What sums to less than this share of its size is left by fluxes. */
+/* If the reaction sums to less than this share of its absolute sum, it is no
+ * reaction but a remainder of fluxes, which cancel over the grid. */
 #define BALANCED 1e-3
 
-/* Returns whether a point part is still needed. */
+/* Step 1. Returns whether a point part is still needed. */
 static bool share_decay(const ArkamfPieces* pieces) {
   if (pieces->grid.species > 1) return true;
   double sum = 0;
@@ -45,10 +56,9 @@ static bool share_decay(const ArkamfPieces* pieces) {
   return false;
 }
 
-/* The second-order coefficient towards one side of a row: the second moment of
- * its weights there. A boundary would distort that, so it is taken from the
- * nearest complete stencil. The row k points on is to[k] further, unless that
- * is PTRDIFF_MAX. */
+/* The coefficient c towards one side of a row. A boundary would distort that,
+ * so it is taken from the nearest complete stencil. The row k points on is
+ * to[k] further, unless that is PTRDIFF_MAX. */
 static double diffusivity(const ArkamfAxisPiece* axis, size_t row,
                           const ptrdiff_t* to, ptrdiff_t side) {
   const int reach = axis->reach;
@@ -64,7 +74,8 @@ static double diffusivity(const ArkamfAxisPiece* axis, size_t row,
   return 0;
 }
 
-/* The columns keep their sums, so the lines keep the totals that they kept. */
+/* Step 3. What a neighbour's weight gains, that neighbour's diagonal loses. So
+ * the columns keep their sums, and the lines conserve what they did before. */
 static void cut_off_concentration(const ArkamfPieces* pieces, int a) {
   const ArkamfAxisPiece* axis = &pieces->axis[a];
   ptrdiff_t offsets[2 * ARKAMF_FOUND_REACH + 1] = {0};
@@ -89,8 +100,9 @@ static void cut_off_concentration(const ArkamfPieces* pieces, int a) {
 
 typedef enum { ADD_UP, COMPARE, REPLACE } Visit;
 
-/* Takes each stencil of an axis to that of the mean line, an array
- * [points][species]. Frozen rows stay out. Returns false if one is unlike. */
+/* Adds each stencil of an axis to that of the mean line, compares the two, or
+ * replaces it by that. The mean line is an array [points][species]. Frozen rows
+ * stay out. Returns false if a stencil is unlike the mean. */
 static inline bool visit_lines(const ArkamfPieces* pieces, int a, Visit visit,
                                double* mean, double* count) {
   const ArkamfGrid* grid = &pieces->grid;

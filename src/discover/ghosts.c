@@ -1,12 +1,24 @@
+/* A program may store g layers of ghost cells at each end of a periodic axis of
+ * n points, and fill them from the inner cells before it reads them. Its
+ * Jacobian then shows two signs, and both must give the same g:
+ *
+ * - no row depends on the g outermost points of either end;
+ * - point g depends on point n - 1 - g, or the reverse, and no pair further out
+ *   does so. */
+
 #include "discover/ghosts.h"
 
 #include "base/noise.h"
 
-enum { SAMPLED_LINES = 32, MOST_GHOSTS = 16 };
+/* All lines have the same ghosts, so a few suffice even if some are frozen. */
+enum { SAMPLED_LINES = 32 };
+
+/* Well above the reach of any line; it bounds the rows that are read. */
+enum { MOST_GHOSTS = 16 };
 
 /* What the rows near the ends of some lines read along them. */
 typedef struct {
-  size_t unread; /* layers at both ends */
+  size_t unread; /* layers at both ends that no row depends on */
   size_t inside; /* the outermost layer with a row that reads the other end */
 } Reading;
 

@@ -6,9 +6,8 @@
 #include "matrix/grid.h"
 #include "parts/csr.h"
 
-/* How many layers at each end of an axis no row reads, while the lines close up
- * between them; else 0. A guess from some lines, which only speed depends on.
- */
+/* The number of layers at each end of an axis, or 0. This is a guess from some
+ * lines, which only speed depends on. */
 int arkamf_ghosts_count(const ArkamfCsr* matrix, const ArkamfGrid* grid,
                         int axis);
 

@@ -1,3 +1,13 @@
+/* Says which dimensions of the vector are axes, and which holds the species.
+ *
+ * Input:  the entries of an operator, off its diagonal.
+ * Output: a grid of up to three axes, with species; or none.
+ *
+ * census.c counts the entries on each diagonal, and dimensions.c cuts the
+ * vector into dimensions. Here each dimension is judged by the entries along
+ * it. Those of an axis join near neighbours, while any two species may be
+ * coupled. */
+
 #include "discover/layout.h"
 
 #include <string.h>
@@ -8,11 +18,29 @@
 /* Up to this length, the pattern cannot tell an axis from species. */
 enum { THIN = 8 };
 
+/* Along an axis, at least the first share of the entries join adjacent points,
+ * and at most the second are out of the lines' reach. Lines that reach three
+ * points have a third adjacent, and nine fully coupled species less than that.
+ */
+#define LEAST_ADJACENT 0.3
+#define MOST_BEYOND_REACH 0.15
+
+/* In diffusion, distant points weigh less than this share of adjacent ones: the
+ * fourth-order stencil has 1/16. */
+#define MOST_DISTANT 0.25
+
+/* Two weights count as equal within the error of difference quotients. */
+#define EQUAL_WEIGHTS 1e-6
+
+/* A grid must explain this share of the entries. Of a 27-point stencil, the
+ * axes explain 6 in 26. */
+#define LEAST_EXPLAINED 0.1
+
 /* The entries along one dimension. */
 typedef struct {
-  double count, adjacent, beyond_reach;
-  bool wraps, negative;              /* some adjacent entry */
-  double forward, backward, distant; /* weights */
+  double count, adjacent, beyond_reach; /* numbers of entries */
+  bool wraps, negative;                 /* some adjacent entry does, or is */
+  double forward, backward, distant;    /* sums of magnitudes */
 } Traffic;
 
 static Traffic traffic_along(const ArkamfCensus* census, size_t stride,
@@ -32,7 +60,9 @@ static Traffic traffic_along(const ArkamfCensus* census, size_t stride,
       continue;
     }
     traffic.adjacent += count;
-    /* On a periodic line, the other entries of a diagonal are mixed terms. */
+    /* A diagonal may also hold entries off this dimension, such as mixed terms
+     * at a periodic end. Negative entries count only if they outnumber those.
+     */
     traffic.negative |=
         (double)diagonal->negatives > (double)diagonal->count - count;
     traffic.wraps |= diagonal->offset != (ptrdiff_t)stride &&
@@ -43,42 +73,46 @@ static Traffic traffic_along(const ArkamfCensus* census, size_t stride,
   return traffic;
 }
 
-/* A short dimension is an axis only if it looks like diffusion. Either reading
- * gives a true split; blocks pivot, and so are the safer one. */
+/* A short dimension is an axis only if it looks like diffusion. The parts add
+ * up to L either way, but blocks are factored with pivoting and lines are not,
+ * so in doubt it is species. */
 static bool is_axis(const Traffic* traffic, size_t points) {
   if (traffic->count == 0) return false;
   if (points > ARKAMF_FOUND_SPECIES) return true;
   if (points > THIN)
-    return traffic->adjacent >= 0.3 * traffic->count &&
-           traffic->beyond_reach <= 0.15 * traffic->count;
+    return traffic->adjacent >= LEAST_ADJACENT * traffic->count &&
+           traffic->beyond_reach <= MOST_BEYOND_REACH * traffic->count;
   const double adjacent = traffic->forward + traffic->backward;
-  if (traffic->negative || traffic->distant > adjacent / 4) return false;
-  const bool full = points == 2 || (points == 3 && traffic->wraps);
-  return !full || fabs(traffic->forward - traffic->backward) <= 1e-6 * adjacent;
+  if (traffic->negative || traffic->distant > MOST_DISTANT * adjacent)
+    return false;
+  const bool all_touch = points == 2 || (points == 3 && traffic->wraps);
+  return !all_touch ||
+         fabs(traffic->forward - traffic->backward) <= EQUAL_WEIGHTS * adjacent;
 }
 
-/* Whether no entry leaves the blocks of this size along the diagonal. */
-static bool is_block_diagonal(const ArkamfCensus* census, size_t block) {
+/* Whether the vector falls into runs of this length that no entry joins. */
+static bool falls_apart(const ArkamfCensus* census, size_t run) {
   for (size_t d = 0; d < census->count; d++) {
     const ptrdiff_t offset = census->diagonal[d].offset;
-    const ArkamfSpan inside = arkamf_diagonal_rows(block, offset);
-    for (size_t first = 0; first < census->rows; first += block)
+    const ArkamfSpan inside = arkamf_diagonal_rows(run, offset);
+    for (size_t first = 0; first < census->rows; first += run)
       for (size_t row = offset < 0 ? 0 : inside.end;
-           row < (offset < 0 ? inside.first : block); row++)
+           row < (offset < 0 ? inside.first : run); row++)
         if (arkamf_census_magnitude(census, first + row, offset) != 0)
           return false;
   }
   return true;
 }
 
-/* Blocked species that are not coupled leave no entries of their own, only gaps
- * in the last axis. */
+/* Species that are stored one after another and are not coupled have no
+ * entries between them. So they were taken for one long last axis, whose lines
+ * break off where a species ends. */
 static void detach_species(const ArkamfCensus* census, ArkamfGrid* grid) {
   const int last = grid->axes - 1;
   const size_t points = grid->points[last];
   for (size_t species = arkamf_min(points / 2, ARKAMF_FOUND_SPECIES);
        species > 1; species--) {
-    if (points % species || !is_block_diagonal(census, census->rows / species))
+    if (points % species || !falls_apart(census, census->rows / species))
       continue;
     grid->points[last] /= species;
     grid->species = species;
@@ -87,7 +121,7 @@ static void detach_species(const ArkamfCensus* census, ArkamfGrid* grid) {
   }
 }
 
-/* Joins neighbours that are both species. */
+/* Makes one dimension of two adjacent ones that are both not axes. */
 static void join_species(ArkamfDimensions* dimensions, bool* axis) {
   size_t* cut = dimensions->cut;
   for (int d = dimensions->count - 1; d > 0; d--) {
@@ -100,8 +134,9 @@ static void join_species(ArkamfDimensions* dimensions, bool* axis) {
   }
 }
 
-/* The dimension of the species, or -1: of those that are no axis, or else of
- * too many axes, the shortest. Blocks need species that come first or last. */
+/* The dimension of the species, or -1. It is the first or the last if that is
+ * no axis, since blocks need their species there. Failing that, if there are
+ * more dimensions than a grid has axes, it is any. The shortest wins. */
 static int pick_species(const ArkamfDimensions* dimensions, const bool* axis) {
   const int count = dimensions->count;
   int picked = -1;
@@ -132,9 +167,8 @@ static ArkamfGrid name_dimensions(const ArkamfCensus* census,
   join_species(dimensions, axis);
   const int species = pick_species(dimensions, axis);
   const int axes = dimensions->count - (species >= 0);
-  /* Of a 27-point stencil, the axes explain 6 entries in 26. */
   if (axes < 1 || axes > ARKAMF_MAX_AXES ||
-      explained < 0.1 * (double)census->entries)
+      explained < LEAST_EXPLAINED * (double)census->entries)
     return none;
   ArkamfGrid grid = none;
   for (int d = 0; d < dimensions->count; d++) {

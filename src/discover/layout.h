@@ -6,7 +6,8 @@
 #include "discover/stripes.h"
 #include "matrix/mask.h"
 
-/* Entries that lie further along an axis belong to the rest. */
+/* Entries that lie further along an axis belong to the rest. A line costs the
+ * square of its reach to factor, and this serves differences of order 12. */
 enum { ARKAMF_FOUND_REACH = 6 };
 
 /* The grid of an operator with the off-diagonal entries of scale * matrix; it
@@ -14,7 +15,8 @@ enum { ARKAMF_FOUND_REACH = 6 };
 int arkamf_layout_find(ArkamfLog* log, const ArkamfCsr* matrix, double scale,
                        ArkamfGrid* grid);
 
-/* The same from stripes, unless they are the 27 points of a box. */
+/* The same from stripes. It does not try the grid of boxes.h, whose stencil is
+ * not plain in any case. */
 int arkamf_layout_find_plain(ArkamfLog* log, const ArkamfStripes* stripes,
                              double scale, ArkamfGrid* grid);
 

@@ -1,35 +1,84 @@
-/* A row next to an eliminated boundary lacks a neighbour, and has a multiple of
- * that neighbour's weight left on its diagonal: 1 for Dirichlet data, 2 for
- * Dirichlet data on a cell face, 0 for Neumann data. The multiple of each kind
- * of gap is learned from the rows that lack along one axis only. It then tells
- * the boundary from the reaction, and at corners one axis from another. */
+/* Tells the boundary terms on the diagonal of L from the reaction.
+ *
+ * Input:  the lines of each axis, and the leftover d_i of each row i: what
+ *         remains of L_ii once the lines and the rest have taken the diagonals
+ *         that make their rows sum to zero.
+ * Output: a term t_ia on the diagonal of the lines of each axis a, and the
+ *         reaction r_i, such that d_i = r_i + the sum over a of t_ia.
+ *
+ * A row next to an eliminated boundary has a "gap": it lacks a neighbour along
+ * some axis. If that neighbour usually has the weight w, then
+ *
+ *   t_ia = -m w,
+ *
+ * where the multiple m is 1 for Dirichlet data at the missing point, 2 for
+ * Dirichlet data on the cell face between, and 0 for Neumann data. The corner
+ * of a five-point Laplacian has the lines (0, -1, 1) along both axes and d =
+ * -2. With m = w = 1 the lines become (0, -2, 1), and r = 0.
+ *
+ * 1. Sampled rows vote for the usual weights w of each species.
+ * 2. Rows without a gap are "complete". Their d is all reaction, and so shows
+ *    the range of r.
+ * 3. Rows with a gap along one axis only give m for each side of that axis:
+ *
+ *      m = -sum(d_i - d of a complete row further in) / sum(w).
+ *
+ * 4. Each row with gaps gets its terms t. What then remains is its reaction, as
+ *    far as it lies near the range of step 2; any excess goes to the lines too.
+ * 5. If no complete row has a reaction worth a factor and no species are
+ *    coupled, the lines take all. */
 
 #include "discover/leftover.h"
 
-#include "discover/census.h"
 #include "discover/layout.h"
+#include "discover/sample.h"
 
 enum { WIDTH = 2 * ARKAMF_FOUND_REACH + 1 };
 /* Of each species. Ample for a majority, and cheap beside a small grid. */
 enum { SAMPLED_ROWS = 256 };
+/* The samples that the ranks pool in one reduction; they lie on the stack. */
+enum { BATCH = 128 };
+
+/* A row has no gap, has some, or has no lines at all. */
 enum { COMPLETE, LACKING, ISOLATED };
 
 /* A leftover below this share of its row is not worth a factor of its own. It
  * covers the error of an integrator's difference quotients. */
 #define NEGLIGIBLE 1e-6
 
+/* A neighbour is usual if it is at least a third as common as the commonest.
+ * That keeps those of a thin grid, and drops those of one-sided closures. */
+enum { RARITY = 3 };
+
+/* A multiple this near a whole number is taken for it. A varying reaction or
+ * coefficient blurs the estimate, but the usual ones are 0, 1 and 2. */
+#define NEARLY_WHOLE 0.25
+
+/* A term above this many times the size of its row would drown the row's own
+ * entries in rounding. The usual terms are below 2. */
+#define LARGEST_TERM 4
+
+/* A reaction may vary towards the boundary, so rows with gaps get this many
+ * times the range of the complete rows. */
+#define RANGE_MARGIN 2
+
+/* So small that a gap's weight counts only where no axis has a term. */
+#define TIE_BREAK 1e-20
+
 /* What rows of one species have at one place of the stencil along one axis. */
 typedef struct {
   double weight; /* the commonest; 0 if most rows have none */
   int votes, seen;
-  double left[2], lack[2]; /* sums over gaps at the grid's edge, and inside */
+  /* The sums of d and of w in step 3: [0] where the neighbour would lie outside
+   * the grid, and [1] where it is a frozen or eliminated cell inside. */
+  double left[2], lack[2];
 } Neighbour;
 
 typedef struct {
   Neighbour neighbour[ARKAMF_MAX_AXES][WIDTH];
   bool has_complete_rows;
-  double lowest, highest; /* of the reaction's diagonal, and 0 */
-  double last;            /* the diagonal that was stored last */
+  double lowest, highest; /* the range of the reaction, which includes 0 */
+  double last;            /* the reaction that was stored last */
 } Species;
 
 typedef struct {
@@ -41,7 +90,9 @@ typedef struct {
   bool reacts;
 } Sharing;
 
-/* What a row lacks along one axis; step is its nearest missing neighbour. */
+/* The neighbours that a row lacks along one axis: the sum of their usual
+ * weights, the step to the nearest (0 if there is no gap), and whether that one
+ * lies inside the grid. */
 typedef struct {
   double weight;
   int step;
@@ -78,14 +129,15 @@ static void forget_rare(Neighbour* stencil) {
   for (int k = 0; k < WIDTH; k++)
     if (stencil[k].seen > most) most = stencil[k].seen;
   for (int k = 0; k < WIDTH; k++)
-    if (3 * stencil[k].seen < most) stencil[k].weight = 0;
+    if (RARITY * stencil[k].seen < most) stencil[k].weight = 0;
 }
 
 static double pool(const Sharing* sharing, ArkamfReduction how, double value) {
   return arkamf_reduce(sharing->space, how, value);
 }
 
-/* A row of the whole grid, if it is this rank's; else zeros. */
+/* The species and the weights of a row of the whole grid. Other ranks than its
+ * owner give zeros, so that a sum over the ranks hands it to all. */
 typedef struct {
   double species, stencil[WIDTH];
 } Sample;
@@ -108,9 +160,9 @@ static Sample take_sample(const Sharing* sharing, int a, size_t row) {
   return sample;
 }
 
-/* The same rows vote in the same order, however the grid is cut into blocks. */
+/* Step 1. The same rows vote in the same order, however the grid is cut into
+ * subdomains. */
 static void find_usual_stencils(const Sharing* sharing, int a) {
-  enum { BATCH = 128 };
   const int reach = sharing->pieces->axis[a].reach;
   const size_t species = sharing->pieces->grid.species;
   const size_t size = (size_t)sharing->space->global_size;
@@ -119,8 +171,8 @@ static void find_usual_stencils(const Sharing* sharing, int a) {
     const size_t count = arkamf_min(BATCH, samples - first);
     Sample batch[BATCH];
     for (size_t i = first; i < first + count; i++)
-      batch[i - first] = take_sample(
-          sharing, a, samples == size ? i : arkamf_draw(i, 0, size));
+      batch[i - first] =
+          take_sample(sharing, a, arkamf_sampled_row(i, samples, size));
     arkamf_reduce_all(sharing->space, ARKAMF_REDUCE_SUM, (double*)batch,
                       (int)count * (WIDTH + 1));
     for (size_t i = 0; i < count; i++)
@@ -196,8 +248,8 @@ static double noise_of(const ArkamfEntries* entries, double size, double left) {
   return entries->tolerance * (size + fabs(left)) + entries->slack;
 }
 
-/* Finds the kind of each row, and from the complete ones the reaction's range.
- * Leftovers that are only noise become zero. */
+/* Step 2: finds the kind of each row, and from the complete ones the reaction's
+ * range. Leftovers that are only noise become zero. */
 static void classify_rows(Sharing* sharing) {
   const ArkamfPieces* pieces = sharing->pieces;
   Cursor at = {0};
@@ -235,7 +287,7 @@ static void pool_ranges(Sharing* sharing) {
   }
 }
 
-/* A complete row further in stands for the reaction at a row with one gap. */
+/* Step 3, for one row. A complete row further in stands for its reaction. */
 static void learn_multiple(const Sharing* sharing, size_t row) {
   const ArkamfPieces* pieces = sharing->pieces;
   Species* species = species_of(sharing, row);
@@ -268,6 +320,7 @@ static void pool_multiples(const Sharing* sharing, Species* species) {
   }
 }
 
+/* t = -m w, with m = 1 where no row has shown it. */
 static double boundary_term(const Species* species, int a, Gap gap) {
   const Neighbour* missing =
       &species->neighbour[a][ARKAMF_FOUND_REACH + gap.step];
@@ -275,7 +328,8 @@ static double boundary_term(const Species* species, int a, Gap gap) {
   const double multiple =
       -missing->left[gap.inside] / missing->lack[gap.inside];
   const double whole = round(multiple);
-  return -gap.weight * (fabs(multiple - whole) < 0.25 ? whole : multiple);
+  return -gap.weight *
+         (fabs(multiple - whole) < NEARLY_WHOLE ? whole : multiple);
 }
 
 /* Adds amount to the diagonals of the row's lines, in these proportions; where
@@ -292,9 +346,9 @@ static void spread(const ArkamfPieces* pieces, size_t row, double amount,
   }
 }
 
-/* Returns the reaction's share of a lacking row. It stays near the range of the
- * complete rows: a point part that grew where the lines decay would be fatal.
- */
+/* Step 4; returns the row's reaction. That is kept near the range of the
+ * complete rows: a growth at the point that only the lines' decay balances
+ * could make the point's factor singular. */
 static double share_lacking(const Sharing* sharing, size_t row) {
   const ArkamfPieces* pieces = sharing->pieces;
   const Species* species = species_of(sharing, row);
@@ -309,15 +363,13 @@ static double share_lacking(const Sharing* sharing, size_t row) {
   find_gaps(pieces, species, row, gap);
   for (int a = 0; a < pieces->grid.axes; a++) {
     if (gap[a].step) term[a] = boundary_term(species, a, gap[a]);
-    /* A term far above the row's own entries would drown them in rounding. */
-    if (!(fabs(term[a]) <= 4 * (size + fabs(pieces->diagonal[row]))))
+    if (!(fabs(term[a]) <= LARGEST_TERM * (size + fabs(pieces->diagonal[row]))))
       term[a] = 0;
-    /* The weights decide where no axis has a term. */
-    proportion[a] = fabs(term[a]) + 1e-20 * fabs(gap[a].weight);
+    proportion[a] = fabs(term[a]) + TIE_BREAK * fabs(gap[a].weight);
     left -= term[a];
   }
-  const double reaction =
-      fmax(2 * species->lowest, fmin(left, 2 * species->highest));
+  const double reaction = fmax(RANGE_MARGIN * species->lowest,
+                               fmin(left, RANGE_MARGIN * species->highest));
   const double excess = fabs(left - reaction) > noise ? left - reaction : 0;
   for (int a = 0; a < pieces->grid.axes; a++)
     if (gap[a].step) *arkamf_piece_stencil(&pieces->axis[a], row) += term[a];
@@ -331,7 +383,8 @@ static void share_row(const Sharing* sharing, Species* species, size_t row) {
   if (sharing->kind[row] == LACKING) *left = share_lacking(sharing, row);
   if (*left == 0) return;
   if (sharing->reacts) {
-    /* A constant reaction stays so to the bit, and is stored once. */
+    /* A reaction that differs from the last by noise alone is made equal to it,
+     * so that a constant one can be stored once. */
     bool whole = true;
     const double size = lines_size(pieces, row, &whole);
     if (fabs(*left - species->last) <= noise_of(sharing->entries, size, *left))

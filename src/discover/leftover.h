@@ -5,9 +5,9 @@
 
 #include "discover/pieces.h"
 
-/* Gives what boundaries have left on the diagonal to the axes that lack a
- * neighbour. *reacts says whether a point part is needed; pieces->diagonal is
- * then its diagonal. Otherwise the lines have taken all but rounding noise. */
+/* Moves the boundary terms from pieces->diagonal to the lines. *reacts says
+ * whether a point part is needed; pieces->diagonal is then its diagonal.
+ * Otherwise the lines have taken all but rounding noise. */
 int arkamf_leftover_share(ArkamfSpace* space, ArkamfPieces* pieces,
                           const ArkamfEntries* entries, bool* reacts);
 

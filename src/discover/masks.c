@@ -1,28 +1,33 @@
+/* If a sample of rows shows that the full grid puts nearly all coupled unknowns
+ * near each other, it stands. Otherwise species.c and trace.c look for a mask,
+ * and the one of the two whose lines take more entries wins. */
+
 #include "discover/masks.h"
 
-#include "base/noise.h"
 #include "discover/ghosts.h"
 #include "discover/pieces.h"
+#include "discover/sample.h"
 #include "discover/species.h"
 #include "discover/trace.h"
 #include "discover/walk.h"
 
+/* Enough to measure the share MOST_FAR: some 20 rows in the sample. */
 enum { SAMPLED_ROWS = 2048 };
 
-/* How far a usual stencil reaches, and among how many species it may cross. */
-enum { NEAR = 2, CROSSING_SPECIES = 8 };
+/* How far a usual stencil reaches: two points, at fourth order. */
+enum { NEAR = 2 };
 
-/* A full grid that leaves more entries far apart may be a false one. */
+/* Among more species than this, an entry that changes both its species and its
+ * point is more likely a false grid than cross-diffusion. */
+enum { CROSSING_SPECIES = 8 };
+
+/* A full grid that leaves more than this share of the entries far apart may be
+ * a false one. A few links or wells stay below it. */
 #define MOST_FAR 0.01
 
 /* The lines of a full grid are faster, so a mask must take this many times
  * their entries. */
 #define LEAST_GAIN 1.02
-
-static size_t sampled_row(const ArkamfCsr* matrix, size_t index) {
-  return matrix->rows > SAMPLED_ROWS ? arkamf_draw(index, 0, matrix->rows)
-                                     : index;
-}
 
 /* Whether a stencil on the full grid could join two unknowns. */
 static bool are_near(const ArkamfGrid* grid, size_t row, size_t column) {
@@ -47,7 +52,7 @@ static bool explains_entries(const ArkamfCsr* matrix, const ArkamfGrid* grid) {
   double entries = 0;
   double far = 0;
   for (size_t i = 0; i < arkamf_min(matrix->rows, SAMPLED_ROWS); i++) {
-    const size_t row = sampled_row(matrix, i);
+    const size_t row = arkamf_sampled_row(i, SAMPLED_ROWS, matrix->rows);
     for (sunindextype e = matrix->start[row]; e < matrix->start[row + 1]; e++) {
       entries++;
       far += matrix->value[e] != 0 &&
@@ -70,7 +75,7 @@ static double entries_taken(const ArkamfCsr* matrix, const ArkamfGrid* grid) {
   ArkamfWalk walk = arkamf_walk_start(grid);
   double taken = 0;
   for (size_t i = 0; i < arkamf_min(matrix->rows, SAMPLED_ROWS); i++) {
-    const size_t row = sampled_row(matrix, i);
+    const size_t row = arkamf_sampled_row(i, SAMPLED_ROWS, matrix->rows);
     arkamf_walk_go_to(&walk, row);
     for (sunindextype e = matrix->start[row]; e < matrix->start[row + 1]; e++) {
       const ptrdiff_t offset = (ptrdiff_t)matrix->column[e] - (ptrdiff_t)row;

@@ -1,21 +1,27 @@
+/* The matrix is reduced to one row and one column for each point, by joining
+ * its species. The entries between points then lie along the axes again, and
+ * layout.c finds those. */
+
 #include "discover/points.h"
 
 #include "base/noise.h"
 #include "discover/layout.h"
+#include "discover/pieces.h"
 #include "parts/coupled.h"
 
+/* Ample to tell three in four from one in two. */
 enum { SAMPLED_ROWS = 128 };
 
-/* These take a grid of one axis. */
+/* Entries mostly cross if those between two species are this many times those
+ * within one. A false reading of a grid as two species gives about 1. */
+enum { CROSSING_MAJORITY = 3 };
+
+/* line is a grid that has all points on one axis. */
 static size_t point_of(const ArkamfGrid* line, size_t unknown) {
   return unknown / line->stride[0] % line->points[0];
 }
 
-static size_t species_of(const ArkamfGrid* line, size_t unknown) {
-  return unknown / line->species_stride % line->species;
-}
-
-/* Whether three in four entries between two points are between two species. */
+/* Whether most entries between two points are also between two species. */
 static bool mostly_crosses(const ArkamfCsr* matrix, const ArkamfGrid* line) {
   ptrdiff_t balance = 0;
   for (size_t i = 0; i < SAMPLED_ROWS; i++) {
@@ -24,7 +30,10 @@ static bool mostly_crosses(const ArkamfCsr* matrix, const ArkamfGrid* line) {
       const size_t column = (size_t)matrix->column[e];
       if (matrix->value[e] != 0 &&
           point_of(line, column) != point_of(line, row))
-        balance += species_of(line, column) != species_of(line, row) ? 1 : -3;
+        balance +=
+            arkamf_species_of(line, column) != arkamf_species_of(line, row)
+                ? 1
+                : -CROSSING_MAJORITY;
     }
   }
   return balance > 0;
@@ -57,8 +66,9 @@ static ArkamfGrid two_species(size_t size, bool blocked) {
                       .species_stride = blocked ? size / 2 : 1};
 }
 
-/* Sets *line to a reading under which most entries cross, if there is one. Any
- * grid of odd width does so as two interleaved species, so that comes last. */
+/* Sets *line to a reading of the species under which most entries cross, if
+ * there is one. Two interleaved species are tried last: one species on a grid
+ * of odd width passes for them, as all its offsets are odd. */
 static bool find_species(const ArkamfCsr* matrix, const ArkamfGrid* grid,
                          ArkamfGrid* line) {
   if (matrix->rows < 2) return false;

@@ -7,9 +7,9 @@
 #include "matrix/grid.h"
 #include "parts/csr.h"
 
-/* Takes the species of a grid that has one axis, or else two. If
- * most entries cross between them, looks for axes in the couplings between the
- * points, and on success replaces the grid. */
+/* Tries the species of the grid if it has one axis, and then two species. If
+ * most entries lead from one species to another, looks for axes in the
+ * couplings between the points, and on success replaces the grid. */
 int arkamf_points_find_axes(ArkamfLog* log, const ArkamfCsr* matrix,
                             ArkamfGrid* grid);
 

@@ -1,8 +1,22 @@
-/* Derivatives have rows that sum to zero, so the sum of a row of A within its
- * species is its mass, with the reaction in it. Two kinds of row differ. Next
- * to an eliminated boundary the sum has the missing neighbour's weight too, and
- * D is taken from further in. An algebraic or steady row has no mass, and gets
- * a share of its diagonal that is near the least eigenvalue of diffusion. */
+/* Finds a diagonal D, the mass of each row, such that D^-1 A is like I - L.
+ *
+ * Input:  the mass matrix M, or else A = M - gamma J alone.
+ * Output: D^-1, and for the rows that have no mass, 1 - their sum in D^-1 A.
+ *
+ * From M, D_i is the sum of row i or its diagonal, whichever is larger.
+ *
+ * From A, it uses that the rows of a derivative sum to zero. So
+ *
+ *   D_i = sum of A_ij over the j of row i's species,
+ *
+ * which has the reaction in it. Two kinds of row differ. Next to an eliminated
+ * boundary the sum has the missing neighbour's weight too, and D is taken from
+ * further in. An algebraic or steady row has no mass, and gets
+ *
+ *   D_i = A_ii LOWEST_MODE / n^2,
+ *
+ * for n points across the grid. That is near the least eigenvalue of diffusion.
+ */
 
 #include "discover/rows.h"
 
@@ -12,25 +26,32 @@
 #include "discover/census.h"
 #include "discover/pieces.h"
 
+/* Ample for a majority, and cheap beside a small grid. */
 enum { SAMPLED_ROWS = 256 };
 /* Reactions move the sum of a row by less than this in a first step. */
 #define EVIDENT 0.01
-/* Below the first, a point factor is near singular. Above the second, it is
- * more likely a matter of units than a reaction. */
+/* Limits on the sum of a row of I - gamma J. Below the first, a point factor is
+ * near singular. Above the second, it is more likely a matter of units than a
+ * reaction. */
 #define SMALL_SUM 0.5
 #define LARGE_SUM 100.0
-/* Of the diagonal: a smaller sum may be the noise of difference quotients. */
+/* A sum below this share of the diagonal may be the noise of difference
+ * quotients, and counts as no mass. */
 #define NO_MASS 1e-6
-/* And a sum that is this far below zero comes from fluxes that converge, or
- * from other species, and says nothing of the mass. */
+/* A sum that is below zero by this share of the diagonal comes from fluxes that
+ * converge, or from other species, and says nothing of the mass. */
 #define OVERDRAWN 0.02
-/* Times 1 / n^2. Sweeps in steady problems and in DAEs were fewest near this.
- */
+/* Sweeps in steady problems and in DAEs were fewest near this. */
 #define LOWEST_MODE 2.0
 /* Masses of neighbours seldom differ by more than this factor. */
 #define JUMP 3.0
 /* A missing neighbour weighs at least this share of those that are there. */
 #define LEAST_BOUNDARY 0.05
+/* The least mass, as a share of the diagonal, that rounding does not swamp. */
+#define LEAST_SHARE (100 * DBL_EPSILON)
+/* In how many quarters of the rows a matrix may differ from I - gamma J: in one
+ * if it must prove to be that, and in three if it is presumed to be. */
+enum { QUARTERS_IF_DOUBTED = 1, QUARTERS_IF_PRESUMED = 3 };
 
 typedef struct {
   double diagonal;
@@ -70,6 +91,7 @@ static bool is_overdrawn(Row row) {
   return share_of(row) < -OVERDRAWN;
 }
 
+/* Whether a row is unlike one of I - gamma J. */
 static bool speaks_against(Row row, ArkamfIdentity rule) {
   if (rule == ARKAMF_IDENTITY_IF_EVIDENT)
     return fabs(row.sum - 1) > EVIDENT && fabs(row.diagonal - 1) > EVIDENT;
@@ -98,7 +120,10 @@ bool arkamf_has_identity(const ArkamfCsr* A, ArkamfIdentity rule) {
     votes++;
     against += speaks_against(sample[i], rule);
   }
-  return 4 * against <= (rule == ARKAMF_IDENTITY_IF_EVIDENT ? 1 : 3) * votes;
+  return 4 * against <= (rule == ARKAMF_IDENTITY_IF_EVIDENT
+                             ? QUARTERS_IF_DOUBTED
+                             : QUARTERS_IF_PRESUMED) *
+                            votes;
 }
 
 static double rounding_of(Row row) {
@@ -124,14 +149,16 @@ int arkamf_rows_lump(ArkamfSpace* space, const ArkamfCsr* M,
   return ARKAMF_SUCCESS;
 }
 
+/* Sums of rows, as shares of their diagonals. */
 typedef struct {
   double lowest; /* of any row */
   double floor;  /* for rows that have too little */
 } Shares;
 
-/* The eigenvalues of diffusion reach down to a few times 1 / n^2 of the
- * diagonal, with n points across, and to the mean share where no boundary holds
- * the solution. */
+/* The floor is near the least eigenvalue of A, as a share of the diagonal. For
+ * diffusion with n points across, that is a few times 1 / n^2 if a boundary
+ * fixes the solution's value. If none does, it is the mean share of the rows.
+ */
 static Shares survey_shares(const ArkamfOperator* op, const ArkamfCsr* A,
                             const ArkamfGrid* species) {
   double sum = 0;
@@ -146,8 +173,8 @@ static Shares survey_shares(const ArkamfOperator* op, const ArkamfCsr* A,
     across = arkamf_max(across, op->grid.points[axis]);
   const double rows = (double)A->rows;
   const double squared = across ? pow((double)across, 2) : rows;
-  return (Shares){lowest, fmax(fmin(LOWEST_MODE / squared, sum / rows / 2),
-                               100 * DBL_EPSILON)};
+  return (Shares){
+      lowest, fmax(fmin(LOWEST_MODE / squared, sum / rows / 2), LEAST_SHARE)};
 }
 
 static double own_mass(Row row, double least) {
@@ -173,7 +200,8 @@ static bool look_inward(const ArkamfCsr* A, const ArkamfGrid* species, size_t u,
   return true;
 }
 
-/* Returns whether some boundary holds the solution. */
+/* Gives each row at least the share `least` of its diagonal. Returns whether
+ * some boundary fixes the solution's value. links is workspace. */
 static bool find_masses(const ArkamfCsr* A, const ArkamfGrid* species,
                         double least, double* links, double* masses) {
   bool held = false;
@@ -181,7 +209,8 @@ static bool find_masses(const ArkamfCsr* A, const ArkamfGrid* species,
   for (size_t u = 0; u < A->rows; u++) {
     const Row row = row_of(A, species, u);
     const double mass = own_mass(row, least);
-    /* Equal masses stay so to the bit, and with them the coefficients. */
+    /* Masses that differ by rounding alone are made equal, so that constant
+     * coefficients stay constant when the rows are scaled. */
     if (!(fabs(mass - last) <= fmin(rounding_of(row), fabs(mass) / 8)))
       last = mass;
     masses[u] = isnormal(last) && isnormal(1 / last) ? last : 1;
@@ -208,7 +237,8 @@ int arkamf_rows_estimate(ArkamfOperator* op, const ArkamfCsr* A,
   const Shares shares = survey_shares(op, A, species);
   double* masses = scales->factors;
   double least = shares.lowest > NO_MASS ? 0 : shares.floor;
-  /* In a closed domain small masses count, as the totals depend on them. */
+  /* Small masses are raised to the floor only if a boundary fixes the solution.
+   * In a closed domain they stay, as the conserved totals depend on them. */
   const bool held = find_masses(A, species, least, scales->deficits, masses);
   if (held && least == 0 && shares.lowest < shares.floor) {
     least = shares.floor;

@@ -14,9 +14,9 @@
 /* When a matrix is taken to be I - gamma J as it stands. */
 typedef enum {
   ARKAMF_IDENTITY_ALWAYS,
-  ARKAMF_IDENTITY_UNLESS_SMALL, /* as the sums of most rows are */
-  ARKAMF_IDENTITY_UNLESS_FAR,   /* as those are from 1, to either side */
-  ARKAMF_IDENTITY_IF_EVIDENT,   /* as it is in the first step of a run */
+  ARKAMF_IDENTITY_UNLESS_SMALL, /* unless most rows sum to far less than 1 */
+  ARKAMF_IDENTITY_UNLESS_FAR,   /* unless most sum to far less or far more */
+  ARKAMF_IDENTITY_IF_EVIDENT,   /* if most sum to 1, as in a first step */
   ARKAMF_IDENTITY_NEVER
 } ArkamfIdentity;
 
@@ -25,25 +25,26 @@ bool arkamf_has_identity(const ArkamfCsr* A, ArkamfIdentity rule);
 /* Starts zeroed. */
 typedef struct {
   double* factors; /* D^-1 */
-  /* What the rows of D^-1 A lack of a sum of 1, where they are massless. */
+  /* 1 - the sum of a row of D^-1 A if it has no mass, and else 0. */
   double* deficits;
-  size_t massless;
-  bool from_mass; /* D is from M, not from A */
-  bool is_mass;   /* and is all of M */
+  size_t massless; /* the number of such rows */
+  bool from_mass;  /* D is from M, not from A */
+  bool is_mass;    /* M is diagonal, and D = M */
 } ArkamfRowScales;
 
-/* From M. Sets *changed, and leaves from_mass false if M has an empty row. */
+/* Sets D from M. *changed says whether it differs from the last. Leaves
+ * from_mass false if M has an empty row. */
 int arkamf_rows_lump(ArkamfSpace* space, const ArkamfCsr* M,
                      ArkamfRowScales* scales, bool* changed);
 
-/* From A, for the species and the extent of op's present grid. */
+/* Sets D from A, for the species and the extent of op's present grid. */
 int arkamf_rows_estimate(ArkamfOperator* op, const ArkamfCsr* A,
                          ArkamfRowScales* scales);
 
 /* A = D^-1 A */
 void arkamf_rows_scale(const ArkamfRowScales* scales, ArkamfCsr* A);
 
-/* One line. */
+/* Prints one line on D. */
 void arkamf_rows_describe(const ArkamfRowScales* scales, size_t rows,
                           FILE* file);
 

@@ -1,3 +1,16 @@
+/* Input:  the entries of L, and a grid.
+ * Output: whether the stencil is wide, and what summed.c needs to know of it.
+ *
+ * It is wide if half the rows of one species have a near entry that moves along
+ * two axes at once, or along an axis and to another species.
+ *
+ * The overlap compares L with the sum of its lines on the roughest mode, the
+ * checkerboard. An entry v whose steps are odd along n axes adds
+ *
+ *   v (n mod 2)   to L,   and   v n   to the lines,
+ *
+ * both up to the factor -2. The overlap is the first sum over the second. */
+
 #include "discover/shape.h"
 
 #include <math.h>
@@ -6,18 +19,31 @@
 #include "discover/moves.h"
 #include "parts/coupled.h"
 
+/* Gives the share of wide rows to within about 0.02. */
 enum { SAMPLED_ROWS = 512 };
 
-/* Of a row: above the noise of difference quotients. */
+/* A row may differ from its column by this share and count as symmetric. It is
+ * above the noise of difference quotients. */
 #define SYMMETRY_NOISE 1e-5
+
+/* One in this many entries of a stencil must recur at the next point.
+ * Boundaries and holes take some away, but chance gives hardly any. */
+enum { ENTRIES_PER_REPEAT = 4 };
+
+/* The lines take a step that is this many times rarer than a common one, such
+ * as that of a term which acts in a part of the domain. */
+enum { RARE_STEP = 8 };
 
 /* The sums over the sampled rows. */
 typedef struct {
-  int rows, wide, crossing, far_heavy, cross_heavy;
+  /* Rows with entries; with one off the axes; with one to another species. */
+  int rows, wide, crossing;
+  /* Rows that are heavy with far entries; with those and crossing ones. */
+  int far_heavy, cross_heavy;
   /* Entries by their step along each axis: all, and those on that axis. */
   int reaching[ARKAMF_MAX_AXES][ARKAMF_FOUND_REACH + 1];
   int along[ARKAMF_MAX_AXES][ARKAMF_FOUND_REACH + 1];
-  double whole, lines; /* on a checkerboard, each row scaled by its size */
+  double whole, lines; /* for the overlap; each row is scaled by its size */
 } Sample;
 
 static void sample_row(ArkamfMover* mover, const ArkamfEntries* entries,
@@ -106,7 +132,7 @@ static bool looks_symmetric(const ArkamfEntries* entries) {
   return true;
 }
 
-static bool has_entry(const ArkamfCsr* matrix, size_t row, size_t column) {
+static bool is_stored(const ArkamfCsr* matrix, size_t row, size_t column) {
   for (sunindextype e = matrix->start[row]; e < matrix->start[row + 1]; e++)
     if ((size_t)matrix->column[e] == column) return true;
   return false;
@@ -127,10 +153,10 @@ static bool repeats(const ArkamfGrid* grid, const ArkamfCsr* matrix) {
       const size_t column = (size_t)matrix->column[e];
       if (column == row || matrix->value[e] == 0) continue;
       all++;
-      repeated += has_entry(matrix, row + stride, column + stride);
+      repeated += is_stored(matrix, row + stride, column + stride);
     }
   }
-  return 4 * repeated >= all;
+  return ENTRIES_PER_REPEAT * repeated >= all;
 }
 
 ArkamfShape arkamf_shape_find(const ArkamfPieces* pieces,
@@ -160,6 +186,6 @@ ArkamfShape arkamf_shape_find(const ArkamfPieces* pieces,
   shape.mostly_far =
       2 * (shape.crosses ? sample.far_heavy : sample.cross_heavy) > sample.rows;
   for (int a = 0; a < grid->axes; a++)
-    shape.reach[a] = common_reach(sample.reaching[a], enough / 8 + 1);
+    shape.reach[a] = common_reach(sample.reaching[a], enough / RARE_STEP + 1);
   return shape;
 }

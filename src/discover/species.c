@@ -1,23 +1,37 @@
+/* Tries each number of species that divides the length, from the most down,
+ * both interleaved and blocked. Under the true reading an entry either stays at
+ * its point or stays within its species. One that does neither "crosses". */
+
 #include "discover/species.h"
 
 #include "discover/dimensions.h"
 #include "discover/pieces.h"
+#include "discover/sample.h"
 #include "matrix/mask.h"
 
+/* Sixteen rows for each of the most species that are tried. */
 enum { SAMPLED_ROWS = 1024 };
 
 /* Up to so many species may form a chain, as the points of an axis do. */
 enum { FEW_SPECIES = 8 };
 
-/* Under false species, half of the entries along some axis would cross. */
+/* Under false species, half of the entries along some axis would cross: a
+ * sixth of all in 3D. This is well below that. */
 #define MOST_CROSSING 0.05
+
+/* Many species are coupled at one in this many of their distances, or more. The
+ * points of an axis are coupled at the few that a stencil has. */
+enum { DISTANCES_PER_COUPLING = 4 };
+
+/* The neighbours of a point within a plane of a seven-point stencil. */
+enum { NEIGHBOURS_IN_PLANE = 4 };
 
 /* The entries of some rows, by what they join. */
 typedef struct {
   size_t within, crossing; /* to other points: of the species, or of another */
   size_t most_within;      /* in a row */
   uint64_t distances;      /* bit d: species d apart, on a ring, are coupled */
-  bool negative;           /* is such a coupling */
+  bool negative;           /* some such coupling is negative */
 } Tally;
 
 static void tally_row(const ArkamfCsr* matrix, double scale,
@@ -44,14 +58,17 @@ static void tally_row(const ArkamfCsr* matrix, double scale,
   tally->most_within = arkamf_max(tally->most_within, within);
 }
 
-/* The layers of a prism would also pass for species. */
+/* A mask that is the same in each plane has no crossing entries if its planes
+ * are read as species. They are told by being coupled as diffusion is: each to
+ * the next alone, and with positive entries. */
 static bool is_axis(const Tally* tally, size_t species) {
   size_t distances = 0;
   for (uint64_t bits = tally->distances; bits; bits >>= 1)
     distances += bits & 1;
-  if (species > FEW_SPECIES) return distances > 0 && 4 * distances < species;
+  if (species > FEW_SPECIES)
+    return distances > 0 && DISTANCES_PER_COUPLING * distances < species;
   return species > 3 && tally->distances == 2 && !tally->negative &&
-         tally->most_within <= 4;
+         tally->most_within <= NEIGHBOURS_IN_PLANE;
 }
 
 static bool fits(const ArkamfCsr* matrix, double scale,
@@ -59,15 +76,16 @@ static bool fits(const ArkamfCsr* matrix, double scale,
   const size_t size = matrix->rows;
   Tally tally = {0};
   if (grid->species_stride > 1) {
-    /* Only the rows at the end of a false block cross, so none may. */
+    /* If blocked species are false, only the few rows where one ends and the
+     * next begins cross. So all rows are read, those first, and none may. */
     for (size_t row = grid->species_stride; row-- > 0 && !tally.crossing;)
       for (size_t u = row; u < size; u += grid->species_stride)
         tally_row(matrix, scale, grid, u, &tally);
     return !tally.crossing && !is_axis(&tally, grid->species);
   }
   for (size_t i = 0; i < arkamf_min(size, SAMPLED_ROWS); i++)
-    tally_row(matrix, scale, grid,
-              size > SAMPLED_ROWS ? arkamf_draw(i, 0, size) : i, &tally);
+    tally_row(matrix, scale, grid, arkamf_sampled_row(i, SAMPLED_ROWS, size),
+              &tally);
   return (double)tally.crossing < MOST_CROSSING * (double)tally.within &&
          !is_axis(&tally, grid->species);
 }

@@ -5,8 +5,9 @@
 #include "discover/moves.h"
 #include "parts/coupled.h"
 
-/* Sums over rows are not symmetric where a mixed term varies. Their means are,
- * so they keep totals, and suit conjugate gradients. */
+/* Where a mixed term varies, the summed lines of a symmetric L are not
+ * symmetric. The mean of each weight and its mirror image is. Such lines
+ * conserve totals, and suit conjugate gradients. */
 static void make_symmetric(const ArkamfPieces* pieces, int a) {
   const ArkamfAxisPiece* axis = &pieces->axis[a];
   for (size_t row = 0; row < pieces->size; row++)
@@ -68,9 +69,9 @@ static unsigned fill_row(ArkamfMover* mover, ArkamfPieces* pieces,
   return wraps;
 }
 
-/* Gives the lines the diagonal that makes their rows sum to zero. A sum may
- * point at a cell that no row reads, where a corner of the domain lies between;
- * that weight is dropped. */
+/* Gives the lines the diagonal that makes their rows sum to zero. At a corner
+ * of the domain, summing can give a weight to a cell outside it, which no row
+ * of L depends on. That weight is dropped. */
 static void balance(ArkamfPieces* layer, int a, const unsigned char* is_read) {
   ArkamfAxisPiece* axis = &layer->axis[a];
   const size_t stride = layer->grid.stride[a];

@@ -10,8 +10,9 @@
 
 #include "discover/shape.h"
 
-/* In place of the survey and the fill. Each row of the lines sums to zero, and
- * the diagonal gets the row sums of L. No rest is formed. */
+/* In place of arkamf_pieces_survey and arkamf_pieces_fill. Each row of the
+ * lines sums to zero, and the diagonal gets the row sums of L. No rest is
+ * formed. */
 int arkamf_summed_fill(ArkamfLog* log, ArkamfPieces* pieces,
                        const ArkamfEntries* entries, const ArkamfShape* shape);
 

@@ -1,4 +1,7 @@
-/* The points are taken to be numbered line by line and plane by plane. An edge
+/* Input:  a matrix on the stored cells of a grid, and its species.
+ * Output: each point's neighbour below and above along each axis.
+ *
+ * The points are taken to be numbered line by line and plane by plane. An edge
  * (p, q) with p < q joins two points that are coupled either way. All edges
  * start open, and for one axis after another:
  *
@@ -19,15 +22,23 @@
 
 #include "discover/species.h"
 
-/* An axis with fewer links for each point is not worth a factor. */
+/* An axis with fewer links for each point is not worth a factor, which costs a
+ * pass over all points. */
 #define FEWEST_LINKS 0.0625
 
-/* On a lattice, the lines take this share of the edges that they could. Of the
- * corners that two axes form, at least the next share closes to a square, and
- * few lead to two different points. */
+/* Three tests tell a lattice from an unstructured mesh. All leave room for the
+ * ragged edge of a domain.
+ *
+ * The lines take at least this share of the edges that they could. */
 #define LEAST_COVERED 0.75
+/* From a point with neighbours along two axes, going along one and then the
+ * other ends at the same point in either order, at least this often. */
 #define LEAST_CLOSED 0.4
+/* It ends at two different points at most this many times as often. */
 #define MOST_SKEWED 0.05
+
+/* Two edges weigh alike within this share, far above the error of a probe. */
+#define ALIKE 0.001
 
 /* The state of an edge. An open one may be marked with the next two. */
 enum { OPEN = 0, MIDDLE = 1, OUTDONE = 2, CLOSED = 4 };
@@ -126,8 +137,9 @@ static inline size_t open_edge(const Tracer* tracer, size_t p, size_t q,
   return end_of(tracer, e) == q && tracer->state[e] != CLOSED ? e : NO_EDGE;
 }
 
-/* Flanks are the open edges that differ from one by a step of one end along the
- * axis. Numbers 0 and 1 are shorter; k and k + 2 move the same end. */
+/* The flanks of the edge (p, q) are the open edges with one end moved by a step
+ * along the axis. Flank k = 0 has q moved down, 1 has p moved up, 2 has q moved
+ * up and 3 has p moved down. So the first two are the shorter. */
 static inline size_t flank_of(const Tracer* tracer, int axis, size_t p,
                               size_t edge, int k) {
   const int side = k == 0 || k == 3 ? ARKAMF_BELOW : ARKAMF_ABOVE;
@@ -147,7 +159,8 @@ static bool is_middle(const Tracer* tracer, int axis, size_t p, size_t edge) {
   return false;
 }
 
-/* Between edges that are alike to the accuracy of a probe, the shorter wins. */
+/* Whether a flank is the better edge: a middle one beats one that is not, and
+ * else the heavier wins. Between two that weigh alike, the shorter does. */
 static bool is_outdone(const Tracer* tracer, int axis, size_t p, size_t edge) {
   const double* weight = tracer->edges.value;
   const bool middle = tracer->state[edge] & MIDDLE;
@@ -155,7 +168,7 @@ static bool is_outdone(const Tracer* tracer, int axis, size_t p, size_t edge) {
     const size_t flank = flank_of(tracer, axis, p, edge, k);
     if (flank == NO_EDGE) continue;
     const bool other = tracer->state[flank] & MIDDLE;
-    const double margin = k < 2 ? 0.999 : 1.001;
+    const double margin = k < 2 ? 1 - ALIKE : 1 + ALIKE;
     if (other == middle ? weight[flank] > margin * weight[edge] : other)
       return true;
   }
