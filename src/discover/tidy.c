@@ -96,6 +96,9 @@ int arkamf_read_tidy(ArkamfLog* log, SUNMatrix A, size_t size, ArkamfCsr* csr,
       arkamf_csr_reserve(log, csr, size, (size_t)SM_INDEXPTRS_S(A)[size]));
   *tidy = SM_SPARSETYPE_S(A) == SUN_CSR_MAT ? copy_rows(A, csr)
                                             : copy_columns(A, csr);
+  /* A partial copy may have all of A's indices, unchecked. It must not pass for
+   * an earlier matrix with that pattern. */
+  if (!*tidy) csr->rows = 0;
   return ARKAMF_SUCCESS;
 }
 

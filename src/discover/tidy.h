@@ -7,7 +7,7 @@
 #include "parts/csr.h"
 
 /* A is size by size. If it is tidy, csr gets what arkamf_csr_from_sparse would
- * give. Otherwise its contents are lost. */
+ * give. Otherwise it is left with no rows. */
 int arkamf_read_tidy(ArkamfLog* log, SUNMatrix A, size_t size, ArkamfCsr* csr,
                      bool* tidy);
 

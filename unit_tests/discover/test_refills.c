@@ -191,6 +191,34 @@ static void a_tidy_matrix_reads_as_any_other(void** state) {
   }
 }
 
+/* The short way gives up only once it has copied every index. */
+static void a_flaw_in_the_last_row_is_not_overlooked(void** state) {
+  enum { SIZE = 4, LAST = SIZE - 1 };
+  const sunindextype columns[] = {LAST - 1, SIZE};
+  for (int i = 0; i < 2; i++) {
+    SUNMatrix A = SUNSparseMatrix(SIZE, SIZE, SIZE, SUN_CSR_MAT, *state);
+    for (sunindextype u = 0; u < SIZE; u++) {
+      SM_INDEXPTRS_S(A)[u + 1] = u + 1;
+      SM_INDEXVALS_S(A)[u] = u < LAST ? u : columns[i];
+      SM_DATA_S(A)[u] = 2;
+    }
+    ArkamfLog log = {.sunctx = *state};
+    ArkamfCsr csr = {0};
+    const int status = arkamf_read_matrix(&log, A, SIZE, &csr);
+    if (columns[i] == SIZE) {
+      assert_int_equal(status, ARKAMF_ILL_INPUT);
+      assert_contains(log.last, "out of range");
+    } else {
+      assert_ok(status);
+      assert_int_equal(arkamf_csr_entries(&csr), SIZE + 1);
+      assert_int_equal(csr.column[SIZE], LAST);
+      assert_true(csr.value[LAST] == 2 && csr.value[SIZE] == 0);
+    }
+    arkamf_csr_release(&csr);
+    SUNMatDestroy(A);
+  }
+}
+
 enum { PLAIN, MASKED, WIDE, SHUFFLED, KINDS };
 
 static Found create_kind(int kind, ARKRhsFn fi, SUNContext ctx) {
@@ -315,6 +343,7 @@ int main(void) {
       cmocka_unit_test(a_plain_stencil_that_concentrates_is_kept_whole),
       cmocka_unit_test(probing_into_stripes_gives_the_sparse_entries),
       cmocka_unit_test(a_tidy_matrix_reads_as_any_other),
+      cmocka_unit_test(a_flaw_in_the_last_row_is_not_overlooked),
       cmocka_unit_test(another_gamma_keeps_the_parts),
       cmocka_unit_test(any_other_change_is_noticed),
       cmocka_unit_test(a_faint_or_a_growing_operator_is_sorted_again),
