@@ -9,6 +9,8 @@ foreach(check names links)
            -P "${CMAKE_CURRENT_SOURCE_DIR}/${check}.cmake")
 endforeach()
 
+# The tutorial quotes whole programs, and has a test of its own.
+list(FILTER pages EXCLUDE REGEX "/tutorial\\.md$")
 set(sources "")
 foreach(page IN LISTS pages)
   get_filename_component(name "${page}" NAME_WE)
