@@ -1,5 +1,5 @@
-# The manual names every public function, its links lead somewhere, and its C
-# snippets compile.
+# The reference has every public function, the manual's links lead somewhere,
+# and its C snippets compile.
 
 file(GLOB pages CONFIGURE_DEPENDS "${PROJECT_SOURCE_DIR}/README.md"
      "${PROJECT_SOURCE_DIR}/docs/*.md" "${PROJECT_SOURCE_DIR}/docs/internals/*.md")
