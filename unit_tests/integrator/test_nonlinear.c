@@ -185,6 +185,11 @@ static int failing_fi(sunrealtype t, N_Vector y, N_Vector ydot, void* run) {
 
 /* With fixed steps, ARKODE gives every fatal one the same code. */
 static void failures_of_fi_are_passed_on(void** state) {
+  /* The code for reaching the stop time differs between versions. */
+  Run* unharmed = linear_run(*state);
+  const int reached = run_call(unharmed, EVOLVE, 1);
+  assert_true(reached >= 0);
+  run_free(unharmed);
   for (int returned = -1; returned <= 1; returned += 2) {
     Run* run = linear_run(*state);
     give_function(run, failing_fi);
@@ -193,7 +198,7 @@ static void failures_of_fi_are_passed_on(void** state) {
     capture_begin(&printed);
     const int flag = run_call(run, EVOLVE, 1);
     capture_end(&printed);
-    assert_int_equal(flag, returned < 0 ? ARK_CONV_FAILURE : ARK_TSTOP_RETURN);
+    assert_int_equal(flag, returned < 0 ? ARK_CONV_FAILURE : reached);
     assert_int_equal(counts_of(run).failures, 1);
     run_free(run);
   }
