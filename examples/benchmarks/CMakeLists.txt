@@ -24,6 +24,17 @@ if(ARKAMF_HAVE_LSRKSTEP)
   target_compile_definitions(bench_integrate PRIVATE BENCH_HAVE_LSRKSTEP)
 endif()
 
+find_path(ARKAMF_FFTW_INCLUDE fftw3.h)
+find_library(ARKAMF_FFTW_LIBRARY fftw3)
+if(ARKAMF_FFTW_INCLUDE AND ARKAMF_FFTW_LIBRARY)
+  target_sources(bench_integrate PRIVATE transforms.c)
+  target_include_directories(bench_integrate SYSTEM PRIVATE ${ARKAMF_FFTW_INCLUDE})
+  target_link_libraries(bench_integrate PRIVATE ${ARKAMF_FFTW_LIBRARY})
+  target_compile_definitions(bench_integrate PRIVATE BENCH_HAVE_FFTW)
+else()
+  message(STATUS "arkamf: the benchmarks lack their exact peer, as FFTW was not found")
+endif()
+
 add_executable(bench_media media/inside.c media/main.c media/medium.c
                media/simulation.c media/stencil.c)
 target_include_directories(bench_media PRIVATE .)

@@ -9,13 +9,14 @@
 #include <stdlib.h>
 
 #include "integrator.h"
+#include "transforms.h"
 #include "with_hypre.h"
 
 static Setting settings[] = {
     {"problem", "brusselator2", "see model.h"},
     {"size", "199", "points along each axis"},
     {"until", "1", "end time"},
-    {"solver", "amf", "amf, klu, pcg; cvode; rkc, rkl; erk"},
+    {"solver", "amf", "amf, klu, pcg, fftw; cvode; rkc, rkl; erk"},
     {"vector", "tuned", "plain, fused (by SUNDIALS) or tuned"},
     {"threads", "1", "of an OpenMP vector and the right-hand sides"},
     {"tol", "1e-6", "relative and absolute tolerance"},
@@ -23,7 +24,7 @@ static Setting settings[] = {
     {"first", "0", "first step; 0 leaves it to ARKODE"},
     {"hold", "1", "keep the step until it could grow by this factor"},
     {"safety", "0", "the step controller's factor; 0 is the default"},
-    {"table", "LIRK4", "or one of ARKODE's, as ARK436L2SA_DIRK_6_3_4"},
+    {"table", "default", "or LIRK4, or ARKODE's, as ARK436L2SA_DIRK_6_3_4"},
     {"order", "5", "of erk, and the highest of cvode"},
     {"linear", "1", "tell ARKStep that fi is linear"},
     {"deduce", "1", "deduce implicit slopes"},
@@ -111,6 +112,9 @@ int main(int argc, char** argv) {
   N_Vector truth = N_VClone(y);
   REQUIRE(truth);
   model_initial(&model, y);
+#ifdef BENCH_HAVE_FFTW
+  if (setting_is(settings, "solver", "fftw")) transforms_rehearse(&model);
+#endif
 
   Integrator integrator;
   const Run run = integrate(&integrator, &model, y, truth);

@@ -10,6 +10,8 @@
 #include <arkode/arkode_lsrkstep.h>
 #endif
 
+#include "transforms.h"
+
 static bool uses(const Integrator* it, const char* solver) {
   return setting_is(it->settings, "solver", solver);
 }
@@ -95,12 +97,20 @@ static void attach_pcg(Integrator* it) {
                                   it->preconditioner->solve));
 }
 
+#ifdef BENCH_HAVE_FFTW
+static void attach_transforms(Integrator* it) {
+  it->S = transforms_solver(it->model, it->arkode, it->y->sunctx);
+  CHECK(ARKodeSetLinearSolver(it->arkode, it->S, NULL));
+}
+#endif
+
 /* ---- Integrators --------------------------------------------------------- */
 
 /* A name such as ARK436L2SA_DIRK_6_3_4 brings its explicit twin where needed.
  */
 static void set_tables(const Integrator* it, bool has_fe) {
   const char* name = setting_text(it->settings, "table");
+  if (strcmp(name, "default") == 0) return;
   if (strncmp(name, "LIRK", 4) == 0) {
     CHECK(
         (has_fe ? ARKAMFSetMethod : ARKAMFSetImplicitMethod)(it->arkode, name));
@@ -132,6 +142,10 @@ static void create_arkstep(Integrator* it) {
     attach_klu(it);
   else if (uses(it, "pcg"))
     attach_pcg(it);
+#ifdef BENCH_HAVE_FFTW
+  else if (uses(it, "fftw"))
+    attach_transforms(it);
+#endif
   else
     give_up("this build has no such solver",
             setting_text(it->settings, "solver"));
