@@ -13,9 +13,9 @@
 /* The gap of a matrix that ages evenly at most doubles in a step of the same
  * length. */
 #define SUDDEN 8.0
-/* A weighted RMS residual this small is solved for well enough by any matrix.
- */
-#define SMALL_RESIDUAL 0.3
+/* So many tolerances may be lost before a sudden change of fi is noticed. A
+ * multistep method may lose as many in two steps of its own. */
+#define MOST_UNCHECKED 2.0
 enum { STEPS_PER_EXAMINATION = 8 };
 
 static double allowed_for(const ArkamfOperator* op) {
@@ -321,6 +321,14 @@ static int fill_with_weights(ArkamfFreshness* freshness, ArkamfCall* call) {
   return status;
 }
 
+/* A matrix that is far too stiff leaves b unsolved, and no more than that. */
+static bool may_go_unchecked(ArkamfFreshness* freshness,
+                             const ArkamfSystem* system) {
+  freshness->unchecked +=
+      arkamf_norm(system, system->b) / sqrt(system->op->space.global_size);
+  return freshness->unchecked <= MOST_UNCHECKED;
+}
+
 int arkamf_freshness_for_other(ArkamfFreshness* freshness, ArkamfCall* call,
                                ArkamfVerdict* verdict) {
   ArkamfSystem* system = &call->system;
@@ -330,17 +338,18 @@ int arkamf_freshness_for_other(ArkamfFreshness* freshness, ArkamfCall* call,
   if (probes && freshness->unweighted.y)
     return fill_with_weights(freshness, call);
   /* A replay begins at a setup, and must find the same direction. */
-  if (call->new_setup) freshness->audit.reusable = false;
+  if (call->new_setup) {
+    freshness->audit.reusable = false;
+    freshness->unchecked = 0;
+  }
   if (!freshness->audit.product || !call->options->checks_matrix)
     return ARKAMF_SUCCESS;
 
   const bool first_check =
       call->starting && system->op->origin == ARKAMF_BY_HAND;
-  if (!first_check &&
-      (!probes || fresh ||
-       arkamf_norm(system, system->b) <=
-           SMALL_RESIDUAL * sqrt(system->op->space.global_size)))
+  if (!first_check && (!probes || fresh || may_go_unchecked(freshness, system)))
     return ARKAMF_SUCCESS;
+  freshness->unchecked = 0;
   ArkamfComparison comparison;
   ARKAMF_TRY(
       arkamf_compare(&freshness->audit, system, call->x, false, &comparison));

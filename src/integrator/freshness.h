@@ -39,12 +39,13 @@ typedef struct {
   bool curved;   /* the last fill found fi not to be affine */
   bool changing; /* the last refill found other parts */
   bool mismatched, warned;
-  bool retried;   /* the last call asked for a Jacobian */
-  double noise;   /* the last gap that proved to be harmless */
-  double gap;     /* of the last comparison at the start of a step */
-  double age;     /* the widest gap since the last fill; negative if unknown */
-  double slope;   /* the fingerprint of the last stage's */
-  long jacobians; /* that ARKODE had evaluated at the last solve */
+  bool retried; /* the last call asked for a Jacobian */
+  double noise; /* the last gap that proved to be harmless */
+  double gap;   /* of the last comparison at the start of a step */
+  double age;   /* the widest gap since the last fill; negative if unknown */
+  double slope; /* the fingerprint of the last stage's */
+  double unchecked; /* the sum of the norms of b since the last comparison */
+  long jacobians;   /* that ARKODE had evaluated at the last solve */
 } ArkamfFreshness;
 
 typedef struct {
