@@ -9,6 +9,18 @@
  * into the step; deduced ones carry only the smaller error. */
 #define TOLERANCE_DEDUCED (0.05 * ARKAMF_NOISE_SCALE)
 #define TOLERANCE_EVALUATED (0.005 * ARKAMF_NOISE_SCALE)
+/* Multistep methods use no slope, and CVODE asks 0.01 to 0.07 of its own Krylov
+ * solvers. Beyond this, their predictors amplify what is left in stiff modes,
+ * and steps are lost. */
+#define TOLERANCE_MULTISTEP 0.02
+
+/* What the factored solve alone leaves has the same sign from stage to stage,
+ * and adds up. So a Runge-Kutta stage ends with it only this far below its
+ * target. */
+#define SHARE_AT_ONCE 0.1
+/* From one step to the next. A method of order four then had an error of a
+ * thirtieth of the tolerance or less. */
+#define FAST_GROWTH 2.0
 
 /* Fixed steps may be so short that a whole stage is within the tolerances, and
  * then errors of a share of it add up. */
@@ -120,6 +132,19 @@ int arkamf_gauge_error(ArkamfTarget* target, const ArkamfCall* call,
   return arkamf_solver_bind(call->solver, request, &restored);
 }
 
+/* Steps that still grow fast have a local error far below the tolerances. What
+ * a solve leaves would take its place in the error estimate, and slow the
+ * growth. */
+static double share_at_once(ArkamfTarget* target, const ArkamfCall* call) {
+  if (!call->arkode_mem) return 1;
+  if (call->new_step) {
+    const double gamma = fabs(call->moment.gamma);
+    target->steps_grow = call->starting || gamma > FAST_GROWTH * target->gamma;
+    target->gamma = gamma;
+  }
+  return target->steps_grow ? 0 : SHARE_AT_ONCE;
+}
+
 int arkamf_set_target(ArkamfTarget* target, const ArkamfCall* call,
                       bool deduced, ArkamfRequest* request) {
   ArkamfSystem system = call->system;
@@ -135,13 +160,21 @@ int arkamf_set_target(ArkamfTarget* target, const ArkamfCall* call,
     system.weights = target->weights;
   }
 
-  double factor = deduced ? TOLERANCE_DEDUCED : TOLERANCE_EVALUATED;
+  const ArkamfRowScales* scales = arkamf_solver_scales(call->solver);
+  /* With a mass matrix the residual does not bound the error. With fixed steps
+   * no error test stands behind the solves, and their order needs a correction.
+   */
+  const bool plain = !scales && system.alpha == 1 && !settings->fixed_steps;
+  double factor = deduced                      ? TOLERANCE_DEDUCED
+                  : plain && !call->arkode_mem ? TOLERANCE_MULTISTEP
+                                               : TOLERANCE_EVALUATED;
   if (call->options->tolerance_factor > 0)
     factor = call->options->tolerance_factor;
   request->weights = system.weights;
   request->error_suffices = deduced && system.alpha == 1;
+  request->has_slack = plain && deduced && call->options->tolerance_factor == 0;
+  if (plain) request->share_at_once = share_at_once(target, call);
   request->target = factor * sqrt(space->global_size) * fabs(system.alpha);
-  const ArkamfRowScales* scales = arkamf_solver_scales(call->solver);
   if (scales && !scales->from_mass)
     request->target = fmin(request->target,
                            GUESSED_REDUCTION * arkamf_norm(&system, system.b));

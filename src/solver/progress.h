@@ -28,7 +28,9 @@ typedef struct {
   ArkamfConjugacy conjugacy;
   ArkamfGradients gradients;
   ArkamfDirect direct;
-  double* rounding; /* for the estimate of the rounding level */
+  bool
+      expects_correction; /* after the next factored solve, as after the last */
+  double* rounding;       /* for the estimate of the rounding level */
 } ArkamfWorkspace;
 
 /* What is known of the x of a solve, and of system->work. */
@@ -43,6 +45,7 @@ typedef struct {
   ArkamfSystem* system;
   ArkamfWorkspace* workspace;
   double target;
+  double target_at_once; /* for the factored solve with no correction; or 0 */
   int most_sweeps;
   bool repeatable;
   bool bounds_error;   /* the target is meant for the error too */

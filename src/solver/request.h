@@ -49,6 +49,10 @@ typedef struct {
   /* In a series: the residual itself goes nowhere, so an estimate of the error
    * may meet the target in its place. */
   bool error_suffices;
+  bool has_slack; /* and so may one from earlier solves: see slack.h */
+  /* In a series: the factored solve needs no correction if its residual is
+   * below this share of the target. With 0 it always gets one. */
+  double share_at_once;
   /* With a number of corrections: the first guess is minus this, or zero. */
   const double* state;
 } ArkamfRequest;

@@ -62,8 +62,27 @@ static int guess(ArkamfSolver* solver, ArkamfProgress* progress) {
                               symmetric ? &symmetry : NULL);
 }
 
+static int converge_with_slack(ArkamfSolver* solver, ArkamfProgress* progress,
+                               const ArkamfMethod* method,
+                               ArkamfReport* report) {
+  const double strict = progress->target;
+  bool pauses = false;
+  progress->target *=
+      arkamf_slack_factor(&solver->slack, progress->system, &pauses);
+  ARKAMF_TRY(converge(solver, progress, method, report));
+  pauses = pauses && progress->norm > strict && !progress->error_is_small;
+  if (pauses) {
+    ARKAMF_TRY(arkamf_slack_pause(&solver->slack, progress));
+    progress->target = strict;
+    ARKAMF_TRY(converge(solver, progress, method, report));
+  }
+  arkamf_slack_learn(&solver->slack, progress, pauses);
+  return ARKAMF_SUCCESS;
+}
+
 static int solve_in_series(ArkamfSolver* solver, ArkamfProgress* progress,
-                           const ArkamfMethod* method, ArkamfReport* report) {
+                           const ArkamfRequest* request, ArkamfReport* report) {
+  const ArkamfMethod* method = &request->method;
   ArkamfSystem* system = progress->system;
   ArkamfRouteId opening = ARKAMF_NO_ROUTE;
   ARKAMF_TRY(arkamf_ladder_opening(&solver->ladder, &solver->workspace, system,
@@ -77,7 +96,11 @@ static int solve_in_series(ArkamfSolver* solver, ArkamfProgress* progress,
       opening != ARKAMF_BY_KLU && arkamf_history_can_guess(&solver->history);
   if (guessed) ARKAMF_TRY(guess(solver, progress));
   progress->target *= smallest_point_factor(system);
-  ARKAMF_TRY(converge(solver, progress, method, report));
+  progress->target_at_once = request->share_at_once * progress->target;
+  /* Coarse corrections estimate the error themselves. */
+  const bool sweeps = opening != ARKAMF_BY_COARSE && opening != ARKAMF_BY_KLU;
+  ARKAMF_TRY((request->has_slack && sweeps ? converge_with_slack : converge)(
+      solver, progress, method, report));
   return arkamf_history_add(&solver->history, system, guessed);
 }
 
@@ -131,7 +154,7 @@ static int solve(ArkamfSolver* solver, ArkamfSystem* system,
     return arkamf_conserve(solver, &progress, method, true);
   }
   return request->in_series
-             ? solve_in_series(solver, &progress, method, report)
+             ? solve_in_series(solver, &progress, request, report)
              : solve_at_any_scale(solver, &progress, method, report);
 }
 

@@ -7,6 +7,7 @@
 #include "discover/discover.h"
 #include "solver/history.h"
 #include "solver/ladder.h"
+#include "solver/slack.h"
 #include "totals/totals.h"
 
 /* Starts zeroed. */
@@ -26,6 +27,7 @@ typedef struct {
   ArkamfWorkspace workspace;
   ArkamfLadder ladder;
   ArkamfHistory history;
+  ArkamfSlack slack;
   ArkamfTotals* totals;
 } ArkamfSolver;
 
