@@ -40,8 +40,9 @@
   (ARKAMF_SUNDIALS_AT_LEAST(6, 7) && !ARKAMF_SUNDIALS_AT_LEAST(7, 9))
 
 /* Before 7.3, ARKODE's default controller aims further below the tolerance, and
- * lets a step grow only if the error is very small. Error estimates are scaled
- * to make up for that, and solves must leave less noise in them. */
+ * lets a step grow only if the error is very small. To make up for that, the
+ * first factor scales the error estimates of the LIRK tables, and the second
+ * the error that solves may leave in an estimate. */
 #if ARKAMF_SUNDIALS_AT_LEAST(7, 3)
 #define ARKAMF_ESTIMATE_SCALE 1.0
 #define ARKAMF_NOISE_SCALE 1.0
@@ -143,8 +144,8 @@
  */
 #define ARKAMF_PRINTS_ITS_STEPPER ARKAMF_SUNDIALS_AT_LEAST(7, 1)
 
-/* Before that, no function tells the steppers apart. But in all releases from
- * 6.4 to 7.0 their memory begins like this. */
+/* Before 7.1, no function tells ARKStep's memory from another stepper's. But in
+ * all releases from 6.4 to 7.0 that memory begins like this. */
 typedef struct {
   void* context;
   double roundoff;
@@ -181,9 +182,9 @@ static inline bool arkamf_takes_mass_solver(const void* arkode_mem) {
   return arkamf_old_memory(arkode_mem).attach_mass_solver;
 }
 
-/* False for the memory of CVODE or IDA, by a value that only ARKODE has in that
- * place: a factor of at least 1, or kinds of tolerance beside a positive one.
- */
+/* Tells ARKODE's memory from that of CVODE or IDA. It reads where ARKODE keeps
+ * its tolerance scale factor, which is at least 1, and before 7.1 also its
+ * kinds of tolerance. The others hold no such values there. */
 static inline bool arkamf_may_be_arkode(void* arkode_mem) {
 #if ARKAMF_SUNDIALS_AT_LEAST(7, 1)
   sunrealtype factor = 0;
@@ -199,6 +200,8 @@ static inline bool arkamf_may_be_arkode(void* arkode_mem) {
 #endif
 }
 
+/* Whether ARKODE has relaxation. The functions below turn it on, so that we can
+ * see how ARKODE reports it; they are never called. */
 #define ARKAMF_HAS_RELAXATION ARKAMF_SUNDIALS_AT_LEAST(6, 6)
 
 #if ARKAMF_HAS_RELAXATION

@@ -30,8 +30,8 @@ void arkamf_emit_warning(const ArkamfLog* log) {
 }
 
 void arkamf_report(ArkamfLog* log, int status, const char* format, ...) {
-  ArkamfLog homeless = {0};
-  if (!log) log = &homeless;
+  ArkamfLog unkept = {0};
+  if (!log) log = &unkept;
   va_list arguments;
   va_start(arguments, format);
   (void)vsnprintf(log->last, sizeof log->last, format, arguments);

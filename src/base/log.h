@@ -25,12 +25,12 @@ typedef struct {
 #define ARKAMF_PRINTF(at)
 #endif
 
-/* Keeps a message. It is also logged if status is negative; whether a positive
- * one deserves that is for the solver to say. log may be NULL. */
+/* Keeps a message in log, which may be NULL. If status is negative the message
+ * is also printed. For a positive one the solver decides that later. */
 void arkamf_report(ArkamfLog* log, int status, const char* format, ...)
     ARKAMF_PRINTF(3);
 
-/* Reports, and has the value status. */
+/* Calls arkamf_report. The expression has the value status. */
 #define ARKAMF_FAIL(log, status, ...)                                          \
   (arkamf_report(log, status, __VA_ARGS__), (status))
 
@@ -53,10 +53,10 @@ void arkamf_report(ArkamfLog* log, int status, const char* format, ...)
 /* The status for what the user's function `name` returned, reported. */
 int arkamf_callback_status(ArkamfLog* log, const char* name, int returned);
 
-/* Keeps a message, and logs it as a warning. */
+/* Keeps a message, and prints it as a warning. */
 void arkamf_warn(ArkamfLog* log, const char* format, ...) ARKAMF_PRINTF(2);
 
-/* Logs the kept message. */
+/* Print the kept message. */
 void arkamf_emit_error(const ArkamfLog* log);
 void arkamf_emit_warning(const ArkamfLog* log);
 

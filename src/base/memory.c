@@ -8,20 +8,21 @@
 #include <sys/mman.h>
 #endif
 
-enum { CACHE_LINE = 64 };
+/* In bytes, on x86-64. Elsewhere they only make the advice less apt. */
+enum { CACHE_LINE = 64, SMALL_PAGE = 4096, LARGE_PAGE = 2 << 20 };
 
-/* Below this many pages, a call of the kernel may cost more than it saves. */
+/* Mapping fewer pages than this in advance may cost more than their faults. */
 enum { FEWEST_PAGES = 16 };
 
-/* Larger arrays are mostly large pages, and take no room until they are used.
- */
+/* Arrays from this size on are not mapped in advance. Their large pages take
+ * few faults, and no memory until they are used. */
 enum { LAZY_BYTES = 8 << 20 };
 
 /* Large arrays ask for large pages. Those take far fewer faults to fill, and a
  * pass along a strided axis then misses the TLB less. It is only advice. */
 static void advise_large_pages(char* memory, size_t bytes) {
 #ifdef MADV_HUGEPAGE
-  const size_t page = (size_t)2 << 20;
+  const size_t page = LARGE_PAGE;
   const size_t lead = (page - (uintptr_t)memory % page) % page;
   if (bytes >= lead + page)
     (void)madvise(memory + lead, (bytes - lead) / page * page, MADV_HUGEPAGE);
@@ -33,7 +34,7 @@ static void advise_large_pages(char* memory, size_t bytes) {
 /* Mapping all pages in one call is far cheaper than a fault for each. */
 static void map_pages(char* memory, size_t bytes) {
 #ifdef MADV_POPULATE_WRITE
-  const size_t page = 4096;
+  const size_t page = SMALL_PAGE;
   const size_t lead = (page - (uintptr_t)memory % page) % page;
   if (bytes >= lead + FEWEST_PAGES * page)
     (void)madvise(memory + lead, (bytes - lead) / page * page,
@@ -43,14 +44,15 @@ static void map_pages(char* memory, size_t bytes) {
 #endif
 }
 
-static size_t whole_lines(size_t bytes) {
+/* Whole cache lines, as aligned_alloc asks, and at least one. */
+static size_t padded_size(size_t bytes) {
   return (bytes / CACHE_LINE + 1) * CACHE_LINE;
 }
 
 void* arkamf_allocate_unset(ArkamfLog* log, size_t count, size_t size) {
   void* memory = NULL;
   if (size == 0 || count <= (size_t)(PTRDIFF_MAX - CACHE_LINE) / size) {
-    const size_t bytes = whole_lines(count * size);
+    const size_t bytes = padded_size(count * size);
     memory = aligned_alloc(CACHE_LINE, bytes);
     if (memory) advise_large_pages(memory, bytes);
     if (memory && bytes < LAZY_BYTES) map_pages(memory, bytes);
@@ -65,7 +67,7 @@ void* arkamf_allocate_unset(ArkamfLog* log, size_t count, size_t size) {
 
 void* arkamf_allocate(ArkamfLog* log, size_t count, size_t size) {
   void* memory = arkamf_allocate_unset(log, count, size);
-  return memory ? memset(memory, 0, whole_lines(count * size)) : NULL;
+  return memory ? memset(memory, 0, padded_size(count * size)) : NULL;
 }
 
 int arkamf_reserve(ArkamfLog* log, ArkamfBuffer* buffer, size_t count,
@@ -75,6 +77,18 @@ int arkamf_reserve(ArkamfLog* log, ArkamfBuffer* buffer, size_t count,
   if (!data) return ARKAMF_MEM_FAIL;
   free(buffer->data);
   *buffer = (ArkamfBuffer){data, count * size};
+  return ARKAMF_SUCCESS;
+}
+
+int arkamf_extend(ArkamfLog* log, ArkamfBuffer* buffer, size_t used,
+                  size_t more) {
+  if (buffer->data && used + more <= buffer->bytes) return ARKAMF_SUCCESS;
+  /* Growing by half keeps the copying linear in the final size. */
+  ArkamfBuffer larger = {0};
+  ARKAMF_TRY(arkamf_reserve(log, &larger, used + used / 2 + 4 * more, 1));
+  if (buffer->data) memcpy(larger.data, buffer->data, used);
+  arkamf_release(buffer);
+  *buffer = larger;
   return ARKAMF_SUCCESS;
 }
 

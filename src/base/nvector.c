@@ -81,8 +81,9 @@ static N_Vector unwrap(N_Vector y) {
   return y;
 }
 
-/* For a vector that is one array in this process, on its own or as a share. */
-static const char* unsupported_share(N_Vector y) {
+/* The same, but it also accepts an MPI vector whose local values are one
+ * array. */
+static const char* unsupported_local(N_Vector y) {
 #ifdef ARKAMF_HAVE_MPI
   if (id_of(y) == SUNDIALS_NVEC_PARALLEL) return NULL;
 #endif
@@ -96,7 +97,7 @@ static sunindextype own_length(N_Vector y) {
   return N_VGetLength(unwrap(y));
 }
 
-/* A rank's share of a longer vector may be empty. */
+/* A rank may hold no values, as long as the whole vector has some. */
 static int set_shape(ArkamfLog* log, N_Vector y, sunindextype length,
                      int threads, ArkamfVectorShape* shape) {
   if (length < 0 || N_VGetLength(y) < 1)
@@ -108,44 +109,44 @@ static int set_shape(ArkamfLog* log, N_Vector y, sunindextype length,
   return ARKAMF_SUCCESS;
 }
 
-ArkamfPieces arkamf_vector_pieces(N_Vector v) {
+ArkamfSubvectors arkamf_subvectors(N_Vector v) {
   v = unwrap(v);
 #ifdef ARKAMF_HAVE_MPI
   if (v->ops->nvgetcommunicator && id_of(v) == SUNDIALS_NVEC_MPIMANYVECTOR) {
     const struct _N_VectorContent_MPIManyVector* content = v->content;
-    return (ArkamfPieces){(size_t)content->num_subvectors,
-                          content->subvec_array};
+    return (ArkamfSubvectors){(size_t)content->num_subvectors,
+                              content->subvec_array};
   }
 #endif
 #ifdef SUNDIALS_NVECTOR_MANYVECTOR
   /* Its content is public, so the library need not link its functions. */
   if (!v->ops->nvgetarraypointer && id_of(v) == SUNDIALS_NVEC_MANYVECTOR) {
     const struct _N_VectorContent_ManyVector* content = v->content;
-    return (ArkamfPieces){(size_t)content->num_subvectors,
-                          content->subvec_array};
+    return (ArkamfSubvectors){(size_t)content->num_subvectors,
+                              content->subvec_array};
   }
 #endif
-  return (ArkamfPieces){0};
+  return (ArkamfSubvectors){0};
 }
 
-static int pieces_shape(ArkamfLog* log, N_Vector y, ArkamfVectorShape* shape) {
-  const ArkamfPieces pieces = arkamf_vector_pieces(y);
+static int shape_of_many(ArkamfLog* log, N_Vector y, ArkamfVectorShape* shape) {
+  const ArkamfSubvectors many = arkamf_subvectors(y);
   const bool spread = id_of(y) == SUNDIALS_NVEC_MPIMANYVECTOR;
   sunindextype length = 0;
   int threads = 1;
-  for (size_t p = 0; p < pieces.count; p++) {
-    N_Vector piece = pieces.vectors[p];
+  for (size_t p = 0; p < many.count; p++) {
+    N_Vector subvector = many.vectors[p];
     const char* kind =
-        spread ? unsupported_share(piece) : unsupported_kind(piece);
+        spread ? unsupported_local(subvector) : unsupported_kind(subvector);
     if (kind)
       return ARKAMF_FAIL(
           log, ARKAMF_UNSUPPORTED,
           "Piece %zu of the %sManyVector is a %s vector, which is "
           "not supported. Use %sserial, OpenMP or Pthreads pieces.",
           p, spread ? "MPI" : "", kind, spread ? "Parallel, MPIPlusX, " : "");
-    length += own_length(piece);
-    if (thread_count(unwrap(piece)) > threads)
-      threads = thread_count(unwrap(piece));
+    length += own_length(subvector);
+    if (thread_count(unwrap(subvector)) > threads)
+      threads = thread_count(unwrap(subvector));
   }
   return set_shape(log, y, length, threads, shape);
 }
@@ -154,8 +155,8 @@ int arkamf_vector_shape(ArkamfLog* log, N_Vector y, ArkamfVectorShape* shape) {
   if (!y || !y->ops)
     return ARKAMF_FAIL(log, ARKAMF_ILL_INPUT,
                        "The vector is NULL. Pass a valid N_Vector.");
-  if (arkamf_vector_pieces(y).count > 0) return pieces_shape(log, y, shape);
-  const char* kind = unsupported_share(y);
+  if (arkamf_subvectors(y).count > 0) return shape_of_many(log, y, shape);
+  const char* kind = unsupported_local(y);
   if (kind)
     return ARKAMF_FAIL(log, ARKAMF_UNSUPPORTED,
                        "A %s vector is not supported. Use a " SUPPORTED ".",
@@ -164,12 +165,11 @@ int arkamf_vector_shape(ArkamfLog* log, N_Vector y, ArkamfVectorShape* shape) {
 }
 
 static bool has_data(N_Vector v) {
-  const ArkamfPieces pieces = arkamf_vector_pieces(v);
-  for (size_t p = 0; p < pieces.count; p++)
-    if (!N_VGetArrayPointer(pieces.vectors[p]) &&
-        own_length(pieces.vectors[p]) > 0)
+  const ArkamfSubvectors many = arkamf_subvectors(v);
+  for (size_t p = 0; p < many.count; p++)
+    if (!N_VGetArrayPointer(many.vectors[p]) && own_length(many.vectors[p]) > 0)
       return false;
-  return pieces.count > 0 || N_VGetArrayPointer(v);
+  return many.count > 0 || N_VGetArrayPointer(v);
 }
 
 int arkamf_vector_require(ArkamfLog* log, N_Vector v, const char* name,
@@ -190,22 +190,22 @@ int arkamf_vector_require(ArkamfLog* log, N_Vector v, const char* name,
 }
 
 void arkamf_vector_gather(N_Vector v, double* array) {
-  const ArkamfPieces pieces = arkamf_vector_pieces(v);
-  for (size_t p = 0; p < pieces.count; p++) {
-    const size_t length = (size_t)own_length(pieces.vectors[p]);
+  const ArkamfSubvectors many = arkamf_subvectors(v);
+  for (size_t p = 0; p < many.count; p++) {
+    const size_t length = (size_t)own_length(many.vectors[p]);
     if (length > 0)
-      memcpy(array, N_VGetArrayPointer(pieces.vectors[p]),
+      memcpy(array, N_VGetArrayPointer(many.vectors[p]),
              length * sizeof *array);
     array += length;
   }
 }
 
 void arkamf_vector_scatter(const double* array, N_Vector v) {
-  const ArkamfPieces pieces = arkamf_vector_pieces(v);
-  for (size_t p = 0; p < pieces.count; p++) {
-    const size_t length = (size_t)own_length(pieces.vectors[p]);
+  const ArkamfSubvectors many = arkamf_subvectors(v);
+  for (size_t p = 0; p < many.count; p++) {
+    const size_t length = (size_t)own_length(many.vectors[p]);
     if (length > 0)
-      memcpy(N_VGetArrayPointer(pieces.vectors[p]), array,
+      memcpy(N_VGetArrayPointer(many.vectors[p]), array,
              length * sizeof *array);
     array += length;
   }

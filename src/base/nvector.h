@@ -1,5 +1,5 @@
 /* What the library needs of an N_Vector: its values in this process's memory,
- * as one array or as the pieces of a ManyVector. */
+ * as one array or as the subvectors of a ManyVector. */
 
 #ifndef ARKAMF_BASE_NVECTOR_H
 #define ARKAMF_BASE_NVECTOR_H
@@ -9,7 +9,7 @@
 #include "base/log.h"
 
 typedef struct {
-  size_t size; /* of the local array, or of all pieces */
+  size_t size; /* of the local array, or of all subvectors */
   int threads;
 } ArkamfVectorShape;
 
@@ -26,14 +26,14 @@ int arkamf_vector_require(ArkamfLog* log, N_Vector v, const char* name,
 typedef struct {
   size_t count;
   N_Vector* vectors;
-} ArkamfPieces;
+} ArkamfSubvectors;
 
-/* Those of a ManyVector, also within an MPIPlusX, or of an MPIManyVector. Any
- * other vector has none. */
-ArkamfPieces arkamf_vector_pieces(N_Vector v);
+/* The subvectors of a ManyVector, also within an MPIPlusX, or of an
+ * MPIManyVector. Any other vector has none. */
+ArkamfSubvectors arkamf_subvectors(N_Vector v);
 
-/* Copy v's pieces to an array, one after the other, and back. They do nothing
- * for a vector that has no pieces, whose own array serves. */
+/* Copy v's subvectors to an array, one after the other, and back. They do
+ * nothing for a vector that has none: its own array is used instead. */
 void arkamf_vector_gather(N_Vector v, double* array);
 void arkamf_vector_scatter(const double* array, N_Vector v);
 

@@ -1,6 +1,6 @@
 /* The SUNDIALS that is running must be the one that we were compiled against.
  * Its structs change between minor releases that share a soname, so the loader
- * does not see to that. */
+ * does not catch a mismatch. */
 
 #ifndef ARKAMF_BASE_VERSION_H
 #define ARKAMF_BASE_VERSION_H

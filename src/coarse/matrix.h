@@ -79,18 +79,4 @@ static inline int arkamf_list_batch(ArkamfCoarseMatrix* matrix, size_t first) {
   return arkamf_list_rows(matrix, first, ARKAMF_BATCH);
 }
 
-/* Sets a pointer to count zeroed items, or returns from the caller. */
-#define ARKAMF_NEW(log, pointer, count)                                        \
-  do {                                                                         \
-    (pointer) = arkamf_allocate(log, count, sizeof *(pointer));                \
-    if (!(pointer)) return ARKAMF_MEM_FAIL;                                    \
-  } while (0)
-
-/* The same, adding the size to bytes. */
-#define ARKAMF_NEW_COUNTED(log, pointer, count, bytes)                         \
-  do {                                                                         \
-    ARKAMF_NEW(log, pointer, count);                                           \
-    (bytes) += (count) * sizeof *(pointer);                                    \
-  } while (0)
-
 #endif

@@ -85,7 +85,7 @@ static int fill_on_pattern(const ArkamfAttempt* attempt) {
 int arkamf_attempt(ArkamfAttempt* attempt) {
   const ArkamfProbe* probe = attempt->probe;
   if (arkamf_space_is_spread(probe->space))
-    return probe->space->distribution.ops->probe_blocks(attempt);
+    return probe->space->distribution.ops->probe_subdomains(attempt);
   ArkamfFindings* findings = attempt->findings;
   findings->search.rounds = 0;
   for (;;) {

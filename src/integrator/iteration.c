@@ -47,7 +47,7 @@ static int evaluate_at_predictor(ArkamfIteration* iteration) {
 /* b = data + gamma slope - x, by our kernels where the vector is one array. */
 static void sum_residual(const ArkamfIteration* iteration, bool first) {
   const ArkamfMoment* at = &iteration->at;
-  if (first && arkamf_vector_pieces(iteration->b).count == 0)
+  if (first && arkamf_subvectors(iteration->b).count == 0)
     arkamf_combine(&iteration->linsol->solver.op->space, 1,
                    N_VGetArrayPointer(at->data), at->gamma,
                    N_VGetArrayPointer(at->slope),

@@ -51,7 +51,7 @@ static int fill(Preconditioner* self, const ArkamfMoment* now) {
                                   .user_data = now->user_data,
                                   .guidance = {true, weights, false}};
   ArkamfFillReport report;
-  ARKAMF_TRY(arkamf_operator_require_blocks(op));
+  ARKAMF_TRY(arkamf_operator_require_subdomains(op));
   if (arkamf_operator_probes(op))
     ARKAMF_TRY(arkamf_refill(&self->refill, op, at, &report));
   ARKAMF_TRY(arkamf_lumping_update(

@@ -1,5 +1,6 @@
-/* One dense block, in plain loops that the compiler unrolls for a constant n.
- */
+/* The dense n by n block B of one point: products with it, and the inverse of I
+ * - gamma B. Blocks are row-major, and the point's species lie `stride` apart
+ * in x. The compiler unrolls these loops for a constant n. */
 
 #ifndef ARKAMF_KERNELS_BLOCKS_H
 #define ARKAMF_KERNELS_BLOCKS_H
@@ -9,7 +10,8 @@
 
 #include "kernels/kernels.h"
 
-/* A block is singular if a pivot is below this fraction of its terms. */
+/* A block is singular if a pivot is below this fraction of the terms that made
+ * it: their rounding could then account for all of it. */
 #define ARKAMF_SINGULAR_BLOCK (16 * DBL_EPSILON)
 
 /* The index of a point's first species. */
@@ -34,6 +36,7 @@ static inline void block_apply(const double* block, size_t n, ArkamfSum sum,
   }
 }
 
+/* x = B x. kept is room for n values. */
 static inline void block_multiply(const double* block, size_t n, double* x,
                                   size_t stride, double* kept) {
   for (size_t i = 0; i < n; i++) kept[i] = x[i * stride];
@@ -68,7 +71,8 @@ static inline void block_eliminate(size_t n, size_t k, double* work,
   }
 }
 
-/* (I - gamma B)^-1 by Gauss-Jordan with partial pivoting; false if singular. */
+/* Sets inverse to (I - gamma B)^-1, by Gauss-Jordan with partial pivoting.
+ * Returns false if that is singular. scratch holds 2 n^2 doubles. */
 static inline bool block_invert(const double* block, size_t n, double gamma,
                                 double* inverse, double* scratch) {
   double* work = scratch;

@@ -1,4 +1,5 @@
-/* Three-point lines whose neighbours are listed, as inside a mask. */
+/* Chains: three-point lines in which each unknown lists its two neighbours, as
+ * the lines inside a mask do. */
 
 #ifndef ARKAMF_KERNELS_CHAINS_H
 #define ARKAMF_KERNELS_CHAINS_H
@@ -12,13 +13,14 @@ enum { ARKAMF_BELOW, ARKAMF_ABOVE };
 typedef enum {
   ARKAMF_PACK_FAR,      /* all outside the pack */
   ARKAMF_PACK_ADJACENT, /* u - 1 and u + 1, which exist for the whole pack */
-  ARKAMF_PACK_IDLE,     /* nowhere that counts: all its weights are zero */
+  ARKAMF_PACK_IDLE,     /* no matter: all its weights are zero */
   ARKAMF_PACK_MIXED     /* anywhere; or the pack is the last, and not full */
 } ArkamfPackKind;
 
-/* Row u of L has centre[u], and weight[side][u] in column neighbour[side][u].
- * That is at most u below and at least u above. Where a line ends it is u, and
- * the weight is zero. */
+/* Row u of L has centre[u] on the diagonal, and weight[side][u] in column
+ * neighbour[side][u]. The neighbour below comes before u, and the one above
+ * after it. Where a line ends, the neighbour is u itself and the weight is
+ * zero. */
 typedef struct {
   size_t size;
   const uint32_t* neighbour[2];

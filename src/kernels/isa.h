@@ -5,7 +5,8 @@
 
 #include <stdbool.h>
 
-/* The lines that one vector instruction works on. */
+/* A pack is so many lines or rows that are worked on together: the doubles of
+ * one AVX-512 register, and of one cache line. */
 enum { ARKAMF_PACK = 8 };
 
 /* From slowest to fastest. */

@@ -41,22 +41,28 @@ typedef struct {
   size_t outer, points, inner;
   size_t reach;
   bool periodic;
-  /* Periodic lines close up short of so many points at each end, whose weights
-   * off the diagonal are zero. */
+  /* So many points at each end of a periodic line are ghost cells. The line
+   * wraps around inside them, and their weights off the diagonal are zero. */
   size_t ghosts;
   size_t units_per_outer;
   const uint32_t* pattern; /* of each unit */
   size_t bundles, bundle_size;
   const double* weights;
   size_t diagonal_stride, point_stride, pattern_stride;
-  /* Contiguous rows repeat every ARKAMF_PACK weights, but for ARKAMF_ROW_END
-   * weights at each end. */
+  /* The weights of each contiguous row repeat every ARKAMF_PACK entries, as
+   * with constant coefficients, except for ARKAMF_ROW_END at each end. */
   bool steady;
 } ArkamfLines;
 
+/* The boundary conditions change the weights within one pack of each end. */
 enum { ARKAMF_ROW_END = ARKAMF_PACK };
 
-/* The number p of the pattern that is stored as the index-th. */
+static inline bool arkamf_lines_are_strided(const ArkamfLines* lines) {
+  return lines->inner >= ARKAMF_PACK;
+}
+
+/* The number p of a pattern, given its index 0, 1, 2, ... among those
+ * stored. */
 static inline size_t arkamf_pattern_number(size_t points, size_t bundle_size,
                                            size_t index) {
   return index / bundle_size * bundle_size * points + index % bundle_size;
@@ -69,16 +75,19 @@ static inline size_t arkamf_line_offset(const ArkamfLines* lines, size_t outer,
   return lines->pattern[unit] * lines->pattern_stride + column % ARKAMF_PACK;
 }
 
-/* Rows (index outer * points + point) and packs of strided lines. */
+/* A rectangle of strided lines: rows of the array, numbered outer * points +
+ * point, and packs of columns. */
 typedef struct {
   size_t first_row, end_row, first_pack, end_pack;
 } ArkamfWindow;
 
-/* I - gamma L for three-point lines that are not periodic. Only the reciprocal
- * pivots are stored, laid out as one diagonal of the weights.
+/* The factors of I - gamma L for three-point lines that are not periodic;
+ * simd/strided.c has the formulas. Only the reciprocal pivots are stored, laid
+ * out as one diagonal of the weights.
  *
- * Strided lines may have a turn. The points from there on are then eliminated
- * from the far end, and the point before it is eliminated last. */
+ * Strided lines may have a turn, so that two threads can work from both ends.
+ * The points from the turn on are then eliminated from the far end, and the
+ * point before it is eliminated last. */
 typedef struct {
   const ArkamfLines* lines;
   double gamma;
@@ -137,16 +146,17 @@ typedef struct {
   const double* entries;
 } ArkamfBlocks;
 
-/* Some diagonals of a matrix. Diagonal k has the entries (u, u + offset[k]).
- * Each pack of rows has a block of weights, which other packs may share: the
- * entry of its row l is at k * ARKAMF_PACK + l there. */
+/* A bank: some diagonals of a matrix. Diagonal k has the entries (u, u +
+ * offset[k]). Each pack of rows has a pattern of weights, which other packs may
+ * share. In it, row l of the pack has diagonal k at k * ARKAMF_PACK + l. */
 typedef struct {
   size_t count;
   const ptrdiff_t* offset;
-  const uint32_t* block; /* of each pack */
+  const uint32_t* pattern; /* of each pack */
   const double* weights;
 } ArkamfBank;
 
+/* One for the diagonals that are steady, and one for those that vary. */
 enum { ARKAMF_BANKS = 2 };
 
 /* The sum of some banks. The rows come in runs of equal length, each of which
@@ -168,16 +178,19 @@ static inline size_t arkamf_pack_of(const ArkamfDiagonals* matrix, size_t row) {
 
 static inline const double* arkamf_bank_weights(const ArkamfBank* bank,
                                                 size_t pack) {
-  return bank->weights + bank->block[pack] * bank->count * ARKAMF_PACK;
+  return bank->weights + bank->pattern[pack] * bank->count * ARKAMF_PACK;
 }
 
-/* A pivot of a line is refused if it is below both ARKAMF_SAFE_PIVOT and this
- * fraction of the terms that made it. Dissipative lines have pivots >= 1. */
+/* Lines are factored without pivoting, so a pivot that has lost half its digits
+ * by cancellation is refused: one below ARKAMF_TINY_PIVOT times the terms that
+ * made it. But dissipative lines have pivots >= 1 however stiff they are, so
+ * one above ARKAMF_SAFE_PIVOT always passes. */
 #define ARKAMF_TINY_PIVOT 1e-8
 #define ARKAMF_SAFE_PIVOT 0.5
 
 static inline bool arkamf_pivot_is_safe(double pivot, double terms) {
-  return fabs(pivot) > fmin(ARKAMF_TINY_PIVOT * terms, ARKAMF_SAFE_PIVOT);
+  return fabs(pivot) > ARKAMF_SAFE_PIVOT ||
+         fabs(pivot) > ARKAMF_TINY_PIVOT * terms;
 }
 
 /* Factorizations return the point of a refused pivot, or this. */
@@ -205,8 +218,9 @@ typedef void ArkamfContiguousSolve(const ArkamfTridiagonal* factors,
                                    size_t end, double* tile);
 typedef size_t ArkamfTridiagonalFactor(const ArkamfTridiagonal* factors);
 
-/* Strided lines. Backward returns a sum that is finite if its results are. The
- * window of either half of a solve lies on one side of the turn. */
+/* Strided lines. The window of either half of a solve lies on one side of the
+ * turn. Backward returns the sum of its results, by which the caller can detect
+ * a NaN or Inf without reading them again. */
 typedef void ArkamfStridedApply(const ArkamfLines* lines, ArkamfSum sum,
                                 const double* x, double* y,
                                 ArkamfWindow window);
@@ -216,7 +230,8 @@ typedef double ArkamfStridedBackward(const ArkamfTridiagonal* factors,
                                      double* x, ArkamfUpdate update,
                                      ArkamfWindow window);
 
-/* The unknowns that a product with links takes at a time. */
+/* The length of a run, which a product with links takes at a time: one row of
+ * strided lines, or all contiguous lines of one outer index. */
 static inline size_t arkamf_link_run(const ArkamfLinks* links) {
   return links->inner * (links->inner >= ARKAMF_PACK ? 1 : links->points);
 }
@@ -230,8 +245,8 @@ typedef void ArkamfLinksApply(const ArkamfLinks* const* axes, int count,
 typedef void ArkamfLinksSolve(const ArkamfLinks* links, double gamma,
                               const double* b, double* x, size_t first,
                               size_t end, double* tile);
-/* The two steps for strided lines. The second reads no weights and no earlier
- * multipliers, and returns a sum that is finite if its results are. */
+/* The two steps for one row of strided lines. The second reads neither the
+ * weights nor done_multipliers, and returns the sum of its results. */
 typedef void ArkamfLinksEliminate(const ArkamfLinkRow* row, double gamma);
 typedef double ArkamfLinksSubstitute(const ArkamfLinkRow* row,
                                      ArkamfUpdate update);
@@ -242,8 +257,9 @@ typedef size_t ArkamfBandFactor(const ArkamfBand* band);
 typedef void ArkamfBandSolve(const ArkamfBand* band, const uint32_t* pattern,
                              double* x, size_t stride, size_t columns);
 
-/* Lines with listed neighbours. Both are for the unknowns first ... end - 1,
- * which start a pack. A solve takes whole lines, and ends with a pack or x. */
+/* Chains, for the unknowns first ... end - 1, where first starts a pack. For a
+ * solve the range holds whole lines, and ends with a pack or with the
+ * vector. */
 typedef void ArkamfChainsApply(const ArkamfChains* chains, ArkamfSum sum,
                                const double* x, double* y, size_t first,
                                size_t end);
@@ -285,7 +301,8 @@ typedef double ArkamfCombine(size_t count, double a, const double* x, double b,
 typedef double ArkamfDot(size_t count, const double* w, const double* x,
                          const double* y);
 
-/* The number of vectors in a basis of the next two. */
+/* The number of vectors in a basis of the next two kernels. Its 14 dot products
+ * are summed in one trip. */
 enum { ARKAMF_BASIS = 4 };
 
 /* On the unknowns first ... end - 1, adds to gram[i][j], for j >= i, the dot
@@ -298,6 +315,7 @@ typedef void ArkamfGram(size_t first, size_t end, const double* w,
 typedef void ArkamfMix(size_t first, size_t end, const double* c,
                        const double* const* basis, double* z);
 
+/* Conjugate gradients need three dot products with one vector. */
 enum { ARKAMF_DOTS = 3 };
 
 /* Adds to sums[k] the dot product of x with others[k]. */
@@ -344,9 +362,9 @@ extern const ArkamfKernels arkamf_kernels_reference, arkamf_kernels_portable,
 /* isa is at most arkamf_isa_best(). */
 const ArkamfKernels* arkamf_kernels(ArkamfIsa isa);
 
-/* The tails of line solves decay into subnormal numbers, which many processors
- * are slow with. The first has this thread flush them to zero, where it can,
- * and returns the mode that the second restores. */
+/* Far from a source, the solution on a line decays into subnormal numbers, with
+ * which many processors are slow. The first function has this thread flush them
+ * to zero, where it can. It returns the mode that the second restores. */
 unsigned arkamf_flush_subnormals(void);
 void arkamf_restore_subnormals(unsigned mode);
 

@@ -1,10 +1,7 @@
-/* The kernels in plain loops, one line or one point at a time. */
+/* The kernels in plain loops, one line or one point at a time. kernels.h states
+ * what each computes, and the tests compare those in simd/ with these. */
 
 #include "kernels/blocks.h"
-
-static bool is_strided(const ArkamfLines* lines) {
-  return lines->inner >= ARKAMF_PACK;
-}
 
 static void apply_at(const ArkamfLines* lines, ArkamfSum sum, const double* x,
                      double* y, size_t row, size_t column) {
@@ -60,7 +57,8 @@ static bool factor_point(const ArkamfTridiagonal* factors, size_t line,
 
 static size_t tridiagonal_factor(const ArkamfTridiagonal* factors) {
   const ArkamfLines* lines = factors->lines;
-  const size_t lanes = is_strided(lines) ? ARKAMF_PACK : lines->inner;
+  const size_t lanes =
+      arkamf_lines_are_strided(lines) ? ARKAMF_PACK : lines->inner;
   for (size_t line = 0; line < lines->bundles * lines->bundle_size * lanes;
        line++) {
     const size_t start =

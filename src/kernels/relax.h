@@ -10,6 +10,7 @@
 
 #include "kernels/isa.h"
 
+/* In three dimensions a line has four lines beside it. */
 enum { ARKAMF_MAX_SIDES = 4 };
 
 /* Adjacent points of a line along the contiguous axis. Point i is coupled by
@@ -24,8 +25,10 @@ typedef struct {
   const double* beside[ARKAMF_MAX_SIDES];
 } ArkamfRun;
 
-/* r = b - A x, where the rows of A have the given sums. It is formed from
- * differences of x, so that a large diagonal does not swamp a small sum. */
+/* r = b - A x, where the rows of A have the given sums:
+ *   r[i] = b[i] - sums[i] x[i] + scale sum_j c_ij (x_j - x[i]),
+ * over the couplings c of point i. Taking differences of x keeps a large
+ * diagonal from swamping a small sum. */
 typedef void ArkamfRunResidual(const ArkamfRun* run, const float* sums,
                                const double* b, const double* x, double* r);
 
@@ -58,12 +61,14 @@ typedef void ArkamfRunForward(const ArkamfRun* run, const float* pivots,
 typedef void ArkamfRunBackward(const ArkamfRun* run, const float* pivots,
                                double* y, double* x);
 
-/* Sparse couplings between points, which come in slices of ARKAMF_PACK, one a
- * lane. Species s of a point has the address (slice * species + s) *
- * ARKAMF_PACK + lane. A slice has the links start[slice] ... start[slice + 1] -
- * 1, and link k leads to the point whose species 0 has the address columns[k *
- * ARKAMF_PACK + lane]. With a width of 1 it couples each species to itself;
- * else the width is the number of species, and it couples each to all. */
+/* Sparse couplings between points. The points come in slices of ARKAMF_PACK,
+ * one in each lane, and species s of a point has the address
+ *   (slice * species + s) * ARKAMF_PACK + lane.
+ * A slice has the links k with start[slice] <= k < start[slice + 1]. In each
+ * lane, link k leads to the point whose species 0 has the address
+ *   columns[k * ARKAMF_PACK + lane].
+ * With a width of 1, a link couples each species to itself. Otherwise the width
+ * is the number of species, and it couples each to all. */
 typedef struct {
   size_t species, width;
   uint32_t *start, *columns;

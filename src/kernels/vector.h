@@ -8,6 +8,8 @@
 
 #include "kernels/isa.h"
 
+/* Terms in one trip: enough for the two slopes of each stage of ARK4. Longer
+ * sums take several trips. */
 enum { ARKAMF_MAX_TERMS = 16 };
 
 /* c[0] x[0] + ... + c[count - 1] x[count - 1], with count >= 1. */

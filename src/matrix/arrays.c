@@ -2,13 +2,13 @@
 
 /* Each copy starts on a cache line. */
 static size_t stride(const ArkamfSpace* space) {
-  return (space->size + 7) / 8 * 8;
+  return (space->size + ARKAMF_PACK - 1) / ARKAMF_PACK * ARKAMF_PACK;
 }
 
 int arkamf_checked_array(ArkamfSpace* space, N_Vector v, const char* name,
                          ArkamfRole role, double** array) {
   ARKAMF_TRY(arkamf_vector_require(&space->log, v, name, space->size));
-  if (arkamf_vector_pieces(v).count > 0 && !space->copies) {
+  if (arkamf_subvectors(v).count > 0 && !space->copies) {
     space->copies = arkamf_allocate(&space->log, stride(space),
                                     ARKAMF_ROLES * sizeof(double));
     if (!space->copies) return ARKAMF_MEM_FAIL;
@@ -18,10 +18,10 @@ int arkamf_checked_array(ArkamfSpace* space, N_Vector v, const char* name,
 }
 
 double* arkamf_array(const ArkamfSpace* space, N_Vector v, ArkamfRole role) {
-  /* An empty block has no array, but must tell its vectors apart as others do.
-   */
+  /* An empty subdomain has no array. But callers compare these pointers, and
+   * all ranks must find the same vectors equal. */
   if (space->size == 0) return (double*)v;
-  if (arkamf_vector_pieces(v).count == 0) return N_VGetArrayPointer(v);
+  if (arkamf_subvectors(v).count == 0) return N_VGetArrayPointer(v);
   double* copy = space->copies + role * stride(space);
   arkamf_vector_gather(v, copy);
   return copy;

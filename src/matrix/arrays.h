@@ -1,7 +1,8 @@
-/* Vectors as arrays. All that is below works on one array of the unknowns. A
- * plain vector lends its own, at no cost. The pieces of a ManyVector are copied
- * to one of the space's, and whoever writes that calls arkamf_vector_scatter.
- * The program's pieces never move, since it may hold pointers to them. */
+/* Vectors as arrays. The parts and the solver work on one array of the
+ * unknowns. A plain vector lends its own, at no cost. The subvectors of a
+ * ManyVector are copied into an array that the space keeps, and whoever writes
+ * to that copy calls arkamf_vector_scatter afterwards. The subvectors
+ * themselves never move, since the program may hold pointers to them. */
 
 #ifndef ARKAMF_MATRIX_ARRAYS_H
 #define ARKAMF_MATRIX_ARRAYS_H

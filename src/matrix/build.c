@@ -38,13 +38,14 @@ int SUNMatrix_AMFSetGrid(SUNMatrix A, int axes, const sunindextype* points,
   return give_grid(op, &grid, &(ArkamfMask){0});
 }
 
-/* Across ranks the mask is that of a block, for SUNMatrix_AMFSetGridMPI. */
+/* Across ranks the mask covers one subdomain. It is kept for
+ * SUNMatrix_AMFSetGridMPI. */
 static int keep_box(ArkamfOperator* op, int axes, const sunindextype* points,
                     const int* inside, int species, ARKAMFLayout layout) {
   ArkamfLog* log = &op->space.log;
   if (op->space.distribution.ranks > 0)
     return ARKAMF_FAIL(log, ARKAMF_ILL_INPUT,
-                       "SUNMatrix_AMFSetMask: the matrix has its blocks "
+                       "SUNMatrix_AMFSetMask: the matrix has its subdomains "
                        "already. Across ranks, set the mask before calling "
                        "SUNMatrix_AMFSetGridMPI.");
   size_t count = 1;
@@ -90,7 +91,7 @@ int arkamf_begin_part(SUNMatrix A, int part, bool needs_grid,
                       const char* caller, ArkamfSplit** split) {
   ARKAMF_TRY(arkamf_split_require(A, caller, split));
   ArkamfOperator* op = (*split)->op;
-  ARKAMF_TRY(arkamf_operator_require_blocks(op));
+  ARKAMF_TRY(arkamf_operator_require_subdomains(op));
   ARKAMF_TRY(arkamf_require_same(&op->space, "number of the part", part));
   ARKAMF_TRY(require_hand_built(op, caller));
   if (part < 0 || part > op->part_count)
@@ -246,7 +247,7 @@ int SUNMatrix_AMFSetRest(SUNMatrix A, SUNMatrix L) {
   ArkamfSpace* space = &op->space;
   ARKAMF_TRY(arkamf_require_same(space, "use of a rest", L != NULL));
   if (L) {
-    ARKAMF_TRY(arkamf_operator_require_blocks(op));
+    ARKAMF_TRY(arkamf_operator_require_subdomains(op));
     return finish(split,
                   arkamf_space_is_spread(space)
                       ? space->distribution.ops->set_rest(space, &op->rest, L)

@@ -9,8 +9,8 @@
 /* False with a part of callbacks, or a vector that is spread over ranks. */
 bool arkamf_operator_has_entries(const ArkamfOperator* op);
 
-/* Whether rows can be listed: across ranks those of the block, with its own
- * columns. The parts have the others as their outer entries. */
+/* Whether rows can be listed. Across ranks the list holds this rank's rows and
+ * columns. The entries in other columns are in each part's `outer`. */
 bool arkamf_operator_lists_rows(const ArkamfOperator* op);
 
 /* Writes L, the sum of all parts and the rest. Zeros that a part holds off the
@@ -26,13 +26,14 @@ typedef struct {
   ArkamfRows rows;
   double diagonal[ARKAMF_BATCH];
   ArkamfBuffer buffer;
-  /* For the rows, if the caller wants them. Each array holds a batch. */
+  /* Optional: arrays, each as long as a batch, that take the entries along the
+   * axes (see ArkamfRows). */
   const ArkamfAxisEntries* axes;
   int axis_count;
 } ArkamfBatch;
 
-/* Lists the rows of such an operator from first on: count of them, at
- * most ARKAMF_BATCH, or as many as are left. */
+/* Lists count <= ARKAMF_BATCH rows from first on, or as many as are left. The
+ * operator must be one that lists rows. */
 int arkamf_operator_list(ArkamfOperator* op, size_t first, size_t count,
                          ArkamfBatch* batch);
 

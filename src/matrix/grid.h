@@ -15,6 +15,21 @@ typedef struct {
   const struct ArkamfMask* view_of; /* see arkamf_mask_view; else NULL */
 } ArkamfGrid;
 
+/* 1 for a grid that is not set. */
+static inline size_t arkamf_species_count(const ArkamfGrid* grid) {
+  return arkamf_max(grid->species, 1);
+}
+
+static inline size_t arkamf_species_at(const ArkamfGrid* grid, size_t unknown) {
+  const size_t count = arkamf_species_count(grid);
+  return count > 1 ? unknown / grid->species_stride % count : 0;
+}
+
+/* The first unknown at the same point of the grid. */
+static inline size_t arkamf_point_at(const ArkamfGrid* grid, size_t unknown) {
+  return unknown - arkamf_species_at(grid, unknown) * grid->species_stride;
+}
+
 /* Checks that each number of the user's description is in range. */
 int arkamf_grid_check(ArkamfLog* log, int axes, const sunindextype* points,
                       int species, ARKAMFLayout layout);
@@ -26,7 +41,7 @@ int arkamf_grid_make(ArkamfLog* log, size_t size, int axes,
 
 bool arkamf_grid_equal(const ArkamfGrid* a, const ArkamfGrid* b);
 
-/* The lines along an axis, with the shape filled in and the rest zero. */
+/* The lines along an axis, with their shape filled in and all else zero. */
 ArkamfLinesInput arkamf_grid_lines(const ArkamfGrid* grid, int axis);
 
 /* Writes "point (i, j), species s" for an unknown. */

@@ -22,7 +22,7 @@ static size_t common_granule(const ArkamfOperator* op) {
   return common;
 }
 
-static bool are_in(const ArkamfOperator* op) {
+static bool halos_have_arrived(const ArkamfOperator* op) {
   for (int index = 0; index < op->part_count; index++) {
     ArkamfPart* part = op->parts[index];
     if (part->cut && !part->cut->halo_is_in(part)) return false;
@@ -54,7 +54,7 @@ size_t arkamf_trade_halos(const ArkamfOperator* op, ArkamfSum sum,
   const size_t size = op->space.size;
   const size_t granule = common_granule(op);
   size_t done = 0;
-  while (granule > 0 && done < size && !are_in(op)) {
+  while (granule > 0 && done < size && !halos_have_arrived(op)) {
     const size_t end = arkamf_min(done + (slab / granule + 1) * granule, size);
     apply_own(op, sum, x, y,
               (ArkamfRange){.begin = done, .end = end, .shares = 1});

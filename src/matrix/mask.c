@@ -34,8 +34,12 @@ void arkamf_mask_join(const ArkamfMask* mask, const ArkamfGrid* grid, int axis,
   }
 }
 
-/* Bit a says that the box around an unknown on the axes up to a is not whole.
- * It is three such boxes on the axes before. */
+/* Far beyond any memory, and a count up to it is exact in a double. */
+#define LARGEST_BOX 0x1p48
+
+/* Sets bit a of near_wall if the box of 3 points along each of the axes 0 ... a
+ * is not all inside. That box is made of three boxes on the axes before a: the
+ * unknown's own and its two neighbours'. */
 static void find_walls(const ArkamfMask* mask, size_t size) {
   enum { SHORT_LINE = 1 << ARKAMF_MAX_AXES };
   unsigned char* near = mask->near_wall;
@@ -63,7 +67,9 @@ void arkamf_mask_measure(ArkamfMask* mask, size_t size) {
   }
 }
 
-/* Two counters of inside points run through the box, a stride apart. */
+/* Joins the neighbours along an axis. `below` and `above` count the inside
+ * points before k and before k + stride, and so are the numbers of those
+ * two. */
 static void join_along(const ArkamfMask* mask, const ArkamfGrid* grid, int axis,
                        const int* inside, size_t box, size_t stride,
                        size_t points) {
@@ -85,7 +91,7 @@ int arkamf_mask_make(ArkamfLog* log, size_t size, int axes,
   /* In floating point, which cannot wrap round. */
   double box = 1;
   for (int a = 0; a < axes; a++) box *= (double)points[a];
-  if (box > 0x1p48)
+  if (box > LARGEST_BOX)
     return ARKAMF_FAIL(log, ARKAMF_ILL_INPUT,
                        "A mask of %.16g points does not fit in memory. Check "
                        "the points of its axes.",

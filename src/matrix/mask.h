@@ -13,8 +13,8 @@ typedef struct ArkamfMask {
    * itself for none. */
   uint32_t* neighbour[ARKAMF_MAX_AXES][2];
   size_t longest; /* the points of a line, at most */
-  /* Of each unknown: a stencil of 27 points, or of 5 along an axis, would reach
-   * outside. */
+  /* Of each unknown: not zero if a box of 3 points along each axis, or a
+   * stencil of 5 points along one, would reach outside the mask. */
   unsigned char* near_wall;
   ArkamfBuffer buffer;
 } ArkamfMask;
@@ -26,7 +26,7 @@ int arkamf_mask_create(ArkamfLog* log, size_t size, int axes, ArkamfMask* mask);
 void arkamf_mask_join(const ArkamfMask* mask, const ArkamfGrid* grid, int axis,
                       size_t below, size_t above);
 
-/* After the last of those: sets longest and near_wall. */
+/* Sets longest and near_wall, once all points are joined. */
 void arkamf_mask_measure(ArkamfMask* mask, size_t size);
 
 /* Checks the user's description against the size of the vector, and sets a
@@ -51,8 +51,9 @@ static inline ArkamfGrid arkamf_species_grid(size_t size, size_t species,
                                             : 1};
 }
 
-/* For those who sort entries by axis: the grid itself without a mask. With one,
- * a grid of its axes that leaves the neighbours to it. */
+/* A grid for code that sorts entries by axis. Without a mask it is the grid
+ * itself. With one, it has the mask's number of axes, and view_of points to the
+ * mask, which gives the neighbours. */
 static inline ArkamfGrid arkamf_mask_view(const ArkamfMask* mask,
                                           const ArkamfGrid* grid) {
   if (!mask->axes) return *grid;

@@ -5,9 +5,6 @@
 #include "matrix/arrays.h"
 #include "parts/blocks.h"
 
-/* Below this many unknowns each, threads cost more than they save. */
-enum { UNKNOWNS_PER_THREAD = 2048 };
-
 int arkamf_operator_create(ArkamfLog* log, N_Vector y, ArkamfOperator** op) {
   ArkamfVectorShape shape;
   ARKAMF_TRY(arkamf_vector_shape(log, y, &shape));
@@ -20,18 +17,17 @@ int arkamf_operator_create(ArkamfLog* log, N_Vector y, ArkamfOperator** op) {
                        getenv("ARKAMF_KERNELS"), arkamf_isa_name(isa));
   *op = arkamf_allocate(log, 1, sizeof **op);
   if (!*op) return ARKAMF_MEM_FAIL;
-  const size_t useful =
-      arkamf_min(shape.size / UNKNOWNS_PER_THREAD + 1, ARKAMF_MAX_THREADS);
   (*op)->references = 1;
   (*op)->space =
       (ArkamfSpace){.size = shape.size,
                     .global_size = (double)N_VGetLength(y),
-                    .threads = (int)arkamf_min((size_t)shape.threads, useful),
+                    .threads = arkamf_useful_threads(shape.threads, shape.size),
                     .kernels = arkamf_kernels(isa),
                     .log.sunctx = log ? log->sunctx : NULL};
   const char* spread_kind = arkamf_vector_parallel_kind(y);
   if (spread_kind)
-    arkamf_distribution_await_blocks(&(*op)->space.distribution, spread_kind);
+    arkamf_distribution_await_subdomains(&(*op)->space.distribution,
+                                         spread_kind);
   return ARKAMF_SUCCESS;
 }
 
@@ -45,16 +41,17 @@ int arkamf_operator_require_serial(const ArkamfOperator* op, ArkamfLog* log,
                      what, op->space.distribution.vector_kind);
 }
 
-int arkamf_operator_require_blocks(ArkamfOperator* op) {
+int arkamf_operator_require_subdomains(ArkamfOperator* op) {
   const ArkamfDistribution* ranks = &op->space.distribution;
-  return ranks->ops ? ranks->ops->require_blocks(ranks->data, &op->space.log)
-                    : ARKAMF_SUCCESS;
+  return ranks->ops
+             ? ranks->ops->require_subdomains(ranks->data, &op->space.log)
+             : ARKAMF_SUCCESS;
 }
 
 int arkamf_operator_fill(ArkamfOperator* op, const ArkamfJacobianPoint* at,
                          ArkamfFillReport* report) {
   *report = (ArkamfFillReport){0};
-  ARKAMF_TRY(arkamf_operator_require_blocks(op));
+  ARKAMF_TRY(arkamf_operator_require_subdomains(op));
   if (!arkamf_operator_probes(op)) return ARKAMF_SUCCESS;
   return op->filler.fill(op->filler.data, op, at, report);
 }
@@ -85,7 +82,8 @@ void arkamf_operator_release(ArkamfOperator* op) {
   free(op);
 }
 
-void arkamf_operator_borrow_blocks(ArkamfOperator* op, ArkamfOperator* lender) {
+void arkamf_operator_borrow_subdomains(ArkamfOperator* op,
+                                       ArkamfOperator* lender) {
   if (op->lender == lender) return;
   arkamf_operator_truncate(op, 0);
   arkamf_part_destroy(op->rest);
@@ -131,7 +129,8 @@ int arkamf_operator_commit(ArkamfOperator* op, int index, ArkamfPart* added,
   }
   status = arkamf_agree(&op->space, status);
   if (status != ARKAMF_SUCCESS) arkamf_operator_truncate(op, count);
-  /* Some ranks may have counted their new part; now all see a change. */
+  /* Ranks on which the part was set have raised their revision. All raise it
+   * now, so that all see a change. */
   if (status != ARKAMF_SUCCESS && arkamf_space_is_spread(&op->space))
     op->space.revision++;
   return added ? arkamf_part_commit(&op->parts[index], added, status) : status;
@@ -163,8 +162,9 @@ int arkamf_operator_set_masked(ArkamfOperator* op, int index,
   return arkamf_operator_commit(op, index, added, status);
 }
 
-/* Blocks change on every step, so they are refilled across ranks too. If a rank
- * has no memory for that, all drop their factors, and so stay in step. */
+/* Blocks change on every step, so they are refilled in place even across ranks.
+ * That may fail on one rank alone. So all ranks drop their factors in any case,
+ * and will factor again together. */
 static int set_point_part(ArkamfOperator* op, int index, size_t species,
                           size_t inner, const double* blocks) {
   ArkamfPart* added = NULL;

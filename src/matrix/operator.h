@@ -1,4 +1,5 @@
-/* L = L_0 + L_1 + ... + rest: what a split matrix and its clones share. */
+/* The operator L = L_0 + L_1 + ... + rest, which a split matrix shares with its
+ * clones. Each part L_r is factored by itself. The rest is only applied. */
 
 #ifndef ARKAMF_MATRIX_OPERATOR_H
 #define ARKAMF_MATRIX_OPERATOR_H
@@ -40,8 +41,8 @@ typedef struct {
   void* data;
 } ArkamfFiller;
 
-/* SUNMatrix_AMFJacFn gets no guidance among its arguments, so it calls this, if
- * it is set, in place of arkamf_operator_fill. */
+/* A hook for the attached solver. SUNMatrix_AMFJacFn has no argument for the
+ * guidance, so it calls this fill, if that is set, which adds it. */
 typedef struct {
   int (*fill)(void* data, ArkamfOperator* op, const ArkamfJacobianPoint* at);
   void* data;
@@ -56,15 +57,15 @@ typedef enum {
   ARKAMF_FROM_RHS
 } ArkamfOrigin;
 
-/* A rule of discovery that some rows have met. */
+/* Rows that met one of discovery's rules, for SUNLinSol_AMFPrintSplit. */
 typedef struct {
   const char* rule; /* NULL if there are none */
   size_t count;
   size_t row; /* the first, or SIZE_MAX if the rule is about the whole matrix */
 } ArkamfRuling;
 
-/* The block of cells around a mask, from SUNMatrix_AMFSetMask on a spread
- * vector until its ranks have met. */
+/* The subdomain's box of points, of which a mask keeps some. It is held from
+ * SUNMatrix_AMFSetMask on a spread vector until SUNMatrix_AMFSetGridMPI. */
 typedef struct {
   ArkamfGrid grid;
   bool* inside; /* of each point; NULL if there is no such mask */
@@ -84,8 +85,8 @@ struct ArkamfOperator {
   ArkamfRuling unsplit; /* why L is one sparse part */
   ArkamfRuling odd;     /* rows on which corrections may diverge */
   double accuracy;      /* of probed entries, relative to their rows; else 0 */
-  /* Of a wide stencil: L over the sum of its lines, on a checkerboard. Else 0.
-   */
+  /* For a wide stencil: what L does to a checkerboard, divided by what the sum
+   * of its lines does. Else 0. */
   double overlap;
   ArkamfFiller filler;
   ArkamfGuide guide;
@@ -98,9 +99,10 @@ int arkamf_operator_create(ArkamfLog* log, N_Vector y, ArkamfOperator** op);
 /* Drops one reference. Accepts NULL. */
 void arkamf_operator_release(ArkamfOperator* op);
 
-/* Has op, which is for the same spread vectors, share the lender's blocks. If
- * it had others, it loses its parts. */
-void arkamf_operator_borrow_blocks(ArkamfOperator* op, ArkamfOperator* lender);
+/* Lets op, which is for the same spread vectors, share the lender's subdomains.
+ * If it had others, it loses its parts. */
+void arkamf_operator_borrow_subdomains(ArkamfOperator* op,
+                                       ArkamfOperator* lender);
 
 static inline bool arkamf_operator_probes(const ArkamfOperator* op) {
   return op->origin == ARKAMF_FROM_RHS;
@@ -115,20 +117,20 @@ static inline bool arkamf_operator_has_grid(const ArkamfOperator* op) {
 int arkamf_operator_fill(ArkamfOperator* op, const ArkamfJacobianPoint* at,
                          ArkamfFillReport* report);
 
-/* Refuses `what`, a thing that knows of no ranks, for a vector that has them.
- */
+/* Fails if the vector is spread over ranks. `what` names the serial feature. */
 int arkamf_operator_require_serial(const ArkamfOperator* op, ArkamfLog* log,
                                    const char* what);
 
-/* Refuses a vector that is spread over ranks while its blocks are unknown. */
-int arkamf_operator_require_blocks(ArkamfOperator* op);
+/* Fails if the vector is spread over ranks and its subdomains are unknown. */
+int arkamf_operator_require_subdomains(ArkamfOperator* op);
 
 /* Refuses a value that is not the same on all ranks. They all call it. */
 int arkamf_require_same(ArkamfSpace* space, const char* name, int value);
 
-/* What arkamf_KIND_set should fill for part number index <= part_count: that
- * part, or added, which starts NULL. Across ranks a part is made anew, since it
- * must stay as it was if another rank fails. */
+/* The pointer to give to arkamf_KIND_set for part number index <= part_count.
+ * That is the part itself if it can be refilled, and else `added`, which starts
+ * NULL. Across ranks a part is always made anew, since the old one must stay if
+ * another rank fails. */
 static inline ArkamfPart** arkamf_operator_place(ArkamfOperator* op, int index,
                                                  ArkamfPart** added) {
   return index < op->part_count && !arkamf_space_is_spread(&op->space)
@@ -139,8 +141,9 @@ static inline ArkamfPart** arkamf_operator_place(ArkamfOperator* op, int index,
 /* Makes part, unless it is NULL, the next part. On failure it is destroyed. */
 int arkamf_operator_append(ArkamfOperator* op, ArkamfPart* part);
 
-/* Ends the filling of a place: if status is success on all ranks, added becomes
- * part number index, unless it is NULL. Otherwise it is destroyed. */
+/* Follows arkamf_KIND_set on that pointer. If status is success on all ranks,
+ * added becomes part number index, unless it is NULL. Otherwise it is
+ * destroyed. */
 int arkamf_operator_commit(ArkamfOperator* op, int index, ArkamfPart* added,
                            int status);
 
@@ -169,15 +172,27 @@ static inline ArkamfPart* arkamf_operator_whole(const ArkamfOperator* op) {
   return op->rest && op->rest->holds_all ? op->rest : NULL;
 }
 
-/* The square of a Laplacian has an overlap of 2 or 3, which second-order terms
- * lessen. Operators of second order have at most 1. */
+/* The square of a Laplacian has an overlap of 2 in 2D and 3 in 3D, which
+ * second-order terms lessen. Operators of second order have at most 1, and this
+ * limit leaves a margin above that. */
+#define ARKAMF_FOURTH_ORDER_OVERLAP 1.2
+
 static inline bool arkamf_operator_is_fourth_order(const ArkamfOperator* op) {
-  return op->overlap > 1.2;
+  return op->overlap > ARKAMF_FOURTH_ORDER_OVERLAP;
 }
 
-/* As where a fourth-order equation is written for two fields. */
+/* Whether the eigenvalues lie near the imaginary axis, as where a fourth-order
+ * equation is written for two fields. */
 static inline bool arkamf_operator_oscillates(const ArkamfOperator* op) {
   return op->part_count > 0 && op->parts[op->part_count - 1]->oscillates;
+}
+
+/* The sum of the parts' norms on this rank, without the rest's. */
+static inline double arkamf_norm_of_parts(const ArkamfOperator* op) {
+  double norm = 0;
+  for (int index = 0; index < op->part_count; index++)
+    norm += op->parts[index]->norm;
+  return norm;
 }
 
 /* y = sum.base + sum.identity x + sum.scale L x. y may be sum.base, not x. */

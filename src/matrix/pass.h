@@ -1,5 +1,5 @@
-/* One trip through the vector that does many things while a slab is in cache:
- * a product or a copy, a norm, and the solves with all factors. */
+/* A pass: one trip through the vector that forms a residual, measures it, and
+ * solves with all factors, while each slab of it is in cache. */
 
 #ifndef ARKAMF_MATRIX_PASS_H
 #define ARKAMF_MATRIX_PASS_H
@@ -22,11 +22,12 @@ typedef struct {
   int slot;
 } ArkamfPass;
 
-/* Does the above. *squares is the sum over all ranks, if measured. */
+/* Does the above, up to the back substitution of the last factor. If it
+ * measures, *squares is the sum over all ranks. */
 int arkamf_pass_ascend(const ArkamfPass* pass, double* squares);
 
-/* Ends the solves, of which the last may not have begun, and adds work to the
- * update. Returns a sum that is finite if this rank's results are. */
+/* Finishes the solve with the last factor, and adds work to the update. Returns
+ * the sum of this rank's results, which shows a NaN or Inf. */
 double arkamf_pass_descend(const ArkamfPass* pass, ArkamfUpdate update);
 
 #endif

@@ -1,4 +1,7 @@
-/* The SUNMatrix operations. None of them touches the parts. */
+/* The SUNMatrix operations on alpha I + beta L. They change only the two
+ * numbers, and never the parts. So ARKODE's copy of J and its
+ * SUNMatScaleAddI(-gamma, A) cost nothing, and leave alpha = 1 and beta =
+ * -gamma for the solver to read. */
 
 #include "matrix/split.h"
 
@@ -11,6 +14,9 @@ static SUNMatrix_ID split_id(SUNMatrix A) {
   return guide->kind ? guide->kind(guide->data) : SUNMATRIX_CUSTOM;
 }
 
+/* SUNDIALS gives all custom matrices one ID, and their content cannot be read
+ * before its type is known. So only its operations show that a matrix is
+ * ours. */
 ArkamfSplit* arkamf_split(SUNMatrix A) {
   return A && A->ops && A->ops->getid == split_id ? A->content : NULL;
 }
@@ -70,16 +76,16 @@ static int refuse_sum(const ArkamfSplit* split) {
 }
 
 int arkamf_split_add_mass(ArkamfSplit* split, SUNMatrix M) {
-  const ArkamfSplit* parted = arkamf_split(M);
-  if (split->mass || split->alpha != 0 || (parted && parted->mass))
+  const ArkamfSplit* split_mass = arkamf_split(M);
+  if (split->mass || split->alpha != 0 || (split_mass && split_mass->mass))
     return refuse_sum(split);
-  if (parted && parted->op == split->op && parted->beta != 0)
+  if (split_mass && split_mass->op == split->op && split_mass->beta != 0)
     return ARKAMF_FAIL(&split->op->space.log, ARKAMF_ILL_INPUT,
                        "The mass matrix is a clone of the split matrix, and so "
                        "shares its parts. Make it with SUNMatrix_AMF, or use a "
                        "band or sparse one.");
-  const bool scalar = parted && parted->beta == 0;
-  split->alpha = scalar ? parted->alpha : 1;
+  const bool scalar = split_mass && split_mass->beta == 0;
+  split->alpha = scalar ? split_mass->alpha : 1;
   split->mass = scalar ? NULL : M;
   return ARKAMF_SUCCESS;
 }

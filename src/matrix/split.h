@@ -21,7 +21,8 @@ int arkamf_split_require(SUNMatrix A, const char* caller, ArkamfSplit** split);
 /* Adds a mass matrix to a split matrix that has no identity. */
 int arkamf_split_add_mass(ArkamfSplit* split, SUNMatrix M);
 
-/* Lets a zeroed matrix stand for L again. */
+/* After a part was set: a matrix that SUNMatZero had cleared becomes L
+ * again. */
 void arkamf_split_mark_filled(ArkamfSplit* split);
 
 /* Runs the filler, if there is one, and makes the matrix L. */

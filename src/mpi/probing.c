@@ -187,7 +187,7 @@ static void widen(ArkamfPartition* partition, int reach) {
   }
 }
 
-int arkamf_probe_blocks(ArkamfAttempt* attempt) {
+int arkamf_probe_subdomains(ArkamfAttempt* attempt) {
   ArkamfOperator* op = attempt->op;
   ArkamfPartition* partition = arkamf_partition_of(&op->space);
   bool lacks = true;

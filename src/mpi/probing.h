@@ -5,8 +5,8 @@
 
 #include "discover/attempt.h"
 
-/* A distribution's probe_blocks. Refuses an fi with couplings that reach beyond
- * the stencils that it tries. */
-int arkamf_probe_blocks(ArkamfAttempt* attempt);
+/* A distribution's probe_subdomains. Refuses an fi with couplings that reach
+ * beyond the stencils that it tries. */
+int arkamf_probe_subdomains(ArkamfAttempt* attempt);
 
 #endif

@@ -26,7 +26,7 @@ static int blocks_are_known(void* data, ArkamfLog* log) {
 static const ArkamfDistributionOps partitioned = {
     .reduce = arkamf_partition_reduce,
     .agree = arkamf_partition_agree,
-    .require_blocks = blocks_are_known,
+    .require_subdomains = blocks_are_known,
     .destroy = destroy,
     .set_lines = arkamf_across_set_lines,
     .set_masked = arkamf_across_set_masked,
@@ -34,7 +34,7 @@ static const ArkamfDistributionOps partitioned = {
     .link = arkamf_halo_link,
     .trade = arkamf_halo_trade,
     .gather = arkamf_gathered_set,
-    .probe_blocks = arkamf_probe_blocks,
+    .probe_subdomains = arkamf_probe_subdomains,
     .own_row = arkamf_partition_own_row};
 
 static int check_matrix(ArkamfLog* log, const ArkamfSplit* split) {

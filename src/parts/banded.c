@@ -1,5 +1,11 @@
-/* Strided lines are solved where they lie. Contiguous ones are transposed into
- * tile[point][inner][row], whose packs are eight rows of one inner index. */
+/* The inputs are the patterns of wide or periodic lines, and gamma. The output
+ * is I - gamma L for each pattern, as a band matrix that the kernels factor
+ * (see kernels/simd/band.c). A periodic line takes its points in the folded
+ * order 0, n - 1, 1, n - 2, ..., which gives a plain band of twice the reach.
+ *
+ * Strided lines are solved where they lie. Contiguous ones are transposed into
+ * tile[point][inner][row], so that a pack is one inner index of a group of
+ * eight rows. */
 
 #include "parts/banded.h"
 
@@ -11,7 +17,7 @@ static size_t group_count(const ArkamfLines* lines) {
   return (lines->outer + ARKAMF_BANDED_ROWS - 1) / ARKAMF_BANDED_ROWS * GROUPS;
 }
 
-/* Rows past the last repeat it. */
+/* The row in a lane of a group. Lanes past the last row repeat it. */
 static size_t row_of(const ArkamfLines* lines, size_t group, size_t lane) {
   return arkamf_min(group * ARKAMF_PACK + lane, lines->outer - 1);
 }

@@ -5,7 +5,8 @@
 
 #include "parts/patterns.h"
 
-/* Contiguous lines are transposed this many rows at a time. */
+/* Contiguous lines are transposed this many rows at a time. Each step of a
+ * solve waits for the one before, so several packs are solved side by side. */
 enum { ARKAMF_BANDED_ROWS = 4 * ARKAMF_PACK };
 
 /* Starts zeroed. */

@@ -1,6 +1,11 @@
-/* A sample of rows shows which diagonals are full enough to store, and which of
- * those vary. The two kinds go to banks of their own, so that a reaction on the
- * main diagonal does not keep the others from being shared. */
+/* The input is a sparse matrix on a grid. The output is the same matrix by
+ * diagonals, in packs of eight rows, where packs with equal weights share one
+ * pattern.
+ *
+ * A sample of rows shows which diagonals are full enough to store, and which of
+ * those vary from row to row. Steady and varying diagonals go to separate
+ * banks, so that a reaction on the main diagonal does not keep the others from
+ * being shared. Entries on no stored diagonal go to a list. */
 
 #include "parts/banks.h"
 
@@ -10,17 +15,24 @@
 #include "base/noise.h"
 
 enum {
+  /* A diagonal at the limit below shows in about 64 of these. */
   SAMPLED_ROWS = 512,
   /* A diagonal with entries in fewer than one row of so many is cheaper as a
-   * list. */
+   * list. One that changes as seldom counts as steady. */
   THIN = 8,
-  SHORTEST_RUN = 4 * ARKAMF_PACK, /* the last pack of a run is partly empty */
+  /* Each run ends with a partly empty pack, which shorter runs would waste too
+   * often. */
+  SHORTEST_RUN = 4 * ARKAMF_PACK,
+  /* Room for the thin diagonals too, which the sample meets among the
+   * others. */
   MOST_TALLIES = 4 * ARKAMF_MOST_DIAGONALS
 };
 enum { STEADY, VARYING };
 
-/* Where units are mixed, an entry counts as if its row were at most so many
- * times as heavy as itself. */
+/* Entries are compared relative to the size of their row. Where species have
+ * different units, a row's size may come from another species. So it is capped
+ * at this many times the entry, which leaves a small entry most of its
+ * digits. */
 #define HEAVIEST_ROW 1024.0
 
 /* What the sampled rows have on one diagonal. */
@@ -42,8 +54,8 @@ typedef struct {
   size_t lanes;
 } Pack;
 
-static bool agree(const ArkamfDiagonalsInput* input, ptrdiff_t offset,
-                  double value, double other, double row_size) {
+static bool are_equal(const ArkamfDiagonalsInput* input, ptrdiff_t offset,
+                      double value, double other, double row_size) {
   if (input->mixed_units && HEAVIEST_ROW * fabs(value) < row_size)
     row_size = HEAVIEST_ROW * fabs(value);
   return fabs(value - other) <=
@@ -77,7 +89,8 @@ static Tally* tally_of(Tally* tally, size_t* count, ptrdiff_t offset) {
   return &tally[at];
 }
 
-/* An entry changes if no row one step back along a dimension has its like. */
+/* An entry counts as a change unless it equals the entry one step back along
+ * some dimension. */
 static void tally_row(const ArkamfDiagonalsInput* input, size_t row,
                       Tally* tally, size_t* count) {
   const ArkamfCsr* matrix = input->matrix;
@@ -89,9 +102,10 @@ static void tally_row(const ArkamfDiagonalsInput* input, size_t row,
     if (!own) continue;
     bool repeats = false;
     for (int d = 0; d < input->dimensions && !repeats; d++)
-      repeats = row >= input->stride[d] &&
-                agree(input, offset, value,
-                      entry_at(input, row - input->stride[d], offset), size);
+      repeats =
+          row >= input->stride[d] &&
+          are_equal(input, offset, value,
+                    entry_at(input, row - input->stride[d], offset), size);
     own->entries++;
     own->changes += !repeats;
   }
@@ -123,21 +137,10 @@ static void choose_diagonals(ArkamfBanks* banks,
     if (kind[k] == VARYING) plan->place[k] += bank[STEADY].count * ARKAMF_PACK;
 }
 
-/* Makes room for `bytes` after the first `used`, which are kept. */
-static int extend(ArkamfLog* log, ArkamfBuffer* buffer, size_t used,
-                  size_t bytes) {
-  if (buffer->data && used + bytes <= buffer->bytes) return ARKAMF_SUCCESS;
-  ArkamfBuffer larger = {0};
-  ARKAMF_TRY(arkamf_reserve(log, &larger, used + used / 2 + 4 * bytes, 1));
-  if (buffer->data) memcpy(larger.data, buffer->data, used);
-  arkamf_release(buffer);
-  *buffer = larger;
-  return ARKAMF_SUCCESS;
-}
-
 static int scatter(ArkamfLog* log, ArkamfBanks* banks, ArkamfEntry entry) {
-  ARKAMF_TRY(extend(log, &banks->scattered,
-                    banks->scattered_count * sizeof entry, sizeof entry));
+  ARKAMF_TRY(arkamf_extend(log, &banks->scattered,
+                           banks->scattered_count * sizeof entry,
+                           sizeof entry));
   ((ArkamfEntry*)banks->scattered.data)[banks->scattered_count++] = entry;
   return ARKAMF_SUCCESS;
 }
@@ -169,7 +172,8 @@ static int read_pack(ArkamfLog* log, ArkamfBanks* banks,
         ARKAMF_TRY(scatter(
             log, banks, (ArkamfEntry){row, (size_t)matrix.column[e], value}));
     }
-    /* Both L and the matrix must keep their digits. */
+    /* The shift may cancel the diagonal or swamp it. The smaller size is taken,
+     * so that sharing spoils the digits of neither L nor the matrix. */
     const double shifted = fabs(diagonal + shift);
     pack->row_size[lane] =
         size + (shifted < fabs(diagonal) ? shifted : fabs(diagonal));
@@ -178,23 +182,25 @@ static int read_pack(ArkamfLog* log, ArkamfBanks* banks,
   return ARKAMF_SUCCESS;
 }
 
-/* A zero stays one, and nothing else becomes one: the pattern is the user's. */
-static bool block_serves(const ArkamfDiagonalsInput* input,
-                         const ArkamfBank* bank, const Pack* pack,
-                         const double* weights, const double* block) {
+/* Whether a stored pattern can stand for a pack's weights. Zeros must match
+ * exactly, so that sharing neither adds nor drops an entry. */
+static bool pattern_serves(const ArkamfDiagonalsInput* input,
+                           const ArkamfBank* bank, const Pack* pack,
+                           const double* weights, const double* pattern) {
   for (size_t k = 0; k < bank->count; k++)
     for (size_t lane = 0; lane < pack->lanes; lane++) {
       const double value = weights[k * ARKAMF_PACK + lane];
-      const double other = block[k * ARKAMF_PACK + lane];
-      if (value != other &&
-          (value == 0 || other == 0 ||
-           !agree(input, bank->offset[k], value, other, pack->row_size[lane])))
+      const double other = pattern[k * ARKAMF_PACK + lane];
+      if (value != other && (value == 0 || other == 0 ||
+                             !are_equal(input, bank->offset[k], value, other,
+                                        pack->row_size[lane])))
         return false;
     }
   return true;
 }
 
-/* How many packs back a pack may have its like. Returns their number. */
+/* For each dimension, lists how many packs back an equal pack is to be
+ * expected. Returns the length of the list. */
 static int list_distances(const ArkamfDiagonals* diagonals,
                           const ArkamfDiagonalsInput* input, size_t* distance) {
   int count = 0;
@@ -218,22 +224,22 @@ static int store_pack(ArkamfLog* log, ArkamfBanks* banks,
   const double* weights = pack->weights;
   for (int b = 0; b < ARKAMF_BANKS; b++) {
     ArkamfBank* bank = &banks->diagonals.bank[b];
-    uint32_t* block = banks->block[b].data;
+    uint32_t* pattern = banks->pattern[b].data;
     int d = 0;
     while (d < distances &&
            (distance[d] > index ||
-            !block_serves(input, bank, pack, weights,
-                          arkamf_bank_weights(bank, index - distance[d]))))
+            !pattern_serves(input, bank, pack, weights,
+                            arkamf_bank_weights(bank, index - distance[d]))))
       d++;
     if (d < distances) {
-      block[index] = block[index - distance[d]];
+      pattern[index] = pattern[index - distance[d]];
     } else {
       const size_t bytes = bank->count * ARKAMF_PACK * sizeof(double);
-      const size_t used = banks->blocks[b] * bytes;
-      ARKAMF_TRY(extend(log, &banks->weights[b], used, bytes));
+      const size_t used = banks->pattern_count[b] * bytes;
+      ARKAMF_TRY(arkamf_extend(log, &banks->weights[b], used, bytes));
       memcpy((char*)banks->weights[b].data + used, weights, bytes);
       bank->weights = banks->weights[b].data;
-      block[index] = (uint32_t)banks->blocks[b]++;
+      pattern[index] = (uint32_t)banks->pattern_count[b]++;
     }
     weights += bank->count * ARKAMF_PACK;
   }
@@ -254,10 +260,11 @@ int arkamf_banks_fill(ArkamfLog* log, ArkamfBanks* banks,
                        "process. Use a smaller grid.",
                        size);
   for (int b = 0; b < ARKAMF_BANKS; b++) {
-    ARKAMF_TRY(arkamf_reserve(log, &banks->block[b], packs, sizeof(uint32_t)));
+    ARKAMF_TRY(
+        arkamf_reserve(log, &banks->pattern[b], packs, sizeof(uint32_t)));
     diagonals->bank[b].offset = banks->offset[b];
-    diagonals->bank[b].block = banks->block[b].data;
-    banks->blocks[b] = 0;
+    diagonals->bank[b].pattern = banks->pattern[b].data;
+    banks->pattern_count[b] = 0;
   }
   banks->scattered_count = 0;
   banks->norm = 0;
@@ -280,14 +287,14 @@ int arkamf_banks_fill(ArkamfLog* log, ArkamfBanks* banks,
 size_t arkamf_banks_bytes(const ArkamfBanks* banks) {
   size_t total = banks->scattered.bytes;
   for (int b = 0; b < ARKAMF_BANKS; b++)
-    total += banks->block[b].bytes + banks->weights[b].bytes;
+    total += banks->pattern[b].bytes + banks->weights[b].bytes;
   return total;
 }
 
 void arkamf_banks_release(ArkamfBanks* banks) {
   arkamf_release(&banks->scattered);
   for (int b = 0; b < ARKAMF_BANKS; b++) {
-    arkamf_release(&banks->block[b]);
+    arkamf_release(&banks->pattern[b]);
     arkamf_release(&banks->weights[b]);
   }
 }

@@ -6,6 +6,7 @@
 #include "parts/csr.h"
 #include "parts/part.h"
 
+/* Three axes, and the species. */
 enum { ARKAMF_MOST_DIMENSIONS = 4 };
 
 /* L = shift I + scale matrix. */
@@ -16,21 +17,22 @@ typedef struct {
    * may be equal. */
   size_t stride[ARKAMF_MOST_DIMENSIONS];
   int dimensions;
-  /* Entries count as equal if they differ by at most this fraction of their
-   * row's absolute sum; diagonal ones by slack more. */
+  /* Entries count as equal if they differ by at most tolerance times their
+   * row's absolute sum. On the diagonal, slack is added to that. */
   double tolerance, slack;
-  bool mixed_units; /* a light entry may yet matter, as between species */
+  bool mixed_units; /* species differ in units, so small entries may matter */
 } ArkamfDiagonalsInput;
 
+/* Room for a stencil of 5 by 5 by 5 points. */
 enum { ARKAMF_MOST_DIAGONALS = 128 };
 
 /* Starts zeroed. It holds scale * matrix, without the shift. */
 typedef struct {
   ArkamfDiagonals diagonals;
   ptrdiff_t offset[ARKAMF_BANKS][ARKAMF_MOST_DIAGONALS];
-  ArkamfBuffer block[ARKAMF_BANKS], weights[ARKAMF_BANKS];
-  size_t blocks[ARKAMF_BANKS]; /* that are stored */
-  ArkamfBuffer scattered;      /* the other entries, by ascending row */
+  ArkamfBuffer pattern[ARKAMF_BANKS], weights[ARKAMF_BANKS];
+  size_t pattern_count[ARKAMF_BANKS]; /* the distinct ones that are stored */
+  ArkamfBuffer scattered;             /* the other entries, by ascending row */
   size_t scattered_count;
   double norm; /* the largest absolute sum of a row of L */
 } ArkamfBanks;

@@ -1,3 +1,8 @@
+/* The input is a dense block B_p for each point p, such as the Jacobian of a
+ * reaction. Factoring stores the inverses, so a solve is one small product for
+ * each point:
+ *   x_p <- (I - gamma B_p)^-1 x_p. */
+
 #include "parts/blocks.h"
 
 #include <math.h>
@@ -13,7 +18,8 @@ typedef struct {
   ArkamfBuffer inverses[ARKAMF_MAX_SLOTS];
 } BlocksPart;
 
-/* Ranges hold whole points only where the species are interleaved. */
+/* The points of a range and its share. Unless the species are interleaved, the
+ * range is the whole vector. */
 static void points_of(const BlocksPart* self, ArkamfRange range, size_t* first,
                       size_t* end) {
   const size_t begin = range.begin / self->blocks.species;

@@ -5,9 +5,8 @@
 
 #include "parts/part.h"
 
-/* Finite blocks[(point * species + row) * species + column]. The vector is an
- * array [points][species], where inner is 1, or [species][inner].
- */
+/* blocks[(point * species + row) * species + column] must be finite. The vector
+ * is an array [points][species] if inner is 1, and else [species][inner]. */
 int arkamf_blocks_set(ArkamfSpace* space, ArkamfPart** part, size_t species,
                       size_t inner, const double* blocks);
 

@@ -2,6 +2,7 @@
 
 #include <string.h>
 
+/* Entries to start with, so that small borders take one allocation. */
 enum { FIRST_ROOM = 256 };
 
 int arkamf_outer_add(ArkamfLog* log, ArkamfOuter* outer,

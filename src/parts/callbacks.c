@@ -5,6 +5,9 @@
 #include "base/memory.h"
 #include "base/noise.h"
 
+/* Each trial costs one product, and only the order of the norm matters. */
+enum { NORM_TRIALS = 3 };
+
 typedef struct {
   ArkamfPart part;
   ArkamfCallbacks user;
@@ -28,13 +31,14 @@ static int apply(ArkamfPart* part, ArkamfSum sum, const double* x, double* y,
   return ARKAMF_SUCCESS;
 }
 
-/* For random signs x, some row of L x comes near its absolute sum. */
+/* Estimates the largest absolute row sum by the largest entry of L x, where x
+ * has random signs. In some row these nearly match the signs of the weights. */
 static int estimate_norm(CallbacksPart* self) {
   ArkamfSpace* space = self->part.space;
   double* x = (double*)self->product.data + space->size;
   double* Lx = self->product.data;
   double norm = 0;
-  for (unsigned trial = 0; trial < 3; trial++) {
+  for (unsigned trial = 0; trial < NORM_TRIALS; trial++) {
     for (size_t u = 0; u < space->size; u++)
       x[u] = arkamf_noise(u, trial) < 0 ? -1 : 1;
     ARKAMF_TRY(status_of(&self->part, "A part's apply",

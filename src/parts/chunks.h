@@ -1,5 +1,5 @@
-/* Fuses passes over vectors: several kernels see one chunk of them while it is
- * in the first cache, on the vector's threads. */
+/* Runs several kernels in one trip through some vectors: all see one chunk
+ * while it is in the L1 cache. The space's threads share the chunks. */
 
 #ifndef ARKAMF_PARTS_CHUNKS_H
 #define ARKAMF_PARTS_CHUNKS_H
@@ -7,7 +7,10 @@
 #include "parts/space.h"
 #include "parts/tasks.h"
 
-enum { ARKAMF_CHUNK = 512, ARKAMF_MOST_SUMS = 36 };
+enum {
+  ARKAMF_CHUNK = 512,   /* 4 KiB of a vector, so that several fit in L1 */
+  ARKAMF_MOST_SUMS = 36 /* three dot products with each of 12 solutions */
+};
 
 /* Works on count <= ARKAMF_CHUNK unknowns from `first` on, and adds to sums. */
 typedef void ArkamfChunkTask(const void* data, size_t first, size_t count,
@@ -17,7 +20,8 @@ typedef void ArkamfChunkTask(const void* data, size_t first, size_t count,
 void arkamf_for_chunks(const ArkamfSpace* space, ArkamfChunkTask* task,
                        const void* data, int sum_count, double* sums);
 
-/* A chunk of x times the weights, in room; or with NULL weights, x's own. */
+/* Returns a chunk of x times the weights, which it writes to room. With NULL
+ * weights it returns the chunk of x itself. */
 static inline const double* arkamf_weigh_chunk(const float* weights,
                                                const double* x, size_t first,
                                                size_t count, double* room) {

@@ -1,6 +1,10 @@
-/* With its unknowns ordered by point and then by species, a line is a band
- * matrix. Periodic lines take their points in folded order (see ArkamfBand).
- * Groups of lines are gathered into tile[row][line] for the band kernels. */
+/* The input is, for each unknown, a stencil along the axis towards each of the
+ * m species. The output is x <- (I - gamma L)^-1 x, line by line.
+ *
+ * Species s of the point at place i of a line gets the row i m + s. The line is
+ * then a band matrix of half-width (reach + 1) m - 1. Periodic lines take their
+ * points in folded order (see ArkamfBand), which doubles the reach. Groups of
+ * lines are gathered into tile[row][line] for the band kernels. */
 
 #include "parts/coupled.h"
 
@@ -80,9 +84,9 @@ static void assemble_row(const CoupledPart* self, const ArkamfBand* band,
   for (size_t k = 0; k < width; k++) {
     const size_t other =
         place_of(self, arkamf_neighbour(&self->lines, point, k));
-    for (size_t turn = 0; turn < shape->species; turn++) {
-      const size_t j = other * shape->species + (s + turn) % shape->species;
-      const double* weights = shape->weights[turn] + at * width + k;
+    for (size_t apart = 0; apart < shape->species; apart++) {
+      const size_t j = other * shape->species + (s + apart) % shape->species;
+      const double* weights = shape->weights[apart] + at * width + k;
       for (size_t line = 0; line < GROUP; line += ARKAMF_PACK) {
         double* entry = arkamf_band_entry(band, line, i, j);
         for (size_t lane = 0; lane < ARKAMF_PACK; lane++)
@@ -174,9 +178,9 @@ static inline void visit_rows(const CoupledPart* self, size_t first, size_t end,
           u +
           (arkamf_neighbour(&self->lines, point, k) - point) * shape->inner -
           s * shape->species_stride;
-      for (size_t turn = 0, t = s; turn < shape->species; turn++) {
+      for (size_t apart = 0, t = s; apart < shape->species; apart++) {
         visit(data, u, site + t * shape->species_stride,
-              shape->weights[turn][u * width + k]);
+              shape->weights[apart][u * width + k]);
         if (++t == shape->species) t = 0;
       }
     }
@@ -194,7 +198,7 @@ static void add_term(void* data, size_t row, size_t column, double value) {
   product->y[row] += product->scale * value * product->x[column];
 }
 
-/* Sweeps take their products from the whole stencil, so this one is plain. */
+/* A plain loop is enough: sweeps take their products from the whole rest. */
 static int apply(ArkamfPart* part, ArkamfSum sum, const double* x, double* y,
                  ArkamfRange range) {
   for (size_t u = range.begin; u < range.end; u++)
@@ -244,16 +248,21 @@ static const ArkamfPartOps coupled_ops = {.apply = apply,
                                           .destroy = destroy};
 
 /* The absolute sum of a stencil, with the sign of its nearest weights. */
-static double strength(const ArkamfCoupledInput* shape, size_t turn, size_t u) {
-  const double* stencil = shape->weights[turn] + u * width_of(shape);
+static double strength(const ArkamfCoupledInput* shape, size_t apart,
+                       size_t u) {
+  const double* stencil = shape->weights[apart] + u * width_of(shape);
   double sum = 0;
   for (size_t k = 0; k < width_of(shape); k++) sum += fabs(stencil[k]);
   return copysign(sum, stencil[shape->reach - 1] + stencil[shape->reach + 1]);
 }
 
-/* At a point, the strengths make a matrix D between the species. The products
- * D_st D_ts do not depend on their units. Those of a row give the radius, and
- * all sum to the squares of the eigenvalues. */
+/* Estimates the eigenvalues of L. At a point, the strengths make a matrix D
+ * between the species. Only the products D_st D_ts are used, since they do not
+ * depend on the species' units:
+ *   radius = max over s of sum_t sqrt|D_st D_ts|,
+ *   trace(D^2) = sum_st D_st D_ts.
+ * The trace is the sum of the squared eigenvalues. The part oscillates if it is
+ * negative at more points than it is positive. */
 static void measure(CoupledPart* self) {
   const ArkamfCoupledInput* shape = &self->shape;
   const size_t species = shape->species;
@@ -293,10 +302,10 @@ static void take(CoupledPart* self, const ArkamfCoupledInput* input) {
   const size_t rows = input->points * input->species;
   self->count = size / rows;
   self->shape = *input;
-  for (size_t turn = 0; turn < input->species; turn++)
-    self->shape.weights[turn] =
-        memcpy((double*)self->weights.data + turn * layer, input->weights[turn],
-               layer * sizeof(double));
+  for (size_t apart = 0; apart < input->species; apart++)
+    self->shape.weights[apart] =
+        memcpy((double*)self->weights.data + apart * layer,
+               input->weights[apart], layer * sizeof(double));
   self->lines = (ArkamfLines){.points = input->points,
                               .reach = (size_t)input->reach,
                               .periodic = input->periodic,

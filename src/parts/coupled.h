@@ -6,12 +6,13 @@
 
 #include "parts/part.h"
 
-/* The work for each unknown grows with the species. */
+/* The most species. The band of a line widens with their number, and with it
+ * the work for each unknown. */
 enum { ARKAMF_COUPLED_SPECIES = 8 };
 
 typedef struct {
-  /* The vector as an array [outer][points][inner], with species that are
-   * interleaved or blocked. */
+  /* The vector as an array [outer][points][inner], in either layout of the
+   * species. */
   size_t outer, points, inner;
   size_t species, species_stride;
   int axis; /* for messages */
@@ -22,7 +23,7 @@ typedef struct {
    * species (s + t) mod species, k - reach points on. Those that reach past an
    * end are zero. */
   const double* weights[ARKAMF_COUPLED_SPECIES];
-  double growth; /* of a reaction that the lines have a share of */
+  double growth; /* see ArkamfPart; for lines that hold some reaction */
 } ArkamfCoupledInput;
 
 int arkamf_coupled_set(ArkamfSpace* space, ArkamfPart** part,

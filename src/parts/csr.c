@@ -73,6 +73,10 @@ int arkamf_csr_check_indices(ArkamfLog* log, SUNMatrix A, size_t rows,
   return ARKAMF_SUCCESS;
 }
 
+/* Rows up to this length, as those of 27-point stencils, are sorted by
+ * insertion. Its time is quadratic, so longer ones take heapsort. */
+enum { SHORT_ROW = 32 };
+
 static void sift_down(sunindextype* column, double* value, size_t parent,
                       size_t count) {
   const sunindextype moved_column = column[parent];
@@ -98,9 +102,8 @@ static void swap_entries(sunindextype* column, double* value, size_t i,
   value[j] = kept_value;
 }
 
-/* Insertion for the short rows of stencils, heapsort for long ones. */
 static void sort_row(sunindextype* column, double* value, size_t count) {
-  if (count <= 32) {
+  if (count <= SHORT_ROW) {
     for (size_t i = 1; i < count; i++)
       for (size_t j = i; j > 0 && column[j - 1] > column[j]; j--)
         swap_entries(column, value, j - 1, j);
@@ -175,7 +178,8 @@ static bool is_in_form(SUNMatrix A, sunindextype rows) {
   return in_form;
 }
 
-/* As from one setup to the next. Its indices then need no check. */
+/* Whether A has the sparsity pattern that csr holds, as it usually has from one
+ * setup to the next. Its indices then need no check. */
 static bool has_pattern_of(const ArkamfCsr* csr, SUNMatrix A) {
   const ArkamfCsr view = {.rows = (size_t)SM_ROWS_S(A),
                           .start = SM_INDEXPTRS_S(A),

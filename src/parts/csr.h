@@ -4,6 +4,7 @@
 #ifndef ARKAMF_PARTS_CSR_H
 #define ARKAMF_PARTS_CSR_H
 
+#include <math.h>
 #include <stdbool.h>
 
 #include "base/memory.h"
@@ -50,6 +51,14 @@ static inline double arkamf_csr_at(const ArkamfCsr* csr, size_t row,
   for (sunindextype e = csr->start[row]; e < csr->start[row + 1]; e++)
     if ((size_t)csr->column[e] == column) return csr->value[e];
   return 0;
+}
+
+/* The absolute sum of a row. */
+static inline double arkamf_csr_row_size(const ArkamfCsr* csr, size_t row) {
+  double size = 0;
+  for (sunindextype e = csr->start[row]; e < csr->start[row + 1]; e++)
+    size += fabs(csr->value[e]);
+  return size;
 }
 
 static inline size_t arkamf_csr_entries(const ArkamfCsr* csr) {

@@ -57,13 +57,13 @@ static void list_rows(const ArkamfPart* part, ArkamfRows* rows) {
   }
 }
 
-/* The diagonals of the banks that store a block for at most a quarter of the
- * packs. */
+/* The number of diagonals in banks whose packs mostly share their patterns. */
 static size_t shared_diagonals(const ArkamfBanks* banks) {
   const size_t packs = arkamf_pack_of(&banks->diagonals, banks->diagonals.size);
   size_t shared = 0;
   for (int b = 0; b < ARKAMF_BANKS; b++)
-    if (4 * banks->blocks[b] <= packs) shared += banks->diagonals.bank[b].count;
+    if (arkamf_mostly_shared(banks->pattern_count[b], packs))
+      shared += banks->diagonals.bank[b].count;
   return shared;
 }
 

@@ -1,7 +1,7 @@
 /* A rest that holds all of L, by diagonals, for stencils with entries off the
- * axes. A product with L is then one pass, and the parts need only be near it.
- * Equal coefficients are stored once; entries on thin diagonals, such as links
- * and periodic corners, are kept in a list. */
+ * axes. Products with L then come from it alone, and the parts need only be
+ * near L. Equal coefficients are stored once. Entries on nearly empty
+ * diagonals, such as the corners of a periodic grid, are kept in a list. */
 
 #ifndef ARKAMF_PARTS_DIAGONALS_H
 #define ARKAMF_PARTS_DIAGONALS_H

@@ -9,7 +9,7 @@ static int refuse(void* data, ArkamfLog* log) {
   const ArkamfDistribution* distribution = data;
   return ARKAMF_FAIL(log, ARKAMF_UNSUPPORTED,
                      "A %s vector needs a split matrix that knows each rank's "
-                     "block. Make one with SUNMatrix_AMF or "
+                     "subdomain. Make one with SUNMatrix_AMF or "
                      "SUNMatrix_AMFFromRhs, and call SUNMatrix_AMFSetGridMPI "
                      "first.",
                      distribution->vector_kind);
@@ -24,13 +24,14 @@ static void hold_nothing(void* data) {
   (void)data;
 }
 
-static const ArkamfDistributionOps awaiting_blocks = {.reduce = keep,
-                                                      .agree = disagree,
-                                                      .require_blocks = refuse,
-                                                      .destroy = hold_nothing};
+static const ArkamfDistributionOps awaiting_subdomains = {
+    .reduce = keep,
+    .agree = disagree,
+    .require_subdomains = refuse,
+    .destroy = hold_nothing};
 
-void arkamf_distribution_await_blocks(ArkamfDistribution* distribution,
-                                      const char* vector_kind) {
-  *distribution =
-      (ArkamfDistribution){&awaiting_blocks, distribution, vector_kind, 0, 0};
+void arkamf_distribution_await_subdomains(ArkamfDistribution* distribution,
+                                          const char* vector_kind) {
+  *distribution = (ArkamfDistribution){&awaiting_subdomains, distribution,
+                                       vector_kind, 0, 0};
 }

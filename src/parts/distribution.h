@@ -1,6 +1,6 @@
 /* All that differs when the vectors are spread over ranks, each of which holds
- * a block of the grid. The table is the one way from the serial code to
- * src/mpi. Its arguments are only named here. */
+ * a subdomain of the grid. The serial code reaches src/mpi only through this
+ * table. */
 
 #ifndef ARKAMF_PARTS_DISTRIBUTION_H
 #define ARKAMF_PARTS_DISTRIBUTION_H
@@ -22,18 +22,18 @@ typedef struct {
   void (*reduce)(void* data, ArkamfReduction how, double* values, int count);
   /* The gravest status of any rank, whose message it puts in log. */
   int (*agree)(void* data, ArkamfLog* log, int status);
-  /* Refuses while the blocks are unknown. It sends no message. */
-  int (*require_blocks)(void* data, ArkamfLog* log);
+  /* Fails while the subdomains are unknown. It sends no message. */
+  int (*require_subdomains)(void* data, ArkamfLog* log);
   void (*destroy)(void* data);
 
-  /* The rest is called only once require_blocks has passed. */
+  /* The others are called only once require_subdomains has passed. */
 
   /* arkamf_lines_set for lines that may cross ranks. */
   int (*set_lines)(struct ArkamfSpace* space, struct ArkamfPart** part,
                    const struct ArkamfLinesInput* input);
   int (*set_masked)(struct ArkamfSpace* space, struct ArkamfPart** part,
                     const struct ArkamfMaskedInput* input);
-  /* From the user's rows. All ranks get the same status. */
+  /* Sets a rest from the user's rows. All ranks get the same status. */
   int (*set_rest)(struct ArkamfSpace* space, struct ArkamfPart** part,
                   SUNMatrix L);
   /* Behind the functions of border.h. */
@@ -44,8 +44,8 @@ typedef struct {
    * ranks. All get the same status; destroy the part after a failure. */
   int (*gather)(struct ArkamfPart** part, const struct ArkamfLastLevel* last);
   /* Sets an operator's parts from calls of fi, and checks them. */
-  int (*probe_blocks)(struct ArkamfAttempt* attempt);
-  /* The block's row for a row of the whole grid, or SIZE_MAX. */
+  int (*probe_subdomains)(struct ArkamfAttempt* attempt);
+  /* This rank's row for a row of the whole grid, or SIZE_MAX. */
   size_t (*own_row)(const void* data, size_t row);
 } ArkamfDistributionOps;
 
@@ -54,12 +54,14 @@ typedef struct {
   const ArkamfDistributionOps* ops;
   void* data;
   const char* vector_kind; /* for messages */
-  int rank, ranks; /* this one, and how many; 0 until the blocks are known */
+  /* this one, and how many; 0 until the subdomains are known */
+  int rank, ranks;
 } ArkamfDistribution;
 
-/* Sets up a spread vector's distribution until its blocks are known. No ranks
- * agree under it, so no setup or solve can take a block for the whole grid. */
-void arkamf_distribution_await_blocks(ArkamfDistribution* distribution,
-                                      const char* vector_kind);
+/* Gives a spread vector a distribution for the time until its subdomains are
+ * known. Each agreement fails under it, so that no setup or solve can mistake a
+ * subdomain for the whole grid. */
+void arkamf_distribution_await_subdomains(ArkamfDistribution* distribution,
+                                          const char* vector_kind);
 
 #endif

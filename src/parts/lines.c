@@ -1,3 +1,9 @@
+/* The input is a stencil along one axis for each unknown. The part applies L,
+ * and solves with I - gamma L, by choosing among the kernels:
+ *   three points, strided       Thomas' algorithm, in two halves
+ *   three points, contiguous    Thomas' algorithm on transposed rows
+ *   wider, or periodic          band LU; see banded.c */
+
 #include "parts/lines.h"
 
 #include "parts/banded.h"
@@ -119,9 +125,8 @@ static int solve(ArkamfPart* part, int slot, double* x, ArkamfRange range) {
   return ARKAMF_SUCCESS;
 }
 
-/* Adds count stencils, whose weights are adjacent, from row `at` of the axis
- * on.
- */
+/* Adds count three-point stencils, whose weights are adjacent, to the listed
+ * rows from number `at` on. */
 static inline void add_stencils(const double* restrict weights, size_t stride,
                                 size_t count, const ArkamfRows* rows,
                                 const ArkamfAxisEntries* axis, size_t at) {
@@ -265,9 +270,9 @@ int arkamf_lines_set(ArkamfSpace* space, ArkamfPart** part,
   if (status == ARKAMF_SUCCESS) {
     self->axis = input->axis;
     self->part.norm = self->patterns.norm;
-    self->part.shares_coefficients =
-        4 * self->patterns.count <=
-        input->outer * self->patterns.lines.units_per_outer;
+    self->part.shares_coefficients = arkamf_mostly_shared(
+        self->patterns.count,
+        input->outer * self->patterns.lines.units_per_outer);
     choose_kernels(self);
   }
   return arkamf_part_commit(part, &self->part, status);

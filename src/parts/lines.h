@@ -1,5 +1,6 @@
 /* A part of independent lines along one axis. Equal lines are stored, and
- * factored, once. Lines that differ become links (see linked.h) if they can. */
+ * factored, once. Lines that all differ are stored as linked lines (see
+ * linked.h) if they have that form. */
 
 #ifndef ARKAMF_PARTS_LINES_H
 #define ARKAMF_PARTS_LINES_H

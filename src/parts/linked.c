@@ -1,13 +1,24 @@
+/* Products and solves with linked lines, by the recurrences in kernels/links.h.
+ * A solve computes its pivots as it goes, so to factor is only to check that
+ * they will be safe.
+ *
+ * With a turn, the two ends of a line are eliminated towards each other. The
+ * two rows that meet then read
+ *   x = t + m x',    x' = t' + m' x,
+ * which gives x = (t + m t') / (1 - m m'). The substitution runs outwards from
+ * there. */
+
 #include "parts/linked.h"
 
 #include <math.h>
 
-/* A sheet is all lines of one outer index. Of at least so many, each is a small
- * share of the vector. They are solved in one go, while they are in cache. */
+/* A sheet is all lines of one outer index. From this many sheets on, each is a
+ * small share of the vector. It is then solved in one go, while it is in cache,
+ * and not in two halves. */
 enum { MANY_SHEETS = 8 };
 
-/* For gamma >= 0 no pivot is below 1. Up to this stiffness they need no check,
- * since 1 - m keeps some digits too. */
+/* For gamma >= 0 no pivot is below 1. Up to this value of gamma times the norm,
+ * pivots need no check, since 1 - m still keeps about three digits. */
 #define SAFE_STIFFNESS 1e13
 
 typedef struct {
@@ -57,9 +68,11 @@ static size_t count_safe(const double* behind, const double* ahead,
                          double* multiplier) {
   for (size_t i = 0; i < count; i++) {
     const double C = gamma * ahead[(ptrdiff_t)i * step];
-    const double rest = gamma * behind[(ptrdiff_t)i * step] * (1 - *multiplier);
-    if (!arkamf_pivot_is_safe(1 + C + rest, 1 + fabs(C) + fabs(rest))) return i;
-    *multiplier = C / (1 + C + rest);
+    const double inflow =
+        gamma * behind[(ptrdiff_t)i * step] * (1 - *multiplier);
+    if (!arkamf_pivot_is_safe(1 + C + inflow, 1 + fabs(C) + fabs(inflow)))
+      return i;
+    *multiplier = C / (1 + C + inflow);
   }
   return count;
 }
@@ -176,8 +189,8 @@ static void forward(ArkamfPart* part, int slot, double* x, ArkamfRange range) {
     part->space->kernels->links_eliminate(&row, part->gamma[slot]);
 }
 
-/* At the turn, x = t + m x' and x' = t' + m' x. This divides t and m by
- * 1 - m m', so that the usual substitution gives x. */
+/* Divides t and m at the turn by 1 - m m', so that the usual substitution gives
+ * x. */
 static void meet(const ArkamfLinkRow* row) {
   for (size_t l = 0; l < row->count; l++) {
     const double scale =

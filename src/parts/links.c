@@ -1,6 +1,9 @@
-/* A stencil (a, b, c) is a pair of links if a, c >= 0 and a + b + c = 0. At an
- * end of a line, what the sum falls short of zero is the link to the outside.
- */
+/* The input is a three-point stencil (a, b, c) for each unknown, and the output
+ * is the weights of its links. If a, c >= 0 and a + b + c = 0, then
+ *   a x_{i-1} + b x_i + c x_{i+1} = a (x_{i-1} - x_i) + c (x_{i+1} - x_i),
+ * so lower = a and upper = c. At an end of a line the sum may be negative, as
+ * under a Dirichlet condition. The link to the outside, where x = 0, then has
+ * the weight that is missing. */
 
 #include "parts/links.h"
 
@@ -12,9 +15,9 @@
  * lines to be worth it. */
 enum { FEWEST_LINES = ARKAMF_PACK };
 
-/* Two weights of a link are never one if they differ by more than this share,
- * however uncertain their rows are: a weak link may be all that joins two
- * regions. */
+/* The two weights of a link are stored as one only if they agree to this
+ * fraction, however noisy their rows are. A weak link may be all that joins two
+ * regions, so it must keep its digits. */
 #define WIDEST_GAP 1e-6
 
 typedef struct {
@@ -30,8 +33,8 @@ static inline double rounding_of(const double* stencil) {
   return DBL_EPSILON * size_of(stencil);
 }
 
-/* The links of an end, where weight number out reaches past the line. The link
- * to the outside is negative if the end gains by itself. */
+/* The links of an end point, whose weight number `out` reaches past the line.
+ * The link to the outside comes out negative if the row's sum is positive. */
 static Pair end_links(const double* stencil, int out, ARKAMFBoundary boundary) {
   const double inward =
       stencil[2 - out] + (boundary == ARKAMF_MIRROR ? stencil[out] : 0);
@@ -84,7 +87,8 @@ bool arkamf_links_survey(const ArkamfLinesInput* input,
   return isfinite(norm);
 }
 
-/* Where the arrays overlap, each link keeps the weight of its later point. */
+/* Where one array serves as both, a link keeps the weight from its later
+ * point. */
 static void store(const ArkamfLinesInput* input, double* lower, double* upper) {
   const double* stencil = input->weights;
   size_t at = 0;

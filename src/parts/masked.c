@@ -1,6 +1,8 @@
-/* Along each line the unknowns ascend, so one pass up the vector and one down
- * solve all lines at once. With the weights l, d, r of a row, and b for the
- * unknown below it, the reciprocal pivots of I - gamma L are
+/* The inputs are the neighbours and the weights (l, d, r) of each unknown u,
+ * and gamma. The output is x <- (I - gamma L)^-1 x. Along each line the
+ * unknowns ascend, so one trip up the vector and one down solve all lines at
+ * once (see kernels/chains.h). With b for the neighbour below u, the reciprocal
+ * pivots are
  *   p[u] = 1 / (1 - gamma d[u] - gamma^2 l[u] r[b] p[b]). */
 
 #include "parts/masked.h"
@@ -13,7 +15,7 @@ typedef struct {
   int axis;
   size_t lines; /* of more than one point */
   ArkamfChains chains;
-  const unsigned char* cuts; /* of each pack: 1 if no line crosses its start */
+  const unsigned char* gaps; /* of each pack: 1 if no line crosses its start */
   size_t busy_packs;         /* all later ones are idle */
   ArkamfBuffer weights, neighbours, kinds;
   ArkamfBuffer pivots[ARKAMF_MAX_SLOTS];
@@ -42,9 +44,7 @@ static size_t find_pivots(const ArkamfChains* chains, size_t end, double gamma,
                  (gamma * chains->weight[ARKAMF_ABOVE][below] * pivots[below]);
     const double pivot = 1 - diagonal - coupling;
     const double terms = 1 + fabs(diagonal) + fabs(coupling);
-    if (!(fabs(pivot) > ARKAMF_SAFE_PIVOT ||
-          fabs(pivot) > ARKAMF_TINY_PIVOT * terms))
-      return u;
+    if (!arkamf_pivot_is_safe(pivot, terms)) return u;
     pivots[u] = 1 / pivot;
   }
   return ARKAMF_FACTORED;
@@ -68,7 +68,7 @@ static int factor(ArkamfPart* part, int slot, double gamma) {
 /* Where a thread's share of the lines begins. */
 static size_t share_start(const MaskedPart* self, int share, int shares) {
   size_t pack = self->busy_packs * (size_t)share / (size_t)shares;
-  while (pack < self->busy_packs && !self->cuts[pack]) pack++;
+  while (pack < self->busy_packs && !self->gaps[pack]) pack++;
   return arkamf_min(pack * ARKAMF_PACK, self->chains.size);
 }
 
@@ -127,7 +127,8 @@ static const ArkamfPartOps masked_ops = {.apply = apply,
                                          .bytes = bytes,
                                          .destroy = destroy};
 
-/* As for a species that does not diffuse. */
+/* Whether all weights of a pack are zero, as for a species that does not
+ * diffuse. */
 static bool is_idle(const ArkamfChains* chains, size_t first) {
   for (size_t u = first; u < first + ARKAMF_PACK; u++)
     if (chains->centre[u] != 0 || chains->weight[ARKAMF_BELOW][u] != 0 ||
@@ -151,19 +152,19 @@ static ArkamfPackKind kind_of(const ArkamfChains* chains, size_t first) {
   return far ? ARKAMF_PACK_FAR : ARKAMF_PACK_MIXED;
 }
 
-static void find_cuts(MaskedPart* self, unsigned char* cuts) {
+static void find_gaps(MaskedPart* self, unsigned char* gaps) {
   const ArkamfChains* chains = &self->chains;
   size_t reached = 0; /* all lines so far end before this unknown */
   self->busy_packs = 0;
   for (size_t u = 0; u < chains->size; u++) {
     const size_t pack = u / ARKAMF_PACK;
-    if (u % ARKAMF_PACK == 0) cuts[pack] = reached <= u;
+    if (u % ARKAMF_PACK == 0) gaps[pack] = reached <= u;
     reached = arkamf_max(reached, chains->neighbour[ARKAMF_ABOVE][u] + 1U);
     /* An idle pack that a busy one reads is part of its lines. */
     if (chains->kind[pack] != ARKAMF_PACK_IDLE)
       self->busy_packs = (reached + ARKAMF_PACK - 1) / ARKAMF_PACK;
   }
-  self->cuts = cuts;
+  self->gaps = gaps;
 }
 
 /* The weights of unknown u, with those beyond the ends of its line folded in. A
@@ -214,7 +215,7 @@ static void fill(MaskedPart* self, const ArkamfMaskedInput* input,
   }
   for (size_t u = 0; u < size; u += ARKAMF_PACK)
     kinds[u / ARKAMF_PACK] = (unsigned char)kind_of(&self->chains, u);
-  find_cuts(self, kinds + stride / ARKAMF_PACK);
+  find_gaps(self, kinds + stride / ARKAMF_PACK);
   self->axis = input->axis;
   self->part.shares_columns = true;
   self->part.apply_granule = ARKAMF_PACK;

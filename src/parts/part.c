@@ -2,9 +2,9 @@
 
 #include <math.h>
 
-/* Other parts take rows in packs, so a turn that is a multiple of a pack lets
- * them share its pass. From this length on, that leaves the sides about equal.
- */
+/* Other parts take rows in packs, so they can share a phase of a pass only with
+ * a turn that is a multiple of a pack. On lines of at least this length, such a
+ * turn is within a sixteenth of their length from the middle. */
 enum { LONG_LINE = 8 * ARKAMF_PACK };
 
 ArkamfPart* arkamf_part_reuse(ArkamfSpace* space, ArkamfPart* part,

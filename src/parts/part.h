@@ -33,15 +33,16 @@ typedef struct {
   size_t count, room;
 } ArkamfOuter;
 
-/* The entries to the next points along an axis, for row u at u - first. */
+/* The entries to the two neighbours along an axis, for row u at u - first. */
 typedef struct {
   size_t stride, points;
   double *lower, *upper;
 } ArkamfAxisEntries;
 
-/* Where parts list the rows first ... end - 1, each adding its own. Their sum
- * is shift I + diagonal + entries. The shift stands apart so that I - L is the
- * user's matrix even where that is tiny. */
+/* The rows first ... end - 1 of an operator, to which each part adds its own.
+ * Their sum is shift I + diagonal + entries. The shift is kept apart: for a
+ * user's matrix A, L = I - A, and adding that 1 to a tiny diagonal would lose
+ * its digits. */
 typedef struct {
   size_t first, end;
   double shift;
@@ -73,7 +74,7 @@ arkamf_rows_axis(const ArkamfRows* rows, size_t stride, size_t points) {
 /* What a sparse factorization will take. */
 typedef struct {
   double entries, factor_entries, operations;
-} ArkamfFill;
+} ArkamfFactorCost;
 
 typedef struct ArkamfPart ArkamfPart;
 
@@ -87,17 +88,17 @@ typedef struct {
   /* Where solves_from_source is set: solve, but from b into x. */
   void (*solve_from)(ArkamfPart* part, int slot, const double* b, double* x,
                      ArkamfRange range);
-  /* Where solve_by_halves is set: the solve as an ascending and a descending
-   * pass, each over multiples of apply_granule. The second adds its result to
-   * update, and returns a sum that is finite if that result is. No other solve
-   * with the part may come between them. */
+  /* Where solve_by_halves is set: a solve as its two halves, the elimination
+   * and the back substitution, on ranges of whole apply_granules. Backward also
+   * adds its results to update. It returns their sum, which shows a NaN or Inf.
+   * No other solve with the part may come between the halves. */
   void (*forward)(ArkamfPart* part, int slot, double* x, ArkamfRange range);
   double (*backward)(ArkamfPart* part, int slot, double* x, ArkamfUpdate update,
                      ArkamfRange range);
   /* NULL if the entries are not known. */
   void (*list_rows)(const ArkamfPart* part, ArkamfRows* rows);
   /* NULL unless the factors have more entries than the part. */
-  int (*estimate)(ArkamfPart* part, ArkamfFill* fill);
+  int (*estimate)(ArkamfPart* part, ArkamfFactorCost* cost);
   /* One line, with no newline. */
   void (*describe)(const ArkamfPart* part, FILE* file);
   size_t (*bytes)(const ArkamfPart* part);
@@ -105,21 +106,23 @@ typedef struct {
   void (*destroy)(ArkamfPart* part);
 } ArkamfPartOps;
 
-/* Lines that are cut at the ends of a rank's block. A pass works with the
- * block's own pieces as in a serial run, and these steps add the rest. Those
- * with a range take one that the own pieces could be applied on. All ranks call
- * the others together, on the calling thread. */
+/* The extra steps for lines that cross from one subdomain into another. A pass
+ * treats this rank's segments of the lines as a serial part, `own`, and these
+ * steps add the effect of the other ranks. A range is one that own could be
+ * applied on. All ranks call the steps that have no range together, on the
+ * calling thread. */
 typedef struct {
-  /* The halo is what a product needs of x from other blocks. */
+  /* The halo is what a product needs of x from other subdomains. */
   void (*send_halo)(ArkamfPart* part, const double* x);
   bool (*halo_is_in)(ArkamfPart* part); /* any number of times */
   void (*await_halo)(ArkamfPart* part, double scale);
-  /* Adds to y that scale times what the halo gives to L x. */
+  /* Adds to y the halo's share of L x, times the scale given to await_halo. */
   void (*add_halo)(const ArkamfPart* part, double* y, ArkamfRange range);
-  /* Finds what x, the solution on the own pieces, lacks of that on the whole
-   * lines. Returns a sum that is finite if its results are. */
+  /* Given x, the solution on the own segments, finds the correction that makes
+   * it the solution on the whole lines. Returns a sum that shows a NaN or
+   * Inf. */
   double (*join)(ArkamfPart* part, int slot, const double* x, double weight);
-  /* Adds to y that weight times what x lacks. */
+  /* Adds to y that correction, times the weight given to join. */
   void (*add_spikes)(const ArkamfPart* part, int slot, double* y,
                      ArkamfRange range);
 } ArkamfCutOps;
@@ -129,18 +132,20 @@ struct ArkamfPart {
   const ArkamfPartOps* ops;
   ArkamfSpace* space;
   const ArkamfCutOps* cut; /* NULL unless its lines cross ranks */
-  ArkamfPart* own;         /* the block's own pieces of those */
-  ArkamfOuter outer;       /* what its rows have beside the entries they list */
-  /* Ranges start at multiples of these. 0: the operation may fail, takes only
-   * the whole vector, and runs on the calling thread. */
+  ArkamfPart* own;         /* this rank's segments of such lines */
+  ArkamfOuter outer;       /* entries in the columns of other ranks */
+  /* A range for a product or a solve starts at a multiple of its granule. A
+   * granule of 0 means that the operation takes only the whole vector, runs on
+   * the calling thread, and may fail. */
   size_t apply_granule, solve_granule;
   bool shares_columns; /* threads can share one range of a solve */
   bool solves_from_source, solve_by_halves;
-  /* Unless 0, the halves of a solve are independent on the two sides of this
-   * unknown: forward goes toward it, and backward away from it. Backward must
-   * first take the apply_granule just before it, alone. Never set under MPI. */
+  /* Unless 0, the unknown at which two threads meet. Forward goes toward it
+   * from both ends, and backward away from it, independently on the two sides.
+   * But backward must first take the one apply_granule before the turn, alone.
+   * Never set under MPI. */
   size_t turn;
-  bool shares_coefficients; /* so few that they stay in cache */
+  bool shares_coefficients; /* it stores so few that they stay in cache */
   bool pointwise;           /* couples no two points, and so is solved first */
   bool holds_all;  /* a rest that stores L itself, not what the parts leave */
   double norm;     /* bounds the absolute row sums; negative while unknown */
@@ -169,9 +174,15 @@ void arkamf_part_destroy(ArkamfPart* part);
 /* Factors the slot at gamma, unless it is so already. All ranks call it. */
 int arkamf_part_prepare(ArkamfPart* part, int slot, double gamma);
 
-/* What a part is without its ties to other ranks. */
+/* The part itself or, if its lines cross ranks, this rank's segments of
+ * them. */
 static inline ArkamfPart* arkamf_own_part(ArkamfPart* part) {
   return part->cut ? part->own : part;
+}
+
+/* The test for shares_coefficients: at most one pattern for four users. */
+static inline bool arkamf_mostly_shared(size_t patterns, size_t users) {
+  return 4 * patterns <= users;
 }
 
 /* Reports that a line along an axis cannot be factored at one of its points. */

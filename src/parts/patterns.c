@@ -1,3 +1,12 @@
+/* The input is a stencil for each unknown, with the boundary conditions. The
+ * output is ArkamfLines (see kernels/kernels.h), in three steps:
+ *   1. Lines are taken in units of up to eight. Equal units share a pattern.
+ *   2. The patterns are laid out in bundles.
+ *   3. Their weights are stored, and the ends folded in.
+ * A weight that reaches the point -j before the start is dropped under a
+ * Dirichlet condition. It is added to that of point j - 1 under a Neumann
+ * condition, and to that of point j under a mirror. The other end is alike. */
+
 #include "parts/patterns.h"
 
 #include <math.h>
@@ -5,10 +14,19 @@
 
 #include "base/noise.h"
 
-/* A unit is compared with this many of the newest patterns. */
+/* A unit is compared with this many of the newest patterns, which keeps the
+ * search linear in the size of the grid. */
 enum { PATTERNS_TRIED = 32 };
-/* Enough to tell a large share from a small one, and few beside all units. */
+/* So many units are sampled to tell whether most lines repeat. That is a rough
+ * question, and the sample must cost little beside a fill. */
 enum { SAMPLED_UNITS = 16 };
+
+/* Patterns are stored so many points at a time: a bundle interleaves them, so
+ * this keeps the writes close together. */
+enum { POINTS_AT_A_TIME = 8 };
+/* An odd number of cache lines between diagonals, which keeps diagonals of 2^n
+ * bytes out of each other's cache sets. */
+enum { PADDING = 9 * ARKAMF_PACK };
 
 /* The stencils of one unit, in the input. */
 typedef struct {
@@ -90,7 +108,8 @@ static size_t classify(const ArkamfLinesInput* input, size_t units_per_outer,
   return count;
 }
 
-/* Looks about as far back as classify does. */
+/* Whether an earlier unit equals this one. It looks about as far back as
+ * classify does. */
 static bool has_like(const ArkamfLinesInput* input, size_t units_per_outer,
                      size_t index) {
   const Unit unit = unit_at(input, units_per_outer, index);
@@ -158,7 +177,8 @@ static double store_points(const ArkamfLinesInput* input,
     for (size_t lane = 0; lane < lanes; lane++) {
       const double* line = unit->line[lane];
       const double* stencil = line + point * unit->point_step;
-      /* Rounding must not hide that a row is steady. */
+      /* Stencils that differ from the middle one only by noise take its
+       * weights, so that the row can count as steady. */
       const double* middle = line + lines->points / 2 * unit->point_step;
       if (snaps && stencils_match(input, stencil, middle)) stencil = middle;
       const double size = store_stencil(
@@ -173,8 +193,8 @@ static double store_points(const ArkamfLinesInput* input,
 static double store_patterns(const ArkamfLinesInput* input,
                              const ArkamfLines* lines, size_t count,
                              const uint32_t* first_unit, double* weights) {
-  /* A few points of each pattern at a time, as a bundle interleaves them. */
-  const size_t batch = lines->bundle_size > 1 ? 8 : lines->points;
+  const size_t batch =
+      lines->bundle_size > 1 ? POINTS_AT_A_TIME : lines->points;
   double norm = 0;
   for (size_t bundle = 0; bundle < lines->bundles; bundle++)
     for (size_t first = 0; first < lines->points; first += batch)
@@ -215,10 +235,8 @@ static void lay_out(ArkamfLines* lines, size_t count) {
   lines->bundle_size = (count + lines->bundles - 1) / lines->bundles;
   lines->pattern_stride = lanes;
   lines->point_stride = lines->bundle_size * lanes;
-  /* The padding keeps diagonals of 2^n bytes out of each other's cache sets. */
   lines->diagonal_stride =
-      lines->bundles * lines->points * lines->point_stride +
-      9 * (size_t)ARKAMF_PACK;
+      lines->bundles * lines->points * lines->point_stride + PADDING;
 }
 
 int arkamf_patterns_fill(ArkamfLog* log, ArkamfPatterns* patterns,

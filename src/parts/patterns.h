@@ -26,8 +26,4 @@ size_t arkamf_patterns_bytes(const ArkamfPatterns* patterns);
 
 void arkamf_patterns_release(ArkamfPatterns* patterns);
 
-static inline bool arkamf_lines_are_strided(const ArkamfLines* lines) {
-  return lines->inner >= ARKAMF_PACK;
-}
-
 #endif

@@ -15,7 +15,7 @@ typedef struct ArkamfSpace {
   const ArkamfKernels* kernels;
   ArkamfDistribution distribution;
   unsigned long revision; /* counts the times that a part was set */
-  double* copies;         /* of vectors that come in pieces; else NULL */
+  double* copies;         /* of ManyVectors, see matrix/arrays.h; else NULL */
   ArkamfLog log;
 } ArkamfSpace;
 
@@ -49,6 +49,7 @@ static inline bool arkamf_anywhere(const ArkamfSpace* space, bool condition) {
   return arkamf_reduce(space, ARKAMF_REDUCE_MAX, condition) > 0;
 }
 
+/* The gravest status of any rank, so that all take the same branch. */
 static inline int arkamf_agree(ArkamfSpace* space, int status) {
   const ArkamfDistribution* ranks = &space->distribution;
   if (!ranks->ops) return status;

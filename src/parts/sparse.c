@@ -1,5 +1,7 @@
-/* KLU reads columns, so it factors the transpose of these rows, and solves are
- * transposed solves. All slots share one analysis. */
+/* The input is L = shift I + scale matrix. The output is x <- (I - gamma L)^-1
+ * x, by KLU. KLU reads columns, so given these rows it factors the transpose,
+ * and solves are transposed solves. All slots share one analysis. New values
+ * first try the old pivot order, which is much cheaper. */
 
 #include "parts/sparse.h"
 
@@ -16,9 +18,14 @@
 #define KLU(name) klu_##name
 #endif
 
-/* Old pivots are kept unless entries grow this much more than they first did.
- */
+/* The old pivot order is kept unless the entries of the factors grow this much
+ * more than they first did, which would cost two digits. */
 #define EXTRA_GROWTH 100.0
+
+/* Nor is it kept once the smallest pivot is within so many roundings of the
+ * largest. A factorization with pivoting must then tell whether the matrix is
+ * singular. */
+#define PIVOT_MARGIN 1e5
 
 typedef struct {
   ArkamfPart part;
@@ -72,9 +79,9 @@ static double rgrowth(SparsePart* self, int slot) {
 }
 
 /* Whether the smallest pivot stands clear of the rounding in the largest. */
-static bool pivots_are_clear(SparsePart* self, int slot, double margin) {
+static bool pivots_are_clear(SparsePart* self, int slot) {
   KLU(rcond)(self->symbolic, self->numeric[slot], &self->common);
-  return self->common.rcond > margin * DBL_EPSILON;
+  return self->common.rcond > PIVOT_MARGIN * DBL_EPSILON;
 }
 
 static bool refactor(SparsePart* self, int slot) {
@@ -82,7 +89,7 @@ static bool refactor(SparsePart* self, int slot) {
          KLU(refactor)(self->matrix.start, self->matrix.column,
                        self->values.data, self->symbolic, self->numeric[slot],
                        &self->common) &&
-         pivots_are_clear(self, slot, 1e5) &&
+         pivots_are_clear(self, slot) &&
          rgrowth(self, slot) * EXTRA_GROWTH > self->first_rgrowth[slot];
 }
 
@@ -97,13 +104,14 @@ static int analyze(SparsePart* self) {
 }
 
 /* The analysis assumes that all pivots will be on the diagonal. */
-static int estimate(ArkamfPart* part, ArkamfFill* fill) {
+static int estimate(ArkamfPart* part, ArkamfFactorCost* cost) {
   SparsePart* self = (SparsePart*)part;
   ARKAMF_TRY(analyze(self));
   const KLU(symbolic)* symbolic = self->symbolic;
-  *fill = (ArkamfFill){(double)arkamf_csr_entries(&self->matrix),
-                       symbolic->lnz + symbolic->unz + (double)symbolic->nzoff,
-                       symbolic->est_flops};
+  *cost = (ArkamfFactorCost){(double)arkamf_csr_entries(&self->matrix),
+                             symbolic->lnz + symbolic->unz +
+                                 (double)symbolic->nzoff,
+                             symbolic->est_flops};
   return ARKAMF_SUCCESS;
 }
 

@@ -14,7 +14,7 @@ int arkamf_sparse_set(ArkamfSpace* space, ArkamfPart** part,
 /* Both are means over the rows. */
 typedef struct {
   double entries;
-  double product; /* takes as long as so many entries with an index each */
+  double product; /* the time of a product, counted in entries of plain rows */
 } ArkamfSparseCost;
 
 /* Of a part that the function above has set. */

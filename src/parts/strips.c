@@ -10,13 +10,15 @@
  * weights of its own, and with shared ones. */
 #define ENTRIES_PER_OFFSET 2.5
 #define ENTRIES_PER_SHARED_OFFSET 1.0
-/* Of the rows with any entry off the diagonal, on average. Fewer are a single
- * line, which is factored and seldom multiplied. */
+/* Strips need more neighbours than this, on average, in the rows that have any.
+ * With two the matrix is a single line, which is factored and seldom
+ * multiplied. */
 #define LEAST_NEIGHBOURS 2.5
 
 enum {
   MOST_OFFSETS = 256, /* of a strip; a few times those of the widest stencil */
-  BLOCKS = 1 << 12    /* that are remembered for sharing */
+  /* of the hash table; a collision only loses a chance to share */
+  TABLE_SIZE = 1 << 12
 };
 
 /* Ascending. */
@@ -95,27 +97,28 @@ static void count_strips(ArkamfStripStore* store, const ArkamfCsr* matrix) {
   const size_t entries = arkamf_csr_entries(matrix);
   if (entries > INT32_MAX || !has_enough_neighbours(matrix)) return;
   size_t count = 0;
-  size_t links = 0;
+  size_t offset_count = 0;
   for (size_t row = 0; row < matrix->rows; count++) {
     Offsets offsets;
     const size_t end = find_strip(matrix, row, &offsets);
-    links += offsets.count;
-    if (end == row || ENTRIES_PER_OFFSET * (double)links > (double)entries)
+    offset_count += offsets.count;
+    if (end == row ||
+        ENTRIES_PER_OFFSET * (double)offset_count > (double)entries)
       return;
     row = end;
   }
   store->count = count;
-  store->links = links;
+  store->offset_count = offset_count;
 }
 
 static int reserve(ArkamfLog* log, ArkamfStripStore* store, size_t rows) {
   ARKAMF_TRY(arkamf_reserve(log, &store->strips, store->count + 1,
                             sizeof(ArkamfStrip)));
-  ARKAMF_TRY(
-      arkamf_reserve(log, &store->offsets, store->links, sizeof(int32_t)));
-  ARKAMF_TRY(arkamf_reserve(log, &store->weights, store->links,
+  ARKAMF_TRY(arkamf_reserve(log, &store->offsets, store->offset_count,
+                            sizeof(int32_t)));
+  ARKAMF_TRY(arkamf_reserve(log, &store->weights, store->offset_count,
                             ARKAMF_PACK * sizeof(double)));
-  ARKAMF_TRY(arkamf_reserve(log, &store->blocks, BLOCKS, sizeof(uint32_t)));
+  ARKAMF_TRY(arkamf_reserve(log, &store->seen, TABLE_SIZE, sizeof(uint32_t)));
   return arkamf_reserve(log, &store->firsts, rows / ARKAMF_STRIP_GRANULE + 2,
                         sizeof(uint32_t));
 }
@@ -130,20 +133,21 @@ static void write_strips(ArkamfStripStore* store, const ArkamfCsr* matrix) {
   int32_t* all = store->offsets.data;
   uint32_t* firsts = store->firsts.data;
   uint32_t count = 0;
-  uint32_t links = 0;
+  uint32_t offset_count = 0;
   for (size_t row = 0; row < matrix->rows; count++) {
     Offsets offsets = {0};
     const size_t end = find_strip(matrix, row, &offsets);
     if (row % ARKAMF_STRIP_GRANULE == 0) *firsts++ = count;
     strips[count] =
-        (ArkamfStrip){(uint32_t)row, links,
+        (ArkamfStrip){(uint32_t)row, offset_count,
                       .inside = lies_inside(matrix->rows, row, &offsets)};
-    memcpy(all + links, offsets.at, offsets.count * sizeof *all);
-    links += (uint32_t)offsets.count;
+    memcpy(all + offset_count, offsets.at, offsets.count * sizeof *all);
+    offset_count += (uint32_t)offsets.count;
     row = end;
   }
   *firsts = count;
-  strips[count] = (ArkamfStrip){.row = (uint32_t)matrix->rows, .offset = links};
+  strips[count] =
+      (ArkamfStrip){.row = (uint32_t)matrix->rows, .offset = offset_count};
   store->matrix = (ArkamfStrips){strips, all, store->weights.data};
 }
 
@@ -164,11 +168,11 @@ static uint64_t write_weights(const ArkamfStrips* strips,
                               const ArkamfStrip* strip, const ArkamfCsr* matrix,
                               double* weights) {
   const int32_t* offsets = strips->offsets + strip->offset;
-  const size_t links = strip[1].offset - strip->offset;
-  memset(weights, 0, links * ARKAMF_PACK * sizeof *weights);
+  const size_t offset_count = strip[1].offset - strip->offset;
+  memset(weights, 0, offset_count * ARKAMF_PACK * sizeof *weights);
   uint64_t hash = 0;
   for (size_t row = strip->row; row < strip[1].row; row++) {
-    const bool full = row_length(matrix, row) == links;
+    const bool full = row_length(matrix, row) == offset_count;
     uint64_t sum = 0;
     size_t k = 0;
     for (sunindextype e = matrix->start[row]; e < matrix->start[row + 1];
@@ -188,19 +192,19 @@ void arkamf_strips_fill(ArkamfStripStore* store, const ArkamfCsr* matrix) {
   if (store->count == 0) return;
   ArkamfStrip* strips = store->strips.data;
   double* weights = store->weights.data;
-  uint32_t* blocks = store->blocks.data;
-  memset(blocks, 0, BLOCKS * sizeof *blocks);
+  uint32_t* seen = store->seen.data;
+  memset(seen, 0, TABLE_SIZE * sizeof *seen);
   uint32_t used = 0;
   for (ArkamfStrip* strip = strips; strip < strips + store->count; strip++) {
-    const uint32_t links = strip[1].offset - strip->offset;
+    const uint32_t offset_count = strip[1].offset - strip->offset;
     double* own = weights + (size_t)used * ARKAMF_PACK;
     const uint64_t hash = write_weights(&store->matrix, strip, matrix, own);
-    uint32_t* known = &blocks[(hash >> 32) % BLOCKS];
-    if (*known + links > used ||
+    uint32_t* known = &seen[(hash >> 32) % TABLE_SIZE];
+    if (*known + offset_count > used ||
         memcmp(weights + (size_t)*known * ARKAMF_PACK, own,
-               (size_t)links * ARKAMF_PACK * sizeof *own) != 0) {
+               (size_t)offset_count * ARKAMF_PACK * sizeof *own) != 0) {
       *known = used;
-      used += links;
+      used += offset_count;
     }
     strip->weight = *known;
   }
@@ -220,19 +224,20 @@ void arkamf_strips_apply(const ArkamfSpace* space,
 
 double arkamf_strips_cost(const ArkamfStripStore* store) {
   return ENTRIES_PER_OFFSET * (double)store->stored +
-         ENTRIES_PER_SHARED_OFFSET * (double)(store->links - store->stored);
+         ENTRIES_PER_SHARED_OFFSET *
+             (double)(store->offset_count - store->stored);
 }
 
 size_t arkamf_strips_bytes(const ArkamfStripStore* store) {
   return store->strips.bytes + store->offsets.bytes + store->weights.bytes +
-         store->blocks.bytes + store->firsts.bytes;
+         store->seen.bytes + store->firsts.bytes;
 }
 
 void arkamf_strips_release(ArkamfStripStore* store) {
   arkamf_release(&store->strips);
   arkamf_release(&store->offsets);
   arkamf_release(&store->weights);
-  arkamf_release(&store->blocks);
+  arkamf_release(&store->seen);
   arkamf_release(&store->firsts);
   *store = (ArkamfStripStore){0};
 }

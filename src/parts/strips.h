@@ -7,15 +7,17 @@
 #include "parts/csr.h"
 #include "parts/part.h"
 
-/* A strip begins at each multiple of this. */
+/* A strip begins at each multiple of this, so that a pass can divide the rows
+ * there. It is long enough that this cuts few strips short. */
 enum { ARKAMF_STRIP_GRANULE = 256 };
 
 /* Starts zeroed. */
 typedef struct {
   ArkamfStrips matrix;
-  size_t count, links; /* of strips, and of their offsets; 0 if unsuited */
-  size_t stored;       /* the links with weights of their own */
-  ArkamfBuffer strips, offsets, weights, blocks;
+  size_t count, offset_count; /* both are 0 if the matrix is unsuited */
+  size_t stored;              /* the offsets with weights of their own */
+  ArkamfBuffer strips, offsets, weights;
+  ArkamfBuffer seen;   /* a hash table of the weights that are stored */
   ArkamfBuffer firsts; /* the strip that begins each granule */
 } ArkamfStripStore;
 

@@ -17,7 +17,8 @@ double arkamf_dot(const ArkamfSpace* space, const double* w, const double* x,
 /* The largest absolute value; a NaN is passed over. */
 double arkamf_largest(const ArkamfSpace* space, const double* x);
 
-/* A number that almost any change of x changes, however small x is there. */
+/* A hash of x: almost any change of an entry changes it, however small the
+ * entry is. */
 double arkamf_fingerprint(const ArkamfSpace* space, const double* x);
 
 /* The kernels of these names, on whole vectors; gram is set, not added to. */

@@ -6,7 +6,18 @@
 
 #include "base/memory.h"
 
+/* Bounds the arrays of results on the stack. More threads are left idle. */
 enum { ARKAMF_MAX_THREADS = 256 };
+
+/* Below this many unknowns each, threads cost more to wake than they save. */
+enum { ARKAMF_UNKNOWNS_PER_THREAD = 2048 };
+
+/* How many of the threads pay on so many unknowns. */
+static inline int arkamf_useful_threads(int threads, size_t unknowns) {
+  const size_t useful =
+      arkamf_min(unknowns / ARKAMF_UNKNOWNS_PER_THREAD + 1, ARKAMF_MAX_THREADS);
+  return (int)arkamf_min((size_t)threads, useful);
+}
 
 /* Runs task(data, 0) ... task(data, count - 1) on as many threads, with
  * subnormal results flushed to zero, and adds up what they return, in order. */

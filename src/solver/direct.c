@@ -71,7 +71,7 @@ int arkamf_direct_cost(ArkamfDirect* direct, ArkamfOperator* op,
                        ArkamfDirectCost* cost) {
   if (!arkamf_is_one_sparse_part(op)) ARKAMF_TRY(copy_entries(direct, op));
   ArkamfPart* part = part_of(direct, op);
-  ArkamfFill fill;
+  ArkamfFactorCost fill;
   ARKAMF_TRY(pass_on(part, op, part->ops->estimate(part, &fill)));
   const double bytes =
       fill.factor_entries * (double)(sizeof(double) + sizeof(sunindextype));

@@ -120,8 +120,8 @@ static int take_split(ArkamfSolver* solver, const ArkamfSplit* split,
     solver->discovery = NULL;
   }
   if (assembles && arkamf_space_is_spread(&split->op->space)) {
-    ARKAMF_TRY(arkamf_operator_require_blocks(split->op));
-    arkamf_operator_borrow_blocks(solver->own, split->op);
+    ARKAMF_TRY(arkamf_operator_require_subdomains(split->op));
+    arkamf_operator_borrow_subdomains(solver->own, split->op);
   }
   if (assembles != (solver->op == solver->own))
     change_operator(solver, assembles ? solver->own : solver->split);

@@ -6,6 +6,7 @@
 
 #include <string.h>
 
+#include "base/noise.h"
 #include "matrix/operator.h"
 #include "parts/csr.h"
 
@@ -51,16 +52,6 @@ typedef struct {
 int arkamf_scratch_reserve(ArkamfSpace* space, ArkamfScratch* scratch);
 void arkamf_scratch_release(ArkamfScratch* scratch);
 
-/* Uniform in [-1, 1). It has no branch, so long vectors fill much faster
- * than with arkamf_noise. */
-static inline double arkamf_plain_noise(size_t index, unsigned stream) {
-  uint64_t bits =
-      ((uint64_t)index + 1 + ((uint64_t)stream << 32)) * 0x9E3779B97F4A7C15U;
-  bits = (bits ^ bits >> 32) * 0xBF58476D1CE4E5B9U;
-  bits = (bits ^ bits >> 29) * 0x94D049BB133111EBU;
-  return (double)(int64_t)(bits >> 11) * 0x1p-52 - 1;
-}
-
 /* y = L_r x. */
 int arkamf_apply_part(const ArkamfOperator* op, ArkamfPart* part,
                       const double* x, double* y);
@@ -105,20 +96,6 @@ static inline size_t arkamf_basin_at(const ArkamfRegions* regions,
                                      size_t unknown) {
   const sunindextype region = regions->of_unknown[unknown];
   return region < 0 ? SIZE_MAX : regions->basin_of[region];
-}
-
-static inline size_t arkamf_species_count(const ArkamfGrid* grid) {
-  return arkamf_max(grid->species, 1);
-}
-
-static inline size_t arkamf_species_at(const ArkamfGrid* grid, size_t unknown) {
-  const size_t count = arkamf_species_count(grid);
-  return count > 1 ? unknown / grid->species_stride % count : 0;
-}
-
-/* The first unknown at the same point of the grid. */
-static inline size_t arkamf_point_at(const ArkamfGrid* grid, size_t unknown) {
-  return unknown - arkamf_species_at(grid, unknown) * grid->species_stride;
 }
 
 #endif

@@ -69,7 +69,7 @@ static void append(ArkamfTerms* terms, double c, const double* x) {
 #define WHOLE SIZE_MAX
 
 static N_Vector piece_of(N_Vector v, size_t piece) {
-  return piece == WHOLE ? v : arkamf_vector_pieces(v).vectors[piece];
+  return piece == WHOLE ? v : arkamf_subvectors(v).vectors[piece];
 }
 
 /* z is a combination of that piece of each X. Its own terms come first, so that
@@ -111,7 +111,7 @@ static int linear_combination(int count, sunrealtype* c, N_Vector* X,
  * linear combination one term at a time. */
 static int combine_pieces(int count, sunrealtype* c, N_Vector* X, N_Vector z) {
   if (count < 1) return ARKAMF_ILL_INPUT;
-  const ArkamfPieces pieces = arkamf_vector_pieces(z);
+  const ArkamfSubvectors pieces = arkamf_subvectors(z);
   for (size_t p = 0; p < pieces.count; p++)
     combine(count, c, X, p, pieces.vectors[p]);
   return ARKAMF_SUCCESS;
@@ -264,8 +264,9 @@ int ARKAMFTuneVector(N_Vector y) {
   ARKAMF_REQUIRE(NULL, y);
   ArkamfLog log = {.sunctx = y->sunctx};
   ARKAMF_REQUIRE(&log, y->ops);
-  const ArkamfPieces pieces = arkamf_vector_pieces(y);
-  const ArkamfPieces leaves = pieces.count > 0 ? pieces : (ArkamfPieces){1, &y};
+  const ArkamfSubvectors pieces = arkamf_subvectors(y);
+  const ArkamfSubvectors leaves =
+      pieces.count > 0 ? pieces : (ArkamfSubvectors){1, &y};
   const char* kind = NULL;
   for (size_t p = 0; p < leaves.count && !kind; p++)
     kind = refused_kind(leaves.vectors[p]);

@@ -90,7 +90,7 @@ static N_Vector in_pieces(const Model* model, sunindextype size,
 }
 
 double* value_of(N_Vector v, size_t unknown) {
-  const ArkamfPieces pieces = arkamf_vector_pieces(v);
+  const ArkamfSubvectors pieces = arkamf_subvectors(v);
   if (pieces.count == 0) return N_VGetArrayPointer(v) + unknown;
   ArkamfVectorShape shape = {0};
   assert_ok(arkamf_vector_shape(NULL, pieces.vectors[0], &shape));

@@ -1,5 +1,10 @@
-/* Band LU without pivoting, one line in each lane. The multipliers replace the
- * entries below the diagonal, and the reciprocal pivots those on it. */
+/* Band LU without pivoting, one line in each lane. The input is a band matrix
+ * A, which its factors overwrite. Row i is reduced by the rows k before it:
+ *   l_ik = a_ik d_k,    a_ij -= l_ik a_kj for j > k,    d_i = 1 / a_ii.
+ * The multipliers l replace the entries below the diagonal, and the reciprocal
+ * pivots d those on it. A solve then turns r into x = A^-1 r, in place:
+ *   t_i = r_i - sum over k < i of l_ik t_k          forward
+ *   x_i = d_i (t_i - sum over j > i of a_ij x_j)    backward */
 
 #include "kernels/simd/simd.h"
 
@@ -43,7 +48,7 @@ size_t KERNEL(band_factor)(const ArkamfBand* band) {
   return ARKAMF_FACTORED;
 }
 
-/* Substitutes the `terms` rows before row i of a pass into it. */
+/* Substitutes into row i the `terms` rows that were done just before it. */
 LANES_INLINE void substitute(const ArkamfBand* band, bool forward, size_t i,
                              size_t terms, size_t pattern, double* x,
                              size_t stride, size_t count) {
@@ -70,6 +75,7 @@ LANES_INLINE void substitute_row(const ArkamfBand* band, bool forward, size_t i,
                columns % LANES);
 }
 
+/* The widest band with a loop of its own: that of periodic five-point lines. */
 enum { FEW_TERMS = 4 };
 
 /* The same for a constant number of terms. Neighbouring packs of one pattern
@@ -108,9 +114,9 @@ LANES_INLINE void substitute_few(const ArkamfBand* band, bool forward, size_t i,
                stride, columns % LANES);
 }
 
-LANES_INLINE void band_pass(const ArkamfBand* band, bool forward,
-                            const uint32_t* pattern, double* x, size_t stride,
-                            size_t columns) {
+LANES_INLINE void substitute_all(const ArkamfBand* band, bool forward,
+                                 const uint32_t* pattern, double* x,
+                                 size_t stride, size_t columns) {
   for (size_t done = 0; done < band->points; done++) {
     const size_t i = forward ? done : band->points - 1 - done;
     const size_t terms = done < band->reach ? done : band->reach;
@@ -128,6 +134,6 @@ LANES_INLINE void band_pass(const ArkamfBand* band, bool forward,
 void KERNEL(band_solve)(const ArkamfBand* band, const uint32_t* pattern,
                         double* x, size_t stride, size_t columns) {
   const ArkamfBand local = *band;
-  band_pass(&local, true, pattern, x, stride, columns);
-  band_pass(&local, false, pattern, x, stride, columns);
+  substitute_all(&local, true, pattern, x, stride, columns);
+  substitute_all(&local, false, pattern, x, stride, columns);
 }

@@ -10,15 +10,18 @@
 #define INDEPENDENT_POINTS
 #endif
 
+/* Larger blocks take the reference kernels. */
 enum { LARGEST_UNROLLED = 3 };
 
 #define WITH_CONSTANT_SPECIES(species, call, otherwise)                        \
-  switch (species) {                                                           \
-  case 1: call(1); break;                                                      \
-  case 2: call(2); break;                                                      \
-  case 3: call(3); break;                                                      \
-  default: (otherwise);                                                        \
-  }
+  do {                                                                         \
+    switch (species) {                                                         \
+    case 1: call(1); break;                                                    \
+    case 2: call(2); break;                                                    \
+    case 3: call(3); break;                                                    \
+    default: (otherwise);                                                      \
+    }                                                                          \
+  } while (0)
 
 /* Point p has its block at entries + p * block_step and its species at
  * p * point_step + s * species_step. Where inlined, most of these are constant.
@@ -63,13 +66,15 @@ LANES_INLINE void apply_points(Steps steps, const double* entries,
 }
 
 void KERNEL(blocks_apply)(const ArkamfBlocks* blocks, ArkamfSum sum,
-                          const double* x, double* y, size_t first, size_t end){
+                          const double* x, double* y, size_t first,
+                          size_t end) {
 #define APPLY_STEPS(steps)                                                     \
   apply_points(steps, blocks->entries, sum, x, y, first, end)
 #define APPLY(n) WITH_CONSTANT_STEPS(blocks, n, APPLY_STEPS)
-    WITH_CONSTANT_SPECIES(blocks->species, APPLY,
-                          arkamf_kernels_reference.blocks_apply(blocks, sum, x,
-                                                                y, first, end))}
+  WITH_CONSTANT_SPECIES(
+      blocks->species, APPLY,
+      arkamf_kernels_reference.blocks_apply(blocks, sum, x, y, first, end));
+}
 
 LANES_INLINE void multiply_points(Steps steps, const double* entries, double* x,
                                   size_t first, size_t end) {
@@ -82,17 +87,19 @@ LANES_INLINE void multiply_points(Steps steps, const double* entries, double* x,
 }
 
 void KERNEL(blocks_multiply)(const ArkamfBlocks* blocks, double* x,
-                             size_t first, size_t end, double* scratch){
+                             size_t first, size_t end, double* scratch) {
 #define MULTIPLY_STEPS(steps)                                                  \
   multiply_points(steps, blocks->entries, x, first, end)
 #define MULTIPLY(n) WITH_CONSTANT_STEPS(blocks, n, MULTIPLY_STEPS)
-    WITH_CONSTANT_SPECIES(blocks->species, MULTIPLY,
-                          arkamf_kernels_reference.blocks_multiply(blocks, x,
-                                                                   first, end,
-                                                                   scratch))}
+  WITH_CONSTANT_SPECIES(
+      blocks->species, MULTIPLY,
+      arkamf_kernels_reference.blocks_multiply(blocks, x, first, end, scratch));
+}
 
 /* For one or two species Cramer's rule is as accurate as pivoting, and has no
- * branch. Returns false if a block is singular. */
+ * branch. With gamma B = [a b; c d],
+ *   (I - gamma B)^-1 = [1-d b; c 1-a] / ((1 - a)(1 - d) - b c).
+ * Returns false if a block is singular. */
 LANES_INLINE bool invert_by_cramer(size_t n, const double* restrict entries,
                                    double gamma, size_t count,
                                    double* restrict inverses) {

@@ -1,6 +1,7 @@
-/* Lines with listed neighbours. The lanes hold adjacent unknowns. Neighbours in
- * other packs are gathered, which takes no branch where a run of points ends;
- * among adjacent ones a substitution solves its recurrence by doubling. */
+/* Products and solves with chains, by the formulas in kernels/chains.h. The
+ * lanes hold adjacent unknowns. Neighbours in other packs are gathered, so the
+ * end of a line needs no branch. Where neighbours are adjacent, a substitution
+ * is a recurrence among the lanes, which lanes_recur_up and _down solve. */
 
 #include "kernels/simd/simd.h"
 

@@ -1,5 +1,7 @@
-/* Thomas' algorithm (see strided.c) on contiguous lines. Eight rows of the
- * array are transposed in registers, a square at a time. */
+/* Thomas' algorithm on contiguous lines, by the formulas in strided.c. A line
+ * runs along a row of the array, so eight rows are transposed in registers, a
+ * square of 8 by 8 at a time. Each lane then holds one row. The forward half
+ * leaves its results t in a tile, and the backward half transposes x back. */
 
 #include "kernels/simd/groups.h"
 
@@ -59,22 +61,23 @@ size_t KERNEL(contiguous_factor)(const ArkamfTridiagonal* factors) {
   return refused;
 }
 
-/* What a pass reads: weights a for the ascending one, c for the descending. */
+/* What one half of a solve reads: the weights a if forward, and c if
+ * backward. */
 typedef struct {
   const double *weights, *pivots;
   double gamma;
-} Pass;
+} Half;
 
 /* gamma * weight * pivot for a square, with one point in each of factor[k]. */
-LANES_INLINE void multipliers(Pass pass, bool uniform, const Group* group,
+LANES_INLINE void multipliers(Half half, bool uniform, const Group* group,
                               size_t u, size_t count, Lanes factor[LANES]) {
   const size_t rows = uniform ? 1 : LANES;
   LANES_UNROLL
   for (size_t k = 0; k < rows; k++) {
     const size_t at = group->weights[k] + u;
     factor[k] = lanes_mul(
-        lanes_mul(lanes_all(pass.gamma), lanes_get(pass.weights + at, count)),
-        lanes_get(pass.pivots + at, count));
+        lanes_mul(lanes_all(half.gamma), lanes_get(half.weights + at, count)),
+        lanes_get(half.pivots + at, count));
   }
   if (uniform) {
     double values[LANES];
@@ -87,19 +90,19 @@ LANES_INLINE void multipliers(Pass pass, bool uniform, const Group* group,
 }
 
 /* t holds the square before on entry, and this one on return. */
-LANES_INLINE void forward_square(Pass pass, size_t lag, bool uniform,
+LANES_INLINE void forward_square(Half half, size_t lag, bool uniform,
                                  const Group* group, const double* x, size_t u,
                                  size_t count, Lanes t[LANES], double* tile) {
   Lanes square[LANES];
   Lanes factor[LANES];
   LANES_UNROLL
   for (size_t k = 0; k < LANES; k++) {
-    const double* d = pass.pivots + group->weights[uniform ? 0 : k] + u;
+    const double* d = half.pivots + group->weights[uniform ? 0 : k] + u;
     square[k] =
         lanes_mul(lanes_get(x + group->x[k] + u, count), lanes_get(d, count));
   }
   lanes_transpose(square);
-  multipliers(pass, uniform, group, u, count, factor);
+  multipliers(half, uniform, group, u, count, factor);
   LANES_UNROLL
   for (size_t k = 0; k < LANES; k++)
     t[k] = lanes_fma(factor[k], t[(k + LANES - lag) % LANES], square[k]);
@@ -107,13 +110,13 @@ LANES_INLINE void forward_square(Pass pass, size_t lag, bool uniform,
   for (size_t k = 0; k < LANES; k++) lanes_store(tile + (u + k) * LANES, t[k]);
 }
 
-LANES_INLINE void backward_square(Pass pass, size_t lag, bool uniform,
+LANES_INLINE void backward_square(Half half, size_t lag, bool uniform,
                                   const Group* group, double* x, size_t u,
                                   size_t count, Lanes t[LANES],
                                   const double* tile) {
   Lanes square[LANES];
   Lanes factor[LANES];
-  multipliers(pass, uniform, group, u, count, factor);
+  multipliers(half, uniform, group, u, count, factor);
   LANES_UNROLL
   for (size_t j = 0; j < LANES; j++) {
     const size_t k = LANES - 1 - j;
@@ -131,19 +134,19 @@ LANES_INLINE void solve_group(const ArkamfTridiagonal* factors, size_t lag,
   const ArkamfLines* lines = factors->lines;
   const size_t tail = lines->points * lag % LANES;
   const size_t whole = lines->points * lag - tail;
-  Pass pass = {lines->weights, factors->pivots, factors->gamma};
+  Half half = {lines->weights, factors->pivots, factors->gamma};
   Lanes t[LANES];
   LANES_UNROLL
   for (size_t k = 0; k < LANES; k++) t[k] = lanes_all(0);
   for (size_t u = 0; u < whole; u += LANES)
-    forward_square(pass, lag, uniform, group, b, u, LANES, t, tile);
-  if (tail) forward_square(pass, lag, uniform, group, b, whole, tail, t, tile);
+    forward_square(half, lag, uniform, group, b, u, LANES, t, tile);
+  if (tail) forward_square(half, lag, uniform, group, b, whole, tail, t, tile);
 
   /* What t still holds meets only the zero weights at the lines' ends. */
-  pass.weights += 2 * lines->diagonal_stride;
-  if (tail) backward_square(pass, lag, uniform, group, x, whole, tail, t, tile);
+  half.weights += 2 * lines->diagonal_stride;
+  if (tail) backward_square(half, lag, uniform, group, x, whole, tail, t, tile);
   for (size_t u = whole; u > 0; u -= LANES)
-    backward_square(pass, lag, uniform, group, x, u - LANES, LANES, t, tile);
+    backward_square(half, lag, uniform, group, x, u - LANES, LANES, t, tile);
 }
 
 static void solve_uniform(const ArkamfTridiagonal* factors, Group group,

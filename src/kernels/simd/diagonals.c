@@ -1,8 +1,11 @@
-/* Products with a matrix that is stored by diagonals. */
+/* The product y = base + identity x + scale L x for a matrix that is stored by
+ * diagonals (see ArkamfDiagonals):
+ *   (L x)_u = sum over the diagonals k of weight_k(u) x[u + offset_k]. */
 
 #include "kernels/simd/simd.h"
 
-/* So many packs go together, which fills the registers with sums. */
+/* So many packs go together. Their sums are independent, so that additions
+ * overlap, and they still fit the registers of AVX2. */
 enum { GROUP = 4, GROUP_ROWS = GROUP * LANES };
 
 /* Adds to the sums of a group of packs, whose first unknown is at x. */

@@ -1,4 +1,7 @@
-/* The product with links (see kernels/links.h), for all axes in one trip. */
+/* The product y = base + identity x + scale L x, where L is the sum of up to
+ * three axes of linked lines. Each axis adds
+ *   lower_i (x_{i-1} - x_i) + upper_i (x_{i+1} - x_i).
+ * All axes are taken in one trip, so x is read and y is written once. */
 
 #include "kernels/simd/simd.h"
 

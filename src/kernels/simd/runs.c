@@ -1,6 +1,7 @@
-/* Residuals and substitutions on runs. The lanes hold adjacent points, and a
- * substitution solves its recurrence among them by doubling. Each kernel has a
- * copy for each number of sides. */
+/* Residuals and substitutions on runs, by the formulas in kernels/relax.h. The
+ * lanes hold adjacent points, so a substitution is a recurrence among them,
+ * which lanes_recur_up and _down solve. Each kernel is compiled for each usual
+ * number of sides. */
 
 #include "kernels/simd/simd.h"
 
@@ -20,9 +21,9 @@ LANES_INLINE void residual_pack(const ArkamfRun* run, int sides,
   LANES_UNROLL
   for (int k = 0; k < sides; k++)
     flux = add_flux(run->across[k] + i, run->beside[k] + i, own, flux);
-  const Lanes rest =
+  const Lanes own_part =
       lanes_fnma(lanes_load_floats(sums + i), own, lanes_load(b + i));
-  lanes_store(r + i, lanes_fma(lanes_all(run->scale), flux, rest));
+  lanes_store(r + i, lanes_fma(lanes_all(run->scale), flux, own_part));
 }
 
 LANES_INLINE void residual(ArkamfRun run, int sides, const float* sums,

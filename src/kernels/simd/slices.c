@@ -1,4 +1,5 @@
-/* Products with sparse couplings, one row a lane. */
+/* The product y = B (base + scale C x) with sparse couplings C and dense blocks
+ * B, one row in each lane. kernels/relax.h has their layout. */
 
 #include "kernels/simd/simd.h"
 

@@ -1,4 +1,6 @@
-/* Products with the lines of one axis. */
+/* The product y = base + identity x + scale L x for the lines of one axis that
+ * are stored as patterns (see ArkamfLines). At point i of a line,
+ *   (L x)_i = sum over k = 0 ... 2 reach of weight_k(i) x_{i + k - reach}. */
 
 #include "kernels/simd/simd.h"
 
@@ -26,7 +28,8 @@ LANES_INLINE void apply_triple(Triple w, ArkamfSum sum, const double* below,
   put_sum(sum, centre, Lx, y, u, count);
 }
 
-/* Unknown u of the row that starts at index `row`, with its ends in mind. */
+/* One unknown u of the row that starts at index `row`. Its stencil may reach
+ * past an end, or wrap around. */
 static void apply_near_end(const ArkamfLines* lines, const double* weights,
                            ArkamfSum sum, const double* x, double* y,
                            size_t row, size_t u) {

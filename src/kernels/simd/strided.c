@@ -52,27 +52,28 @@ size_t KERNEL(strided_factor)(const ArkamfTridiagonal* factors) {
   return ARKAMF_FACTORED;
 }
 
-/* One row of a pass, with the row that the pass did before it. The first row of
- * a pass has zero weights, and stands in for that row itself. */
+/* One row of a half of a solve, with the row that was done before it. The first
+ * row has no such row. Its weights toward it are zero, so `done` is the row
+ * itself. */
 typedef struct {
   const double *weights, *pivots;
   const uint32_t* pattern;
   double* x;
   const double* done;
   double gamma;
-} PassRow;
+} SolveRow;
 
-LANES_INLINE PassRow pass_row(const ArkamfTridiagonal* factors, double* x,
-                              size_t outer, size_t point, size_t k) {
+LANES_INLINE SolveRow solve_row(const ArkamfTridiagonal* factors, double* x,
+                                size_t outer, size_t point, size_t k) {
   const ArkamfLines* lines = factors->lines;
   const size_t at = point * lines->point_stride;
   double* start = x + outer * lines->points * lines->inner;
-  return (PassRow){lines->weights + k * lines->diagonal_stride + at,
-                   factors->pivots + at,
-                   lines->pattern + outer * lines->units_per_outer,
-                   start + point * lines->inner,
-                   start + arkamf_neighbour(lines, point, k) * lines->inner,
-                   factors->gamma};
+  return (SolveRow){lines->weights + k * lines->diagonal_stride + at,
+                    factors->pivots + at,
+                    lines->pattern + outer * lines->units_per_outer,
+                    start + point * lines->inner,
+                    start + arkamf_neighbour(lines, point, k) * lines->inner,
+                    factors->gamma};
 }
 
 /* The pivots and multipliers of a pack. Neighbouring packs of one pattern,
@@ -81,7 +82,7 @@ typedef struct {
   Lanes pivot, multiplier;
 } Step;
 
-LANES_INLINE Step step_of(const PassRow* row, size_t pack) {
+LANES_INLINE Step step_of(const SolveRow* row, size_t pack) {
   const size_t at = (size_t)row->pattern[pack] * LANES;
   const Lanes pivot = lanes_load(row->pivots + at);
   const Lanes weight =
@@ -92,7 +93,7 @@ LANES_INLINE Step step_of(const PassRow* row, size_t pack) {
 typedef enum { FORWARD, BACKWARD } Half;
 
 /* Returns the pack's results. The update's target is at the row's start. */
-LANES_INLINE Lanes solve_pack(Half half, const PassRow* row, Step step,
+LANES_INLINE Lanes solve_pack(Half half, const SolveRow* row, Step step,
                               ArkamfUpdate update, size_t pack, size_t count) {
   const size_t column = pack * LANES;
   Lanes x = lanes_get(row->x + column, count);
@@ -104,7 +105,7 @@ LANES_INLINE Lanes solve_pack(Half half, const PassRow* row, Step step,
 
 /* The full packs first ... end - 1. They go the way that the rows do, which
  * makes one stream for the prefetcher. Returns total plus their results. */
-LANES_INLINE Lanes solve_packs(Half half, bool down, const PassRow* row,
+LANES_INLINE Lanes solve_packs(Half half, bool down, const SolveRow* row,
                                ArkamfUpdate update, size_t first, size_t end,
                                Lanes total) {
   const size_t next = down ? SIZE_MAX : 1;
@@ -131,7 +132,7 @@ LANES_INLINE Lanes solve_rows(Half half, bool down,
   size_t point = start % lines->points;
   Lanes total = lanes_all(0);
   for (size_t left = window.end_row - window.first_row; left > 0; left--) {
-    const PassRow row = pass_row(factors, x, outer, point, down ? 2 : 0);
+    const SolveRow row = solve_row(factors, x, outer, point, down ? 2 : 0);
     const ArkamfUpdate own = {
         update.target ? update.target + (row.x - x) : NULL, update.weight};
     total = solve_packs(half, down, &row, own, window.first_pack, whole, total);

@@ -1,4 +1,5 @@
-/* Products with a matrix in strips, one row a lane. */
+/* The product y = base + identity x + scale L x for a matrix in strips, one row
+ * in each lane. kernels/strips.h has their layout. */
 
 #include "kernels/simd/simd.h"
 

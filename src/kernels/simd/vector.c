@@ -32,7 +32,7 @@ static void combine(const ArkamfTerms* terms, double* z, size_t first,
   size_t i = first;
   for (; i + GROUP_SIZE <= end; i += GROUP_SIZE)
     combine_group(terms, terms->count, z, i);
-  /* The tail rounds as the rest does, so a uniform state stays uniform. */
+  /* The tail rounds as the groups do, so a uniform state stays uniform. */
   for (; i < end; i += LANES) {
     Lanes sum =
         lanes_mul(lanes_all(terms->c[0]), lanes_get(terms->x[0] + i, end - i));
