@@ -5,10 +5,10 @@
 #include "base/memory.h"
 
 enum {
-  MAX_PIECES = 128,
+  MAX_PIECES = 128, /* bounds the arrays of results on the stack */
   MIN_PIECE = 4096, /* less work does not pay for waking a thread */
-  CACHE_LINE = 8,
-  TILE = 2048 /* stays in the first-level cache while others stream past */
+  CACHE_LINE = 8,   /* in doubles; no two threads write to one */
+  CHUNK = 2048      /* of the common vector: in L1 while others stream past */
 };
 
 /* Each thread gets one piece. */
@@ -103,13 +103,13 @@ double arkamf_team_least(ArkamfVectorTeam team, const double* x) {
 static void spread_piece(const Job* job, int piece, size_t first, size_t end) {
   ArkamfTerms pair = {.c = {1}, .x = {NULL, job->x}};
   Job one = {job->team, .terms = &pair};
-  for (size_t i = first; i < end; i += TILE)
+  for (size_t i = first; i < end; i += CHUNK)
     for (int k = 0; k < job->terms->count; k++) {
       pair.x[0] = job->terms->x[k];
       pair.c[1] = job->terms->c[k];
       pair.count = pair.c[1] == 0 ? 1 : 2;
       one.z = job->z + k;
-      combine_piece(&one, piece, i, arkamf_min(i + TILE, end));
+      combine_piece(&one, piece, i, arkamf_min(i + CHUNK, end));
     }
 }
 
@@ -121,10 +121,10 @@ void arkamf_team_spread(ArkamfVectorTeam team, const double* common,
 static void dots_piece(const Job* job, int piece, size_t first, size_t end) {
   const ArkamfTerms* terms = job->terms;
   double dots[ARKAMF_MAX_TERMS] = {0};
-  for (size_t i = first; i < end; i += TILE)
+  for (size_t i = first; i < end; i += CHUNK)
     for (int k = 0; k < terms->count; k++)
       dots[k] += job->team.kernels->dot(job->x, terms->x[k], i,
-                                        arkamf_min(i + TILE, end));
+                                        arkamf_min(i + CHUNK, end));
   memcpy(job->results + (size_t)piece * ARKAMF_MAX_TERMS, dots, sizeof dots);
 }
 
