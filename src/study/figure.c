@@ -7,7 +7,14 @@
 
 #include "study/text.h"
 
+/* Slope guides go up to this order, one above that of any named method. */
 enum { HIGHEST_GUIDE = 6 };
+
+/* A guide spans this factor in steps, and lies as far below its series. */
+static const double GUIDE_SIZE = 2.5;
+
+/* The image's height in pixels, until its key needs more. */
+enum { LEAST_HEIGHT = 460, KEY_MARGIN = 60, KEY_LINE = 20 };
 
 bool arkamf_figure_shows(const ArkamfRun* run) {
   return run->error > 0 && isfinite(run->error);
@@ -25,7 +32,7 @@ static bool same_solver(const ArkamfRun* a, const ArkamfRun* b) {
   return arkamf_same_series(&twin, b);
 }
 
-/* The first run on show that is like run i, which is on show. */
+/* The first run that is shown and is like run i, which must be shown. */
 static int first_like(ARKAMFStudy study, int i, Likeness like) {
   int first = 0;
   while (!arkamf_figure_shows(&study->runs[first]) ||
@@ -73,22 +80,25 @@ void arkamf_figure_write_data(const ArkamfFigure* figure, FILE* file) {
 }
 
 static void write_plot(ARKAMFStudy study, int column, FILE* file) {
-  static const char* const colours[] = {"000000", "d55e00", "0072b2", "009e73",
-                                        "cc79a7", "e69f00", "56b4e9", "808080"};
-  static const int markers[] = {6, 8, 2, 4, 10, 12, 1};
-  int block = 0;
+  /* Counts with no common factor, so that a pair of them repeats late. */
+  enum { COLOURS = 8, MARKERS = 7 };
+  static const char* const colours[COLOURS] = {"000000", "d55e00", "0072b2",
+                                               "009e73", "cc79a7", "e69f00",
+                                               "56b4e9", "808080"};
+  static const int markers[MARKERS] = {6, 8, 2, 4, 10, 12, 1};
+  int data_set = 0;
   for (int i = 0; i < study->run_count; i++) {
     if (!is_first(study, i, arkamf_same_series)) continue;
     const int solver = class_of(study, i, same_solver);
     (void)fprintf(file,
                   "%s name.'.dat' index %d using %d:2 with linespoints "
                   "lc '#%s' pt %d ps 0.8 lw 1.4 dt %d title '",
-                  block ? ", \\\n    " : "plot", block, column,
-                  colours[solver % 8], markers[solver % 7],
+                  data_set ? ", \\\n    " : "plot", data_set, column,
+                  colours[solver % COLOURS], markers[solver % MARKERS],
                   class_of(study, i, same_method) + 1);
     write_label(&study->runs[i], file);
     (void)fputc('\'', file);
-    block++;
+    data_set++;
   }
   (void)fputc('\n', file);
 }
@@ -119,8 +129,8 @@ static void write_guide(ARKAMFStudy study, int order, FILE* file) {
   }
   if (!lowest) return;
   const double right = (double)lowest->steps;
-  const double left = fmax(right / 2.5, fewest);
-  const double bottom = lowest->error / 2.5;
+  const double left = fmax(right / GUIDE_SIZE, fewest);
+  const double bottom = lowest->error / GUIDE_SIZE;
   (void)fprintf(file,
                 "set arrow from %s,%s to %s,%s nohead lc '#909090' lw 1\n"
                 "set label '%d' at %s,%s offset 0.4,0 tc '#606060'\n",
@@ -173,6 +183,7 @@ void arkamf_figure_write_script(const ArkamfFigure* figure, FILE* file) {
   int series = 0;
   for (int i = 0; i < study->run_count; i++)
     series += is_first(study, i, arkamf_same_series);
+  const int height = KEY_MARGIN + KEY_LINE * series;
   (void)fprintf(file,
                 /* A path is bytes, and the title UTF-8, in any locale. */
                 "set encoding default\n"
@@ -182,8 +193,8 @@ void arkamf_figure_write_script(const ArkamfFigure* figure, FILE* file) {
                 "font 'sans,%d'\n"
                 "set output name.'.%s'\n",
                 figure->png ? "pngcairo" : "svg",
-                series > 20 ? 60 + 20 * series : 460, figure->png ? 10 : 12,
-                figure->png ? "png" : "svg");
+                height > LEAST_HEIGHT ? height : LEAST_HEIGHT,
+                figure->png ? 10 : 12, figure->png ? "png" : "svg");
   write_ranges(file);
   (void)fputs("set multiplot layout 1,2 margins 0.075,0.76,0.11,0.92 "
               "spacing 0.06\n"

@@ -14,7 +14,7 @@ typedef struct {
 /* Whether a run has an error that a logarithmic axis can show. */
 bool arkamf_figure_shows(const ArkamfRun* run);
 
-/* One block for each series. */
+/* One data set for each series, as gnuplot's `index` counts them. */
 void arkamf_figure_write_data(const ArkamfFigure* figure, FILE* file);
 
 /* The script finds NAME.dat and names the image from its own path, NAME.gp. */

@@ -8,13 +8,20 @@
 #include "integrator/advice.h"
 #include "study/state.h"
 
+/* Both only end runs that would never finish, and are far above any need. */
 enum { MAX_ADAPTIVE_STEPS = 1000000, MAX_EXACT_SWEEPS = 5000 };
 
 /* A tolerance factor that only the solver's rounding level can satisfy. */
 static const double ROUNDING_LEVEL = 1e-30;
 
-/* A run is stopped once it has grown this much beyond the true solution. */
+/* A run is stopped once it has grown this much beyond the true solution: no
+ * later step will mend that, and overflow is still far away. */
 static const double RUNAWAY = 1e6;
+
+/* How far a run may end from tf, relative to its span and to tf itself: the
+ * rounding of many additions of the step size. */
+static const double SPAN_SLACK = 1e-9;
+static const double TIME_SLACK = 1e-12;
 
 typedef struct {
   void* mem;
@@ -148,8 +155,9 @@ static bool stage_ran_away(void* mem, double limit) {
   return gamma != 0 && stage && !(arkamf_study_norm(stage) <= limit);
 }
 
-/* Exact solves need no residual below the rounding of the state. The weights
- * that say how much that is exist once a step has been taken. */
+/* An exact solve may stop once its residual is at the rounding of the state.
+ * The tolerance factor for that depends on the error weights, which exist only
+ * after a step. */
 static void sweep_to_rounding(ARKAMFStudy study, const Integrator* in) {
   ARKodeGetErrWeights(in->mem, study->scratch);
   const double rounding = DBL_EPSILON *
@@ -169,7 +177,8 @@ static ARKAMFRunStatus advance(ARKAMFStudy study, ArkamfRun* run,
           ? INFINITY
           : RUNAWAY * fmax(study->initial_norm, study->reference.norm);
   const long most = fixed ? run->steps : MAX_ADAPTIVE_STEPS;
-  const double slack = 1e-9 * (study->tf - study->t0) + 1e-12 * fabs(study->tf);
+  const double slack =
+      SPAN_SLACK * (study->tf - study->t0) + TIME_SLACK * fabs(study->tf);
   long taken = 0;
   sunrealtype t = study->t0;
   int flag = ARK_SUCCESS;

@@ -1,19 +1,25 @@
-/* The reference solution: the user's, or a sequence of adaptive integrations at
- * ever tighter tolerances. The distance between the last two is taken as the
- * noise of the last, which is the more accurate by far. */
+/* The reference solution: the user's, or the last of a sequence of adaptive
+ * runs y_1, y_2, ... at ever tighter tolerances. Its noise, an estimate of its
+ * relative error, is
+ *   |y_n - y_{n-1}| / |y_{n-1}|.
+ * That errs on the safe side, since y_n is by far the more accurate of the
+ * two. */
 
 #include <float.h>
 #include <math.h>
 
 #include "study/state.h"
 
+/* A hundredfold apart, until rounding allows no more. */
 static const double tolerances[] = {1e-5, 1e-7, 1e-9, 1e-11, 1e-13, 1e-14};
-enum { LEVELS = sizeof tolerances / sizeof tolerances[0] };
+enum { TOLERANCES = sizeof tolerances / sizeof tolerances[0] };
 
-/* A reference counts as converged once its noise is below this. */
+/* A reference counts as converged once its noise is below this. It is refined
+ * further only when a run's error comes near the noise. */
 static const double CONVERGED = 1e-5;
 
-/* Each level takes at least this many times the steps of the one before. */
+/* Each run takes at least this many times the steps of the one before. At fifth
+ * order that cuts the error about fivefold. */
 static const double FINER = 1.4;
 
 /* What rounding leaves in any run. */
@@ -57,7 +63,7 @@ int ARKAMFStudySetReference(ARKAMFStudy study, N_Vector y,
   return ARKAMF_SUCCESS;
 }
 
-/* Levels that took much the same steps would agree whatever their error. That
+/* Runs that took much the same steps would agree whatever their error. That
  * happens where something other than the tolerance limits the step size. */
 static int integrate_finer(ARKAMFStudy study, ArkamfRun* run) {
   const double before = (double)study->reference.steps;
@@ -70,21 +76,22 @@ static int integrate_finer(ARKAMFStudy study, ArkamfRun* run) {
 
 int arkamf_study_refine(ARKAMFStudy study) {
   ArkamfReference* reference = &study->reference;
-  const int level = reference->level;
+  const int refinements = reference->refinements;
   ArkamfRun run = {.method = {"ARK5"},
                    .form = {ARKAMF_REFERENCE_FORM},
                    .corrections = ARKAMF_STUDY_AUTO,
-                   .tolerance = tolerances[level]};
+                   .tolerance = tolerances[refinements]};
   ARKAMF_TRY(integrate_finer(study, &run));
   if (run.status == ARKAMF_RUN_OK) {
     const double change =
-        level > 0 ? arkamf_study_distance(study, study->y) : INFINITY;
+        refinements > 0 ? arkamf_study_distance(study, study->y) : INFINITY;
     ARKAMF_TRY(adopt(study, study->y));
     reference->noise = fmax(change, ROUNDING);
     reference->steps = run.steps;
-    reference->level++;
+    reference->refinements++;
   }
-  reference->final = run.status != ARKAMF_RUN_OK || reference->level == LEVELS;
+  reference->final =
+      run.status != ARKAMF_RUN_OK || reference->refinements == TOLERANCES;
   return ARKAMF_SUCCESS;
 }
 
@@ -93,15 +100,15 @@ int arkamf_study_converge(ARKAMFStudy study) {
   while (!reference->final && reference->noise > CONVERGED)
     ARKAMF_TRY(arkamf_study_refine(study));
   if (reference->given || reference->noise <= CONVERGED) return ARKAMF_SUCCESS;
-  if (reference->level < LEVELS)
+  if (reference->refinements < TOLERANCES)
     return ARKAMF_FAIL(&study->log, ARKAMF_SUNDIALS_FAIL,
                        "There is no reference: the adaptive run at tolerance "
                        "%g failed. Make the integrator reach tf, or call "
                        "ARKAMFStudySetReference.",
-                       tolerances[reference->level]);
+                       tolerances[reference->refinements]);
   return ARKAMF_FAIL(&study->log, ARKAMF_SUNDIALS_FAIL,
                      "The reference does not converge: it still changes by "
                      "%.1e at tolerance %g. Shorten the interval, or call "
                      "ARKAMFStudySetReference.",
-                     reference->noise, tolerances[LEVELS - 1]);
+                     reference->noise, tolerances[TOLERANCES - 1]);
 }

@@ -1,11 +1,16 @@
-/* The runs of a study: which there are, their errors and their orders. */
+/* The runs of a study: which there are, their errors and their orders. With the
+ * reference y*, a run that ends at y after n steps has
+ *   error = |y - y*| / |y*|,
+ *   order = log(error' / error) / log(n / n'),
+ * where the primes mark the run before it in the same series. */
 
 #include <math.h>
 
 #include "base/memory.h"
 #include "study/state.h"
 
-/* The reference is improved until an error is this far above its noise. */
+/* The reference is improved until an error is this far above its noise, so that
+ * the error is known to 1%. */
 static const double WANTED_MARGIN = 100;
 
 /* A run has blown up if its error is this many times the true solution. */

@@ -12,7 +12,8 @@
 
 enum { ARKAMF_STUDY_MAX_LIST = 16, ARKAMF_STUDY_MAX_NAME = 32 };
 
-/* Names go into CSV, data files and scripts unquoted, hence so few. */
+/* The characters of names, which go unquoted into CSV, data files and
+ * scripts. */
 #define ARKAMF_NAME_CHARACTERS                                                 \
   "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789-_+."
 
@@ -31,21 +32,22 @@ typedef struct {
 typedef struct {
   ArkamfName method, form;
   int corrections;
-  long steps;       /* asked for, or under a tolerance taken */
+  long steps;       /* as asked for; under a tolerance, as taken */
   double tolerance; /* 0 for fixed steps */
   double max_step;  /* or 0 */
 
   ARKAMFRunStatus status;
   double error, order, noise, seconds, sweeps, solves; /* NaN for none */
-  int restoring; /* corrections, where a rest lowers the order; else 0 */
+  /* if a rest lowers the order: the corrections that restore it */
+  int restoring;
 } ArkamfRun;
 
 typedef struct {
   N_Vector y;
   double norm;
-  double noise; /* y's estimated relative error; infinite before a check */
-  int level;    /* the next of the ever tighter integrations */
-  long steps;   /* of the last of them */
+  double noise;    /* y's estimated relative error; infinite before a check */
+  int refinements; /* how many of the ever tighter runs are done */
+  long steps;      /* of the last of them */
   bool given;
   bool final; /* as good as it gets */
 } ArkamfReference;
@@ -94,7 +96,8 @@ int arkamf_study_probe(ARKAMFStudy study);
 /* Integrates into study->y, and fills in run's status and costs. */
 int arkamf_study_integrate(ARKAMFStudy study, ArkamfRun* run);
 
-/* Takes a reference that is not final one level on. Overwrites study->y. */
+/* Refines a reference that is not final by one more run. Overwrites
+ * study->y. */
 int arkamf_study_refine(ARKAMFStudy study);
 
 /* Refines the reference until it has converged, and fails if it does not. */

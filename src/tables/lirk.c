@@ -1,9 +1,13 @@
-/* The linearly implicit Runge-Kutta pairs of Calvo, de Frutos and Novo. */
+/* The linearly implicit Runge-Kutta pairs of Calvo, de Frutos and Novo, as
+ * ARKODE's Butcher tables. The weights that estimate the error are
+ *   b + ARKAMF_ESTIMATE_SCALE blend (d - b),
+ * where b has the method's order q, and d has the order q - 1. Any such blend
+ * has the order q - 1, and its estimate is proportional to the blend. */
 
 #include "tables/lirk.h"
 
 #include "base/compat.h"
-#include "base/memory.h"
+#include "tables/both.h"
 
 enum { MOST_STAGES = 6 };
 
@@ -13,8 +17,9 @@ typedef struct {
   double c[MOST_STAGES];
   double implicit[MOST_STAGES][MOST_STAGES];
   double explicit[MOST_STAGES][MOST_STAGES];
-  /* For any blend, b + blend (d - b) is an embedding of a table. The blends set
-   * the size of the error estimate, so that errors follow the tolerance. */
+  /* The blends are set so that errors follow the tolerance on the paper's
+   * problems. LIRK4's estimate sees little of the explicit error, so its
+   * explicit table has a larger one. */
   double d[MOST_STAGES];
   double implicit_blend, explicit_blend;
 } Pair;
@@ -90,14 +95,7 @@ static int make_tables(ArkamfLog* log, const Pair pair, ARKodeButcherTable* Bi,
       make_table(&pair, pair.implicit, pair.implicit_blend);
   ARKodeButcherTable explicit =
       make_table(&pair, pair.explicit, pair.explicit_blend);
-  if (!implicit || !explicit) {
-    ARKodeButcherTable_Free(implicit);
-    ARKodeButcherTable_Free(explicit);
-    return ARKAMF_OUT_OF_MEMORY(log, "the Butcher tables");
-  }
-  *Bi = implicit;
-  *Be = explicit;
-  return ARKAMF_SUCCESS;
+  return arkamf_both_tables(log, implicit, explicit, Bi, Be);
 }
 
 int arkamf_load_lirk3(ArkamfLog* log, long double a32, ARKodeButcherTable* Bi,

@@ -1,3 +1,5 @@
+/* The Butcher tables of LIRK3 and LIRK4. The caller frees them. */
+
 #ifndef ARKAMF_TABLES_LIRK_H
 #define ARKAMF_TABLES_LIRK_H
 

@@ -5,8 +5,8 @@
 
 #include <string.h>
 
-#include "base/memory.h"
 #include "base/version.h"
+#include "tables/both.h"
 #include "tables/lirk.h"
 
 typedef struct {
@@ -61,14 +61,7 @@ static int load_from_arkode(ArkamfLog* log, const Method* method,
       ARKodeButcherTable_LoadDIRK(method->implicit_table);
   ARKodeButcherTable explicit =
       ARKodeButcherTable_LoadERK(method->explicit_table);
-  if (!implicit || !explicit) {
-    ARKodeButcherTable_Free(implicit);
-    ARKodeButcherTable_Free(explicit);
-    return ARKAMF_OUT_OF_MEMORY(log, "the Butcher tables");
-  }
-  *Bi = implicit;
-  *Be = explicit;
-  return ARKAMF_SUCCESS;
+  return arkamf_both_tables(log, implicit, explicit, Bi, Be);
 }
 
 int arkamf_load_tables(ArkamfLog* log, const char* name, ARKodeButcherTable* Bi,
