@@ -13,14 +13,13 @@ typedef struct {
 } Restoration;
 
 /* It is no part of the solve's own sweeps, and teaches the ladder nothing. */
-static int solve_roughly(void* data, const double* u, double* z) {
+static int solve_roughly(void* data, const double* u, double* z, double* work) {
   const Restoration* restoration = data;
   ArkamfSystem system = *restoration->progress->system;
   system.b = u;
   system.x = z;
-  system.work = NULL;
+  system.work = work;
   system.effort = (ArkamfEffort){0};
-  ARKAMF_TRY(arkamf_space_vector(&system.op->space, &system.work));
   ArkamfMethod method = *restoration->method;
   method.corrections = ARKAMF_TO_TOLERANCE;
   method.most_sweeps = MOST_ROUGH_SWEEPS;
@@ -30,10 +29,7 @@ static int solve_roughly(void* data, const double* u, double* z) {
   ArkamfLadder ladder = restoration->solver->ladder;
   ArkamfReport report;
   bool swept = false;
-  const int status =
-      arkamf_ladder_solve(&ladder, &progress, &method, &report, &swept);
-  free(system.work);
-  return status;
+  return arkamf_ladder_solve(&ladder, &progress, &method, &report, &swept);
 }
 
 int arkamf_conserve(ArkamfSolver* solver, ArkamfProgress* progress,

@@ -1,16 +1,19 @@
 /* The inputs are L, its regions, and volumes V. The output is, for each basin,
- * how many independent c give w'L = 0, where w = c_s V on region s.
+ * how many independent vectors c give w'L = 0, where w = c_s V on region s.
  *
- * A trial applies L to noise x on one region, and sums m_s = V'(L x) on each
- * region s. A c that is kept has c'm = 0. Its relative defect is |c'm| over the
- * 2-norm of all terms of that sum, and so does not depend on any units. We
- * start from all unit vectors c, and each trial eliminates at most one. Trials
- * on a region go on until one eliminates nothing. That last trial's sums are
- * kept for each part, and tell whether the parts keep what L keeps.
+ * A trial applies L to noise x on one region, and forms for each region s
+ *   m_s = sum over s of V_u (L x)_u,    q_s = sum over s of (V_u (L x)_u)^2.
+ * If L keeps the total of c, then c'm = 0. The relative defect
+ *   |c'm| / sqrt(sum_s c_s^2 q_s)
+ * does not depend on any units. We start from all unit vectors c. A trial drops
+ * the c with the largest defect, if that is too large, and cancels the defects
+ * of the others with it. Trials on a region go on until one drops nothing. The
+ * sums of that last trial are also formed for each part alone, and tell whether
+ * the parts keep what L keeps.
  *
  * If the entries are noisy, each c is also rounded to small fractions. Where L
- * keeps that to within its noise, fi is taken to keep it exactly: it is a pin.
- */
+ * keeps that total to within its noise, fi is taken to keep it exactly. It is
+ * then called a pin. */
 
 #include "totals/defects.h"
 
@@ -23,10 +26,12 @@
  * gives both about the same, and rarely ratios as large as this. */
 #define CLEARLY_ABOVE 30.0
 
-/* The defect that noise explains, as a multiple of that in one entry. */
+/* A defect up to this many times the noise of one entry may be noise too: the
+ * noise of a sum is random, and this allows three times its usual size. */
 #define WITHIN_NOISE 3.0
 
-/* A defect above this is no error of the elimination. */
+/* The elimination makes errors of its own, its blur, and defects within that
+ * are forgiven. But none above this is. */
 #define MOST_BLUR 1e-3
 
 typedef struct {
@@ -36,17 +41,19 @@ typedef struct {
   ArkamfScratch scratch;
   ArkamfVerdict* verdicts;
   unsigned count; /* of the trials so far */
-  /* These have a square for each basin. In basis, its rows are the vectors c.
-   * In the others, row j is from the last trial on the basin's region j. */
+  /* These hold a small matrix for each basin. In basis, its rows are the
+   * vectors c. In sums and squares, row j is m and q from the last trial on the
+   * region at position j. */
   double *basis, *sums, *squares;
   double* pins;
   double* blur;      /* of each basin: the relative error of its vectors c */
-  double* part_sums; /* such squares for each factored part */
+  double* part_sums; /* as sums, for each factored part alone */
   double *part_sum, *part_squares; /* of one product, for each region */
 } Trials;
 
-/* Adds the product with one part to a row of the squares. */
-static int add_part(const Trials* trials, int index, size_t slot) {
+/* Adds the product with one part, or with the rest if index is part_count, to
+ * the row of a position in sums and squares. */
+static int add_part(const Trials* trials, int index, size_t position) {
   ArkamfOperator* op = trials->op;
   const ArkamfRegions* regions = trials->regions;
   ArkamfPart* part = index < op->part_count ? op->parts[index] : op->rest;
@@ -57,35 +64,36 @@ static int add_part(const Trials* trials, int index, size_t slot) {
                      trials->part_sum, trials->part_squares);
   for (size_t b = 0; b < regions->basin_count; b++) {
     const ArkamfBasin basin = regions->basins[b];
-    for (size_t s = 0; slot < basin.size && s < basin.size; s++) {
-      const size_t at = basin.square + slot * basin.size + s;
+    for (size_t s = 0; position < basin.size && s < basin.size; s++) {
+      const size_t at = basin.matrix + position * basin.size + s;
       const double sum = trials->part_sum[basin.first + s];
       if (is_term) {
         trials->sums[at] += sum;
         trials->squares[at] += trials->part_squares[basin.first + s];
       }
       if (index < op->part_count)
-        trials->part_sums[(size_t)index * regions->squares + at] = sum;
+        trials->part_sums[(size_t)index * regions->matrix_entries + at] = sum;
     }
   }
   return ARKAMF_SUCCESS;
 }
 
-static int run_trial(Trials* trials, size_t slot) {
+static int run_trial(Trials* trials, size_t position) {
   const ArkamfRegions* regions = trials->regions;
   const unsigned stream = regions->stream + ++trials->count;
   for (size_t u = 0; u < trials->op->space.size; u++)
-    trials->scratch.x[u] =
-        arkamf_in_slot(regions, u, slot) ? arkamf_plain_noise(u, stream) : 0;
+    trials->scratch.x[u] = arkamf_in_position(regions, u, position)
+                               ? arkamf_plain_noise(u, stream)
+                               : 0;
   for (size_t b = 0; b < regions->basin_count; b++) {
     const ArkamfBasin basin = regions->basins[b];
-    if (slot >= basin.size) continue;
-    const size_t row = basin.square + slot * basin.size;
+    if (position >= basin.size) continue;
+    const size_t row = basin.matrix + position * basin.size;
     memset(trials->sums + row, 0, basin.size * sizeof(double));
     memset(trials->squares + row, 0, basin.size * sizeof(double));
   }
   for (int index = 0; index <= trials->op->part_count; index++)
-    ARKAMF_TRY(add_part(trials, index, slot));
+    ARKAMF_TRY(add_part(trials, index, position));
   return ARKAMF_SUCCESS;
 }
 
@@ -104,21 +112,22 @@ static double defect_of(size_t size, const double* c, const double* sums,
   return scale > 0 ? fabs(inner_product(size, c, sums)) / sqrt(scale) : 0;
 }
 
-/* A multiple that cancels a faint defect has few good digits. */
+/* The relative error of a multiple that cancels a defect: the smaller the
+ * defect, the more of it is noise. */
 static double blur_of(const ArkamfOperator* op, double defect) {
   return fmin(WITHIN_NOISE * arkamf_entry_noise(op) / defect, MOST_BLUR);
 }
 
 /* Drops the c with the largest defect, if that is too large, and adds to each
  * of the others the multiple of it that cancels their own. */
-static bool eliminate(const Trials* trials, size_t b, size_t slot) {
+static bool eliminate(const Trials* trials, size_t b, size_t position) {
   const ArkamfBasin basin = trials->regions->basins[b];
   const size_t n = basin.size;
-  if (slot >= n) return false;
+  if (position >= n) return false;
   size_t* kept = &trials->verdicts[b].kept;
-  double* basis = trials->basis + basin.square;
-  const double* sums = trials->sums + basin.square + slot * n;
-  const double* squares = trials->squares + basin.square + slot * n;
+  double* basis = trials->basis + basin.matrix;
+  const double* sums = trials->sums + basin.matrix + position * n;
+  const double* squares = trials->squares + basin.matrix + position * n;
   double* pivot = NULL;
   double largest = fmax(ARKAMF_LENIENT_DEFECT, trials->blur[b]);
   for (double* c = basis; c < basis + *kept * n; c += n) {
@@ -143,8 +152,8 @@ static bool eliminate(const Trials* trials, size_t b, size_t slot) {
   return true;
 }
 
-/* Enters in the verdict what one trial says of c, unless L does not keep c. The
- * sums start at `at` in the squares. */
+/* Enters in the verdict what one trial says of c, and returns true, unless L
+ * does not keep c. The trial's row starts at `at` in sums and squares. */
 static bool judge_trial(const Trials* trials, size_t size, const double* c,
                         size_t at, ArkamfVerdict* verdict) {
   const double* squares = trials->squares + at;
@@ -153,39 +162,40 @@ static bool judge_trial(const Trials* trials, size_t size, const double* c,
   const double limit = fmax(CLEARLY_ABOVE * whole, ARKAMF_ROUNDING_DEFECT);
   verdict->defect = fmax(verdict->defect, whole);
   for (size_t part = 0; part < (size_t)trials->op->part_count; part++) {
-    const double* sums = trials->part_sums + part * trials->regions->squares;
+    const double* sums =
+        trials->part_sums + part * trials->regions->matrix_entries;
     verdict->leaks |= defect_of(size, c, sums + at, squares) > limit;
   }
   return true;
 }
 
 /* Where reactions are as slow as the noise in the transport, the elimination
- * can lose a total. So a species that keeps what it has counts as one, too. */
+ * can lose a total. So each species whose own total L keeps is counted too. */
 static void judge(const Trials* trials, size_t b) {
   const ArkamfBasin basin = trials->regions->basins[b];
   const size_t n = basin.size;
   ArkamfVerdict* verdict = &trials->verdicts[b];
   const double one = 1;
   size_t closed = 0;
-  for (size_t slot = 0; slot < n; slot++) {
-    const size_t row = basin.square + slot * n;
+  for (size_t position = 0; position < n; position++) {
+    const size_t row = basin.matrix + position * n;
     for (size_t k = 0; k < verdict->kept; k++)
-      judge_trial(trials, n, trials->basis + basin.square + k * n, row,
+      judge_trial(trials, n, trials->basis + basin.matrix + k * n, row,
                   verdict);
-    closed += trials->squares[row + slot] > 0 &&
-              judge_trial(trials, 1, &one, row + slot, verdict);
+    closed += trials->squares[row + position] > 0 &&
+              judge_trial(trials, 1, &one, row + position, verdict);
   }
   verdict->kept = arkamf_max(verdict->kept, closed);
 }
 
-/* The basis may have lost a species that keeps itself, so unit vectors are
- * tried if it gives nothing. */
+/* Rounds the basis to pins. It may have lost a species whose own total is kept,
+ * so unit vectors are proposed if it gives none. */
 static void propose_pins(const Trials* trials, size_t b) {
   const ArkamfBasin basin = trials->regions->basins[b];
   const size_t n = basin.size;
-  double* pins = trials->pins + basin.square;
+  double* pins = trials->pins + basin.matrix;
   arkamf_mixtures_round(n, trials->verdicts[b].kept,
-                        trials->basis + basin.square, pins);
+                        trials->basis + basin.matrix, pins);
   bool any = false;
   for (size_t s = 0; s < n; s++) any |= pins[s * n + s] != 0;
   for (size_t s = 0; !any && s < n; s++)
@@ -199,9 +209,9 @@ static bool confirm_pins(const Trials* trials, size_t b) {
   const size_t n = basin.size;
   bool missed = false;
   for (size_t k = 0; k < n; k++) {
-    double* c = trials->pins + basin.square + k * n;
+    double* c = trials->pins + basin.matrix + k * n;
     double largest = 0;
-    for (size_t at = basin.square; at < basin.square + n * n; at += n)
+    for (size_t at = basin.matrix; at < basin.matrix + n * n; at += n)
       largest = fmax(largest,
                      defect_of(n, c, trials->sums + at, trials->squares + at));
     if (largest > WITHIN_NOISE * arkamf_entry_noise(trials->op))
@@ -221,8 +231,8 @@ static int find_pins(Trials* trials) {
     any |= confirm_pins(trials, b);
   }
   if (!any) return ARKAMF_SUCCESS;
-  for (size_t slot = 0; slot < regions->widest; slot++)
-    ARKAMF_TRY(run_trial(trials, slot));
+  for (size_t position = 0; position < regions->widest; position++)
+    ARKAMF_TRY(run_trial(trials, position));
   for (size_t b = 0; b < regions->basin_count; b++) {
     trials->verdicts[b].pinned = confirm_pins(trials, b);
     trials->verdicts[b].leaks |= trials->verdicts[b].pinned;
@@ -236,14 +246,14 @@ static int run_trials(Trials* trials) {
     const ArkamfBasin basin = regions->basins[b];
     trials->verdicts[b] = (ArkamfVerdict){.kept = basin.size};
     for (size_t s = 0; s < basin.size; s++)
-      trials->basis[basin.square + s * basin.size + s] = 1;
+      trials->basis[basin.matrix + s * basin.size + s] = 1;
   }
-  for (size_t slot = 0; slot < regions->widest;) {
-    ARKAMF_TRY(run_trial(trials, slot));
+  for (size_t position = 0; position < regions->widest;) {
+    ARKAMF_TRY(run_trial(trials, position));
     bool again = false;
     for (size_t b = 0; b < regions->basin_count; b++)
-      again |= eliminate(trials, b, slot) && trials->verdicts[b].kept > 0;
-    slot += !again;
+      again |= eliminate(trials, b, position) && trials->verdicts[b].kept > 0;
+    position += !again;
   }
   for (size_t b = 0; b < regions->basin_count; b++) judge(trials, b);
   return arkamf_entries_are_noisy(trials->op) ? find_pins(trials)
@@ -253,10 +263,10 @@ static int run_trials(Trials* trials) {
 int arkamf_defects_measure(ArkamfOperator* op, const ArkamfRegions* regions,
                            const double* volumes, ArkamfScratch scratch,
                            ArkamfVerdict* verdicts, double* pins) {
-  const size_t squares = regions->squares;
-  const size_t in_squares = (4 + (size_t)op->part_count) * squares;
+  const size_t entries = regions->matrix_entries;
+  const size_t in_matrices = (4 + (size_t)op->part_count) * entries;
   double* memory = arkamf_allocate(
-      &op->space.log, in_squares + 3 * regions->count + 1, sizeof *memory);
+      &op->space.log, in_matrices + 3 * regions->count + 1, sizeof *memory);
   int status =
       arkamf_agree(&op->space, memory ? ARKAMF_SUCCESS : ARKAMF_MEM_FAIL);
   if (status == ARKAMF_SUCCESS) {
@@ -266,15 +276,15 @@ int arkamf_defects_measure(ArkamfOperator* op, const ArkamfRegions* regions,
                      .scratch = scratch,
                      .verdicts = verdicts,
                      .basis = memory,
-                     .sums = memory + squares,
-                     .squares = memory + 2 * squares,
-                     .pins = memory + 3 * squares,
-                     .blur = memory + in_squares + 2 * regions->count,
-                     .part_sums = memory + 4 * squares,
-                     .part_sum = memory + in_squares,
-                     .part_squares = memory + in_squares + regions->count};
+                     .sums = memory + entries,
+                     .squares = memory + 2 * entries,
+                     .pins = memory + 3 * entries,
+                     .blur = memory + in_matrices + 2 * regions->count,
+                     .part_sums = memory + 4 * entries,
+                     .part_sum = memory + in_matrices,
+                     .part_squares = memory + in_matrices + regions->count};
     status = run_trials(&trials);
-    if (pins) memcpy(pins, trials.pins, squares * sizeof *pins);
+    if (pins) memcpy(pins, trials.pins, entries * sizeof *pins);
   }
   free(memory);
   return status;

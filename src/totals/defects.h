@@ -20,10 +20,13 @@ static inline double arkamf_entry_noise(const ArkamfOperator* op) {
               ARKAMF_LENIENT_DEFECT);
 }
 
-/* Whether the entries are difference quotients of our own. Their noise would
- * make even an exact solve lose a total. */
+/* Above this accuracy, which is far from rounding, the entries are difference
+ * quotients of our own. Their noise would make even an exact solve lose a
+ * total. */
+#define ARKAMF_NOISY_ENTRIES (1e3 * ARKAMF_ROUNDING_DEFECT)
+
 static inline bool arkamf_entries_are_noisy(const ArkamfOperator* op) {
-  return op->accuracy > 1e3 * ARKAMF_ROUNDING_DEFECT;
+  return op->accuracy > ARKAMF_NOISY_ENTRIES;
 }
 
 /* What L does to the totals of one basin. */
@@ -31,12 +34,13 @@ typedef struct {
   size_t kept;   /* the number of independent totals that it keeps */
   double defect; /* the largest of theirs */
   bool leaks;    /* sweeps lose one of them */
-  bool pinned;   /* the noise of L itself does */
+  bool pinned;   /* the noise in L's entries loses one, even under KLU */
 } ArkamfVerdict;
 
 /* Sets a verdict for each basin. NULL volumes are all ones. Unless pins is
- * NULL, it gets a square for each basin. Its rows are zero or, as in
- * mixtures.h, totals that L keeps but for the noise in its entries. */
+ * NULL, it gets a small matrix for each basin (see ArkamfBasin). Each row is
+ * zero, or the coefficients of a pin: a total that L keeps except for the noise
+ * in its entries. */
 int arkamf_defects_measure(ArkamfOperator* op, const ArkamfRegions* regions,
                            const double* volumes, ArkamfScratch scratch,
                            ArkamfVerdict* verdicts, double* pins);

@@ -1,11 +1,16 @@
-/* Three tests clear sweeps.
+/* The input is the operator. The output says whether its sweeps may lose a
+ * total. They do not if one of three tests passes, where a plain total is one
+ * with equal volumes:
  *
- * 1. L and its parts keep the plain total of every species.
+ * 1. L and all its parts keep the plain total of every species.
+ *
  * 2. The parts keep the plain totals that L keeps, and the lines are symmetric
- *    away from the edges of the grid. They are then pure diffusion, which keeps
- *    any other total axis by axis.
+ * away from the edges of the grid. They are then pure diffusion, which keeps
+ * any other total axis by axis.
+ *
  * 3. No row of L sums to more than zero, some rows of each species sum to less,
- *    and no wall could close off a basin. Then there is no total. */
+ * and no wall could close off a basin. Then everything drains away, and there
+ * is no total. */
 
 #include "totals/glance.h"
 
@@ -14,7 +19,7 @@
 
 #include "matrix/entries.h"
 #include "totals/defects.h"
-#include "totals/volumes.h"
+#include "totals/prospects.h"
 
 static void zero_edges(const ArkamfOperator* op, double* x) {
   const size_t size = op->space.size;
@@ -30,8 +35,8 @@ static void zero_edges(const ArkamfOperator* op, double* x) {
   }
 }
 
-/* Whether the rows that are not zero in `inner` all have *usual entries. That
- * starts at zero, and is then the first row's number. */
+/* Whether all rows away from the edges, where `inner` is not zero, have *usual
+ * entries. That starts at zero, and is set by the first such row. */
 static bool are_alike(const ArkamfRows* rows, const double* inner,
                       size_t* usual) {
   size_t counts[ARKAMF_BATCH] = {0};
@@ -64,6 +69,7 @@ static int test_connection(ArkamfOperator* op, const double* inner,
   return status;
 }
 
+/* Sets *lose if the row sums are as the third test asks. */
 static int test_row_sums(ArkamfOperator* op, ArkamfScratch scratch,
                          bool* lose) {
   const size_t size = op->space.size;
@@ -83,9 +89,7 @@ static int test_row_sums(ArkamfOperator* op, ArkamfScratch scratch,
       }
     least_loss = fmin(least_loss, loss);
   }
-  double norm = 0;
-  for (int index = 0; index < op->part_count; index++)
-    norm += op->parts[index]->norm;
+  const double norm = arkamf_norm_of_parts(op);
   *lose = arkamf_sums_prevail(least_loss / norm, gain / norm);
   return ARKAMF_SUCCESS;
 }
@@ -155,9 +159,11 @@ static int look(ArkamfOperator* op, ArkamfScratch scratch,
   glance->suspect |= glance->unexplained && arkamf_entries_are_noisy(op);
   if (glance->suspect || all_kept || !has_entries) return ARKAMF_SUCCESS;
   ARKAMF_TRY(lines_are_symmetric(op, scratch, &symmetric));
-  /* Lines that are only near L say nothing of its totals. */
+  /* Beside a whole rest the lines are only near L, so their symmetry says
+   * nothing of its totals. */
   if (symmetric && !arkamf_operator_whole(op)) return ARKAMF_SUCCESS;
-  /* That test has left scratch.x zero at the edges alone. */
+  /* lines_are_symmetric has left scratch.x zero at the edges, and only
+   * there. */
   if (rows_lose && op->grid.axes > 0)
     ARKAMF_TRY(test_connection(op, scratch.x, &glance->drains));
   glance->suspect = !glance->drains;

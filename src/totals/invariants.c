@@ -1,6 +1,8 @@
-/* Candidates for the volumes are tried from the cheapest on: ones, known
- * volumes, detailed balance, and a null vector of L'. Each basin takes the
- * first that gives it the most totals. */
+/* The input is the operator. The output is its regions, the volumes, and the
+ * totals that L keeps with them. Candidates for the volumes are tried from the
+ * cheapest on: ones, volumes known from before, those of detailed balance, and
+ * a null vector of L'. Each basin takes the first that gives it the most
+ * totals. */
 
 #include "totals/invariants.h"
 
@@ -8,8 +10,13 @@
 #include <string.h>
 
 #include "matrix/entries.h"
+#include "totals/balance.h"
 #include "totals/null_vector.h"
-#include "totals/volumes.h"
+#include "totals/prospects.h"
+
+/* Volumes are products of many ratios of entries. If those are probed, their
+ * noise adds up, and the defect may be this many times that of one entry. */
+#define PROBED_MARGIN 10.0
 
 typedef struct {
   ArkamfOperator* op;
@@ -22,10 +29,11 @@ typedef struct {
   bool* wanted; /* the basins to search in */
 } Finding;
 
-/* Volumes that L keeps to this defect are as good as its entries allow. */
+/* Whether the volumes are as good as the entries allow. Others are blurred. */
 static bool is_sharp(const ArkamfOperator* op, ArkamfVerdict verdict) {
   return verdict.kept > 0 &&
-         verdict.defect <= (op->accuracy > 0 ? 10 : 1) * arkamf_entry_noise(op);
+         verdict.defect <=
+             (op->accuracy > 0 ? PROBED_MARGIN : 1) * arkamf_entry_noise(op);
 }
 
 static void tally(const ArkamfOperator* op, ArkamfInvariants* invariants) {
@@ -76,7 +84,7 @@ static int try_volumes(Finding* finding, const double* volumes) {
     if (is_better(finding, b)) {
       const ArkamfBasin basin = best->regions.basins[b];
       best->verdicts[b] = finding->verdicts[b];
-      memcpy(best->pins + basin.square, finding->pins + basin.square,
+      memcpy(best->pins + basin.matrix, finding->pins + basin.matrix,
              basin.size * basin.size * sizeof(double));
     }
   return ARKAMF_SUCCESS;
@@ -119,7 +127,7 @@ static int try_unequal_volumes(Finding* finding, ArkamfEffortLimit limit,
       arkamf_allocate(&op->space.log, basins, sizeof(ArkamfVerdict));
   if (!finding->verdicts) return ARKAMF_MEM_FAIL;
   finding->pins =
-      arkamf_allocate(&op->space.log, regions->squares, sizeof(double));
+      arkamf_allocate(&op->space.log, regions->matrix_entries, sizeof(double));
   if (!finding->pins) return ARKAMF_MEM_FAIL;
   if (limit.known) ARKAMF_TRY(try_volumes(finding, limit.known));
   if (is_complete(finding)) return ARKAMF_SUCCESS;
@@ -142,8 +150,8 @@ static int find(Finding* finding, ArkamfEffortLimit limit, bool* searched) {
   best->verdicts = arkamf_allocate(
       &op->space.log, best->regions.basin_count + 1, sizeof(ArkamfVerdict));
   if (best->verdicts)
-    best->pins = arkamf_allocate(&op->space.log, best->regions.squares + 1,
-                                 sizeof(double));
+    best->pins = arkamf_allocate(
+        &op->space.log, best->regions.matrix_entries + 1, sizeof(double));
   ARKAMF_TRY(
       arkamf_agree(&op->space, best->pins ? ARKAMF_SUCCESS : ARKAMF_MEM_FAIL));
   ARKAMF_TRY(arkamf_defects_measure(op, &best->regions, NULL, finding->scratch,
@@ -198,7 +206,7 @@ size_t arkamf_invariants_bytes(const ArkamfInvariants* invariants,
                                size_t unknowns) {
   return arkamf_regions_bytes(&invariants->regions, unknowns) +
          invariants->regions.basin_count * sizeof(ArkamfVerdict) +
-         invariants->regions.squares * sizeof(double) +
+         invariants->regions.matrix_entries * sizeof(double) +
          (invariants->volumes ? unknowns * sizeof(double) : 0);
 }
 

@@ -13,11 +13,11 @@ typedef struct {
   double* volumes;         /* NULL: all ones */
   size_t kept;             /* the totals of all basins */
   bool leaks;              /* sweeps lose one of them */
-  bool pinned;             /* an exact solve does too */
+  bool pinned;             /* an exact solve loses one too */
   bool blurred;            /* a search might find better volumes */
 } ArkamfInvariants;
 
-/* How far to go. */
+/* Limits on the effort of finding volumes. */
 typedef struct {
   const double* known; /* volumes to try, or NULL */
   bool may_search; /* for a null vector, which costs as much as many solves */

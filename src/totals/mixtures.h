@@ -1,4 +1,5 @@
-/* Exact mixtures of species from inexact ones. */
+/* Rounds the coefficients of totals over several species, such as A + 2 B, to
+ * small fractions. */
 
 #ifndef ARKAMF_TOTALS_MIXTURES_H
 #define ARKAMF_TOTALS_MIXTURES_H

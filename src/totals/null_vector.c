@@ -11,10 +11,12 @@
 #include "totals/defects.h"
 #include "totals/singular.h"
 
-/* A species with less than this share of w is in no total. */
+/* A species whose share of w is below this is there only through rounding: it
+ * takes no part in this total. */
 #define ABSENT 1e-10
 
-/* How many times the noise of the entries a null vector may have. */
+/* The solve amplifies the noise of the entries. Volumes of two species that
+ * differ by up to this many times that noise are taken to be equal. */
 #define NOISE_GAIN 1e3
 
 /* L' on the wanted basins, and zero elsewhere. */
@@ -54,11 +56,8 @@ static int solve_transposed(ArkamfOperator* op, const ArkamfCsr* entries,
                                .parts = &part};
   ArkamfCsr matrix = {0};
   int status = transpose(&transposed.space.log, entries, w, &matrix);
-  for (size_t u = 0; u < matrix.rows && status == ARKAMF_SUCCESS; u++) {
-    sizes[u] = 0;
-    for (sunindextype e = matrix.start[u]; e < matrix.start[u + 1]; e++)
-      sizes[u] += fabs(matrix.value[e]);
-  }
+  for (size_t u = 0; u < matrix.rows && status == ARKAMF_SUCCESS; u++)
+    sizes[u] = arkamf_csr_row_size(&matrix, u);
   if (status == ARKAMF_SUCCESS)
     status = arkamf_sparse_set(&transposed.space, &part, &matrix, 0, 1);
   arkamf_csr_release(&matrix);

@@ -4,31 +4,15 @@
 
 #define PRODUCT ((ArkamfSum){.scale = 1})
 
-int arkamf_scratch_reserve(ArkamfSpace* space, ArkamfScratch* scratch) {
-  ARKAMF_TRY(arkamf_space_vector(space, &scratch->x));
-  return arkamf_space_vector(space, &scratch->y);
-}
-
-void arkamf_scratch_release(ArkamfScratch* scratch) {
-  free(scratch->x);
-  free(scratch->y);
-  *scratch = (ArkamfScratch){0};
-}
-
-int arkamf_apply_part(const ArkamfOperator* op, ArkamfPart* part,
-                      const double* x, double* y) {
-  return part->ops->apply(part, PRODUCT, x, y, arkamf_whole(&op->space));
-}
-
-/* Leaves scratch.y zero just where a row of L is. */
+/* Afterwards scratch.y is zero exactly in the rows of L that are zero. */
 static int apply_to_noise(ArkamfOperator* op, ArkamfScratch scratch) {
   for (size_t u = 0; u < op->space.size; u++)
     scratch.x[u] = arkamf_plain_noise(u, 0);
   return arkamf_operator_apply(op, PRODUCT, scratch.x, scratch.y);
 }
 
-/* With the same noise on all ranks, the defects of two blocks could cancel. So
- * blocks that differ draw from different streams. */
+/* With the same noise on all ranks, the defects of two subdomains could cancel.
+ * So each draws from a stream that is a hash of its product. */
 static unsigned stream_from(const ArkamfSpace* space, const double* product) {
   if (!arkamf_space_is_spread(space)) return 0;
   uint64_t hash = 0;
@@ -54,10 +38,10 @@ static void lay_out(ArkamfRegions* regions) {
   for (size_t b = 0; b < regions->basin_count; b++) {
     ArkamfBasin* basin = &regions->basins[b];
     basin->first = next;
-    basin->square = regions->squares;
-    for (size_t slot = 0; slot < basin->size; slot++)
+    basin->matrix = regions->matrix_entries;
+    for (size_t position = 0; position < basin->size; position++)
       regions->basin_of[next++] = b;
-    regions->squares += basin->size * basin->size;
+    regions->matrix_entries += basin->size * basin->size;
     regions->widest = arkamf_max(regions->widest, basin->size);
   }
 }
@@ -185,15 +169,18 @@ int arkamf_regions_find(ArkamfOperator* op, const ArkamfCsr* entries,
   return divide_into_basins(&op->space, entries, regions);
 }
 
-/* A power of two that tells an unknown's basin from those next to it. */
+/* A power of two for an unknown's basin, which differs from those of the basins
+ * with nearby numbers. */
 static double marker(const ArkamfRegions* regions, size_t unknown) {
-  enum { MARKERS = 31 };
+  enum { MARKERS = 31 }; /* powers that fit an unsigned int */
   const size_t basin = arkamf_basin_at(regions, unknown);
   if (basin != SIZE_MAX) return (double)(1U << basin % MARKERS);
   return regions->of_unknown[unknown] == ARKAMF_FROZEN ? 0 : -1;
 }
 
-/* Marking each basin commutes with L, to the bit, while they are apart. */
+/* Let D be diagonal, with the markers. While no entry joins two basins, L D = D
+ * L, and to the bit, since D scales by powers of two. So this compares x'L x
+ * with (D x)' D^-2 L (D x). */
 static int check_apart(const ArkamfRegions* regions, ArkamfOperator* op,
                        ArkamfScratch scratch, bool* apart) {
   double hash[2] = {0};

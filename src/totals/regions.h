@@ -9,24 +9,25 @@
 #include "base/noise.h"
 #include "matrix/operator.h"
 #include "parts/csr.h"
+#include "totals/scratch.h"
 
 /* Unknowns in no region: their row of L is zero, or links them to no other. */
 enum { ARKAMF_FROZEN = -1, ARKAMF_ALONE = -2 };
 
-/* The regions first ... first + size - 1. Where all basins have a size by size
- * matrix in one array, this one's starts at square. */
+/* A basin has the regions first ... first + size - 1. Some arrays hold a small
+ * matrix of size by size for each basin, and this one's starts at `matrix`. */
 typedef struct {
-  size_t first, size, square;
+  size_t first, size, matrix;
 } ArkamfBasin;
 
 /* Starts zeroed. */
 typedef struct {
   size_t count, basin_count;
-  size_t widest;  /* the largest size of a basin */
-  size_t squares; /* the sum of their squared sizes */
-  size_t frozen;  /* how many of this rank's unknowns are */
-  sunindextype* of_unknown;
-  size_t* basin_of; /* each region */
+  size_t widest;            /* the largest size of a basin */
+  size_t matrix_entries;    /* the sum of their squared sizes */
+  size_t frozen;            /* the number of this rank's frozen unknowns */
+  sunindextype* of_unknown; /* its region, ARKAMF_FROZEN or ARKAMF_ALONE */
+  size_t* basin_of;         /* of each region */
   ArkamfBasin* basins;
   unsigned stream; /* of this rank's noise */
 } ArkamfRegions;
@@ -34,7 +35,7 @@ typedef struct {
 /* The first unknown after u that is not in u's region; at most `limit`. */
 static inline size_t arkamf_run_end(const ArkamfRegions* regions, size_t u,
                                     size_t limit) {
-  enum { LEAP = 32 };
+  enum { LEAP = 32 }; /* labels in one memcmp, which is fast on long runs */
   const sunindextype* label = regions->of_unknown;
   size_t end = u + 1;
   while (end + LEAP <= limit && label[end] == label[u] &&
@@ -44,19 +45,7 @@ static inline size_t arkamf_run_end(const ArkamfRegions* regions, size_t u,
   return end;
 }
 
-/* Two vectors that the functions of this layer may overwrite. */
-typedef struct {
-  double *x, *y;
-} ArkamfScratch;
-
-int arkamf_scratch_reserve(ArkamfSpace* space, ArkamfScratch* scratch);
-void arkamf_scratch_release(ArkamfScratch* scratch);
-
-/* y = L_r x. */
-int arkamf_apply_part(const ArkamfOperator* op, ArkamfPart* part,
-                      const double* x, double* y);
-
-/* One basin that holds all unknowns. */
+/* Makes one basin of all unknowns, with a region for each species. */
 int arkamf_regions_of_species(ArkamfOperator* op, ArkamfScratch scratch,
                               ArkamfRegions* regions);
 
@@ -78,17 +67,18 @@ void arkamf_regions_sum(const ArkamfRegions* regions, const ArkamfSpace* space,
 size_t arkamf_regions_bytes(const ArkamfRegions* regions, size_t unknowns);
 void arkamf_regions_release(ArkamfRegions* regions);
 
-/* A region's number within its basin. Work on the regions of one slot is done
- * for all basins at once. */
-static inline size_t arkamf_region_slot(const ArkamfRegions* regions,
-                                        size_t region) {
+/* A region's position is its number within its basin. Basins do not touch, so
+ * one product with L serves the regions at one position in all of them. */
+static inline size_t arkamf_region_position(const ArkamfRegions* regions,
+                                            size_t region) {
   return region - regions->basins[regions->basin_of[region]].first;
 }
 
-static inline bool arkamf_in_slot(const ArkamfRegions* regions, size_t unknown,
-                                  size_t slot) {
+static inline bool arkamf_in_position(const ArkamfRegions* regions,
+                                      size_t unknown, size_t position) {
   const sunindextype region = regions->of_unknown[unknown];
-  return region >= 0 && arkamf_region_slot(regions, (size_t)region) == slot;
+  return region >= 0 &&
+         arkamf_region_position(regions, (size_t)region) == position;
 }
 
 /* The basin of an unknown, or SIZE_MAX for none. */

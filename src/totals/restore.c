@@ -1,4 +1,5 @@
-/* The inputs are x and r = b - A x. The output is x + Z c, where
+/* The inputs are x and r = b - A x, with A = alpha (I - gamma L). The output is
+ * x + Z c, where
  *   (W'A Z) c = W'r.
  * W has a column for each region, with its volumes. Then W'r becomes zero, and
  * with it the defect of every total, whatever mixture of species that is. The
@@ -8,10 +9,11 @@
  * For a pinned total w, w'L x is only the noise of the entries. That much is
  * left in w'r, which makes alpha w'x = w'b, as the true Jacobian would.
  *
- * The columns of Z are at first the regions' indicators, which A leaves smooth
- * in most problems. Where they would spoil the residual, they are replaced by
- * A^-1 (W / weights^2). With those, r moves the least that it can in its norm.
- */
+ * The columns of Z, the directions, are at first the regions' indicators: 1 on
+ * a region and 0 elsewhere. In most problems A leaves these smooth. Where they
+ * would spoil the residual, they are replaced by
+ *   Z = A^-1 (W / weights^2),
+ * with which r moves the least that it can in its weighted norm. */
 
 #include "totals/restore.h"
 
@@ -26,10 +28,11 @@
 /* Beyond this the rough solves have failed, and x is better left as it is. */
 #define RUINOUS_RISE 10.0
 
-/* An image L Z counts as zero within so many roundings of L's entries, or
- * within their noise, provided that gamma L Z is below the next figure. */
+/* L Z counts as zero within so many roundings of L's norm, which covers a sum
+ * over a wide stencil, or within the noise of the entries. But gamma L Z must
+ * also be negligible beside Z, which is 1. */
 #define ROUNDINGS 64.0
-#define LEVEL 1e-6
+#define NEGLIGIBLE 1e-6
 
 typedef struct {
   ArkamfRestorer* restorer;
@@ -37,31 +40,33 @@ typedef struct {
   const ArkamfRegions* regions;
   const ArkamfApproximation* at;
   ArkamfSpace* space;
-  double *mass, *stiffness; /* W'Z and W'LZ: a square for each basin */
-  double* system;           /* one square, with a right-hand side */
-  double *c, *flux;         /* for each region; the second is W'L x */
+  double *wz, *wlz; /* W'Z and W'LZ: a small matrix for each basin */
+  double* system;   /* one basin's W'A Z, with a right-hand side */
+  double *c, *flux; /* for each region; the second is W'L x */
 } Move;
 
 static int begin(Move* move) {
   ArkamfRestorer* restorer = move->restorer;
   const ArkamfRegions* regions = move->regions;
   const size_t system = regions->widest * (regions->widest + 1);
-  const size_t count = 2 * regions->squares + system + 2 * regions->count;
+  const size_t count =
+      2 * regions->matrix_entries + system + 2 * regions->count;
   ARKAMF_TRY(arkamf_scratch_reserve(move->space, &restorer->scratch));
   if (!restorer->projected)
     ARKAMF_TRY(arkamf_agree(move->space,
                             arkamf_reserve(&move->space->log, &restorer->small,
                                            count, sizeof(double))));
-  move->mass = restorer->small.data;
-  move->stiffness = move->mass + regions->squares;
-  move->system = move->stiffness + regions->squares;
+  move->wz = restorer->small.data;
+  move->wlz = move->wz + regions->matrix_entries;
+  move->system = move->wlz + regions->matrix_entries;
   move->c = move->system + system;
   move->flux = move->c + regions->count;
   return ARKAMF_SUCCESS;
 }
 
-static double* direction(const Move* move, size_t slot) {
-  return (double*)move->restorer->directions.data + slot * move->space->size;
+static double* direction(const Move* move, size_t position) {
+  return (double*)move->restorer->directions.data +
+         position * move->space->size;
 }
 
 /* scratch.x = Z c. */
@@ -73,37 +78,40 @@ static void mix_directions(const Move* move) {
     step[u] = region < 0 || move->restorer->solved_for ? 0 : move->c[region];
     if (region < 0 || !move->restorer->solved_for) continue;
     const ArkamfBasin* basin = &regions->basins[regions->basin_of[region]];
-    for (size_t slot = 0; slot < basin->size; slot++)
-      step[u] += move->c[basin->first + slot] * direction(move, slot)[u];
+    for (size_t position = 0; position < basin->size; position++)
+      step[u] +=
+          move->c[basin->first + position] * direction(move, position)[u];
   }
 }
 
-/* Sets one column of each basin's square to W'v. */
-static void set_column(const Move* move, const double* v, size_t slot,
-                       double* squares) {
+/* Sets one column of each basin's small matrix to W'v. */
+static void set_column(const Move* move, const double* v, size_t position,
+                       double* matrices) {
   const ArkamfRegions* regions = move->regions;
   arkamf_regions_sum(regions, move->space, move->invariants->volumes, v,
                      move->c, NULL);
   for (size_t b = 0; b < regions->basin_count; b++) {
     const ArkamfBasin basin = regions->basins[b];
-    for (size_t s = 0; slot < basin.size && s < basin.size; s++)
-      squares[basin.square + s * basin.size + slot] = move->c[basin.first + s];
+    for (size_t s = 0; position < basin.size && s < basin.size; s++)
+      matrices[basin.matrix + s * basin.size + position] =
+          move->c[basin.first + s];
   }
 }
 
 static int project(const Move* move) {
   const ArkamfScratch scratch = move->restorer->scratch;
   move->restorer->steepness = 0;
-  for (size_t slot = 0; slot < move->regions->widest; slot++) {
+  for (size_t position = 0; position < move->regions->widest; position++) {
     for (size_t region = 0; region < move->regions->count; region++)
-      move->c[region] = arkamf_region_slot(move->regions, region) == slot;
+      move->c[region] =
+          arkamf_region_position(move->regions, region) == position;
     mix_directions(move);
     ARKAMF_TRY(arkamf_operator_apply(move->at->op, (ArkamfSum){.scale = 1},
                                      scratch.x, scratch.y));
     move->restorer->steepness =
         fmax(move->restorer->steepness, arkamf_largest(move->space, scratch.y));
-    set_column(move, scratch.x, slot, move->mass);
-    set_column(move, scratch.y, slot, move->stiffness);
+    set_column(move, scratch.x, position, move->wz);
+    set_column(move, scratch.y, position, move->wlz);
   }
   move->restorer->projected = true;
   return ARKAMF_SUCCESS;
@@ -145,7 +153,7 @@ static void remove_noise(const Move* move, ArkamfBasin basin, const double* pin,
   for (size_t s = 0; s < n; s++) {
     const double share = move->at->gamma * pin[s];
     for (size_t j = 0; j < n; j++)
-      row[j] += share * move->stiffness[basin.square + s * n + j];
+      row[j] += share * move->wlz[basin.matrix + s * n + j];
     row[n] -= share * move->flux[basin.first + s];
   }
 }
@@ -162,9 +170,9 @@ static void solve_basin(const Move* move, size_t b) {
   }
   for (size_t i = 0; i < n; i++) {
     double* row = move->system + i * (n + 1);
-    const size_t at = basin.square + i * n;
+    const size_t at = basin.matrix + i * n;
     for (size_t j = 0; j < n; j++)
-      row[j] = move->mass[at + j] - move->at->gamma * move->stiffness[at + j];
+      row[j] = move->wz[at + j] - move->at->gamma * move->wlz[at + j];
     row[n] = c[i] / move->at->alpha;
     if (verdict.pinned)
       remove_noise(move, basin, move->invariants->pins + at, row);
@@ -206,18 +214,19 @@ static int try_step(const Move* move, double* norm) {
   return ARKAMF_SUCCESS;
 }
 
-/* These two are for indicators with L Z = 0, as under diffusion. They need no
- * product: the step is a level on each region, and so is its image. */
+/* The next two are for indicators with L Z = 0, as under diffusion. They need
+ * no product: the step is a constant on each region, and A only scales it by
+ * alpha. */
 
-static double norm_after_levels(const Move* move) {
-  enum { PIECE = 256 };
+static double norm_after_constants(const Move* move) {
+  enum { CHUNK = 256 }; /* on the stack, and in the L1 cache */
   const ArkamfApproximation* at = move->at;
   const sunindextype* label = move->regions->of_unknown;
   const size_t size = move->space->size;
   double squares = 0;
-  for (size_t first = 0; first < size; first += PIECE) {
-    double r[PIECE];
-    const size_t last = arkamf_min(first + PIECE, size);
+  for (size_t first = 0; first < size; first += CHUNK) {
+    double r[CHUNK];
+    const size_t last = arkamf_min(first + CHUNK, size);
     for (size_t u = first; u < last;) {
       const double image = label[u] < 0 ? 0 : at->alpha * move->c[label[u]];
       for (size_t end = arkamf_run_end(move->regions, u, last); u < end; u++)
@@ -229,17 +238,17 @@ static double norm_after_levels(const Move* move) {
   return sqrt(arkamf_reduce(move->space, ARKAMF_REDUCE_SUM, squares));
 }
 
-static void add_levels(const Move* move) {
+static void add_constants(const Move* move) {
   const sunindextype* label = move->regions->of_unknown;
   const size_t size = move->space->size;
   const double alpha = move->at->alpha;
   double* x = move->at->x;
   double* r = move->at->r;
   for (size_t u = 0; u < size;) {
-    const double level = label[u] < 0 ? 0 : move->c[label[u]];
+    const double constant = label[u] < 0 ? 0 : move->c[label[u]];
     for (size_t end = arkamf_run_end(move->regions, u, size); u < end; u++) {
-      x[u] += level;
-      r[u] -= alpha * level;
+      x[u] += constant;
+      r[u] -= alpha * constant;
     }
   }
 }
@@ -265,7 +274,7 @@ static int settle_frozen(const Move* move) {
   return ARKAMF_SUCCESS;
 }
 
-/* gamma L x is x - (b - r) / alpha. */
+/* Finds W'L x with no product, from gamma L x = x - (b - r) / alpha. */
 static void deduce_flux(const Move* move) {
   const ArkamfApproximation* at = move->at;
   const double* vectors[] = {at->b, at->r, at->x};
@@ -279,7 +288,8 @@ static void deduce_flux(const Move* move) {
   }
 }
 
-/* What flows in from frozen unknowns is no noise, and is left out. */
+/* Sets flux to W'L x. What flows in from frozen unknowns is real, and not
+ * noise, so it is left out. */
 static int measure_flux(const Move* move) {
   const ArkamfScratch scratch = move->restorer->scratch;
   const double* x = move->at->x;
@@ -296,9 +306,9 @@ static int measure_flux(const Move* move) {
   return ARKAMF_SUCCESS;
 }
 
-/* scratch.x = W / weights^2 on the regions of a slot, each with a norm of 1, so
- * that a rough solve attends to all of them. */
-static void aim(const Move* move, size_t slot) {
+/* scratch.x = W / weights^2 on the regions of a position, each with a norm of
+ * 1, so that a rough solve attends to all of them. */
+static void set_rough_source(const Move* move, size_t position) {
   const ArkamfRegions* regions = move->regions;
   const double* volumes = move->invariants->volumes;
   const double* weights = move->at->weights;
@@ -306,7 +316,7 @@ static void aim(const Move* move, size_t slot) {
   double* squares = move->c;
   for (size_t i = 0; i < move->space->size; i++) {
     const bool moves =
-        arkamf_in_slot(regions, i, slot) &&
+        arkamf_in_position(regions, i, position) &&
         move->invariants->verdicts[arkamf_basin_at(regions, i)].kept > 0;
     const double weight = weights ? weights[i] : 1;
     u[i] = moves && weight != 0 ? (volumes ? volumes[i] : 1) / weight : 0;
@@ -318,6 +328,7 @@ static void aim(const Move* move, size_t slot) {
           sqrt(squares[regions->of_unknown[i]]) * (weights ? weights[i] : 1);
 }
 
+/* scratch.y is free here: try_step sets it anew. */
 static int solve_for_directions(const Move* move) {
   ArkamfRestorer* restorer = move->restorer;
   ArkamfSpace* space = move->space;
@@ -325,10 +336,11 @@ static int solve_for_directions(const Move* move) {
   ARKAMF_TRY(arkamf_agree(
       space, arkamf_reserve(&space->log, &restorer->directions, space->size,
                             move->regions->widest * sizeof(double))));
-  for (size_t slot = 0; slot < move->regions->widest; slot++) {
-    aim(move, slot);
-    const int status = move->at->solve(
-        move->at->solve_data, restorer->scratch.x, direction(move, slot));
+  for (size_t position = 0; position < move->regions->widest; position++) {
+    set_rough_source(move, position);
+    const int status =
+        move->at->solve(move->at->solve_data, restorer->scratch.x,
+                        direction(move, position), restorer->scratch.y);
     if (status < 0) return status;
   }
   restorer->solved_for = true;
@@ -336,10 +348,7 @@ static int solve_for_directions(const Move* move) {
 }
 
 static double norm_of_operator(const ArkamfOperator* op) {
-  double norm = 0;
-  for (int index = 0; index < op->part_count; index++)
-    norm += op->parts[index]->norm;
-  return arkamf_reduce(&op->space, ARKAMF_REDUCE_MAX, norm);
+  return arkamf_reduce(&op->space, ARKAMF_REDUCE_MAX, arkamf_norm_of_parts(op));
 }
 
 /* What noisy entries put into A x, and so what a pin may leave in r. */
@@ -349,7 +358,7 @@ static double noise_of_residual(const Move* move) {
          norm_of_operator(at->op) * norm_of(move, at->x);
 }
 
-static bool directions_are_level(const Move* move) {
+static bool constants_are_null(const Move* move) {
   const ArkamfOperator* op = move->at->op;
   const double steepness = move->restorer->steepness;
   const double noise =
@@ -357,7 +366,7 @@ static bool directions_are_level(const Move* move) {
                     fmax(ROUNDINGS * DBL_EPSILON, op->accuracy));
   return !move->restorer->solved_for &&
          steepness <= noise * norm_of_operator(op) &&
-         fabs(move->at->gamma) * steepness < LEVEL;
+         fabs(move->at->gamma) * steepness < NEGLIGIBLE;
 }
 
 /* The general case. *norm is that of the new residual. */
@@ -395,10 +404,10 @@ int arkamf_restore(ArkamfRestorer* restorer, const ArkamfInvariants* invariants,
   ARKAMF_TRY(settle_frozen(&move));
   if (invariants->pinned) ARKAMF_TRY(measure_flux(&move));
   ARKAMF_TRY(find_coefficients(&move));
-  *norm = directions_are_level(&move) ? norm_after_levels(&move) : INFINITY;
+  *norm = constants_are_null(&move) ? norm_after_constants(&move) : INFINITY;
   if (!(*norm < approximation->allowed_norm))
     return move_with_care(&move, norm);
-  add_levels(&move);
+  add_constants(&move);
   return ARKAMF_SUCCESS;
 }
 

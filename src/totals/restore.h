@@ -10,12 +10,14 @@
 typedef struct {
   ArkamfScratch scratch;
   ArkamfBuffer small;
-  ArkamfBuffer directions; /* a vector for each slot */
-  bool solved_for;         /* the directions are those; else indicators */
-  bool projected;          /* small holds W'Z and W'LZ */
-  double steepness;        /* and this is the largest entry of L Z */
+  ArkamfBuffer directions; /* the columns of Z: a vector for each position */
+  /* Z is in directions; else it holds the indicators */
+  bool solved_for;
+  bool projected;   /* small holds W'Z and W'LZ */
+  double steepness; /* the largest entry of L Z, once projected */
 } ArkamfRestorer;
 
+/* Moves the approximation's x, and its r with it. *norm is the new r's. */
 int arkamf_restore(ArkamfRestorer* restorer, const ArkamfInvariants* invariants,
                    const ArkamfApproximation* approximation, double* norm);
 

@@ -14,37 +14,39 @@
 #include "coarse/coarse.h"
 #include "totals/defects.h"
 
-/* tau times the norm of M, for KLU. The identity has three digits beside it. */
+/* tau times the norm of M, for KLU. It is as large as it can be while the 1 of
+ * I - tau M keeps three digits. */
 #define LONG_TIME 1e13
 
 /* The same for cycles. A long time amplifies their errors, and a short one
- * misses the slowest modes. Where one makes little headway, the other is tried.
- */
+ * misses the slowest modes. So the other one is tried whenever a restart cuts
+ * the defect by less than GOOD_GAIN. */
 #define CYCLE_TIME 1e9
 #define SHORT_CYCLE_TIME 1e6
 #define GOOD_GAIN 8.0
 
-/* A w that shrinks by this factor is on its way to zero, unless it gains the
- * next at once. A cycle's error lies along the null vector, and can shrink w
- * too. */
+/* A w that shrinks by the factor COLLAPSE in the first restart is likely on its
+ * way to zero. But a cycle's error along the null vector can shrink w too. So
+ * the search goes on if the defect has fallen by GAIN_IN_COLLAPSE. */
 #define COLLAPSE 1e-2
 #define GAIN_IN_COLLAPSE 200.0
 
 /* Most searches are in vain, as with any flow beside a reaction, and must end
- * soon. Towards a null vector the first restart gains more than this factor,
- * and the defect gets below the second figure. */
+ * soon. If there is a null vector, the first restart cuts the defect by more
+ * than PROMISING_GAIN, and the last leaves it below HOPELESS. */
 #define PROMISING_GAIN 20.0
 #define HOPELESS 1e-5
 
 enum {
-  INVERSE_ITERATIONS = 4,
+  INVERSE_ITERATIONS = 4, /* each divides a mode by tau times its rate */
   /* KLU's work for each unknown grows with the grid's cross-section. Up to the
-   * first it is the faster, and up to the second it is the last resort. */
+   * narrow one it is faster than cycles. Up to the wide one it is tried if they
+   * fail. */
   NARROW_SECTION = 64,
   WIDE_SECTION = 1000,
-  DIRECTIONS = 8, /* between restarts of GCR */
-  MOST_RESTARTS = 25,
-  MOST_STALLS = 2 /* restarts in a row that do not halve the defect */
+  DIRECTIONS = 8,     /* between restarts of GCR; each takes two vectors */
+  MOST_RESTARTS = 25, /* which bounds a search at 200 cycles */
+  MOST_STALLS = 2     /* restarts in a row that do not halve the defect */
 };
 
 static int iterate_with_klu(ArkamfOperator* op, double* w) {
@@ -91,9 +93,9 @@ static int descend(const Iteration* it, size_t k) {
   return ARKAMF_SUCCESS;
 }
 
-/* Keeps in best the w whose M w was relatively least. Fails if that is not as
- * small as noise in the entries explains, unless there seems to be no null
- * vector. */
+/* Keeps in best the w with the least defect |M w| / |w|. Fails if that ends
+ * between ARKAMF_LENIENT_DEFECT and HOPELESS: too large to use, but so small
+ * that there may be a null vector. */
 static int iterate(Iteration* it, double* best) {
   const ArkamfSpace* space = &it->op->space;
   memcpy(it->w, best, space->size * sizeof *best);

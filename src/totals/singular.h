@@ -5,8 +5,9 @@
 
 #include "matrix/operator.h"
 
-/* Turns w into a null vector of op, if it has one, and else into something
- * else. sizes are the absolute sums of its rows. The work is bounded. */
+/* Turns w into a null vector of op, if it has one. If not, w ends with values
+ * of no meaning. sizes are the absolute sums of op's rows. The work is
+ * bounded. */
 int arkamf_singular_solve(ArkamfOperator* op, const double* sizes, double* w);
 
 #endif

@@ -1,7 +1,9 @@
-/* When to look at an operator again. There are two looks. A glance clears most
- * sweeps and keeps nothing. The invariants are found only for sweeps that it
- * does not clear, and for solves that relax. Either is repeated at once if new
- * parts are likely to change its answer, and otherwise now and then. */
+/* Decides when to look at an operator's totals again. There are two looks. A
+ * glance (glance.c) is cheap, keeps no memory, and shows for most operators
+ * that sweeps lose nothing. The invariants (invariants.c) are found only where
+ * it does not, and for solves by other routes than sweeps. Either look is
+ * repeated at once if new parts are likely to change its answer, and otherwise
+ * now and then. */
 
 #include "totals/totals.h"
 
@@ -15,17 +17,18 @@ enum {
   SOLVES_PER_LOOK_AT_REACTIONS = 512,
   /* Parts that are set by hand tend to change in kind early or rarely. */
   FREE_GLANCES = 3,
-  /* A search costs hundreds of solves. Before the next, their number grows by
-   * the first factor, or by the second if the last search found nothing. */
+  /* A search for a null vector costs hundreds of solves. The next waits until
+   * the count of solves has grown by the first factor, or by the second if the
+   * last search found nothing. */
   SEARCH_SPACING = 16,
   VAIN_SEARCH_SPACING = 2048,
   MOST_SEARCHES = 4
 };
 
-/* A matrix holds I - gamma L, and so the diagonal of L has the rounding error
- * of
- * 1. That blurs an L with a norm below the first number. It is looked at again
- * when the norm has grown by the second. */
+/* A band or sparse matrix holds I - gamma L, so the diagonal read from it has
+ * the rounding error of the identity. That blurs the totals of a gamma L whose
+ * norm is below FAINT_NORM, as in the first small steps. They are looked at
+ * again when the norm has grown by SHARPENING. */
 #define FAINT_NORM 1e-2
 #define SHARPENING 16.0
 
@@ -53,10 +56,7 @@ struct ArkamfTotals {
 
 /* 0 unless the operator is read from a matrix. */
 static double norm_of(const ArkamfOperator* op) {
-  double norm = 0;
-  for (int index = 0; index < op->part_count; index++)
-    norm += op->origin == ARKAMF_FROM_MATRIX ? op->parts[index]->norm : 0;
-  return norm;
+  return op->origin == ARKAMF_FROM_MATRIX ? arkamf_norm_of_parts(op) : 0;
 }
 
 static Moment now(const ArkamfTotals* totals) {
@@ -133,8 +133,9 @@ static bool may_refine(const ArkamfTotals* totals, bool swept) {
          (totals->searches == 0 || sharpened_since(totals, totals->searched));
 }
 
-/* Volumes outlive their invariants, as a candidate for the next. From scratch,
- * only the first may: a replay has those too. */
+/* Drops the invariants, but keeps their volumes as a candidate for the next.
+ * From scratch, only those of the first parts are kept, since a replay will
+ * have no others. */
 static void retire_invariants(ArkamfTotals* totals) {
   ArkamfInvariants* invariants = &totals->invariants;
   const bool first = totals->found.revision == totals->first_revision;
@@ -154,7 +155,9 @@ static int find_invariants(ArkamfTotals* totals, bool swept) {
                              .may_refine = may_refine(totals, swept)};
   retire_invariants(totals);
   limit.known = totals->known_volumes;
-  /* From scratch there is no spacing to keep open problems cheap. */
+  /* From scratch, each change of the parts comes here. To keep that cheap, a
+   * problem whose first parts kept no total is searched again only if a glance
+   * sees one. */
   const bool doubtful = totals->from_scratch && totals->first_was_open;
   bool searched = false;
   if (!doubtful || totals->glance.closed)
@@ -177,9 +180,9 @@ static int find_invariants(ArkamfTotals* totals, bool swept) {
 static int update_invariants(ArkamfTotals* totals, bool swept) {
   ArkamfInvariants* invariants = &totals->invariants;
   /* Where there was nothing to find, the looks get rarer. */
-  const bool rests = invariants->kept == 0 && !totals->from_scratch &&
+  const bool waits = invariants->kept == 0 && !totals->from_scratch &&
                      totals->solves < 2 * totals->found.solve;
-  if (!rests && is_overdue(totals, totals->found))
+  if (!waits && is_overdue(totals, totals->found))
     return find_invariants(totals, swept);
   if (!changed_since(totals, totals->checked)) return ARKAMF_SUCCESS;
   if (invariants->kept == 0)

@@ -18,9 +18,9 @@ typedef struct ArkamfTotals ArkamfTotals;
 
 /* Call once after each solve. It brings what is known of op up to date, and
  * sets *needed if that solve must be restored. *totals starts NULL. swept says
- * that x came from sweeps alone, with a plain one among them. With
- * from_scratch, all results depend only on the present parts and on those of
- * the first call. */
+ * that x came from sweeps alone, at least one of them unshifted. With
+ * from_scratch, as a replay needs, all results depend only on the present parts
+ * and on those of the first call. */
 int arkamf_totals_survey(ArkamfTotals** totals, ArkamfOperator* op, bool swept,
                          bool from_scratch, bool* needed);
 

@@ -7,6 +7,7 @@
 #include "matrix/entries.h"
 #include "matrix/split.h"
 #include "parts/sparse.h"
+#include "solver/solve.h"
 #include "support/capture.h"
 #include "totals/totals.h"
 
@@ -61,7 +62,7 @@ static bool needs(Case* c, bool swept, bool from_scratch) {
 }
 
 /* KLU's solution, spoilt by a few percent. */
-static int solve_roughly(void* data, const double* u, double* z) {
+static int solve_roughly(void* data, const double* u, double* z, double* work) {
   Case* c = data;
   ArkamfSpace space = c->op->space;
   ArkamfCsr entries = {0};
@@ -70,7 +71,7 @@ static int solve_roughly(void* data, const double* u, double* z) {
   assert_ok(arkamf_sparse_set(&space, &whole, &entries, 0, 1));
   assert_ok(arkamf_part_prepare(whole, 0, GAMMA));
   for (size_t i = 0; i < c->size; i++)
-    z[i] = u[i] * (1 + 0.05 * arkamf_noise(i, 3)) / ALPHA;
+    z[i] = work[i] = u[i] * (1 + 0.05 * arkamf_noise(i, 3)) / ALPHA;
   assert_ok(whole->ops->solve(whole, 0, z, arkamf_whole(&space)));
   arkamf_part_destroy(whole);
   arkamf_csr_release(&entries);
@@ -378,6 +379,42 @@ static int survey_and_restore(Case* c) {
   return move(c, false, INFINITY);
 }
 
+/* A tiny gamma keeps the residual where the weights are small, so constants
+ * cannot restore the total. A repeatable solve keeps no directions, so each one
+ * solves for them anew. */
+static void rough_solves_do_not_allocate(void** state) {
+  Case c = case_create((Box){"swirl", {13, 11}, .swirl = 3}, *state);
+  for (size_t u = 0; u < c.size; u++) {
+    values(c.weights)[u] = u < 30 ? 1 : 1e8;
+    values(c.b)[u] /= values(c.weights)[u];
+  }
+  const ArkamfRequest request = {.method = {.corrections = ARKAMF_TO_TOLERANCE,
+                                            .routes = ARKAMF_ROUTE_COARSE,
+                                            .repeatable = true},
+                                 .b = values(c.b),
+                                 .x = values(c.x),
+                                 .weights = values(c.weights),
+                                 .target = 1e-3 * N_VWL2Norm(c.b, c.weights)};
+  ArkamfSolver solver = {0};
+  ArkamfReport report;
+  assert_ok(SUNMatScaleAddI(-1e-5, c.A));
+  assert_ok(arkamf_solver_open(&solver, NULL, c.x, c.A));
+  assert_ok(
+      arkamf_solver_setup(&solver, c.A, &(ArkamfMass){0}, &request.method));
+  for (int solve = 0; solve < 2; solve++)
+    assert_ok(arkamf_solve(&solver, &request, &report));
+  allocations_left = 0;
+  const int status = arkamf_solve(&solver, &request, &report);
+  const bool allocated = allocations_left != 0;
+  allocations_left = -1;
+  assert_false(allocated);
+  assert_ok(status);
+  assert_at_most(box_drift(&c.box, values(c.x), values(c.b), values(c.b)),
+                 1e-13);
+  arkamf_solver_close(&solver);
+  case_free(&c);
+}
+
 /* On each allocation in turn, at the first parts and at the second. */
 static void a_lack_of_memory_can_be_recovered_from(void** state) {
   const Box box = {"",           {9, 6},       .swirl = 2,
@@ -416,6 +453,7 @@ int main(void) {
       cmocka_unit_test(reactions_may_keep_nothing),
       cmocka_unit_test(noise_in_probed_entries_loses_nothing),
 #ifdef WRAPS_ALLOCATION
+      cmocka_unit_test(rough_solves_do_not_allocate),
       cmocka_unit_test(a_lack_of_memory_can_be_recovered_from),
 #endif
       cmocka_unit_test(callbacks_keep_plain_totals)};

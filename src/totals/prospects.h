@@ -1,13 +1,10 @@
-/* What the entries of L tell of the cell volumes, short of a solve. */
+/* Whether unequal volumes could give a basin a total, judged by the entries of
+ * L. That spares most operators a costly search. */
 
-#ifndef ARKAMF_TOTALS_VOLUMES_H
-#define ARKAMF_TOTALS_VOLUMES_H
+#ifndef ARKAMF_TOTALS_PROSPECTS_H
+#define ARKAMF_TOTALS_PROSPECTS_H
 
 #include "totals/regions.h"
-
-/* Sets the volumes that pure diffusion would have with these entries. */
-int arkamf_volumes_by_balance(ArkamfOperator* op, const ArkamfCsr* entries,
-                              const ArkamfRegions* regions, double* volumes);
 
 /* What it may take to give a basin a total with unequal volumes. */
 typedef enum {
@@ -21,11 +18,13 @@ int arkamf_volumes_assess(ArkamfOperator* op, const ArkamfCsr* entries,
                           const ArkamfRegions* regions, ArkamfScratch scratch,
                           ArkamfProspect* prospects);
 
-/* Whether relative sums up to `most` outweigh those of the other sign. */
+/* Whether sums count as all of one sign. most is the largest of that sign, and
+ * other the largest of the other, both relative to their rows. */
 bool arkamf_sums_prevail(double most, double other);
 
-/* Mirrored boundaries make lines unsymmetric this many points from an end. On a
- * short axis, enough must be left to show a stretching. */
+/* Mirrored boundaries make lines unsymmetric up to two points from an end. On a
+ * short axis the edges are narrower, so that at least four points are left to
+ * show a stretched grid. */
 static inline size_t arkamf_edge_width(size_t points) {
   return points < 6 ? 0 : points < 12 ? 1 : 2;
 }
