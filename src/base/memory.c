@@ -92,7 +92,21 @@ int arkamf_extend(ArkamfLog* log, ArkamfBuffer* buffer, size_t used,
   return ARKAMF_SUCCESS;
 }
 
+/* The C library may keep freed memory for itself, where it would add to the
+ * peak once arrays that were made earlier come into use. Whole large pages
+ * are given back, as those are whole pages on any processor. */
+static void return_pages(char* memory, size_t bytes) {
+#ifdef MADV_DONTNEED
+  const size_t page = LARGE_PAGE;
+  const size_t lead = (page - (uintptr_t)memory % page) % page;
+  (void)madvise(memory + lead, (bytes - lead) / page * page, MADV_DONTNEED);
+#else
+  (void)memory, (void)bytes;
+#endif
+}
+
 void arkamf_release(ArkamfBuffer* buffer) {
+  if (buffer->bytes >= LAZY_BYTES) return_pages(buffer->data, buffer->bytes);
   free(buffer->data);
   *buffer = (ArkamfBuffer){0};
 }
