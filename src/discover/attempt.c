@@ -122,7 +122,7 @@ void arkamf_findings_forget(ArkamfFindings* findings) {
   findings->checks = 0;
   arkamf_search_forget(&findings->search);
   findings->decomposition.has_grid = false;
-  findings->decomposition.plain_pattern = 0;
+  findings->decomposition.plain.pattern = 0;
   pieces->size = 0;
   for (int a = 0; a < ARKAMF_MAX_AXES; a++) {
     pieces->axis[a].reach = 0;

@@ -315,14 +315,16 @@ int arkamf_decompose(ArkamfDecomposition* decomposition,
   return set_whole(pieces, entries, op);
 }
 
-/* Never 0. */
+/* Never 0. Only the order of magnitude of each number of entries counts: a few
+ * that come and go with the state do not change the grid. */
 static uint64_t hash_stripes(const ArkamfStripes* stripes) {
   uint64_t hash = 0;
   for (size_t k = 0; k < stripes->count; k++) {
     const size_t entries =
         stripes->offset[k] ? arkamf_stripe_entries(stripes, k) : 0;
     if (entries)
-      hash = hash_more(hash_more(hash, (uint64_t)stripes->offset[k]), entries);
+      hash = hash_more(hash_more(hash, (uint64_t)stripes->offset[k]),
+                       (uint64_t)ilogb((double)entries));
   }
   return hash | 1;
 }
@@ -331,14 +333,14 @@ static int update_plain_grid(ArkamfDecomposition* decomposition,
                              const ArkamfStripes* stripes, double scale,
                              ArkamfOperator* op) {
   if (op->grid_is_given) {
-    decomposition->plain_grid = op->grid;
+    decomposition->plain.grid = op->grid;
     return ARKAMF_SUCCESS;
   }
   const uint64_t pattern = hash_stripes(stripes);
-  if (pattern == decomposition->plain_pattern) return ARKAMF_SUCCESS;
+  if (pattern == decomposition->plain.pattern) return ARKAMF_SUCCESS;
   ARKAMF_TRY(arkamf_layout_find_plain(&op->space.log, stripes, scale,
-                                      &decomposition->plain_grid));
-  decomposition->plain_pattern = pattern;
+                                      &decomposition->plain.grid));
+  decomposition->plain.pattern = pattern;
   return ARKAMF_SUCCESS;
 }
 
@@ -368,7 +370,7 @@ int arkamf_decompose_plain(ArkamfDecomposition* decomposition,
   *done = false;
   ARKAMF_TRY(update_plain_grid(decomposition, stripes, entries->scale, op));
   ARKAMF_TRY(arkamf_plain_fill(&op->space.log, pieces,
-                               &decomposition->plain_grid, stripes, entries,
+                               &decomposition->plain.grid, stripes, entries,
                                &is_plain));
   if (!is_plain || against_split(pieces, &(ArkamfShape){0}).rule)
     return ARKAMF_SUCCESS;
@@ -376,9 +378,9 @@ int arkamf_decompose_plain(ArkamfDecomposition* decomposition,
   if (mostly_grows(decomposition, 1)) return ARKAMF_SUCCESS;
   *done = true;
   arkamf_mask_release(&op->mask);
-  op->grid = decomposition->plain_grid;
+  op->grid = decomposition->plain.grid;
   decomposition->has_grid = !op->grid_is_given;
-  decomposition->pattern = decomposition->plain_pattern;
+  decomposition->pattern = decomposition->plain.pattern;
   op->unsplit = op->odd = (ArkamfRuling){0};
   op->overlap = 0;
   return stripes->used_once

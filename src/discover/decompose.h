@@ -8,13 +8,17 @@
 
 enum { ARKAMF_GROWTH_SAMPLES = 255 };
 
+/* The grid that some stripes have suggested, and their hash, or 0 for none. */
+typedef struct {
+  ArkamfGrid grid;
+  uint64_t pattern;
+} ArkamfPlainGrid;
+
 /* What is kept from fill to fill. Starts zeroed. */
 typedef struct {
   bool has_grid;
   uint64_t pattern; /* a hash of the pattern that the grid was found from */
-  /* The grid that the last stripes have suggested, and their hash, or 0. */
-  ArkamfGrid plain_grid;
-  uint64_t plain_pattern;
+  ArkamfPlainGrid plain;
   /* Of some rows: above 1 where a factor could be singular. */
   double growth[ARKAMF_GROWTH_SAMPLES];
   bool reacts; /* the pieces need a point part */

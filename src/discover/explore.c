@@ -100,15 +100,16 @@ static int find_curvature(const ArkamfProbe* probe, double* gap, bool* curved) {
 
 int arkamf_explore(ArkamfProbe* probe, const ArkamfGrid* grid, double* driven,
                    double* work, ArkamfFirstLook* look) {
+  const bool known_curved = look->curved;
   for (int heading = ARKAMF_INWARD; heading <= ARKAMF_TURNED; heading++) {
-    *look = (ArkamfFirstLook){.heading = (ArkamfHeading)heading};
+    *look = (ArkamfFirstLook){known_curved, .heading = (ArkamfHeading)heading};
     const ArkamfStepping trial = {ARKAMF_TRIAL_STEPS, look->heading, grid,
                                   NULL};
     int status = find_response(probe, trial, driven);
     if (status == ARKAMF_SUCCESS) {
       if (!probe->at->guidance.integrated)
         look->reach = find_reach(probe, stands_out(probe));
-      status = find_curvature(probe, work, &look->curved);
+      if (!known_curved) status = find_curvature(probe, work, &look->curved);
     }
     if (status <= 0) return status;
   }

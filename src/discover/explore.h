@@ -13,7 +13,8 @@ typedef struct {
 } ArkamfFirstLook;
 
 /* grid is as for the steps. driven gets zeros, or where a forcing drowns all
- * responses, sizes that make them stand out. work is overwritten. */
+ * responses, sizes that make them stand out. work is overwritten. If
+ * look->curved is set on entry, the curvature is not looked for again. */
 int arkamf_explore(ArkamfProbe* probe, const ArkamfGrid* grid, double* driven,
                    double* work, ArkamfFirstLook* look);
 

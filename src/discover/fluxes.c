@@ -44,20 +44,31 @@ static bool is_inner(const ArkamfPieces* pieces, const ArkamfWalk* walk) {
   return inner;
 }
 
-static Imbalance imbalance_at(const ArkamfPieces* pieces, size_t row,
-                              bool inner) {
+static void add_link(Imbalance* imbalance, int a, double weight, double back) {
+  imbalance->along[a] += weight - back;
+  imbalance->row_size += fabs(weight);
+}
+
+/* With inner set, the neighbours are found without divisions. */
+static inline Imbalance imbalance_at(const ArkamfPieces* pieces, size_t row,
+                                     bool inner) {
   Imbalance imbalance = {0};
-  for (int a = 0; a < pieces->grid.axes; a++) {
+  for (int a = 0; a < ARKAMF_MAX_AXES; a++) {
     const ArkamfAxisPiece* axis = &pieces->axis[a];
-    for (int k = -axis->reach; k <= axis->reach; k++) {
-      if (k == 0) continue;
-      const size_t other = inner ? row + (size_t)k * pieces->grid.stride[a]
-                                 : arkamf_piece_neighbour(pieces, row, a, k);
-      const double weight = arkamf_piece_stencil(axis, row)[k];
-      const double back =
-          other == SIZE_MAX ? 0 : arkamf_piece_stencil(axis, other)[-k];
-      imbalance.along[a] += weight - back;
-      imbalance.row_size += fabs(weight);
+    if (!axis->reach) continue;
+    const double* own = arkamf_piece_stencil(axis, row);
+    if (inner && axis->reach == 1) {
+      const ptrdiff_t next = 3 * (ptrdiff_t)pieces->grid.stride[a];
+      add_link(&imbalance, a, own[-1], own[1 - next]);
+      add_link(&imbalance, a, own[1], own[next - 1]);
+    } else {
+      for (int k = -axis->reach; k <= axis->reach; k++) {
+        if (k == 0) continue;
+        const size_t other = inner ? row + (size_t)k * pieces->grid.stride[a]
+                                   : arkamf_piece_neighbour(pieces, row, a, k);
+        add_link(&imbalance, a, own[k],
+                 other == SIZE_MAX ? 0 : arkamf_piece_stencil(axis, other)[-k]);
+      }
     }
     imbalance.total += imbalance.along[a];
     imbalance.size += fabs(imbalance.along[a]);
@@ -99,21 +110,24 @@ static bool columns_explain_growth(const ArkamfPieces* pieces) {
   return by_columns < by_rows / 2;
 }
 
+static inline void conserve_row(ArkamfPieces* pieces, size_t row, bool inner) {
+  const Imbalance imbalance = imbalance_at(pieces, row, inner);
+  const double left = pieces->diagonal[row];
+  /* Next to a frozen or mirrored boundary the column does not sum to zero, and
+   * the move would only add to the leftover. */
+  if (!(fabs(left - imbalance.total) < fabs(left)) ||
+      imbalance.size > LARGEST_IMBALANCE * (imbalance.row_size + fabs(left)))
+    return;
+  for (int a = 0; a < ARKAMF_MAX_AXES; a++)
+    if (pieces->axis[a].reach)
+      *arkamf_piece_stencil(&pieces->axis[a], row) += imbalance.along[a];
+  pieces->diagonal[row] -= imbalance.total;
+}
+
 void arkamf_fluxes_conserve(ArkamfPieces* pieces) {
   if (!columns_explain_growth(pieces)) return;
   ArkamfWalk walk = arkamf_walk_pieces(pieces);
-  for (size_t row = 0; row < pieces->size; row++, arkamf_walk_advance(&walk)) {
-    const Imbalance imbalance =
-        imbalance_at(pieces, row, is_inner(pieces, &walk));
-    const double left = pieces->diagonal[row];
-    /* Next to a frozen or mirrored boundary the column does not sum to zero,
-     * and the move would only add to the leftover. */
-    if (!(fabs(left - imbalance.total) < fabs(left)) ||
-        imbalance.size > LARGEST_IMBALANCE * (imbalance.row_size + fabs(left)))
-      continue;
-    for (int a = 0; a < pieces->grid.axes; a++)
-      if (pieces->axis[a].reach)
-        *arkamf_piece_stencil(&pieces->axis[a], row) += imbalance.along[a];
-    pieces->diagonal[row] -= imbalance.total;
-  }
+  for (size_t row = 0; row < pieces->size; row++, arkamf_walk_advance(&walk))
+    if (pieces->diagonal[row] != 0)
+      conserve_row(pieces, row, is_inner(pieces, &walk));
 }

@@ -33,15 +33,18 @@ typedef struct {
   double tolerance;      /* of the check that affine parts have passed */
 } Knowledge;
 
-/* A fill from scratch must not depend on those before it, but it may on the
- * first of all, which a replay leaves as it was. So it starts from the pattern
- * that the first has found. Only the first itself, if it is replayed, starts
- * from nothing again. */
+/* A run that is replayed from a checkpoint must get the same parts again. So a
+ * fill "from scratch" must not depend on those before it. It may depend on the
+ * very first, which a replay leaves as it was, and so starts from what that has
+ * found. Only the first itself, if it is replayed, starts from nothing again.
+ */
 typedef struct {
   bool is_set;
-  double t;
-  bool weighted;
+  double t;      /* this and the next tell a replay of the first */
+  bool weighted; /* it had error weights */
+  bool nonlinear;
   ArkamfSearch search;
+  ArkamfPlainGrid plain;
 } FirstFill;
 
 typedef struct {
@@ -255,10 +258,10 @@ static int prepare(const Fill* fill, bool informed, double* reach) {
   ARKAMF_TRY(arkamf_space_vector(space, &self->driven));
   *reach = self->known.length / 2;
   if (informed) return find_drive(fill, false);
-  ArkamfFirstLook look;
+  ArkamfFirstLook look = {.curved = self->known.nonlinear};
   ARKAMF_TRY(arkamf_explore(fill->probe, species_grid(fill), self->driven,
                             self->weight, &look));
-  self->known.nonlinear |= look.curved;
+  self->known.nonlinear = look.curved;
   self->known.heading = look.heading;
   *reach = look.reach;
   return ARKAMF_SUCCESS;
@@ -307,14 +310,19 @@ static int refresh_from_scratch(const Fill* fill, ArkamfFillReport* report) {
   self->known = (Knowledge){0};
   arkamf_findings_forget(&self->findings);
   /* Across ranks there is no such pattern, and so nothing here can fail. */
-  if (first->is_set && (at->t != first->t || weighted != first->weighted))
+  if (first->is_set && (at->t != first->t || weighted != first->weighted)) {
     ARKAMF_TRY(arkamf_search_copy(log, &first->search, search));
+    self->known.nonlinear = first->nonlinear;
+    self->findings.decomposition.plain = first->plain;
+  }
   ARKAMF_TRY(refresh(fill, report));
   if (first->is_set) return ARKAMF_SUCCESS;
   ARKAMF_TRY(arkamf_search_copy(log, search, &first->search));
   first->is_set = true;
   first->t = at->t;
   first->weighted = weighted;
+  first->nonlinear = self->known.nonlinear;
+  first->plain = self->findings.decomposition.plain;
   return ARKAMF_SUCCESS;
 }
 

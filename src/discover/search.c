@@ -95,6 +95,28 @@ static int add_column(const ArkamfProbe* probe, ArkamfSearch* search,
   return ARKAMF_SUCCESS;
 }
 
+/* Two species often act on each other, but one way only where the other is
+ * present. Finding that later would cost a second fill, so the mirror image of
+ * each diagonal is taken at once if it needs no further call and no sparse
+ * copy.
+ */
+static void add_free_mirrors(ArkamfSearch* search, size_t size) {
+  ArkamfStencil* stencil = &search->stencil;
+  if (search->form != ARKAMF_ON_DIAGONALS ||
+      stencil->count > ARKAMF_MAX_STRIPES)
+    return;
+  const size_t count = stencil->count;
+  const size_t colours = arkamf_colouring_count(stencil, size);
+  ptrdiff_t found[ARKAMF_MAX_STRIPES];
+  memcpy(found, stencil->offset, count * sizeof *found);
+  for (size_t k = 0; k < count; k++) add_diagonal(search, -found[k]);
+  if (stencil->count <= ARKAMF_MAX_STRIPES &&
+      arkamf_colouring_count(stencil, size) <= colours)
+    return;
+  stencil->count = count;
+  memcpy(stencil->offset, found, count * sizeof *found);
+}
+
 static int begin(const ArkamfProbe* probe, ArkamfSearch* search) {
   ArkamfStencil* stencil = &search->stencil;
   add_diagonal(search, 0);
@@ -111,6 +133,7 @@ static int begin(const ArkamfProbe* probe, ArkamfSearch* search) {
       continue;
     idle = stencil->count == before ? idle + 1 : 0;
   }
+  add_free_mirrors(search, probe->size);
   return ARKAMF_SUCCESS;
 }
 

@@ -336,6 +336,57 @@ static void fills_from_scratch_remember_the_first_alone(void** state) {
   }
 }
 
+/* The scheme's L y, less y^2. */
+static int curved_rhs(sunrealtype t, N_Vector y, N_Vector ydot, void* data) {
+  scheme_rhs(t, y, ydot, data);
+  for (sunindextype i = 0; i < NV_LENGTH_S(y); i++)
+    NV_Ith_S(ydot, i) -= NV_Ith_S(y, i) * NV_Ith_S(y, i);
+  return 0;
+}
+
+/* The replay has been to another state between the same two fills. */
+static void a_nonlinear_fill_from_scratch_is_replayed(void** state) {
+  for (int kind = 0; kind < KINDS; kind++) {
+    Found run = create_kind(kind, curved_rhs, *state);
+    Found replay = create_kind(kind, curved_rhs, *state);
+    run.guidance = replay.guidance = (ArkamfGuidance){true, NULL, true};
+    assert_ok(found_probe(&run, 0));
+    assert_ok(found_probe(&replay, 0));
+    N_VConst(0, replay.y);
+    assert_ok(found_probe(&replay, 2));
+    N_VScale(3, run.y, run.y);
+    N_VScale(1, run.y, replay.y);
+    assert_ok(found_probe(&run, 1));
+    assert_ok(found_probe(&replay, 1));
+    assert_false(run.report.affine);
+    assert_same_parts(&run, &replay);
+    for (size_t u = 0; u < run.scheme.size; u++)
+      scheme_add(&run.scheme, u, u, -2 * NV_DATA_S(run.y)[u], AT_POINT);
+    assert_at_most(found_error(&run, 1), 1e-6);
+    found_free(&run);
+    found_free(&replay);
+  }
+}
+
+/* Of two species, the second acts on the first at every point, but the first on
+ * the second at one point alone. No sampled column shows that. */
+static void a_rare_way_back_costs_no_second_fill(void** state) {
+  long calls[2] = {0};
+  for (int way_back = 0; way_back < 2; way_back++) {
+    Layout layout = layout_plain(24, 20, 1);
+    layout.species = 2;
+    Found found = found_create(layout, scheme_rhs, *state);
+    for (size_t u = 0; u < found.scheme.size; u += 2)
+      scheme_add(&found.scheme, u, u + 1, 0.25, AT_POINT);
+    if (way_back) scheme_add(&found.scheme, 501, 500, 0.5, AT_POINT);
+    assert_ok(found_probe(&found, 0));
+    assert_at_most(found_error(&found, 1), 1e-14);
+    calls[way_back] = found.scheme.calls;
+    found_free(&found);
+  }
+  assert_int_equal(calls[1], calls[0]);
+}
+
 int main(void) {
   const struct CMUnitTest tests[] = {
       cmocka_unit_test(stripes_give_the_parts_of_the_sparse_way),
@@ -348,6 +399,8 @@ int main(void) {
       cmocka_unit_test(any_other_change_is_noticed),
       cmocka_unit_test(a_faint_or_a_growing_operator_is_sorted_again),
       cmocka_unit_test(a_refill_gives_the_parts_of_a_first_fill),
-      cmocka_unit_test(fills_from_scratch_remember_the_first_alone)};
+      cmocka_unit_test(fills_from_scratch_remember_the_first_alone),
+      cmocka_unit_test(a_nonlinear_fill_from_scratch_is_replayed),
+      cmocka_unit_test(a_rare_way_back_costs_no_second_fill)};
   return cmocka_run_group_tests(tests, context_create, context_free);
 }
