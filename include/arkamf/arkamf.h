@@ -2,7 +2,8 @@
  *
  * Functions return ARKAMF_SUCCESS or a negative code; constructors return NULL
  * on failure. Every failure is logged with its cause and remedy, and leaves the
- * objects as they were. arkode_mem is always ARKStep memory. */
+ * objects as they were. arkode_mem is always ARKStep memory.
+ * docs/reference.md has the defaults, and says who owns what. */
 
 #ifndef ARKAMF_ARKAMF_H
 #define ARKAMF_ARKAMF_H
@@ -148,7 +149,7 @@ ARKAMF_EXPORT SUNLinearSolver SUNLinSol_AMF(N_Vector y, SUNMatrix A,
                                             SUNContext sunctx);
 
 /* Exactly k >= 0 corrections after the factored solve, as in the paper. Without
- * this call: one correction, and more until the tolerances are met. */
+ * this call: as many as the tolerances ask for. */
 ARKAMF_EXPORT int SUNLinSol_AMFSetCorrections(SUNLinearSolver S, int k);
 
 /* Solves to a weighted RMS residual of factor, in the integrator's weights; 0

@@ -1,5 +1,6 @@
 # Every link in PAGES leads to a file, and to a heading if it names one. So
-# does every mention of a page in the sources under ROOT.
+# does every mention of a page in the sources under ROOT, and every `folder/file.c`
+# on the page about the architecture.
 cmake_minimum_required(VERSION 3.18)
 
 # The text of a page without its code, where # starts no heading.
@@ -58,4 +59,12 @@ foreach(source IN LISTS sources ITEMS "${ROOT}/dev")
   foreach(link IN LISTS links)
     check_link("${source}" "${ROOT}" "${link}")
   endforeach()
+endforeach()
+
+set(page "${ROOT}/docs/internals/architecture.md")
+file(READ "${page}" text)
+string(REGEX MATCHALL "[a-z_/]+/[a-z_]+\\.[ch]`" files "${text}")
+foreach(file IN LISTS files)
+  string(REPLACE "`" "" file "${file}")
+  check_link("${page}" "${ROOT}/src" "${file}")
 endforeach()
