@@ -1,48 +1,52 @@
-/* Aggregates are made by pairing points, then pairs, and so on.
+/* The input is a symmetric graph, with a strength c on each edge and a row sum
+ * s at each point. The output is the aggregates. They are made in rounds: by
+ * pairing points, then pairs, and so on.
  *
  * An error that differs between two points i and j of an aggregate is left to
  * relaxation, which is slow to remove it if the diagonals d are large and the
- * energy of that difference is small. With the strength c of the edge and the
- * row sums s, the ratio of the two is
+ * energy of that difference is small. The ratio of the two is
  *   (d_i d_j / (d_i + d_j)) / (c + s_i s_j / (s_i + s_j)),
- * the measure of Napov and Notay. First those points pair that are each other's
- * strongest neighbours, so that no weak point parts them. Then each other point
- * takes the free neighbour with the least ratio, if that is small enough, or
- * else joins a pair. */
+ * the measure of Napov and Notay. First, points pair that are each other's
+ * strongest neighbours, so that no weak point takes one of them away. Then each
+ * other point takes the free neighbour with the least ratio, if that is small
+ * enough, or else joins a pair. */
 
 #include "coarse/aggregate.h"
 
 #include <math.h>
 
-/* A ratio up to this is good. */
+/* A ratio up to this is good. Neighbours under a 5-point Laplacian have 2. */
 #define GOOD_RATIO 2.5
 
-/* Where no ratio is good, one is taken that is within this factor of the
- * point's best, up to a worst. That is larger in the first round, as in a wide
- * stencil each single edge is weak. */
+/* Where no ratio is good, a pair is still made if its ratio is within NEAR_BEST
+ * of the point's best, and below a worst ratio. That is larger in the first
+ * round, since in a wide stencil each single edge is weak. */
 #define NEAR_BEST 1.3
 #define WORST_FIRST_RATIO 30.0
 #define WORST_RATIO 8.0
 
-/* An edge binds its points if it has this share of the strongest at each. */
+/* Two points count as each other's strongest neighbours if their edge has this
+ * share of the strongest at both, so that near ties count too. */
 #define BINDING 0.85
 
 /* A later neighbour must be better by this factor to win over an earlier one,
  * so that even coefficients give regular aggregates in spite of rounding. */
 #define CLEARLY_BETTER 0.75
 
-/* The edges inside a pair count this much towards its diagonal. */
+/* The edges inside a pair count this much towards its diagonal, which makes
+ * large and tight groups slower to grow. */
 #define INNER_WEIGHT 1.5
 
-/* Relaxation alone serves a point whose diagonal is below this many row sums.
- */
+/* A point whose diagonal is below this many times its row sum joins no
+ * aggregate. It is so dominant that relaxation alone removes its error. */
 #define DOMINANT 3.0
 
-/* Pairing ends after so many rounds, or once a round keeps this share of the
- * points. */
+/* Pairing ends after MOST_ROUNDS, though two or three are usual, or once a
+ * round keeps the share STALLED of the points. */
 #define MOST_ROUNDS 5
 #define STALLED 0.9
 
+/* In place of a group: the point has none yet. */
 #define FREE (ARKAMF_NO_GROUP - 1)
 
 typedef struct {

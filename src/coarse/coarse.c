@@ -1,7 +1,9 @@
-/* Decides how much of the last set-up a new matrix can keep. From cheap to
- * dear: new pivots for a new gamma; new row sums where the couplings are a
- * multiple of the old ones; new values on the old aggregates; new aggregates.
- */
+/* Keeps the levels up to date with the matrix, and starts the cycles. A new
+ * matrix keeps as much of the last set-up as it can. From cheap to costly:
+ *   1. a new gamma needs only new pivots;
+ *   2. couplings that are a multiple of the old ones need only new row sums;
+ *   3. other values are summed over the old aggregates;
+ *   4. a matrix that has changed much needs new aggregates. */
 
 #include "coarse/coarse.h"
 
@@ -15,16 +17,16 @@
 #include "coarse/sample.h"
 #include "coarse/transfer.h"
 
-/* Aggregates are kept until the matrix is this many times as stiff. */
+/* Aggregates are kept until the matrix is this many times as stiff, which is
+ * ten times beyond what ARKAMF_LOOK_AHEAD made them for. */
 #define OUTGROWN 1e4
 
-/* In AMF sweeps for each unknown: a relaxation of a stencil; the way to a
- * coarse level and back; and a visit to a row of a sparse level, and to a
- * coupling. */
-#define RELAXATION_WORK 0.5
-#define TRANSFER_WORK 0.2
-#define ROW_WORK 0.45
-#define COUPLING_WORK 0.09
+/* The model of a cycle's cost, by which the solver chooses its route. The unit
+ * is what an AMF sweep costs for one unknown. */
+#define RELAXATION_WORK 0.5 /* relaxing one row of a stencil */
+#define TRANSFER_WORK 0.2   /* taking it to the first level and back */
+#define ROW_WORK 0.45       /* visiting one row of a sparse level */
+#define COUPLING_WORK 0.09  /* and each of its couplings */
 /* Levels of blocks take this many times as long. */
 #define BLOCKS_WORK 2.0
 
@@ -113,7 +115,8 @@ static int take_values(ArkamfCoarse* self) {
   ArkamfStencil* stencil = &self->stencil;
   ArkamfSpace* space = &matrix->op->space;
   bool done = false;
-  /* The levels' borders could not follow a new unit. */
+  /* Rescaling changes the unit. The borders of the levels hold values in the
+   * old one, so it is done only on one rank. */
   if (stencil->size && space->distribution.ranks <= 1)
     ARKAMF_TRY(arkamf_stencil_rescale(stencil, matrix, &done));
   if (done) {
@@ -150,7 +153,7 @@ static int update_profile(ArkamfCoarse* self) {
   return take_values(self);
 }
 
-/* If W V^-1 A V is symmetric, so is W V^-2 A. */
+/* With the profile V: if W V^-1 A V is symmetric, so is W V^-2 A. */
 static void weigh_with_profile(const ArkamfCoarse* self) {
   const float* profile = self->matrix.profile;
   const float* weights = self->hierarchy.weights;
@@ -182,9 +185,7 @@ static double count_work(const ArkamfCoarse* coarse) {
     const ArkamfLevel* level = &hierarchy->levels[index];
     double couplings = (double)(level->size * (level->species - 1));
     for (int half = ARKAMF_EARLIER; half <= ARKAMF_LATER; half++)
-      couplings += (double)arkamf_slices_index(
-          &level->couplings[half],
-          level->couplings[half].start[arkamf_level_slices(level)], 0, 0);
+      couplings += (double)arkamf_level_values(level, half);
     visits *= arkamf_hierarchy_visits(hierarchy, index);
     work +=
         visits * (ROW_WORK * (double)level->size + COUPLING_WORK * couplings);
@@ -338,7 +339,7 @@ size_t arkamf_coarse_bytes(const ArkamfCoarse* coarse) {
 void arkamf_coarse_describe(const ArkamfCoarse* coarse, FILE* file) {
   if (!coarse->is_sparse)
     (void)fprintf(file, "incomplete factors in %s",
-                  coarse->stencil.turned.pivots ? "two orders" : "one order");
+                  coarse->stencil.flipped.pivots ? "two orders" : "one order");
   else if (coarse->matrix.species > 1)
     (void)fprintf(file, "Gauss-Seidel on blocks of %zu",
                   coarse->matrix.species);

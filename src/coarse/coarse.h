@@ -31,14 +31,14 @@ int arkamf_coarse_sweeps(const ArkamfCoarse* coarse);
 double arkamf_coarse_work(const ArkamfCoarse* coarse);
 
 /* Weights W of the rows, such as the cells' volumes, for which W A is about
- * symmetric. Rows with no couplings are left out of that. */
+ * symmetric. Frozen rows, which have no couplings, are ignored in that. */
 typedef struct {
   const float* weights;  /* NULL for ones; good until the next prepare */
   unsigned long version; /* changes with them, and is never 0 */
 } ArkamfSymmetry;
 
 /* Whether the matrix of the last prepare has such weights and one species, and
- * b is zero in the rows that are left out. Accepts a NULL coarse. */
+ * b is zero in its frozen rows. Accepts a NULL coarse. */
 bool arkamf_coarse_symmetry(const ArkamfCoarse* coarse, const double* b,
                             ArkamfSymmetry* symmetry);
 

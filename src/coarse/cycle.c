@@ -1,20 +1,25 @@
-/* Solves roughly with a sparse level's matrix A = D - E - F, where E and F hold
- * the couplings to earlier and later colours.
- *
- * A visit starts with forward Gauss-Seidel from zero, x = D^-1 (b + E x), whose
- * residual is F x. The next level solves for a correction from that. Backward
- * Gauss-Seidel follows, x = D^-1 (t + F x) with t = b + E x taken before it,
- * and then A x = t - E x. On coarse levels the flexible cycle does nearly as
- * well without the forward pass, and so leaves it out.
+/* The input is b on a sparse level, and the output is x near A^-1 b. Write the
+ * level's matrix as A = D - E - F, where E and F hold the couplings to earlier
+ * and later colours. With the sums R over the aggregates and the next level's
+ * solve S, a visit is
+ *   x  = D^-1 (b + E x)     forward Gauss-Seidel from zero; the residual is F x
+ *   x += R' S R F x         the coarse correction
+ *   t  = b + E x
+ *   x  = D^-1 (t + F x)     backward Gauss-Seidel; now A x = t - E x
+ * On coarse levels the flexible cycle does nearly as well without the first
+ * step, and so leaves it out.
  *
  * Piecewise constant corrections are too weak to be nested as they are. So a
- * coarse level is visited twice, the second time for the residual of the first,
- * and the two results are combined. The flexible cycle finds the combination
- * whose residual is orthogonal to both (the K-cycle of Notay and Vassilevski).
- * The linear ones stretch each result by a fixed factor.
+ * coarse level is visited twice, and the results v and w are combined:
+ *   v = visit(b),    r = b - p A v,    w = visit(r),    x = (p - s q) v + q w.
+ * The linear cycles take a fixed p = q, the stretch, and s = 0. The flexible
+ * one makes the residual orthogonal to v and w (the K-cycle of Notay and
+ * Vassilevski):
+ *   p = v'b / v'A v,    s = v'A w / v'A v,    q = w'r / (w'A w - s w'A v).
  *
- * Across ranks A = D - E - F - G, with the G of outer.h. No relaxation takes
- * its new values, so each of the three products with E or F gains G x. */
+ * Across ranks A = D - E - F - G, with the outer couplings G of outer.h.
+ * Relaxation sees only the old values of other ranks, so the three products
+ * with E or F outside it each gain G x. */
 
 #include <math.h>
 #include <string.h>
@@ -27,12 +32,13 @@
  * or the work would grow with the number of levels. */
 #define TWICE_FROM_SHRINK 2.2
 
-/* The fixed factors. A symmetric cycle stays positive definite up to 2; complex
- * eigenvalues bear less. */
+/* The stretch of the linear cycles. A symmetric cycle stays positive definite
+ * up to 2. Complex eigenvalues allow less. */
 #define SYMMETRIC_STRETCH 1.6
 #define UNSYMMETRIC_STRETCH 1.2
 
-/* A factor beyond this shows that the level's matrix is not definite. */
+/* A p or q beyond this shows that the level's matrix is not definite. It is
+ * then replaced by 1. */
 #define LARGEST_STRETCH 20.0
 
 typedef struct {
@@ -60,8 +66,8 @@ static double slices_task(const void* data, int index, int count) {
 static void apply(const Cycle* cycle, ArkamfSlicesSum sum, size_t first,
                   size_t end) {
   const SlicesTask task = {cycle->space->kernels, sum, first, end - first};
-  const int tasks = arkamf_tasks_for(
-      cycle->space, task.count * sum.slices->species * ARKAMF_PACK);
+  const int tasks = arkamf_useful_threads(
+      cycle->space->threads, task.count * sum.slices->species * ARKAMF_PACK);
   if (tasks == 1)
     slices_task(&task, 0, 1);
   else
@@ -81,7 +87,8 @@ static void multiply(const Cycle* cycle, const ArkamfLevel* level, int half,
   arkamf_outer_multiply(cycle->space, level, sum.scale, x, y);
 }
 
-/* x = D^-1 (base + C x), through the colours away from that half. */
+/* x = D^-1 (base + C x), for one half C of the couplings. The colours go in the
+ * order that lets C read new values. */
 static void relax(const Cycle* cycle, const ArkamfLevel* level, int half,
                   const double* base, double* x) {
   ArkamfSlicesSum sum = {.slices = &level->couplings[half],
@@ -99,7 +106,7 @@ static void relax(const Cycle* cycle, const ArkamfLevel* level, int half,
 
 static void solve(const Cycle* cycle, int index);
 
-/* Sets x, and product to A x unless it is NULL. It may be the level's work. */
+/* Sets x, and product to A x unless it is NULL. product may be level->work. */
 /* NOLINTNEXTLINE(misc-no-recursion): as deep as there are levels */
 static void visit(const Cycle* cycle, int index, double* x, double* product) {
   ArkamfLevel* level = &cycle->hierarchy->levels[index];

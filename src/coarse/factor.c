@@ -1,6 +1,7 @@
-/* What each gamma needs anew on the sparse levels: the inverses of the diagonal
- * blocks, the number of levels worth visiting, and KLU's factors of the last.
- */
+/* What each gamma needs anew on the sparse levels. The inputs are their sums
+ * from fill.c, and gamma. The outputs are the inverse of each point's block
+ *   D = identity mass - gamma sums + scale coupling_sums,
+ * the number of levels worth visiting, and KLU's factors of the last. */
 
 #include <math.h>
 #include <stdio.h>
@@ -10,12 +11,17 @@
 #include "parts/sparse.h"
 
 /* Gauss-Seidel needs no coarser level while no row's couplings are more than
- * this many times its sum. */
+ * this many times its sum. With positive couplings, each pass then leaves at
+ * most 4/5 of any error. */
 #define MILD_LEVEL 4.0
 
 /* KLU takes a last level of up to so many points. A larger one is last because
  * it would not shrink, and is only relaxed. */
 enum { MOST_DIRECT_POINTS = 1000 };
+
+/* Two for block_invert, and one each for a block, its inverse and its scales.
+ */
+enum { SCRATCH_BLOCKS = 5 };
 
 /* The entry of a point's block D in the row at an address, for species t.
  * Padding gets rows of the identity. */
@@ -23,11 +29,12 @@ static double block_entry(const ArkamfLevel* level,
                           const ArkamfCoarseMatrix* matrix, size_t row,
                           size_t s, size_t t) {
   const size_t at = arkamf_block_index(level, row, t);
-  if (level->mass[row] == 0 && level->sums[at] == 0 && level->totals[at] == 0)
+  if (level->mass[row] == 0 && level->sums[at] == 0 &&
+      level->coupling_sums[at] == 0)
     return s == t;
   return (s == t ? matrix->identity * level->mass[row] : 0) -
          matrix->gamma * level->sums[at] +
-         arkamf_coupling_scale(matrix) * level->totals[at];
+         arkamf_coupling_scale(matrix) * level->coupling_sums[at];
 }
 
 static bool is_mild(const ArkamfLevel* level,
@@ -40,13 +47,15 @@ static bool is_mild(const ArkamfLevel* level,
     const double decay = level->species == 1 ? level->sums[at] : 0;
     const double sum =
         matrix->identity * level->mass[u] - matrix->gamma * decay;
-    if (fabs(scale * level->totals[at]) > MILD_LEVEL * fabs(sum)) return false;
+    if (fabs(scale * level->coupling_sums[at]) > MILD_LEVEL * fabs(sum))
+      return false;
   }
   return true;
 }
 
 /* Inverts the block of the point at an address, with its rows scaled to a unit
- * diagonal. scratch has room for five blocks. */
+ * diagonal. The kernel inverts I - B, so it gets B = I - that. scratch has room
+ * for SCRATCH_BLOCKS. */
 static bool invert_block(ArkamfLevel* level, const ArkamfCoarseMatrix* matrix,
                          size_t point, double* scratch) {
   const size_t m = level->species;
@@ -146,9 +155,7 @@ static int write_matrix(const ArkamfLevel* level,
                         ArkamfCsr* csr) {
   size_t entries = level->size * level->species;
   for (int half = ARKAMF_EARLIER; half <= ARKAMF_LATER; half++)
-    entries += arkamf_slices_index(
-        &level->couplings[half],
-        level->couplings[half].start[arkamf_level_slices(level)], 0, 0);
+    entries += arkamf_level_values(level, half);
   ARKAMF_TRY(arkamf_csr_reserve(log, csr, level->size, entries));
   for (size_t row = 0, at = 0; row < level->size; row++) {
     at = write_row(level, matrix, row, csr, at);
@@ -209,7 +216,7 @@ static int invert_level(const ArkamfHierarchy* self, ArkamfLevel* level,
                         const ArkamfCoarseMatrix* matrix) {
   double* scratch = NULL;
   ARKAMF_NEW(&matrix->op->space.log, scratch,
-             5 * matrix->species * matrix->species);
+             SCRATCH_BLOCKS * matrix->species * matrix->species);
   const size_t refused = invert_blocks(level, matrix, scratch);
   free(scratch);
   return refused == ARKAMF_FACTORED

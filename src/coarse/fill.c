@@ -1,10 +1,13 @@
 /* Sums the operator's entries into the first level, and each level into the
- * next. None of this depends on gamma.
+ * next. With the row weights W and the sums R over the aggregates, the first
+ * level holds R W K R', and each later one R K R' of the level above. None of
+ * this depends on gamma.
  *
- * Row sums and masses simply add up. A coupling within an aggregate vanishes,
- * since the row sum has it. One to an unknown that the level lacks acts like a
- * Dirichlet boundary, and goes to the row's total alone. The totals get the
- * level's own couplings last, as they were rounded. */
+ * Row sums and masses simply add up. A coupling within an aggregate is dropped,
+ * since the row sum has it already. A coupling to an unknown that the level
+ * lacks acts like a Dirichlet boundary, and goes to the row's coupling_sums
+ * alone. The level's own couplings are added to those last, after their
+ * rounding to floats, so that the rows sum exactly. */
 
 #include <math.h>
 #include <string.h>
@@ -22,18 +25,16 @@ static void clear(ArkamfLevel* level) {
   const size_t bytes = arkamf_level_length(level) * sizeof(double);
   clear_sums(level);
   memset(level->mass, 0, bytes);
-  memset(level->totals, 0, bytes * level->species);
+  memset(level->coupling_sums, 0, bytes * level->species);
   for (int half = ARKAMF_EARLIER; half <= ARKAMF_LATER; half++) {
     const ArkamfSlices* links = &level->couplings[half];
-    const size_t count = links->start[arkamf_level_slices(level)];
-    memset(links->values, 0,
-           arkamf_slices_index(links, count, 0, 0) * sizeof(float));
+    memset(links->values, 0, arkamf_level_values(level, half) * sizeof(float));
   }
 }
 
-/* The link of a row that leads to a point, or its end. Links are sorted by
- * nothing, so *hint, the link after the last one found, is tried first: that
- * keeps the long row of a well from taking quadratic time. */
+/* The link of a row that leads to a point, or the end of its links. They are
+ * not sorted, so *hint, the link after the last one found, is tried first. That
+ * keeps a long row, such as a well's, from taking quadratic time. */
 static size_t find_link(const ArkamfSlices* links, size_t slice, size_t lane,
                         size_t point, size_t* hint) {
   const size_t first = links->start[slice];
@@ -51,7 +52,7 @@ static inline bool add_coupling(ArkamfLevel* level, size_t row, size_t column,
                                 size_t t, double value, size_t* hint) {
   if (row >= level->size || row == column) return true;
   if (column >= level->size) {
-    level->totals[arkamf_block_index(level, row, t)] += value;
+    level->coupling_sums[arkamf_block_index(level, row, t)] += value;
     return true;
   }
   const size_t s = arkamf_species_at_address(level, row);
@@ -108,8 +109,8 @@ static void add_blocks(const ArkamfLevel* fine, const double* from,
           from[arkamf_block_index(fine, u, t)];
 }
 
-/* Passes the couplings of the row at an address on to the next level, if there
- * is one, and adds them to the row's total. */
+/* Passes the couplings of one row on to the next level, if there is one, and
+ * adds them to the row's coupling_sums. */
 static void finish_row(ArkamfLevel* level, const ArkamfSlices* links,
                        size_t slice, size_t s, size_t lane) {
   const size_t row = (slice * level->species + s) * ARKAMF_PACK + lane;
@@ -122,7 +123,7 @@ static void finish_row(ArkamfLevel* level, const ArkamfSlices* links,
       const size_t t = links->width > 1 ? i : s;
       const size_t column =
           links->columns[k * ARKAMF_PACK + lane] + t * ARKAMF_PACK;
-      level->totals[arkamf_block_index(level, row, t)] += value;
+      level->coupling_sums[arkamf_block_index(level, row, t)] += value;
       if (level->coarser)
         add_coupling(level + 1, level->coarser[row], level->coarser[column], t,
                      value, &hint);
@@ -134,7 +135,7 @@ static void finish(ArkamfLevel* level) {
     ArkamfLevel* coarse = level + 1;
     clear(coarse);
     add_blocks(level, level->sums, coarse->sums);
-    add_blocks(level, level->totals, coarse->totals);
+    add_blocks(level, level->coupling_sums, coarse->coupling_sums);
     for (size_t u = 0; u < level->size; u++)
       coarse->mass[level->coarser[u]] += level->mass[u];
   }

@@ -1,3 +1,9 @@
+/* Makes the graph of a matrix, and contracts it. With the stored couplings c
+ * and a group for each point, the graph of the groups has
+ *   c_GH = sum of c_ij over i in G and j in H.
+ * An edge within a group adds to its node's inner strength, and an edge to a
+ * point in no group adds to its row sum. */
+
 #include "coarse/graph.h"
 
 #include <math.h>
@@ -7,7 +13,8 @@
 #define LEAST_SUM 1e-30
 #define LARGEST_SUM 1e25
 
-/* Rows of up to this many edges are sorted by insertion. */
+/* Rows of up to this many edges, as of 27-point stencils, are sorted by
+ * insertion. Its time is quadratic, so longer ones take qsort. */
 enum { SHORT_ROW = 32 };
 
 static int compare_edges(const void* left, const void* right) {

@@ -3,12 +3,14 @@
 #include <math.h>
 #include <string.h>
 
-/* A row is loose if its sum in A, less the identity, is below this share of its
- * couplings, and held if it is above all of them. Rows in between may become
- * either, which keeps small changes from causing new aggregates. */
+/* Let a row's decay be its absolute sum in A, less the 1 of the identity, and
+ * its pull the absolute sum of its couplings. The row is loose if its decay is
+ * below this share of its pull, and held if it is above the whole pull. The
+ * wide gap between them keeps small changes from causing new aggregates. */
 #define LOOSE_SHARE 0.03
 
-/* Terms below this, beside the identity, do not matter to the aggregates. */
+/* A row whose decay and pull are both below this is near a row of the identity.
+ * Relaxation solves it, whatever its grip. */
 #define STIFF 10.0
 
 enum { UNSET, FROZEN, LOOSE, BETWEEN, HELD };

@@ -1,7 +1,8 @@
-/* How firmly each row's sum holds its unknown, against the pull of the row's
- * couplings. Aggregates are made around the unknowns that are held. So they are
- * useless once a well opens or closes, or a cell freezes, although that changes
- * too few rows for a sample to see. */
+/* A row's grip says how firmly its sum holds its unknown, against the pull of
+ * its couplings. Aggregates leave out the unknowns that are held. So they
+ * become useless when a grip changes, as when a well opens or closes, or a cell
+ * freezes. That changes too few rows for a sample to see, so all rows are
+ * checked. */
 
 #ifndef ARKAMF_COARSE_GRIPS_H
 #define ARKAMF_COARSE_GRIPS_H

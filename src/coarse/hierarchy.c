@@ -12,9 +12,9 @@
 /* A level aims to shrink by at least this, which takes two rounds of pairing.
  * Under a stencil of three axes, which is relaxed better, it takes three. */
 #define SHRINK 3.2
-#define SPACE_SHRINK 6.0
+#define SHRINK_IN_3D 6.0
 
-/* A level of so few points is not coarsened. */
+/* A level of so few points is not coarsened: KLU solves it in no time. */
 #define FEW_POINTS 120
 /* With so few for each rank, a level's messages take longer than its rows. */
 #define FEW_POINTS_PER_RANK 400
@@ -75,7 +75,8 @@ static int add_level(ArkamfHierarchy* self, Builder* build, bool is_coarse) {
   return ARKAMF_SUCCESS;
 }
 
-/* Maps the operator's unknowns to the first level; no group is the identity. */
+/* Maps the operator's unknowns to the first level. With a NULL group, that
+ * level has the operator's own points. */
 static int map_unknowns(ArkamfHierarchy* self, const Builder* build,
                         const uint32_t* group) {
   const ArkamfCoarseMatrix* matrix = build->matrix;
@@ -150,10 +151,11 @@ static int build_levels(ArkamfHierarchy* self, Builder* build,
   do {
     const double points = build->points;
     const double shrink =
-        self->count == 0 && stencil_axes == 3 ? SPACE_SHRINK : SHRINK;
+        self->count == 0 && stencil_axes == 3 ? SHRINK_IN_3D : SHRINK;
     ARKAMF_TRY(arkamf_aggregate(space, shrink, &build->graph, build->group));
     build->points = arkamf_graph_all_points(space, &build->graph);
-    /* What the cuts keep from shrinking can shrink once it is gathered. */
+    /* Aggregates do not cross ranks, which can keep a small level from
+     * shrinking. It can shrink again once it is gathered. */
     const bool is_useful =
         build->points <= USELESS_LEVEL * points ||
         (has_ranks && arkamf_points_are_few(space, build->points));

@@ -8,6 +8,7 @@
 #include "coarse/kind.h"
 #include "coarse/level.h"
 
+/* At the usual shrinking, enough for the most unknowns that a rank may have. */
 enum { ARKAMF_MAX_LEVELS = 20 };
 
 /* Aggregates also serve smaller gammas, and steps tend to grow. So they are
@@ -18,9 +19,9 @@ enum { ARKAMF_MAX_LEVELS = 20 };
  * points there as the level above had on each. */
 enum { ARKAMF_TEAM = 4 };
 
-/* What a distribution gathers: a level, and its matrix by addresses, with the
- * damping and without the outer couplings. The part that it makes solves with
- * an ArkamfCoarseKind in place of a slot. */
+/* What a distribution gathers onto fewer ranks: a level, and the rows of its
+ * matrix by addresses, with the damping and without the outer couplings. The
+ * solve of the resulting part takes an ArkamfCoarseKind in place of a slot. */
 typedef struct ArkamfLastLevel {
   const ArkamfCoarseMatrix* matrix;
   const ArkamfLevel* level;
@@ -32,7 +33,7 @@ typedef struct {
   int count;
   ArkamfLevel levels[ARKAMF_MAX_LEVELS];
   /* Of each unknown of the operator: its address in the first level, and the
-   * weight of its row. No weights are ones. */
+   * weight of its row. NULL weights are all ones. */
   uint32_t* address;
   float* weights;
   bool symmetric;       /* with those weights, and roughly */
@@ -48,9 +49,10 @@ typedef struct {
 
 /* All ranks call the functions that take the matrix together. */
 
-/* hierarchy.c. Makes aggregates, and lays out the levels.
- * Under a stencil the first level is a coarse one, and there may be none.
- * With no stencil, of 0 axes, it has the operator's own unknowns. */
+/* hierarchy.c. Makes aggregates, and lays out the levels. If the finest level
+ * is a stencil, the first sparse level is a coarse one, and there may be none.
+ * If not, stencil_axes is 0, and the first level has the operator's own
+ * unknowns. */
 int arkamf_hierarchy_build(ArkamfHierarchy* self, ArkamfCoarseMatrix* matrix,
                            int stencil_axes);
 
@@ -84,8 +86,7 @@ void arkamf_hierarchy_solve(ArkamfHierarchy* self,
                             const ArkamfCoarseMatrix* matrix,
                             ArkamfCoarseKind kind);
 
-/* How often such a solve relaxes a level, at most, for each time that it gets
- * there. */
+/* How many visits, 1 or 2, a level gets for each visit to the level above. */
 int arkamf_hierarchy_visits(const ArkamfHierarchy* self, int index);
 
 #endif

@@ -1,14 +1,17 @@
-/* In a given order of the points, write A = D - B - F, where B and F hold the
- * couplings to the points behind and ahead. Relaxation solves with
- *   M = (P - B) P^-1 (P - F),
- * whose pivots P are such that M has the diagonal of A:
+/* The inputs are a stencil's matrix A and an order of its points. The output is
+ * the pivots P of an incomplete factorization. Write A = D - B - F, where B and
+ * F hold the couplings to the points behind and ahead. Relaxation solves with
+ *   M = (P - B) P^-1 (P - F).
+ * With these pivots M has the diagonal of A:
  *   p_i = d_i - sum over the points k behind i of b_ik f_ki / p_k.
- * M is exact for each line by itself, along any axis, and for flow that runs
- * with the order or against it.
+ * M is then exact for each line by itself, along any axis, and for flow that
+ * runs with the order or against it.
  *
- * Links are in neither B nor F. Their sizes are added to the pivots, which
- * keeps the relaxation convergent however strong they are. So are those of the
- * outer couplings, in part. */
+ * Three terms are added to p_i. One is FILL_SHARE of the sizes of the entries
+ * b_ik f_kj / p_k that M has beside those of A. The second is the sizes of the
+ * strays, which are in neither B nor F; that keeps the relaxation convergent
+ * however strong they are. The third is ARKAMF_DAMPING times the sizes of the
+ * outer couplings. */
 
 #include "coarse/incomplete.h"
 
@@ -19,14 +22,16 @@
 #include "coarse/walk.h"
 
 /* Relaxation needs no coarse level while no row's couplings are more than this
- * many times its sum. */
+ * many times its sum. The limit is higher than for Gauss-Seidel in factor.c,
+ * since this relaxation is the stronger. */
 #define MILD_STENCIL 12.0
 
 /* Without this share of the dropped fill on the diagonal, relaxation would only
  * flip the sign of an error between the two arms of a strong corner. */
 #define FILL_SHARE 0.2
 
-/* The flow is judged from one row in so many. */
+/* The flow is judged from one row in so many: a prime, so that the sample
+ * seldom follows a line of the grid. */
 enum { FLOW_SPACING = 61 };
 
 static double row_sum(const ArkamfStencil* stencil,
@@ -36,7 +41,7 @@ static double row_sum(const ArkamfStencil* stencil,
 
 bool arkamf_stencil_is_mild(const ArkamfStencil* stencil,
                             const ArkamfCoarseMatrix* matrix) {
-  if (stencil->axes == 1 && stencil->link_count == 0 &&
+  if (stencil->axes == 1 && stencil->stray_count == 0 &&
       matrix->border.outer.count == 0)
     return true;
   for (size_t first = 0; first < stencil->size; first += ARKAMF_BATCH) {
@@ -62,16 +67,16 @@ typedef struct {
 } Factoring;
 
 /* The stencil's work holds the reciprocal pivots in double precision. */
-static void factor_piece(const void* data, const ArkamfPiece* piece) {
+static void factor_segment(const void* data, const ArkamfSegment* segment) {
   const Factoring* self = data;
   const ArkamfStencil* stencil = self->stencil;
   const int axes =
       stencil->axes < ARKAMF_MAX_AXES ? stencil->axes : ARKAMF_MAX_AXES;
   const double scale = arkamf_coupling_scale(self->matrix);
-  const ArkamfLink* link = arkamf_stencil_link(stencil, piece->first);
-  const ArkamfLink* end = arkamf_stencil_link(stencil, stencil->size);
+  const ArkamfStray* stray = arkamf_stencil_stray(stencil, segment->first);
+  const ArkamfStray* end = arkamf_stencil_stray(stencil, stencil->size);
   ArkamfOuterRange outer = arkamf_stencil_outer(stencil, &self->matrix->border,
-                                                piece->first, piece->count);
+                                                segment->first, segment->count);
   const float* behind[ARKAMF_MAX_AXES] = {0};
   const float* ahead[ARKAMF_MAX_AXES] = {0};
   size_t back[ARKAMF_MAX_AXES] = {0}; /* added to u; 0 at a boundary */
@@ -79,14 +84,14 @@ static void factor_piece(const void* data, const ArkamfPiece* piece) {
     const int side = self->order->descends[axis];
     behind[axis] = stencil->couplings[axis][side];
     ahead[axis] = stencil->couplings[axis][!side];
-    if (arkamf_piece_has_side(stencil, piece, axis, side))
+    if (arkamf_segment_has_side(stencil, segment, axis, side))
       back[axis] = side ? stencil->stride[axis] : -stencil->stride[axis];
   }
   double* inverses = stencil->work;
-  for (size_t u = piece->first; u < piece->first + piece->count; u++) {
+  for (size_t u = segment->first; u < segment->first + segment->count; u++) {
     double total = 0;
     double leaving = 0;
-    double linked = 0;
+    double strayed = 0;
     double taken = 0;
     for (int axis = axes; axis-- > 0;) {
       total += (double)behind[axis][u] + ahead[axis][u];
@@ -99,17 +104,17 @@ static void factor_piece(const void* data, const ArkamfPiece* piece) {
       taken += (reach * ahead[axis][k] - FILL_SHARE * fabs(reach) * others) *
                inverses[k];
     }
-    for (; link < end && link->row == u; link++) {
-      total += link->value;
-      linked += fabs(scale * link->value);
+    for (; stray < end && stray->row == u; stray++) {
+      total += stray->value;
+      strayed += fabs(scale * stray->value);
     }
     for (; outer.first != outer.end && outer.first->row == u; outer.first++) {
       const double value = self->matrix->unit * outer.first->value;
       total += value;
-      linked += ARKAMF_DAMPING * fabs(scale * value);
+      strayed += ARKAMF_DAMPING * fabs(scale * value);
     }
     const double diagonal = stencil->row_sums[u] + scale * total;
-    double pivot = diagonal + copysign(linked, diagonal) - taken;
+    double pivot = diagonal + copysign(strayed, diagonal) - taken;
     /* Only in a row that is not diagonally dominant can the pivot fall below
      * the couplings ahead, and make the substitutions grow. */
     leaving *= fabs(scale);
@@ -125,7 +130,7 @@ static int factor_order(const ArkamfStencil* stencil,
                         const ArkamfCoarseMatrix* matrix,
                         const ArkamfOrder* order) {
   ArkamfOperator* op = matrix->op;
-  arkamf_walk(stencil, order, false, op->space.threads, factor_piece,
+  arkamf_walk(stencil, order, false, op->space.threads, factor_segment,
               &(Factoring){stencil, matrix, order});
   for (size_t u = 0; u < stencil->size; u++) {
     if (isnormal(order->pivots[u])) continue;
@@ -140,9 +145,10 @@ static int factor_order(const ArkamfStencil* stencil,
   return ARKAMF_SUCCESS;
 }
 
-/* The natural order carries flow that ascends along all axes, or descends. The
- * turned one reverses the axis with the most flow against the others. */
-static void turn(ArkamfStencil* stencil) {
+/* The natural order is exact for flow that ascends along all axes, or descends
+ * along all. The flipped one reverses the axis with the most flow against the
+ * others. */
+static void choose_flip(ArkamfStencil* stencil) {
   double flow[ARKAMF_MAX_AXES] = {0};
   for (size_t u = 0; u < stencil->size; u += FLOW_SPACING) {
     double size = DBL_MIN;
@@ -162,7 +168,7 @@ static void turn(ArkamfStencil* stencil) {
     if (flow[axis] > flow[most]) most = axis;
   /* Axis 0 always ascends, so the others are reversed in its place. */
   for (int axis = 1; axis < ARKAMF_MAX_AXES; axis++)
-    stencil->turned.descends[axis] = most == 0 || most == axis;
+    stencil->flipped.descends[axis] = most == 0 || most == axis;
 }
 
 int arkamf_stencil_factor(ArkamfStencil* stencil,
@@ -171,12 +177,12 @@ int arkamf_stencil_factor(ArkamfStencil* stencil,
     stencil->row_sums[u] = (float)row_sum(stencil, matrix, u);
   ARKAMF_TRY(factor_order(stencil, matrix, &stencil->natural));
   if (!has_flow || stencil->axes == 1) {
-    free(stencil->turned.pivots);
-    stencil->turned.pivots = NULL;
+    free(stencil->flipped.pivots);
+    stencil->flipped.pivots = NULL;
     return ARKAMF_SUCCESS;
   }
-  if (!stencil->turned.pivots)
-    ARKAMF_NEW(&matrix->op->space.log, stencil->turned.pivots, stencil->size);
-  turn(stencil);
-  return factor_order(stencil, matrix, &stencil->turned);
+  if (!stencil->flipped.pivots)
+    ARKAMF_NEW(&matrix->op->space.log, stencil->flipped.pivots, stencil->size);
+  choose_flip(stencil);
+  return factor_order(stencil, matrix, &stencil->flipped);
 }

@@ -10,11 +10,12 @@
 bool arkamf_stencil_is_mild(const ArkamfStencil* stencil,
                             const ArkamfCoarseMatrix* matrix);
 
-/* Factors in the natural order, and with flow also in a turned one. */
+/* Factors in the natural order, and with flow also in a flipped one. */
 int arkamf_stencil_factor(ArkamfStencil* stencil,
                           const ArkamfCoarseMatrix* matrix, bool has_flow);
 
-/* sweep.c. One cycle, which only relaxes if the depth of the hierarchy is 0. */
+/* stencil_cycle.c. One cycle. If the hierarchy's depth is 0, it only
+ * relaxes. */
 void arkamf_stencil_cycle(const ArkamfStencil* stencil,
                           const ArkamfCoarseMatrix* matrix,
                           ArkamfHierarchy* hierarchy, const double* r,

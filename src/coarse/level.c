@@ -1,3 +1,6 @@
+/* The input is a graph. The output is an empty level for it: the points are
+ * coloured, sorted into slices within each colour, and given their links. */
+
 #include "coarse/level.h"
 
 #include <string.h>
@@ -6,13 +9,17 @@
  * slice hold rows of one length, and keeps neighbours near in memory. */
 enum { WINDOW = 512 };
 
-/* The sort tells numbers of links apart up to this. */
+/* The sort tells numbers of links apart up to this. Rows with more in one half
+ * are rare. */
 enum { LENGTHS = 24 };
 
 /* At most so many tasks restrict to a coarse level, each into its own copy. */
 enum { MOST_COPIES = 4 };
 
-#define WAVE 32
+/* Colours follow the order of the points, and start again after so many steps.
+ * Gauss-Seidel by colours then carries a change about this far in one pass. */
+enum { WAVE = 32 };
+
 typedef struct {
   const ArkamfGraph* graph;
   uint32_t* colour;
@@ -21,8 +28,9 @@ typedef struct {
   uint32_t* ends;    /* of the colours in that order */
 } Layout;
 
-/* Gives each point the first colour that no neighbour has. Returns how many
- * there are. */
+/* A point's depth is one more than the largest of the neighbours that come
+ * before it. It gets the first colour, from its depth modulo WAVE on, that none
+ * of them has. Returns how many colours there are. */
 static size_t colour_points(const Layout* self) {
   const ArkamfGraph* graph = self->graph;
   uint32_t* taken_by = self->order;
@@ -53,6 +61,8 @@ static size_t links_of(const Layout* self, size_t i, int half) {
                                 : start[i + 1] - start[i] - self->earlier[i];
 }
 
+/* By the number of later links, and then of earlier ones, up and down in turn,
+ * so that adjacent keys have about equal lengths in both. */
 static size_t sort_key(const Layout* self, size_t i) {
   const size_t major = arkamf_min(links_of(self, i, ARKAMF_LATER), LENGTHS - 1);
   const size_t minor =
@@ -147,7 +157,7 @@ static int allocate_values(ArkamfLog* log, ArkamfLevel* level) {
   const size_t blocks = length * level->species;
   ARKAMF_NEW_COUNTED(log, level->mass, length, level->bytes);
   ARKAMF_NEW_COUNTED(log, level->sums, blocks, level->bytes);
-  ARKAMF_NEW_COUNTED(log, level->totals, blocks, level->bytes);
+  ARKAMF_NEW_COUNTED(log, level->coupling_sums, blocks, level->bytes);
   ARKAMF_NEW_COUNTED(log, level->inverses, blocks, level->bytes);
   ARKAMF_NEW_COUNTED(log, level->b, length * (size_t)level->copies,
                      level->bytes);
@@ -195,7 +205,7 @@ void arkamf_level_release(ArkamfLevel* level) {
                     level->colour_points,
                     level->mass,
                     level->sums,
-                    level->totals,
+                    level->coupling_sums,
                     level->inverses,
                     level->coarser,
                     level->b,

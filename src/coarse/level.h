@@ -1,10 +1,10 @@
 /* A level in sparse form: a coarse one, or the finest where that is no stencil.
  *
- * Its points are coloured so that no two neighbours are alike, and stored
+ * Its points are coloured so that no two neighbours have one colour, and stored
  * colour by colour in slices (see kernels/relax.h). Gauss-Seidel can then take
- * all points of a colour at once. With the couplings C, the level's matrix is
- * D - scale C, where the block D of a point is
- *   identity mass - gamma sums + scale totals. */
+ * all points of a colour at once. With the couplings C, and the terms of
+ * matrix.h, the level's matrix is D - scale C, where each point has the block
+ *   D = identity mass - gamma sums + scale coupling_sums. */
 
 #ifndef ARKAMF_COARSE_LEVEL_H
 #define ARKAMF_COARSE_LEVEL_H
@@ -29,14 +29,14 @@ typedef struct {
   uint32_t* colour_points;   /* how many each has, before its padding */
   ArkamfSlices couplings[2]; /* to earlier and to later colours */
   double* mass;              /* the weights of the unknowns; 0 for padding */
-  /* Blocks: the row sums of K; all couplings of a row, also those to unknowns
-   * that the level lacks; and the inverse of D. */
-  double *sums, *totals, *inverses;
+  /* A block for each point: the row sums of K; the sums of the rows' couplings,
+   * also of those to unknowns that the level lacks; and the inverse of D. */
+  double *sums, *coupling_sums, *inverses;
   uint32_t* coarser; /* each unknown's address in the next level, or NULL */
   /* b has one copy for each task that adds into it. */
   double *b, *x, *work, *scratch, *second, *product;
   int copies;
-  /* See outer.h. The totals hold its couplings, and their damping. */
+  /* See outer.h. coupling_sums includes its couplings, and their damping. */
   ArkamfBorder border;
   double damping;
   size_t bytes;
@@ -44,6 +44,13 @@ typedef struct {
 
 static inline size_t arkamf_level_slices(const ArkamfLevel* level) {
   return level->size / (level->species * ARKAMF_PACK);
+}
+
+/* How many values one half of the couplings stores, padding included. */
+static inline size_t arkamf_level_values(const ArkamfLevel* level, int half) {
+  const ArkamfSlices* links = &level->couplings[half];
+  return arkamf_slices_index(links, links->start[arkamf_level_slices(level)], 0,
+                             0);
 }
 
 /* The length of a vector, with its spare slice. */

@@ -1,10 +1,10 @@
-/* The matrix as all levels see it.
- *
- * The operator lists L = shift I + K, so A = identity I - gamma K with
- * identity = 1 - gamma shift. A level keeps the entries of K off the diagonal,
- * its couplings, as floats, multiplied by a unit that brings them near 1. In
- * place of the diagonal it keeps the row sums of K, as doubles. Rounding then
- * changes each coupling by a tiny fraction, and leaves the identity whole. */
+/* The matrix as all levels see it. The operator lists L = shift I + K, so
+ *   A = identity I - gamma K,    identity = 1 - gamma shift.
+ * A level keeps the entries of K off the diagonal, its couplings, as floats,
+ * multiplied by a unit that brings them near 1. In place of the diagonal it
+ * keeps the row sums of K, as doubles. Rounding to floats then changes each
+ * coupling by a tiny fraction, but not the row sums of A, which may be far
+ * smaller than its entries. */
 
 #ifndef ARKAMF_COARSE_MATRIX_H
 #define ARKAMF_COARSE_MATRIX_H
@@ -28,7 +28,7 @@ typedef struct {
   ArkamfBatch batch;
   float* profile;      /* see profile.h; NULL for ones */
   ArkamfBorder border; /* see outer.h */
-  bool is_gathered;    /* it is a coarse level of more ranks */
+  bool is_gathered;    /* it is a coarse level, gathered from more ranks */
 } ArkamfCoarseMatrix;
 
 /* What turns a stored coupling into a negated entry of A. */
@@ -54,9 +54,9 @@ static inline size_t arkamf_ghost_species(const ArkamfCoarseMatrix* matrix,
   return matrix->species == 1 ? 0 : entry->species;
 }
 
-/* outer.c. Lists rows, with each outer coupling moved to the row's own point.
- * It is an entry even there, so the diagonal stays the matrix's own.
- */
+/* outer.c. Lists rows, with the column of each outer coupling moved to the
+ * row's own point, so that the row sums are complete. It is still listed as an
+ * entry, and not added to the diagonal. */
 int arkamf_list_folded(ArkamfCoarseMatrix* matrix, size_t first, size_t count);
 
 /* Lists count rows from first on, in matrix->batch.rows. With a profile, the

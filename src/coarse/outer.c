@@ -29,11 +29,11 @@ int arkamf_list_folded(ArkamfCoarseMatrix* matrix, size_t first, size_t count) {
     for (size_t k = arkamf_border_find(&matrix->border, first);
          k < outer->count && outer->entries[k].row < rows->end; k++) {
       const ArkamfOuterEntry* entry = &outer->entries[k];
-      const size_t turn = arkamf_ghost_species(matrix, entry) -
-                          arkamf_species_of(matrix, entry->row);
+      const size_t apart = arkamf_ghost_species(matrix, entry) -
+                           arkamf_species_of(matrix, entry->row);
       if (rows->count++ < rows->room)
-        rows->entries[rows->count - 1] =
-            (ArkamfEntry){entry->row, entry->row + turn * stride, entry->value};
+        rows->entries[rows->count - 1] = (ArkamfEntry){
+            entry->row, entry->row + apart * stride, entry->value};
     }
     if (rows->count <= rows->room) return ARKAMF_SUCCESS;
     ARKAMF_TRY(arkamf_reserve(&matrix->op->space.log, &matrix->batch.buffer,
@@ -83,7 +83,8 @@ int arkamf_outer_descend(const ArkamfCoarseMatrix* matrix,
   level->damping = copysign(ARKAMF_DAMPING, matrix->gamma);
   for (size_t k = 0; k < level->border.outer.count; k++) {
     const ArkamfOuterEntry* entry = &level->border.outer.entries[k];
-    level->totals[arkamf_block_index(level, entry->row, entry->species)] +=
+    level->coupling_sums[arkamf_block_index(level, entry->row,
+                                            entry->species)] +=
         entry->value + arkamf_level_damping(level, entry);
   }
   return ARKAMF_SUCCESS;

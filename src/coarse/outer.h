@@ -1,8 +1,8 @@
 /* The matrix across ranks. Each rank's levels hold the couplings within its
- * block, and the true row sums. A coupling c from row i to a ghost g is kept
- * apart, in a border, and adds the flux c (x_g - x_i). Aggregates stay within a
- * block, so each level's border is the one above, summed over the aggregates of
- * both ranks. In a serial run all borders are empty. */
+ * subdomain, and the true row sums. An outer coupling c, from row i to a ghost
+ * g, is kept apart in a border, and adds the flux c (x_g - x_i). Aggregates
+ * stay within a subdomain, so each level's border is the one above, summed over
+ * the aggregates of both ranks. In a serial run all borders are empty. */
 
 #ifndef ARKAMF_COARSE_OUTER_H
 #define ARKAMF_COARSE_OUTER_H
@@ -17,8 +17,8 @@ int arkamf_outer_read(ArkamfCoarseMatrix* matrix);
 void arkamf_outer_add_sizes(const ArkamfCoarseMatrix* matrix, size_t first,
                             size_t count, double* sizes);
 
-/* The border of the level above, whose row u has the address[u] in this one,
- * and counts unit times, and weights[u] times unless they are NULL. */
+/* The border of the level above. Its row u goes to address[u] in this level,
+ * multiplied by unit and, unless they are NULL, by weights[u]. */
 typedef struct {
   const ArkamfBorder* border;
   const uint32_t* address;
@@ -26,8 +26,8 @@ typedef struct {
   double unit;
 } ArkamfBorderAbove;
 
-/* Sets the border of a level that has its own values, and adds it to the
- * totals. All ranks call it. */
+/* Sets the border of a level whose other values are set, and adds it to the
+ * coupling_sums. All ranks call it. */
 int arkamf_outer_descend(const ArkamfCoarseMatrix* matrix,
                          ArkamfBorderAbove above, ArkamfLevel* level);
 

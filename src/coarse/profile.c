@@ -1,9 +1,10 @@
 /* The input is A = I - gamma L, whose couplings c_ij are the negated entries
  * off the diagonal. The output is v > 0 such that A v is not much below zero.
  *
- * Where each flux has its reverse, v_j c_ij = v_i c_ji gives v along a tree of
- * links. Elsewhere, relaxations of A v = 1 find at least how v varies between
- * neighbours. */
+ * Where each flux has its reverse,
+ *   c_ij v_j = c_ji v_i
+ * gives v along a tree of links. Elsewhere, Gauss-Seidel on A v = 1 finds at
+ * least how v varies between neighbours. */
 
 #include "coarse/profile.h"
 
@@ -11,16 +12,21 @@
 
 #include "coarse/matrix.h"
 
-/* A row sum of A above this needs no profile. Growth at the points, which no
- * profile would mend, makes A singular before it gets there. */
+/* No profile is needed while all row sums of A are above this. A reaction that
+ * grows also lowers them, and no profile would mend that. But it makes A
+ * singular at 0, well before they get here. */
 #define LEAST_ROW_SUM (-1.0)
-/* The columns must fall short of zero by at most this share of what the rows
- * do.
- */
+/* A profile is used only if the column sums, or A v, fall below zero by at most
+ * this share of what the row sums do. */
 #define CLEARLY_LESS 0.1
 /* The profile is kept within these factors of its mean, for floats. */
 #define WIDEST 0x1p40
 
+/* And along the tree within these of its root, so that no product overflows. */
+#define LEAST_ON_TREE 1e-150
+#define MOST_ON_TREE 1e150
+
+/* Passes of Gauss-Seidel, up and down in turn. They need not converge. */
 enum { RELAXATIONS = 16 };
 
 typedef struct {
@@ -30,7 +36,8 @@ typedef struct {
   bool* frozen;
 } Finder;
 
-/* This needs no copy of the matrix, and is all that most matrices take. */
+/* Whether a row sum is below LEAST_ROW_SUM. This needs no copy of the matrix,
+ * and for most matrices nothing more is done. */
 static int has_low_rows(ArkamfOperator* op, double gamma, bool* low) {
   ArkamfBatch batch = {0};
   const ArkamfRows* rows = &batch.rows;
@@ -99,7 +106,7 @@ static void grow_tree(const Finder* self, size_t root) {
       if (v[j] != 0 || !(a->value[e] > 0)) continue;
       const double ratio = arkamf_csr_at(a, j, i) / a->value[e];
       if (!(ratio > 0)) continue;
-      total += v[j] = fmin(fmax(v[i] * ratio, 1e-150), 1e150);
+      total += v[j] = fmin(fmax(v[i] * ratio, LEAST_ON_TREE), MOST_ON_TREE);
       self->queue[count++] = j;
     }
   }

@@ -5,7 +5,8 @@
 
 #include "base/noise.h"
 
-/* One row in SPACING is sampled, within these bounds. */
+/* FEWEST_ROWS rows are sampled, and one more for each SPACING unknowns, up to
+ * MOST_ROWS. That costs little beside a fill, and still shows a share of 1%. */
 enum { SPACING = 64, FEWEST_ROWS = 64, MOST_ROWS = 1024 };
 
 /* Of a long row, this many entries tell enough. */
@@ -14,16 +15,16 @@ enum { MOST_PER_ROW = 8 };
 /* A row sum below this fraction of the row's couplings is rounding. */
 #define LEAST_SUM 1e-13
 
-/* Aggregates bear a change of single entries by up to this power of two, and a
- * larger one in this share of the entries. */
+/* Beside a factor that is common to all, aggregates still serve if single
+ * entries change by up to 2^HARMLESS_OCTAVES, and HARMLESS_SHARE of them by
+ * more. */
 #define HARMLESS_OCTAVES 2.5
 #define HARMLESS_SHARE 0.01
 
 /* Species have their own units, so entries between them say nothing. */
 static bool is_within_species(const ArkamfGrid* grid, ArkamfEntry entry) {
-  return grid->species <= 1 ||
-         entry.row / grid->species_stride % grid->species ==
-             entry.column / grid->species_stride % grid->species;
+  return arkamf_species_at(grid, entry.row) ==
+         arkamf_species_at(grid, entry.column);
 }
 
 /* The log2 of the stiffness of the one row listed. */

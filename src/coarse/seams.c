@@ -1,8 +1,10 @@
-/* A rank finds its weights w only up to one factor for each connected patch of
- * its block. If W A is symmetric, each row i with outer couplings c has
+/* The input is each rank's row weights w, and the output is weights that fit
+ * across ranks. A rank finds its own only up to one factor for each patch: a
+ * connected set of points in its subdomain. If W A is symmetric, each row i
+ * with outer couplings c, a seam, has
  *   w_i sum_g |c_ig| = sum_g w_g |c_gi|
- * over any set of ghosts g. So one patch keeps its weights, and in each round
- * the patches beside those that are done take the factor that balances these
+ * over any set of ghosts g. So one patch keeps its weights. In each round, the
+ * patches beside those that are done take the factor that balances these
  * fluxes. */
 
 #include "coarse/seams.h"
@@ -12,8 +14,8 @@
 
 #include "coarse/weights.h"
 
-/* Enough to cross a grid of a million blocks. Beyond it lie many separate
- * basins, and the matrix counts as unsymmetric. */
+/* Enough to cross a grid of a million subdomains. More rounds mean many
+ * separate basins, and the matrix then counts as unsymmetric. */
 enum { MOST_ROUNDS = 1000 };
 
 /* Fluxes that agree to this fraction need no factors. */
@@ -170,9 +172,10 @@ static int sew(Sewing* self, ArkamfGraph* graph, float* factors,
   if (!*symmetric || seams_fit(self, CLOSE_FIT)) return ARKAMF_SUCCESS;
   ARKAMF_TRY(arkamf_agree(self->space, list_patches(self, graph)));
   int rounds = 0;
-  while (rounds < MOST_ROUNDS && start_basin(self)) do
-      rounds++;
-    while (arkamf_anywhere(self->space, run_round(self)));
+  while (rounds < MOST_ROUNDS && start_basin(self)) {
+    rounds++;
+    while (arkamf_anywhere(self->space, run_round(self))) rounds++;
+  }
   *symmetric = rounds < MOST_ROUNDS && seams_fit(self, ARKAMF_MISMATCH);
   for (uint32_t i = 0; *symmetric && i < graph->points; i++) {
     const double scale = self->patches[find_root(self->root, i)].scale;

@@ -2,10 +2,11 @@
 
 #include <math.h>
 
-/* Of difference quotients, with a margin. */
+/* The relative noise of difference quotients, with a margin. */
 #define ENTRY_NOISE 1e-6
 
-/* Each goes through a whole batch. */
+/* Each call of is_negative goes through a whole batch. After so many, the
+ * species are taken not to exchange as cells. */
 enum { MOST_SEARCHES = 16 };
 
 /* Whether a coupling stays negative once the other parts have added theirs. */

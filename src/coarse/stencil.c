@@ -3,21 +3,21 @@
 #include <math.h>
 #include <string.h>
 
-/* With more links than this for each row, the sparse form relaxes better. */
-#define MOST_LINKS 0.3
+/* With more strays than this for each row, the sparse form relaxes better. */
+#define MOST_STRAYS 0.3
 
 /* A coupling that is within this fraction of the stored one need not be read:
  * the cycle is only an approximation. */
 #define CLOSE_ENOUGH 0.01F
 
-/* Floats between two arrays, which keeps them out of each other's cache sets.
- */
-enum { STAGGER = 80 };
+/* Floats between two arrays: an odd number of cache lines, which keeps the
+ * arrays out of each other's cache sets. */
+enum { LINE_FLOATS = 16, STAGGER = 5 * LINE_FLOATS };
 
 /* A batch of rows as stencils. */
 typedef struct {
   double couplings[ARKAMF_MAX_AXES][2][ARKAMF_BATCH];
-  size_t links; /* in next_links, of this batch and those before */
+  size_t strays; /* in next_strays, of this batch and those before */
 } Sorted;
 
 bool arkamf_stencil_suits(const ArkamfGrid* grid) {
@@ -38,7 +38,7 @@ static int allocate(ArkamfStencil* self, ArkamfOperator* op) {
     self->points[self->axes] = op->grid.points[axis];
     self->stride[self->axes++] = op->grid.stride[axis];
   }
-  const size_t length = (self->size / 16 + 1) * 16 + STAGGER;
+  const size_t length = (self->size / LINE_FLOATS + 1) * LINE_FLOATS + STAGGER;
   ARKAMF_NEW_COUNTED(log, self->floats, (size_t)(2 * self->axes + 2) * length,
                      self->bytes);
   self->row_sums = self->floats + STAGGER;
@@ -50,28 +50,22 @@ static int allocate(ArkamfStencil* self, ArkamfOperator* op) {
   if (op->space.distribution.ranks > 1)
     ARKAMF_NEW_COUNTED(log, self->outer_start, self->size / self->points[0] + 1,
                        self->bytes);
-  /* So that pointers into the links are never NULL. */
-  ARKAMF_TRY(arkamf_reserve(log, &self->links, 1, sizeof(ArkamfLink)));
-  return arkamf_reserve(log, &self->next_links, 1, sizeof(ArkamfLink));
+  /* So that pointers into the strays are never NULL. */
+  ARKAMF_TRY(arkamf_reserve(log, &self->strays, 1, sizeof(ArkamfStray)));
+  return arkamf_reserve(log, &self->next_strays, 1, sizeof(ArkamfStray));
 }
 
-static int add_link(ArkamfStencil* self, ArkamfLog* log, size_t count,
-                    ArkamfLink link) {
-  if ((count + 1) * sizeof link > self->next_links.bytes) {
-    ArkamfBuffer grown = {0};
-    ARKAMF_TRY(arkamf_reserve(log, &grown, count + count / 2 + ARKAMF_BATCH,
-                              sizeof link));
-    memcpy(grown.data, self->next_links.data, count * sizeof link);
-    arkamf_release(&self->next_links);
-    self->next_links = grown;
-  }
-  ((ArkamfLink*)self->next_links.data)[count] = link;
+static int add_stray(ArkamfStencil* self, ArkamfLog* log, size_t count,
+                     ArkamfStray stray) {
+  ARKAMF_TRY(arkamf_extend(log, &self->next_strays, count * sizeof stray,
+                           sizeof stray));
+  ((ArkamfStray*)self->next_strays.data)[count] = stray;
   return ARKAMF_SUCCESS;
 }
 
-static int compare_links(const void* left, const void* right) {
-  const ArkamfLink* a = left;
-  const ArkamfLink* b = right;
+static int compare_strays(const void* left, const void* right) {
+  const ArkamfStray* a = left;
+  const ArkamfStray* b = right;
   if (a->row != b->row) return a->row < b->row ? -1 : 1;
   if (a->column != b->column) return a->column < b->column ? -1 : 1;
   return (a->value > b->value) - (a->value < b->value);
@@ -97,14 +91,14 @@ static int list_batch(const ArkamfStencil* self, ArkamfCoarseMatrix* matrix,
   return status;
 }
 
-/* Lists a batch as couplings and links, and stores its row sums. */
+/* Lists a batch as couplings and strays, and stores its row sums. */
 static int sort_batch(ArkamfStencil* self, ArkamfCoarseMatrix* matrix,
                       size_t first, Sorted* sorted) {
   ARKAMF_TRY(list_batch(self, matrix, first, sorted));
   const ArkamfRows* rows = &matrix->batch.rows;
   double* sums = self->sums + first;
   memcpy(sums, rows->diagonal, (rows->end - first) * sizeof(double));
-  const size_t links = sorted->links;
+  const size_t strays = sorted->strays;
   for (size_t k = 0; k < rows->count; k++) {
     const ArkamfEntry entry = rows->entries[k];
     const int side = entry.column > entry.row;
@@ -119,15 +113,15 @@ static int sort_batch(ArkamfStencil* self, ArkamfCoarseMatrix* matrix,
     sums[entry.row - first] += entry.value;
     if (gap == 0) continue; /* an outer coupling */
     ARKAMF_TRY(
-        add_link(self, &matrix->op->space.log, sorted->links++,
-                 (ArkamfLink){(uint32_t)entry.row, (uint32_t)entry.column,
-                              (float)(matrix->unit * entry.value)}));
+        add_stray(self, &matrix->op->space.log, sorted->strays++,
+                  (ArkamfStray){(uint32_t)entry.row, (uint32_t)entry.column,
+                                (float)(matrix->unit * entry.value)}));
   }
   for (int axis = 0; axis < self->axes; axis++)
     for (size_t i = 0; i < rows->end - first; i++)
       sums[i] += sorted->couplings[axis][0][i] + sorted->couplings[axis][1][i];
-  qsort((ArkamfLink*)self->next_links.data + links, sorted->links - links,
-        sizeof(ArkamfLink), compare_links);
+  qsort((ArkamfStray*)self->next_strays.data + strays, sorted->strays - strays,
+        sizeof(ArkamfStray), compare_strays);
   return ARKAMF_SUCCESS;
 }
 
@@ -141,7 +135,7 @@ int arkamf_stencil_read(ArkamfStencil* self, ArkamfCoarseMatrix* matrix,
   Sorted sorted = {0};
   for (size_t first = 0; first < self->size; first += ARKAMF_BATCH) {
     ARKAMF_TRY(sort_batch(self, matrix, first, &sorted));
-    *fits = (double)sorted.links <= MOST_LINKS * (double)self->size;
+    *fits = (double)sorted.strays <= MOST_STRAYS * (double)self->size;
     if (!*fits) return ARKAMF_SUCCESS;
     const size_t count = arkamf_min(ARKAMF_BATCH, self->size - first);
     for (int k = 0; k < 2 * self->axes; k++)
@@ -149,11 +143,11 @@ int arkamf_stencil_read(ArkamfStencil* self, ArkamfCoarseMatrix* matrix,
         self->couplings[k / 2][k % 2][first + i] =
             (float)(matrix->unit * sorted.couplings[k / 2][k % 2][i]);
   }
-  self->link_count = sorted.links;
-  ARKAMF_TRY(arkamf_reserve(&matrix->op->space.log, &self->links, sorted.links,
-                            sizeof(ArkamfLink)));
-  memcpy(self->links.data, self->next_links.data,
-         sorted.links * sizeof(ArkamfLink));
+  self->stray_count = sorted.strays;
+  ARKAMF_TRY(arkamf_reserve(&matrix->op->space.log, &self->strays,
+                            sorted.strays, sizeof(ArkamfStray)));
+  memcpy(self->strays.data, self->next_strays.data,
+         sorted.strays * sizeof(ArkamfStray));
   return ARKAMF_SUCCESS;
 }
 
@@ -161,8 +155,8 @@ static bool is_close(float value, float stored) {
   return fabsf(value - stored) <= CLOSE_ENOUGH * fabsf(stored);
 }
 
-/* Whether the values in a *unit are the stored ones. A unit of 0 is not known
- * yet, and is set by the first value that can. */
+/* Whether the values, times *unit, are close to the stored ones. A unit of 0 is
+ * not known yet, and is set from the first stored value that is not zero. */
 static bool is_multiple(const double* values, const float* stored, size_t count,
                         double* unit) {
   for (size_t i = 0; i < count && *unit == 0; i++)
@@ -185,18 +179,19 @@ int arkamf_stencil_rescale(ArkamfStencil* self, ArkamfCoarseMatrix* matrix,
   for (size_t first = 0; first < self->size; first += ARKAMF_BATCH) {
     ARKAMF_TRY(sort_batch(self, matrix, first, &sorted));
     const size_t count = arkamf_min(ARKAMF_BATCH, self->size - first);
-    if (sorted.links > self->link_count) return ARKAMF_SUCCESS;
+    if (sorted.strays > self->stray_count) return ARKAMF_SUCCESS;
     for (int k = 0; k < 2 * self->axes; k++)
       if (!is_multiple(sorted.couplings[k / 2][k % 2],
                        self->couplings[k / 2][k % 2] + first, count, &unit))
         return ARKAMF_SUCCESS;
   }
-  if (!(unit > 0) || sorted.links != self->link_count) return ARKAMF_SUCCESS;
-  const ArkamfLink* stored = self->links.data;
-  const ArkamfLink* links = self->next_links.data;
-  for (size_t k = 0; k < sorted.links; k++)
-    if (links[k].row != stored[k].row || links[k].column != stored[k].column ||
-        !is_close((float)(unit / matrix->unit * links[k].value),
+  if (!(unit > 0) || sorted.strays != self->stray_count) return ARKAMF_SUCCESS;
+  const ArkamfStray* stored = self->strays.data;
+  const ArkamfStray* strays = self->next_strays.data;
+  for (size_t k = 0; k < sorted.strays; k++)
+    if (strays[k].row != stored[k].row ||
+        strays[k].column != stored[k].column ||
+        !is_close((float)(unit / matrix->unit * strays[k].value),
                   stored[k].value))
       return ARKAMF_SUCCESS;
   matrix->unit = unit;
@@ -213,16 +208,16 @@ size_t arkamf_stencil_sizes(const ArkamfStencil* self, double unit,
     for (size_t i = 0; i < count; i++)
       sizes[i] += inverse * (fabsf(self->couplings[axis][0][first + i]) +
                              fabsf(self->couplings[axis][1][first + i]));
-  const ArkamfLink* end = arkamf_stencil_link(self, first + count);
-  for (const ArkamfLink* link = arkamf_stencil_link(self, first); link < end;
-       link++)
-    sizes[link->row - first] += inverse * fabsf(link->value);
+  const ArkamfStray* end = arkamf_stencil_stray(self, first + count);
+  for (const ArkamfStray* stray = arkamf_stencil_stray(self, first);
+       stray < end; stray++)
+    sizes[stray->row - first] += inverse * fabsf(stray->value);
   return count;
 }
 
 size_t arkamf_stencil_bytes(const ArkamfStencil* self) {
-  return self->bytes + self->links.bytes + self->next_links.bytes +
-         (self->turned.pivots ? self->size * sizeof(float) : 0);
+  return self->bytes + self->strays.bytes + self->next_strays.bytes +
+         (self->flipped.pivots ? self->size * sizeof(float) : 0);
 }
 
 void arkamf_stencil_release(ArkamfStencil* self) {
@@ -230,8 +225,8 @@ void arkamf_stencil_release(ArkamfStencil* self) {
   free(self->sums);
   free(self->work);
   free(self->outer_start);
-  free(self->turned.pivots);
-  arkamf_release(&self->links);
-  arkamf_release(&self->next_links);
+  free(self->flipped.pivots);
+  arkamf_release(&self->strays);
+  arkamf_release(&self->next_strays);
   *self = (ArkamfStencil){0};
 }

@@ -1,5 +1,6 @@
 /* The finest level of a grid with one species, where nearly all couplings lead
- * to the next point along an axis. The few others are its links. */
+ * to the next point along an axis. The few others, as to a well or around a
+ * periodic end, are its strays. */
 
 #ifndef ARKAMF_COARSE_STENCIL_H
 #define ARKAMF_COARSE_STENCIL_H
@@ -9,7 +10,7 @@
 typedef struct {
   uint32_t row, column;
   float value;
-} ArkamfLink;
+} ArkamfStray;
 
 /* An order in which to go through the lines along axis 0: the other two axes
  * each ascend or descend. It has its own incomplete factorization. */
@@ -25,15 +26,15 @@ typedef struct {
   size_t points[ARKAMF_MAX_AXES], stride[ARKAMF_MAX_AXES];
   float* couplings[ARKAMF_MAX_AXES][2]; /* to the lower and the upper point */
   float* floats;                        /* holds most arrays of floats */
-  ArkamfBuffer links, next_links;       /* sorted by rows */
-  size_t link_count;
+  ArkamfBuffer strays, next_strays;     /* sorted by rows */
+  size_t stray_count;
   /* The first outer coupling of each line along axis 0; NULL on one rank. */
   uint32_t* outer_start;
   double* sums; /* of the rows of K */
   /* For the present gamma: the row sums of A; the natural order; and another
    * one, whose pivots are NULL unless there is flow. */
   float* row_sums;
-  ArkamfOrder natural, turned;
+  ArkamfOrder natural, flipped;
   double* work;
   size_t bytes;
 } ArkamfStencil;
@@ -41,7 +42,7 @@ typedef struct {
 /* Whether the grid is of the right kind. */
 bool arkamf_stencil_suits(const ArkamfGrid* grid);
 
-/* Reads the matrix in its unit. *fits is false if it has too many links. */
+/* Reads the matrix in its unit. *fits is false if it has too many strays. */
 int arkamf_stencil_read(ArkamfStencil* self, ArkamfCoarseMatrix* matrix,
                         bool* fits);
 
@@ -77,19 +78,19 @@ static inline ArkamfOuterRange arkamf_stencil_outer(const ArkamfStencil* self,
   return range;
 }
 
-/* The first link of a row or of a later one. */
-static inline const ArkamfLink* arkamf_stencil_link(const ArkamfStencil* self,
-                                                    size_t row) {
-  const ArkamfLink* links = self->links.data;
+/* The first stray of a row or of a later one. */
+static inline const ArkamfStray* arkamf_stencil_stray(const ArkamfStencil* self,
+                                                      size_t row) {
+  const ArkamfStray* strays = self->strays.data;
   size_t low = 0;
-  for (size_t high = self->link_count; low < high;) {
+  for (size_t high = self->stray_count; low < high;) {
     const size_t middle = (low + high) / 2;
-    if (links[middle].row < row)
+    if (strays[middle].row < row)
       low = middle + 1;
     else
       high = middle;
   }
-  return links + low;
+  return strays + low;
 }
 
 #endif

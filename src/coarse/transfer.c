@@ -2,18 +2,11 @@
 
 #include <string.h>
 
-/* Below this many unknowns each, tasks cost more than they save. */
-enum { UNKNOWNS_PER_TASK = 2048 };
-
-int arkamf_tasks_for(const ArkamfSpace* space, size_t unknowns) {
-  return (int)arkamf_min((size_t)space->threads,
-                         unknowns / UNKNOWNS_PER_TASK + 1);
-}
-
 ArkamfSpace arkamf_level_space(const ArkamfLevel* level,
                                const ArkamfSpace* whole) {
   return (ArkamfSpace){.size = level->size,
-                       .threads = arkamf_tasks_for(whole, level->size),
+                       .threads =
+                           arkamf_useful_threads(whole->threads, level->size),
                        .kernels = whole->kernels};
 }
 
@@ -39,9 +32,9 @@ static double restrict_task(const void* data, int index, int count) {
 void arkamf_restrict_by(const ArkamfTransfer* transfer, ArkamfTask* task,
                         const void* data) {
   const ArkamfLevel* level = transfer->level;
-  const size_t copies =
-      arkamf_min((size_t)arkamf_tasks_for(transfer->space, transfer->size),
-                 (size_t)level->copies);
+  const size_t copies = arkamf_min(
+      (size_t)arkamf_useful_threads(transfer->space->threads, transfer->size),
+      (size_t)level->copies);
   arkamf_run_tasks((int)copies, task, data);
   for (size_t copy = 1; copy < copies; copy++) {
     const ArkamfSpace space = arkamf_level_space(level, transfer->space);
@@ -70,6 +63,7 @@ static double prolong_task(const void* data, int index, int count) {
 void arkamf_prolong(const ArkamfTransfer* transfer, bool adds, double* z) {
   Task task = {.transfer = transfer, .adds = adds};
   task.z = z;
-  arkamf_run_tasks(arkamf_tasks_for(transfer->space, transfer->size),
-                   prolong_task, &task);
+  arkamf_run_tasks(
+      arkamf_useful_threads(transfer->space->threads, transfer->size),
+      prolong_task, &task);
 }

@@ -1,4 +1,6 @@
-/* Moves vectors between a level and the one above it. */
+/* Moves vectors between a level and the one above it. With the sums R over the
+ * aggregates and the weights W of the rows, to restrict is b = R W r, and to
+ * prolong is z = R' x: each unknown gets the value of its aggregate. */
 
 #ifndef ARKAMF_COARSE_TRANSFER_H
 #define ARKAMF_COARSE_TRANSFER_H
@@ -31,9 +33,6 @@ void arkamf_restrict_by(const ArkamfTransfer* transfer, ArkamfTask* task,
 
 /* Sets z from the level's x, or adds to it. */
 void arkamf_prolong(const ArkamfTransfer* transfer, bool adds, double* z);
-
-/* How many of the space's threads pay for so many unknowns. */
-int arkamf_tasks_for(const ArkamfSpace* space, size_t unknowns);
 
 /* The space of a level's vectors, for sums and combinations. */
 ArkamfSpace arkamf_level_space(const ArkamfLevel* level,

@@ -10,22 +10,22 @@
 typedef struct {
   size_t first, count;
   size_t index[ARKAMF_MAX_AXES];
-} ArkamfPiece;
+} ArkamfSegment;
 
-typedef void ArkamfPieceTask(const void* data, const ArkamfPiece* piece);
+typedef void ArkamfSegmentTask(const void* data, const ArkamfSegment* segment);
 
-/* Calls task for pieces that cover the grid, each after the pieces that lie
+/* Calls task for segments that cover the grid, each after the segments that lie
  * behind it in the order, or if backward, ahead of it. */
 void arkamf_walk(const ArkamfStencil* stencil, const ArkamfOrder* order,
-                 bool backward, int threads, ArkamfPieceTask* task,
+                 bool backward, int threads, ArkamfSegmentTask* task,
                  const void* data);
 
-/* Whether the piece has a line next to it, below (side 0) or above (1). */
-static inline bool arkamf_piece_has_side(const ArkamfStencil* stencil,
-                                         const ArkamfPiece* piece, int axis,
-                                         int side) {
-  return side ? piece->index[axis] + 1 < stencil->points[axis]
-              : piece->index[axis] > 0;
+/* Whether the segment has a line next to it, below (side 0) or above (1). */
+static inline bool arkamf_segment_has_side(const ArkamfStencil* stencil,
+                                           const ArkamfSegment* segment,
+                                           int axis, int side) {
+  return side ? segment->index[axis] + 1 < stencil->points[axis]
+              : segment->index[axis] > 0;
 }
 
 #endif

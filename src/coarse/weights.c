@@ -16,7 +16,8 @@
 /* A wider range of weights comes from flow, and would not fit in a float. */
 #define WIDEST_RANGE 1e24
 
-/* Relaxations of the balance, and the part of its change that each takes. */
+/* Passes over the balance, up and down in turn, and the share of its change
+ * that each takes. Whole changes could swing between neighbours. */
 #define BALANCINGS 8
 #define DAMPING 0.7
 
@@ -88,8 +89,8 @@ static bool is_symmetric(const Weighing* self) {
 /* In the search a weight is UNSEEN, then QUEUED, then positive. */
 enum { UNSEEN = -1, QUEUED = -2 };
 
-/* Weighs a point against its neighbours that have weights; queues the others.
- */
+/* Sets a point's weight from all its neighbours that have one, and queues the
+ * others. Returns the new length of the queue. */
 static size_t visit(const Weighing* self, size_t i, size_t queued) {
   const ArkamfGraph* graph = self->graph;
   double out = 0;
