@@ -46,7 +46,8 @@ static bool weigh_stripes(const ArkamfAttempt* attempt) {
   return true;
 }
 
-/* Sets *done, or else the sparse Jacobian. */
+/* Sets *done if the stripes have given the parts. Otherwise they become the
+ * sparse Jacobian. */
 static int sort_stripes(const ArkamfAttempt* attempt,
                         const ArkamfEntries* entries, bool* done) {
   const ArkamfProbe* probe = attempt->probe;
@@ -56,8 +57,8 @@ static int sort_stripes(const ArkamfAttempt* attempt,
     ARKAMF_TRY(arkamf_decompose_plain(&findings->decomposition, stripes,
                                       entries, attempt->op, done));
   if (*done) return ARKAMF_SUCCESS;
-  /* A plain stencil that is not to be split is so rare that it is probed again.
-   */
+  /* The stripes may have been freed as they were sorted, before it showed that
+   * the matrix is not to be split. That is rare, so fi is just probed again. */
   if (stripes->count == 0)
     ARKAMF_TRY(arkamf_search_fill(probe, &findings->search, stripes,
                                   &findings->jacobian));
@@ -103,7 +104,9 @@ int arkamf_attempt(ArkamfAttempt* attempt) {
     for (size_t k = 0; k < suspects.count; k++)
       thawed |= attempt->weight[suspects.row[k]] == 0;
     if (!thawed || attempt->accuracy.entry == 0) return ARKAMF_SUCCESS;
-    /* An empty row has been taken for equal to one with faint entries. */
+    /* A frozen row has failed the check. It can only have been given the
+     * weights of a row that is equal within the accuracy, so only equal bits
+     * may count. */
     attempt->accuracy.entry = 0;
   }
 }
@@ -114,8 +117,8 @@ void arkamf_findings_release(ArkamfFindings* findings) {
   arkamf_pieces_release(&findings->decomposition.pieces);
 }
 
-/* The pattern goes too: one that knew of a faint coupling would give an entry
- * that a fresh search may pass over. */
+/* The pattern is forgotten too. If it knew of a faint coupling, it would give
+ * an entry that a fresh search may pass over, and a replay would differ. */
 void arkamf_findings_forget(ArkamfFindings* findings) {
   ArkamfPieces* pieces = &findings->decomposition.pieces;
   findings->rates = (ArkamfRates){0};

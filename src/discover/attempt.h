@@ -6,7 +6,8 @@
 #include "discover/decompose.h"
 #include "discover/search.h"
 
-/* The relative error of an entry, and what the check allows of a row. */
+/* The error of an entry, and what the check of verify.h allows of a row. Both
+ * are relative to the absolute sum of the row. */
 typedef struct {
   double entry, row;
 } ArkamfAccuracy;
@@ -14,7 +15,7 @@ typedef struct {
 /* What is kept from one attempt to the next. Starts zeroed. */
 typedef struct {
   ArkamfRates rates;
-  unsigned checks; /* how many directions have been used */
+  unsigned checks; /* so far; each takes a new random direction */
   ArkamfSearch search;
   ArkamfStripes stripes; /* the entries, in one form or the other */
   ArkamfCsr jacobian;

@@ -1,5 +1,7 @@
 #include "discover/census.h"
 
+#include "discover/hash.h"
+
 /* Four slots for each diagonal keep the searches short. */
 enum { HASH_BITS = 11, SLOTS = 1 << HASH_BITS };
 
@@ -7,8 +9,7 @@ enum { HASH_BITS = 11, SLOTS = 1 << HASH_BITS };
  * one more than the number of its diagonal. */
 static ArkamfDiagonal* look_up(ArkamfCensus* census, size_t capacity,
                                uint16_t* slots, ptrdiff_t offset) {
-  size_t at =
-      (size_t)((uint64_t)offset * 0x9E3779B97F4A7C15U >> (64 - HASH_BITS));
+  size_t at = arkamf_hash_offset(offset, HASH_BITS);
   for (; slots[at]; at = (at + 1) % SLOTS) {
     ArkamfDiagonal* diagonal = &census->diagonal[slots[at] - 1];
     if (diagonal->offset == offset) return diagonal;

@@ -13,17 +13,17 @@ static size_t residue(ptrdiff_t offset, size_t colours) {
   return (size_t)((offset % p + p) % p);
 }
 
-size_t arkamf_colouring_count(const ArkamfStencil* stencil, size_t size) {
+size_t arkamf_colouring_count(const ArkamfOffsets* offsets, size_t size) {
   uint16_t used_with[ARKAMF_MAX_COLOURS] = {0};
-  for (size_t p = arkamf_min(stencil->count, size); p <= ARKAMF_MAX_COLOURS;
+  for (size_t p = arkamf_min(offsets->count, size); p <= ARKAMF_MAX_COLOURS;
        p++) {
     size_t k = 0;
-    for (; k < stencil->count; k++) {
-      uint16_t* used = &used_with[residue(stencil->offset[k], p)];
+    for (; k < offsets->count; k++) {
+      uint16_t* used = &used_with[residue(offsets->offset[k], p)];
       if (*used == p) break;
       *used = (uint16_t)p;
     }
-    if (k == stencil->count || p == size) return p;
+    if (k == offsets->count || p == size) return p;
   }
   return 0;
 }
@@ -67,17 +67,17 @@ static inline void leave_row(Response* response, size_t colours, size_t row) {
     response[c].taken += responds(&response[c], row);
 }
 
-static void assemble(const ArkamfProbe* probe, const ArkamfStencil* stencil,
+static void assemble(const ArkamfProbe* probe, const ArkamfOffsets* offsets,
                      Response* response, size_t colours, ArkamfCsr* jacobian) {
-  uint16_t shift[sizeof stencil->offset / sizeof *stencil->offset];
-  for (size_t k = 0; k < stencil->count; k++)
-    shift[k] = (uint16_t)residue(stencil->offset[k], colours);
+  uint16_t shift[sizeof offsets->offset / sizeof *offsets->offset];
+  for (size_t k = 0; k < offsets->count; k++)
+    shift[k] = (uint16_t)residue(offsets->offset[k], colours);
   sunindextype next = 0;
   size_t own_colour = 0;
   for (size_t row = 0; row < probe->size; row++) {
     jacobian->start[row] = next;
-    for (size_t k = 0; k < stencil->count; k++) {
-      const size_t column = row + (size_t)stencil->offset[k];
+    for (size_t k = 0; k < offsets->count; k++) {
+      const size_t column = row + (size_t)offsets->offset[k];
       if (column >= probe->size) continue;
       const size_t colour = own_colour + shift[k];
       append(probe, &response[colour < colours ? colour : colour - colours],
@@ -135,13 +135,13 @@ static void free_responses(Response* response, size_t colours) {
 }
 
 int arkamf_colouring_fill(const ArkamfProbe* probe,
-                          const ArkamfStencil* stencil, size_t colours,
+                          const ArkamfOffsets* offsets, size_t colours,
                           ArkamfCsr* jacobian) {
   Response* response = arkamf_allocate(probe->log, colours, sizeof *response);
   if (!response) return ARKAMF_MEM_FAIL;
   const int status = collect(probe, NULL, colours, response, jacobian);
   if (status == ARKAMF_SUCCESS)
-    assemble(probe, stencil, response, colours, jacobian);
+    assemble(probe, offsets, response, colours, jacobian);
   free_responses(response, colours);
   return status;
 }
@@ -162,10 +162,10 @@ static void spread_colour(const ArkamfProbe* probe, size_t colour,
 }
 
 int arkamf_colouring_fill_stripes(const ArkamfProbe* probe,
-                                  const ArkamfStencil* stencil, size_t colours,
+                                  const ArkamfOffsets* offsets, size_t colours,
                                   ArkamfStripes* jacobian) {
   ARKAMF_TRY(arkamf_stripes_reserve(probe->log, jacobian, probe->size,
-                                    stencil->count, stencil->offset));
+                                    offsets->count, offsets->offset));
   for (size_t c = 0; c < colours; c++) {
     ARKAMF_TRY(respond_to_colour(probe, NULL, c, colours));
     spread_colour(probe, c, colours, jacobian);

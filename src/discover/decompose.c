@@ -2,9 +2,10 @@
 
 #include <string.h>
 
-#include "discover/census.h"
+#include "base/noise.h"
 #include "discover/fluxes.h"
 #include "discover/fourth.h"
+#include "discover/hash.h"
 #include "discover/layout.h"
 #include "discover/leftover.h"
 #include "discover/masks.h"
@@ -12,15 +13,20 @@
 #include "discover/points.h"
 #include "discover/read.h"
 #include "discover/summed.h"
-#include "discover/walk.h"
 #include "parts/blocks.h"
-#include "parts/coupled.h"
-#include "parts/diagonals.h"
 #include "parts/sparse.h"
 
-static uint64_t hash_more(uint64_t hash, uint64_t more) {
-  return (hash ^ hash >> 32 ^ more) * 0x9E3779B97F4A7C15U;
-}
+/* A factor of I - L is singular where the point part reaches 1. This leaves a
+ * margin of two. */
+#define LARGEST_POINT_GROWTH 0.5
+
+/* The largest diagonal of lines in I - L. Linear elements have a mass that puts
+ * 1/3 there, and 1/2 is singular. */
+#define LARGEST_LINE_GROWTH 0.4
+
+/* Where gamma is not known, the diagonal of the lines may be this share of its
+ * two neighbours. That passes advection, but not backward diffusion, with 1. */
+#define LARGEST_CONCENTRATION 0.25
 
 static uint64_t hash_pattern(const ArkamfCsr* matrix) {
   uint64_t hash = 0;
@@ -30,12 +36,13 @@ static uint64_t hash_pattern(const ArkamfCsr* matrix) {
       const uint64_t column = (uint64_t)matrix->column[e] + 1;
       sum += matrix->value[e] != 0 ? column * column : 0;
     }
-    hash = hash_more(hash, sum);
+    hash = arkamf_hash_more(hash, sum);
   }
   return hash;
 }
 
-/* Any grid gives a true split, so a hash may stand for the pattern. */
+/* The parts add up to L on any grid. So if two patterns have the same hash,
+ * that only costs time. */
 static int update_grid(ArkamfDecomposition* decomposition,
                        const ArkamfEntries* entries, ArkamfOperator* op) {
   if (op->grid_is_given) return ARKAMF_SUCCESS;
@@ -55,124 +62,6 @@ static int update_grid(ArkamfDecomposition* decomposition,
   return ARKAMF_SUCCESS;
 }
 
-static void drop_rest(ArkamfOperator* op) {
-  arkamf_part_destroy(op->rest);
-  op->rest = NULL;
-}
-
-static int set_unsplit(const ArkamfEntries* entries, ArkamfRuling why,
-                       ArkamfOperator* op) {
-  op->unsplit = why;
-  op->odd = (ArkamfRuling){0};
-  op->overlap = 0;
-  ArkamfPart* added = NULL;
-  ARKAMF_TRY(arkamf_sparse_set(&op->space, arkamf_operator_place(op, 0, &added),
-                               entries->matrix, entries->shift,
-                               entries->scale));
-  ARKAMF_TRY(arkamf_operator_append(op, added));
-  arkamf_operator_truncate(op, 1);
-  drop_rest(op);
-  return ARKAMF_SUCCESS;
-}
-
-static int set_point_part(const ArkamfPieces* pieces, ArkamfOperator* op) {
-  if (pieces->coupled) {
-    const size_t species = pieces->grid.species;
-    const size_t stride = pieces->grid.species_stride;
-    const size_t next_point = stride == 1 ? species : 1;
-    for (size_t point = 0; point < pieces->size / species; point++)
-      for (size_t s = 0; s < species; s++)
-        pieces->blocks[(point * species + s) * species + s] =
-            pieces->diagonal[point * next_point + s * stride];
-    return arkamf_operator_set_blocks(op, 0, pieces->blocks);
-  }
-  return arkamf_operator_set_diagonal(op, 0, pieces->diagonal);
-}
-
-static int set_lines(const ArkamfPieces* pieces, const ArkamfEntries* entries,
-                     int a, int index, ArkamfOperator* op) {
-  const ArkamfAxisPiece* axis = &pieces->axis[a];
-  if (pieces->grid.view_of)
-    return arkamf_operator_set_masked(
-        op, index, (ArkamfMaskedInput){a, .weights = axis->weights});
-  ArkamfLinesInput lines = arkamf_grid_lines(&pieces->grid, a);
-  lines.reach = axis->reach;
-  lines.lower = lines.upper =
-      axis->periodic ? ARKAMF_PERIODIC : ARKAMF_DIRICHLET;
-  lines.ghosts = (size_t)axis->ghosts;
-  lines.weights = axis->weights;
-  lines.species = 0;
-  lines.tolerance = entries->tolerance;
-  lines.slack = entries->slack;
-  /* Probed, a weak axis has the noise of the whole row; but it must not pass
-   * for none. The off-diagonal entries of a matrix are exact. */
-  if (entries->shift == 0)
-    lines.slack +=
-        fmin(entries->tolerance * pieces->lightest_row, 1e-3 * axis->lightest);
-  return arkamf_operator_set_lines(op, index, &lines);
-}
-
-static int set_coupled_lines(const ArkamfPieces* pieces, int a, int index,
-                             ArkamfOperator* op) {
-  const ArkamfAxisPiece* axis = &pieces->axis[a];
-  const ArkamfLinesInput shape = arkamf_grid_lines(&pieces->grid, a);
-  ArkamfCoupledInput lines = {.outer = shape.outer,
-                              .points = shape.points,
-                              .inner = shape.inner,
-                              .species = pieces->grid.species,
-                              .species_stride = pieces->grid.species_stride,
-                              .axis = a,
-                              .reach = axis->reach,
-                              .periodic = axis->periodic,
-                              .ghosts = (size_t)axis->ghosts,
-                              .weights = {axis->weights}};
-  for (size_t turn = 1; turn < lines.species; turn++)
-    lines.weights[turn] = pieces->cross[turn - 1].axis[a].weights;
-  for (size_t row = 0; row < pieces->size; row++)
-    if (pieces->diagonal[row] > lines.growth)
-      lines.growth = pieces->diagonal[row];
-  ArkamfPart* added = NULL;
-  const int status = arkamf_coupled_set(
-      &op->space, arkamf_operator_place(op, index, &added), &lines);
-  return arkamf_operator_commit(op, index, added, status);
-}
-
-static int set_factors(const ArkamfPieces* pieces, const ArkamfEntries* entries,
-                       bool reacts, ArkamfOperator* op) {
-  if (reacts) ARKAMF_TRY(set_point_part(pieces, op));
-  int count = reacts;
-  for (int a = 0; a < pieces->grid.axes; a++)
-    if (pieces->axis[a].reach)
-      ARKAMF_TRY(pieces->crosses ? set_coupled_lines(pieces, a, count++, op)
-                                 : set_lines(pieces, entries, a, count++, op));
-  arkamf_operator_truncate(op, count);
-  return ARKAMF_SUCCESS;
-}
-
-int arkamf_set_parts(const ArkamfPieces* pieces, const ArkamfEntries* entries,
-                     bool reacts, ArkamfOperator* op) {
-  ARKAMF_TRY(set_factors(pieces, entries, reacts, op));
-  if (pieces->rest_entries)
-    return arkamf_sparse_set(&op->space, &op->rest, &pieces->rest, 0, 1);
-  drop_rest(op);
-  return ARKAMF_SUCCESS;
-}
-
-int arkamf_set_whole(ArkamfSpace* space, ArkamfPart** part,
-                     const ArkamfGrid* grid, const ArkamfEntries* entries) {
-  const ArkamfWalk walk = arkamf_walk_start(grid);
-  ArkamfDiagonalsInput whole = {.matrix = entries->matrix,
-                                .shift = entries->shift,
-                                .scale = entries->scale,
-                                .dimensions = walk.count,
-                                .tolerance = entries->tolerance,
-                                .slack = entries->slack,
-                                .mixed_units = grid->species > 1};
-  for (int d = 0; d < walk.count; d++)
-    whole.stride[d] = (size_t)walk.dimension[d].stride;
-  return arkamf_diagonals_set(space, part, &whole);
-}
-
 static int set_whole(const ArkamfPieces* pieces, const ArkamfEntries* entries,
                      ArkamfOperator* op) {
   return arkamf_set_whole(&op->space, &op->rest, &pieces->grid, entries);
@@ -182,7 +71,7 @@ int arkamf_decompose_amend(ArkamfDecomposition* decomposition,
                            const ArkamfEntries* entries, const double* gain,
                            ArkamfOperator* op) {
   const ArkamfPieces* pieces = &decomposition->pieces;
-  if (op->unsplit.rule) return set_unsplit(entries, op->unsplit, op);
+  if (op->unsplit.rule) return arkamf_set_unsplit(entries, op->unsplit, op);
   if (arkamf_operator_whole(op)) return set_whole(pieces, entries, op);
   if (!op->rest) return arkamf_blocks_set(&op->space, &op->rest, 1, 1, gain);
   for (size_t row = 0; row < pieces->size; row++)
@@ -190,25 +79,27 @@ int arkamf_decompose_amend(ArkamfDecomposition* decomposition,
   return arkamf_sparse_set(&op->space, &op->rest, &pieces->rest, 0, 1);
 }
 
-/* Above 1 if a row has a part that outgrows the identity in I - L. Where gamma
- * is yet to come, a line that concentrates instead of diffusing will do so. */
+/* Above 1 if a factor of I - L could be singular in this row. With has_gamma, L
+ * includes the step size. Otherwise any step may come, and only lines that
+ * concentrate instead of diffusing count. */
 static double growth_of(const ArkamfPieces* pieces, size_t row,
                         bool has_gamma) {
-  double growth = has_gamma ? pieces->diagonal[row] / 0.5 : 0;
+  double growth = has_gamma ? pieces->diagonal[row] / LARGEST_POINT_GROWTH : 0;
   for (int a = 0; a < pieces->grid.axes; a++) {
     const ArkamfAxisPiece* axis = &pieces->axis[a];
     if (!axis->reach) continue;
     const double* stencil = arkamf_piece_stencil(axis, row);
-    /* The mass of linear elements has 1/3 here, and 1/2 is singular. */
-    const double limit =
-        has_gamma ? 0.4 : (fabs(stencil[-1]) + fabs(stencil[1])) / 4;
+    const double limit = has_gamma ? LARGEST_LINE_GROWTH
+                                   : LARGEST_CONCENTRATION *
+                                         (fabs(stencil[-1]) + fabs(stencil[1]));
     if (stencil[0] > 0)
       growth = fmax(growth, limit > 0 ? stencil[0] / limit : INFINITY);
   }
   return growth;
 }
 
-/* Then the factors of I - ratio L may be singular though the matrix is not. */
+/* Whether in two thirds of the rows a factor of I - ratio L could be singular,
+ * though the matrix need not be. */
 static bool mostly_grows(const ArkamfDecomposition* decomposition,
                          double ratio) {
   int growing = 0;
@@ -249,17 +140,18 @@ static ArkamfRuling against_split(const ArkamfPieces* pieces,
   return (ArkamfRuling){0};
 }
 
-/* Also samples the growth. */
+/* Step 3 of decompose.h. Also samples the growth of what results. */
 static int share_leftovers(ArkamfSpace* space,
                            ArkamfDecomposition* decomposition,
                            const ArkamfEntries* entries) {
   ArkamfPieces* pieces = &decomposition->pieces;
-  for (size_t turn = 0; turn < arkamf_layer_count(pieces); turn++) {
-    ArkamfPieces* layer = arkamf_layer(pieces, turn);
-    layer->coupled |= pieces->crosses; /* so that it keeps its reaction */
-    arkamf_fluxes_conserve(layer);
-    ARKAMF_TRY(
-        arkamf_leftover_share(space, layer, entries, &decomposition->reacts));
+  for (size_t species_step = 0; species_step < arkamf_coupling_count(pieces);
+       species_step++) {
+    ArkamfPieces* coupling = arkamf_coupling(pieces, species_step);
+    coupling->coupled |= pieces->crosses; /* so that it keeps its reaction */
+    arkamf_fluxes_conserve(coupling);
+    ARKAMF_TRY(arkamf_leftover_share(space, coupling, entries,
+                                     &decomposition->reacts));
   }
   for (size_t i = 0; i < ARKAMF_GROWTH_SAMPLES; i++)
     decomposition->growth[i] =
@@ -271,12 +163,14 @@ static int share_leftovers(ArkamfSpace* space,
  * of its own it would not commute with cross-diffusion. */
 static void fold_points_into_lines(ArkamfPieces* pieces) {
   const double share = 1.0 / arkamf_axes_with_lines(pieces);
-  for (size_t turn = 0; turn < arkamf_layer_count(pieces); turn++) {
-    const ArkamfPieces* layer = arkamf_layer(pieces, turn);
+  for (size_t species_step = 0; species_step < arkamf_coupling_count(pieces);
+       species_step++) {
+    const ArkamfPieces* coupling = arkamf_coupling(pieces, species_step);
     for (int a = 0; a < ARKAMF_MAX_AXES; a++)
-      for (size_t row = 0; layer->axis[a].reach && row < layer->size; row++)
-        *arkamf_piece_stencil(&layer->axis[a], row) +=
-            share * layer->diagonal[row];
+      for (size_t row = 0; coupling->axis[a].reach && row < coupling->size;
+           row++)
+        *arkamf_piece_stencil(&coupling->axis[a], row) +=
+            share * coupling->diagonal[row];
   }
 }
 
@@ -295,12 +189,12 @@ int arkamf_decompose(ArkamfDecomposition* decomposition,
     arkamf_pieces_survey(pieces, entries);
   const ArkamfRuling against = against_split(pieces, &shape);
   memset(decomposition->growth, 0, sizeof decomposition->growth);
-  if (against.rule) return set_unsplit(entries, against, op);
+  if (against.rule) return arkamf_set_unsplit(entries, against, op);
 
   if (!shape.is_wide) ARKAMF_TRY(arkamf_pieces_fill(log, pieces, entries));
   ARKAMF_TRY(share_leftovers(&op->space, decomposition, entries));
   if (mostly_grows(decomposition, 1))
-    return set_unsplit(
+    return arkamf_set_unsplit(
         entries, about_matrix("in most rows a factor could be singular"), op);
   bool reacts = decomposition->reacts;
   op->unsplit = (ArkamfRuling){0};
@@ -311,7 +205,7 @@ int arkamf_decompose(ArkamfDecomposition* decomposition,
     fold_points_into_lines(pieces);
   else if (arkamf_operator_is_fourth_order(op))
     ARKAMF_TRY(arkamf_fourth_order_tame(log, pieces, &reacts));
-  ARKAMF_TRY(set_factors(pieces, entries, reacts && !shape.crosses, op));
+  ARKAMF_TRY(arkamf_set_factors(pieces, entries, reacts && !shape.crosses, op));
   return set_whole(pieces, entries, op);
 }
 
@@ -323,8 +217,9 @@ static uint64_t hash_stripes(const ArkamfStripes* stripes) {
     const size_t entries =
         stripes->offset[k] ? arkamf_stripe_entries(stripes, k) : 0;
     if (entries)
-      hash = hash_more(hash_more(hash, (uint64_t)stripes->offset[k]),
-                       (uint64_t)ilogb((double)entries));
+      hash =
+          arkamf_hash_more(arkamf_hash_more(hash, (uint64_t)stripes->offset[k]),
+                           (uint64_t)ilogb((double)entries));
   }
   return hash | 1;
 }
@@ -341,24 +236,6 @@ static int update_plain_grid(ArkamfDecomposition* decomposition,
   ARKAMF_TRY(arkamf_layout_find_plain(&op->space.log, stripes, scale,
                                       &decomposition->plain.grid));
   decomposition->plain.pattern = pattern;
-  return ARKAMF_SUCCESS;
-}
-
-/* Each axis's pieces make room for the next part. */
-static int set_parts_and_free(ArkamfPieces* pieces,
-                              const ArkamfEntries* entries, bool reacts,
-                              ArkamfOperator* op) {
-  if (reacts) ARKAMF_TRY(set_point_part(pieces, op));
-  arkamf_release(&pieces->diagonal_buffer);
-  arkamf_release(&pieces->blocks_buffer);
-  int count = reacts;
-  for (int a = 0; a < pieces->grid.axes; a++) {
-    if (pieces->axis[a].reach)
-      ARKAMF_TRY(set_lines(pieces, entries, a, count++, op));
-    arkamf_release(&pieces->axis[a].buffer);
-  }
-  arkamf_operator_truncate(op, count);
-  drop_rest(op);
   return ARKAMF_SUCCESS;
 }
 
@@ -384,6 +261,7 @@ int arkamf_decompose_plain(ArkamfDecomposition* decomposition,
   op->unsplit = op->odd = (ArkamfRuling){0};
   op->overlap = 0;
   return stripes->used_once
-             ? set_parts_and_free(pieces, entries, decomposition->reacts, op)
+             ? arkamf_set_parts_and_free(pieces, entries, decomposition->reacts,
+                                         op)
              : arkamf_set_parts(pieces, entries, decomposition->reacts, op);
 }

@@ -1,11 +1,23 @@
-/* From the entries of an operator to its grid and its parts. */
+/* From the entries of an operator to its grid and its parts:
+ *
+ *   L = (blocks at the points) + L_0 + L_1 + L_2 + rest,
+ *
+ * where L_a has the lines along axis a. The steps are
+ *
+ * 1. find the grid (layout.h, masks.h, points.h), unless the pattern is as
+ * before;
+ * 2. sort the entries by where they lie on it (pieces.h, plain.h or summed.h);
+ * 3. share out the diagonal (fluxes.h, leftover.h);
+ * 4. make parts of the pieces (handover.h).
+ *
+ * After steps 2 and 3 it may prove better to keep L whole. */
 
 #ifndef ARKAMF_DISCOVER_DECOMPOSE_H
 #define ARKAMF_DISCOVER_DECOMPOSE_H
 
-#include "discover/pieces.h"
-#include "matrix/operator.h"
+#include "discover/handover.h"
 
+/* Ample to tell whether two thirds of the rows grow. */
 enum { ARKAMF_GROWTH_SAMPLES = 255 };
 
 /* The grid that some stripes have suggested, and their hash, or 0 for none. */
@@ -33,7 +45,8 @@ int arkamf_decompose(ArkamfDecomposition* decomposition,
 
 /* The same, faster, for finite stripes in place of entries->matrix. It sets
  * *done, or else leaves op as it was: the stencil is not plain (see plain.h),
- * or not to be split. Stripes that are used once may be gone even so. */
+ * or not to be split. If stripes->used_once, they may be freed in either case.
+ */
 int arkamf_decompose_plain(ArkamfDecomposition* decomposition,
                            ArkamfStripes* stripes, const ArkamfEntries* entries,
                            ArkamfOperator* op, bool* done);
@@ -47,14 +60,6 @@ bool arkamf_decompose_holds_at(const ArkamfDecomposition* decomposition,
 int arkamf_decompose_amend(ArkamfDecomposition* decomposition,
                            const ArkamfEntries* entries, const double* gain,
                            ArkamfOperator* op);
-
-/* Its last step, for pieces whose leftover has been shared. */
-int arkamf_set_parts(const ArkamfPieces* pieces, const ArkamfEntries* entries,
-                     bool reacts, ArkamfOperator* op);
-
-/* Sets a part that holds all of the entries, by diagonals. */
-int arkamf_set_whole(ArkamfSpace* space, ArkamfPart** part,
-                     const ArkamfGrid* grid, const ArkamfEntries* entries);
 
 #define ARKAMF_HEAVY_RULE                                                      \
   "the entries off the axes are too heavy for fixed corrections"

@@ -4,10 +4,6 @@
 #include <math.h>
 #include <string.h>
 
-#include <sunmatrix/sunmatrix_band.h>
-#include <sunmatrix/sunmatrix_dense.h>
-#include <sunmatrix/sunmatrix_sparse.h>
-
 #include "discover/decompose.h"
 #include "discover/divided.h"
 #include "discover/read.h"
@@ -16,8 +12,7 @@
 
 struct ArkamfDiscovery {
   ArkamfCsr matrix;
-  /* Whether op has the L of that matrix, I - L, and may serve for a multiple.
-   */
+  /* matrix is I - L for the L that op has, so op may serve for I - r L too. */
   bool may_rescale;
   ArkamfCsr later; /* a matrix to compare with it */
   ArkamfStripes stripes;
@@ -25,57 +20,18 @@ struct ArkamfDiscovery {
   ArkamfCsr mass;
   ArkamfRowScales scales;
   bool is_scaled;
-  /* Of a split matrix: its L, as of this revision, and what multiplies it. */
+  /* For a split matrix M + beta J: the entries of J, and their revision. */
   ArkamfCsr split;
   unsigned long revision;
   double beta;
-  bool has_mass, follows;
+  bool has_mass;
+  bool follows;            /* op has been set from that revision */
   ArkamfDivision division; /* across ranks */
 };
 
-static int check_shape(ArkamfLog* log, const char* kind, sunindextype rows,
-                       sunindextype columns, size_t size) {
-  if ((size_t)rows == size && (size_t)columns == size) return ARKAMF_SUCCESS;
-  return ARKAMF_FAIL(log, ARKAMF_ILL_INPUT,
-                     "The %s matrix is %lld by %lld, but the vector has length "
-                     "%zu. Pass a square matrix of that size.",
-                     kind, (long long)rows, (long long)columns, size);
-}
-
-static const char* foreign_kind(SUNMatrix_ID id) {
-  switch (id) {
-  case SUNMATRIX_MAGMADENSE: return "MAGMA (device)";
-  case SUNMATRIX_ONEMKLDENSE: return "oneMKL (device)";
-  case SUNMATRIX_CUSPARSE: return "cuSPARSE (device)";
-  case SUNMATRIX_KOKKOSDENSE: return "Kokkos (device)";
-  case SUNMATRIX_GINKGO: return "Ginkgo";
-  case SUNMATRIX_SLUNRLOC: return "SuperLU_DIST";
-  default: return "custom";
-  }
-}
-
-int arkamf_discover_accepts(ArkamfLog* log, SUNMatrix A, size_t size) {
-  if (!A || !A->ops || !A->content)
-    return ARKAMF_FAIL(log, ARKAMF_ILL_INPUT,
-                       "The matrix is NULL or empty. A program without one can "
-                       "get it from SUNMatrix_AMFFromRhs.");
-  const SUNMatrix_ID id = A->ops->getid ? SUNMatGetID(A) : SUNMATRIX_CUSTOM;
-  switch (id) {
-  case SUNMATRIX_DENSE:
-    return check_shape(log, "dense", SM_ROWS_D(A), SM_COLUMNS_D(A), size);
-  case SUNMATRIX_BAND:
-    return check_shape(log, "band", SM_ROWS_B(A), SM_COLUMNS_B(A), size);
-  case SUNMATRIX_SPARSE:
-    return check_shape(log, "sparse", SM_ROWS_S(A), SM_COLUMNS_S(A), size);
-  default:
-    return ARKAMF_FAIL(log, ARKAMF_UNSUPPORTED,
-                       "A %s matrix is not supported. Use a band, dense, CSC, "
-                       "CSR or split matrix.",
-                       foreign_kind(id));
-  }
-}
-
-/* The diagonal of I - A has the rounding error of 1, however small gamma. */
+/* The entries of L = I - A. Each has a few roundings of its row, and twice as
+ * many if the rows were scaled. The diagonal also has the rounding of 1,
+ * however small gamma is. */
 static ArkamfEntries identity_less(const ArkamfDiscovery* discovery,
                                    const ArkamfOperator* op) {
   const double roundings = discovery->is_scaled ? 2 : 1;
@@ -100,13 +56,12 @@ static int set_diagonal(ArkamfDiscovery* discovery, ArkamfOperator* op) {
     matrix->value[u] = 1 - *arkamf_diagonal_entry(matrix, u);
   ARKAMF_TRY(arkamf_operator_set_diagonal(op, 0, matrix->value));
   arkamf_operator_truncate(op, 1);
-  arkamf_part_destroy(op->rest);
-  op->rest = NULL;
+  arkamf_drop_rest(op);
   op->unsplit = op->odd = (ArkamfRuling){0};
   return ARKAMF_SUCCESS;
 }
 
-/* By the short way for a plain stencil. */
+/* Tries the short way of plain.h first. */
 static int decompose_entries(ArkamfDiscovery* discovery,
                              const ArkamfEntries* entries, ArkamfOperator* op) {
   ArkamfDecomposition* decomposition = &discovery->decomposition;
@@ -122,8 +77,9 @@ static int decompose_entries(ArkamfDiscovery* discovery,
   return arkamf_decompose(decomposition, entries, op);
 }
 
-/* Massless rows are factored as if they had their D, which the rest takes away
- * again. */
+/* Rows with no mass would make the factors singular. So the entries are sorted
+ * as if each row had the mass D_i, and the rest takes that away again.
+ * Meanwhile the array of deficits keeps the true diagonal. */
 static int decompose_massless(ArkamfDiscovery* discovery, ArkamfOperator* op) {
   const ArkamfEntries entries = identity_less(discovery, op);
   double* deficits = discovery->scales.deficits;
@@ -144,8 +100,8 @@ static int decompose_massless(ArkamfDiscovery* discovery, ArkamfOperator* op) {
                                 op);
 }
 
-/* For the matrix that has been read. Sets *again if the rows were scaled for
- * another grid than the one that was then found. */
+/* Scales and sorts the matrix that has been read. Sets *again if the rows were
+ * scaled for another grid than the one that was then found. */
 static int decompose(ArkamfDiscovery* discovery, ArkamfIdentity identity,
                      ArkamfOperator* op, bool* again) {
   ArkamfCsr* matrix = &discovery->matrix;
@@ -178,14 +134,15 @@ static int read_mass(ArkamfLog* log, const ArkamfMass* mass, size_t size,
   const ArkamfSplit* split = arkamf_split(mass->matrix);
   if (split) {
     const sunindextype rows = (sunindextype)split->op->space.size;
-    ARKAMF_TRY(check_shape(log, "mass", rows, rows, size));
+    ARKAMF_TRY(arkamf_check_shape(log, "mass", rows, rows, size));
     return arkamf_read_split(log, split, csr);
   }
   ARKAMF_TRY(arkamf_discover_accepts(log, mass->matrix, size));
   return arkamf_read_matrix(log, mass->matrix, size, csr);
 }
 
-/* Sets *changed unless M is the same diagonal matrix as before. */
+/* Makes *made at first need, and reads M. Sets *changed unless M is the same
+ * diagonal matrix as before. */
 static int begin(ArkamfDiscovery** made, const ArkamfMass* mass,
                  ArkamfOperator* op, bool* changed) {
   ArkamfLog* log = &op->space.log;
@@ -211,7 +168,7 @@ static int read_spread_mass(ArkamfSpace* space, const ArkamfMass* mass,
     return arkamf_agree(space, read_mass(&space->log, mass, space->size, csr));
   const sunindextype rows = (sunindextype)split->op->space.size;
   ARKAMF_TRY(arkamf_agree(
-      space, check_shape(&space->log, "mass", rows, rows, space->size)));
+      space, arkamf_check_shape(&space->log, "mass", rows, rows, space->size)));
   return arkamf_read_spread_diagonal(space, split, csr);
 }
 
@@ -247,7 +204,8 @@ static double serving_ratio(const ArkamfDiscovery* discovery,
              : 0;
 }
 
-/* Sets *ratio as that does. If it is 0, A has been read into the matrix. */
+/* Sets *ratio to the serving ratio of A. If that is 0, A has been read into
+ * discovery->matrix. */
 static int read_unless_known(ArkamfDiscovery* discovery, SUNMatrix A,
                              ArkamfIdentity identity, ArkamfSpace* space,
                              double* ratio) {

@@ -1,17 +1,21 @@
-/* From a band, dense, CSC or CSR SUNMatrix to a grid and its parts; and from a
- * split matrix that has no identity to parts that have one. */
+/* Finds the grid and the parts of a matrix that a linear solver is given.
+ *
+ * Input:  A = M - gamma J, as a band, dense, CSC or CSR SUNMatrix; or as a
+ * split
+ *         matrix that has no identity in it.
+ * Output: a diagonal D near M (rows.h), and an operator L in parts, with
+ *
+ *   D^-1 A = I - gamma L. */
 
 #ifndef ARKAMF_DISCOVER_DISCOVER_H
 #define ARKAMF_DISCOVER_DISCOVER_H
 
+#include "discover/accept.h"
 #include "discover/rows.h"
 #include "matrix/split.h"
 
 /* What is kept from one setup to the next. */
 typedef struct ArkamfDiscovery ArkamfDiscovery;
-
-/* Refuses, by name, a matrix that is not of those kinds or not size by size. */
-int arkamf_discover_accepts(ArkamfLog* log, SUNMatrix A, size_t size);
 
 /* What the caller knows of the M in A = M - gamma J. All zero: it is I. */
 typedef struct {
@@ -31,8 +35,8 @@ int arkamf_discover_matrix(ArkamfDiscovery** discovery, SUNMatrix A,
 /* Makes the next matrix set the parts anew, whatever it is. Accepts NULL. */
 void arkamf_discovery_forget(ArkamfDiscovery* discovery);
 
-/* Sets op likewise for A = M + beta L of a split matrix, with D^-1 A = I -
- * gamma L in op. With no M given, A is beta L. */
+/* Sets op likewise for a split matrix with the operator J, which stands for
+ * A = M + beta J. With no M given, A is beta J. */
 int arkamf_discover_split(ArkamfDiscovery** discovery, const ArkamfSplit* split,
                           const ArkamfMass* mass, ArkamfOperator* op,
                           double* gamma);

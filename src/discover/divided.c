@@ -6,6 +6,7 @@
 
 #include "base/noise.h"
 #include "discover/from_rhs.h"
+#include "discover/handover.h"
 #include "discover/read.h"
 
 /* A row's two products agree to this share unless it has other entries. It
@@ -91,9 +92,10 @@ static int product(sunrealtype t, N_Vector y, N_Vector ydot, void* data) {
 static int create(ArkamfSpace* space, ArkamfDivision* division) {
   ArkamfLog* log = &space->log;
   if (space->size == 0)
-    return ARKAMF_FAIL(log, ARKAMF_UNSUPPORTED,
-                       "A mass matrix is not supported beside a block with no "
-                       "cell inside its mask. Divide fe and fi by the mass.");
+    return ARKAMF_FAIL(
+        log, ARKAMF_UNSUPPORTED,
+        "A mass matrix is not supported beside a subdomain with no "
+        "cell inside its mask. Divide fe and fi by the mass.");
   division->zero = N_VNew_Serial((sunindextype)space->size, log->sunctx);
   for (int i = 0; i < 3; i++) {
     division->scratch[i] = division->zero ? N_VClone(division->zero) : NULL;
@@ -108,8 +110,7 @@ int arkamf_divide(ArkamfDivision* division, ArkamfOperator* source,
   if (!source) {
     arkamf_division_release(division);
     arkamf_operator_truncate(op, 0);
-    arkamf_part_destroy(op->rest);
-    op->rest = NULL;
+    arkamf_drop_rest(op);
     return ARKAMF_SUCCESS;
   }
   if (!division->zero) {

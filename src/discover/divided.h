@@ -11,7 +11,7 @@
 /* Starts zeroed. */
 typedef struct {
   ArkamfFiller filler;
-  N_Vector zero, scratch[3]; /* serial, of the block's length */
+  N_Vector zero, scratch[3]; /* serial, of the subdomain's length */
 } ArkamfDivision;
 
 /* Reads the diagonal of alpha I + beta L into matrix, from two products, or
@@ -19,7 +19,7 @@ typedef struct {
 int arkamf_read_spread_diagonal(ArkamfSpace* space, const ArkamfSplit* split,
                                 ArkamfCsr* matrix);
 
-/* Refuses a block of rows, on any rank, that is not diagonal and regular. */
+/* Refuses a matrix whose rows on some rank are not diagonal and regular. */
 int arkamf_require_diagonal(ArkamfSpace* space, const ArkamfCsr* matrix);
 
 /* Sets op's parts to those of source, with each row times its factor. Without a

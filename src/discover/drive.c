@@ -5,7 +5,9 @@
 /* Steps above this could overflow in fi. */
 #define LARGEST_SIZE 1e150
 
-/* An idle unknown below this share of a neighbour's size takes LOAN of it. */
+/* The step of an idle unknown that is below the first share of a neighbour's
+ * size would lose three digits in that neighbour's row. It takes the second
+ * share of that size, which loses less than one. */
 #define DROWNED 0x1p-10
 #define LOAN 0.25
 
@@ -39,7 +41,9 @@ static void borrow_in_mask(const ArkamfOperator* op, int axis,
     }
 }
 
-/* size is that of each row's terms. One axis after another reaches corners. */
+/* size is that of each unknown, and busy is 0 for the idle ones. What is
+ * borrowed along one axis is lent on along the next, and so reaches the
+ * corners. */
 static void lend_to_idle(const ArkamfOperator* op, double* size,
                          const double* busy, double* driven) {
   for (int a = 0; a < op->grid.axes + op->mask.axes; a++) {

@@ -5,18 +5,31 @@
 
 #include "base/noise.h"
 
-/* A response stands out if it is above this share of its row's forcing. Until
- * one does, steps can grow by GROWTH and stay a trial step of the solution. */
+/* A response stands out if it is above this share of its row's forcing. It then
+ * has some seven digits. */
 #define STANDS_OUT 0x1p-30
-#define GROWTH 0x1p20
+
+/* A trial step is this many times smaller than its unknown's size. */
 #define TRIAL_STEPS_IN_SIZE 0x1p10
+
+/* While no response stands out, the steps grow by this factor. The responses
+ * are then still below 2^-10 of the forcing, as those of trial steps should be.
+ */
+#define GROWTH 0x1p20
+
+/* That bridges some 100 decades. */
+enum { MOST_GROWTHS = 16 };
+
+/* The roundings of a row's terms that are not taken for curvature. It is
+ * generous since their size is only estimated, and the later check is sharp. */
+#define TERM_ROUNDINGS 4096
 
 /* Curvature below this share of a row's response is left to the later check. */
 #define FAINT 1e-8
 
 /* A response that has cancelled by chance makes rounding look like curvature.
  * It does not do so in each of these many directions. */
-enum { DIRECTIONS = 4, MOST_GROWTHS = 16 };
+enum { DIRECTIONS = 4 };
 
 static int respond_unevenly(const ArkamfProbe* probe, double share,
                             unsigned stream) {
@@ -65,7 +78,7 @@ static int find_response(ArkamfProbe* probe, ArkamfStepping stepping,
   return ARKAMF_SUCCESS;
 }
 
-static double find_reach(const ArkamfProbe* probe, bool responds) {
+static double find_forced_size(const ArkamfProbe* probe, bool responds) {
   const double step = arkamf_largest(probe->space, probe->step);
   const double response = arkamf_largest(probe->space, probe->response);
   const double forcing = arkamf_largest(probe->space, probe->base);
@@ -73,12 +86,12 @@ static double find_reach(const ArkamfProbe* probe, bool responds) {
   return step * fmax(forcing / response, TRIAL_STEPS_IN_SIZE);
 }
 
-/* The rounding of a row's terms. Its own response may have cancelled, so their
- * rate is taken from the next row. */
+/* The rounding of a row's terms, which are about |L_ii y_i|. The row's own
+ * response may have cancelled, so L_ii is estimated from the next row's. */
 static double rounding_of_terms(const ArkamfProbe* probe, size_t row) {
   const size_t next = row + 1 < probe->size ? row + 1 : 0;
   const double rate = probe->response[next] / probe->step[next];
-  return 4096 * DBL_EPSILON * fabs(rate * probe->y[row]);
+  return TERM_ROUNDINGS * DBL_EPSILON * fabs(rate * probe->y[row]);
 }
 
 /* Compares, row by row, the response to the steps with twice that to half. */
@@ -108,7 +121,7 @@ int arkamf_explore(ArkamfProbe* probe, const ArkamfGrid* grid, double* driven,
     int status = find_response(probe, trial, driven);
     if (status == ARKAMF_SUCCESS) {
       if (!probe->at->guidance.integrated)
-        look->reach = find_reach(probe, stands_out(probe));
+        look->forced_size = find_forced_size(probe, stands_out(probe));
       if (!known_curved) status = find_curvature(probe, work, &look->curved);
     }
     if (status <= 0) return status;

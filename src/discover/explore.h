@@ -1,5 +1,9 @@
-/* A first look at fi, with trial steps. Wider steps are only ever tried on an
- * fi that seems affine here. */
+/* A first look at fi, with trial steps h (see steps.h). For an affine fi,
+ *
+ *   fi(y + h) - fi(y) = 2 (fi(y + h / 2) - fi(y))
+ *
+ * in every row. A row in which the two sides differ by more than rounding is
+ * "curved". Longer steps are only ever tried on an fi that has no such row. */
 
 #ifndef ARKAMF_DISCOVER_EXPLORE_H
 #define ARKAMF_DISCOVER_EXPLORE_H
@@ -9,7 +13,7 @@
 typedef struct {
   bool curved; /* in some row; or fi refused every heading */
   ArkamfHeading heading;
-  double reach; /* a size of the states at which fi matches its forcing */
+  double forced_size; /* of a state y at which L y is as large as the forcing */
 } ArkamfFirstLook;
 
 /* grid is as for the steps. driven gets zeros, or where a forcing drowns all

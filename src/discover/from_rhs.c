@@ -1,5 +1,20 @@
-/* The split matrix that fills itself by probing fi. This file chooses the
- * steps: wide ones while fi proves affine, and else short ones. */
+/* The split matrix that fills itself by probing fi.
+ *
+ * Input:  fi, a state y, and what the integrator knows of its sizes.
+ * Output: the Jacobian of fi at y, as the grid and the parts of an operator.
+ *
+ * This file chooses the kind of steps (steps.h); attempt.h does the probing.
+ *
+ * 1. If fi was affine at the last fill and still matches those parts, they
+ * stay.
+ * 2. A first look (explore.h) tells whether fi seems affine.
+ * 3. If so, it is probed with steps near the size of the state, which give the
+ *    entries to a few roundings.
+ * 4. If not, or if the result fails its check, it is probed with short steps.
+ *
+ * The "loss" of a set of steps is the largest size of an unknown over its step.
+ * The rounding of fi is magnified by that factor. Steps 3 and 4 are repeated if
+ * their result shows how to lessen the loss by much. */
 
 #include "discover/from_rhs.h"
 
@@ -13,16 +28,34 @@
 #include "discover/verify.h"
 #include "matrix/split.h"
 
-/* A fill is repeated if what it has shown allows steps that are better by this
- * factor. Newton's method asks less of its entries than a linear stage does. */
-#define WORTH_WIDENING 16
-#define WORTH_LENGTHENING 256
+/* A fill is repeated if what it has shown lessens the loss by this factor.
+ * Short steps need the larger gain: their Jacobian only guides Newton's method,
+ * while a linear stage is as accurate as its entries. */
+#define AFFINE_REFILL_GAIN 16
+#define SHORT_REFILL_GAIN 256
+
+/* The first fill shows the species, and the second their driven sizes. */
 enum { MOST_FILLS = 3 };
 
-/* Long steps grow if a forcing is this many times its row's response, and
- * expire once the state has outgrown them this much. */
+/* Long steps are made longer if a forcing is this many times its row's
+ * response, and so costs more than two bits. */
 #define FORCING_EXCESS 4
+
+/* They no longer serve for a check once the state is this many times their
+ * length, which costs five digits. */
 #define LONG_STEPS_EXPIRE 0x1p16
+
+/* The square of a longer step could overflow in fi. */
+#define LONGEST_STEP 1e150
+
+/* The roundings in an entry of an affine fi, for each unit of loss: a row has
+ * several terms, and two values of it are subtracted. */
+#define ENTRY_ROUNDINGS 16
+
+/* The check allows a row this many times that error, and never less than the
+ * second number. That leaves room for digits that fi loses within. */
+#define CHECK_MARGIN 256
+#define SHARPEST_CHECK 2e-11
 
 /* What the fills so far have shown. Starts zeroed. */
 typedef struct {
@@ -61,18 +94,19 @@ typedef struct {
   ArkamfProbe* probe;
 } Fill;
 
-/* loss is the ratio of fi's arguments to the steps. The check leaves room for
- * digits that fi loses within. */
 static ArkamfAccuracy affine_accuracy(double loss) {
-  const double entry = 16 * DBL_EPSILON * (1 + loss);
-  return (ArkamfAccuracy){entry, fmax(2e-11, 256 * entry)};
+  const double entry = ENTRY_ROUNDINGS * DBL_EPSILON * (1 + loss);
+  return (ArkamfAccuracy){entry, fmax(SHARPEST_CHECK, CHECK_MARGIN * entry)};
 }
 
+/* Difference quotients have an error near sqrt(epsilon). The check is a few
+ * hundred times looser, to leave room for curvature. */
 static const ArkamfAccuracy quotient_accuracy = {3e-8, 1e-5};
 
-/* The species of a grid that was found count only beside error weights. Without
- * those, nothing but the narrower candidates keeps a small layer at its size.
- */
+/* The grid whose species the steps may use, or NULL. One that was found is used
+ * only if there are error weights. Without those, an unknown in a region of
+ * small values would take the size of its whole species; the narrower ranges
+ * that ranges.h gives for unknown species guard against that. */
 static const ArkamfGrid* species_grid(const Fill* fill) {
   const ArkamfOperator* op = fill->op;
   const bool found = fill->self->findings.decomposition.has_grid &&
@@ -117,7 +151,7 @@ static int check_affine(const Fill* fill, bool* holds) {
     if (!(loss < LONG_STEPS_EXPIRE)) return ARKAMF_SUCCESS;
     arkamf_steps_set_long(probe, length);
   } else {
-    ARKAMF_TRY(set_steps(fill, ARKAMF_WIDE_STEPS, NULL, &loss));
+    ARKAMF_TRY(set_steps(fill, ARKAMF_AFFINE_STEPS, NULL, &loss));
   }
   const double tolerance =
       fmax(self->known.tolerance, affine_accuracy(loss).row);
@@ -136,14 +170,16 @@ static double forcing_excess(const ArkamfProbe* probe, const double* weight) {
   return arkamf_reduce(probe->space, ARKAMF_REDUCE_MAX, excess);
 }
 
-/* Without an integrator no range is known to be the solution's. Steps of a
- * power of two above the state and the forcing then give L to rounding. */
-static int fill_with_long_steps(const Fill* fill, double reach, bool* affine) {
+/* Without an integrator, the range of y says nothing of where fi may be called.
+ * Steps of a power of two above the state and the forcing then give L to
+ * rounding. */
+static int fill_with_long_steps(const Fill* fill, double forced_size,
+                                bool* affine) {
   ArkamfProbe* probe = fill->probe;
   const double largest = arkamf_largest(probe->space, probe->y);
-  double length = fmax(largest, reach);
+  double length = fmax(largest, forced_size);
   for (int round = 0;; round++) {
-    length = ldexp(2, ilogb(fmin(length, 1e150)));
+    length = ldexp(2, ilogb(fmin(length, LONGEST_STEP)));
     arkamf_steps_set_long(probe, length);
     ARKAMF_TRY(attempt(fill, affine_accuracy(largest / length), affine));
     if (!*affine || round > 0) break;
@@ -155,8 +191,10 @@ static int fill_with_long_steps(const Fill* fill, double reach, bool* affine) {
   return ARKAMF_SUCCESS;
 }
 
-/* Entries that agree to their accuracy are made equal. Where sizes differ much,
- * that alone can fail the check, so fi gets a second chance without it. */
+/* An attempt makes entries equal that agree to their accuracy, so that they can
+ * be stored once. Where the sizes of the unknowns differ much, that alone can
+ * fail the check. So before fi is called nonlinear, it gets an attempt without.
+ */
 static int attempt_affine(const Fill* fill, double loss, bool* affine) {
   const ArkamfAccuracy accuracy = affine_accuracy(loss);
   ARKAMF_TRY(attempt(fill, accuracy, affine));
@@ -166,9 +204,9 @@ static int attempt_affine(const Fill* fill, double loss, bool* affine) {
   return ARKAMF_SUCCESS;
 }
 
-/* After a fill with steps that were thought to lose *loss: finds what they did
- * lose. *better says that new steps have been set, and are worth another fill.
- */
+/* A fill has been made with steps whose loss was estimated as *loss. Its parts
+ * show the driven sizes, and so the true loss. If other steps would lessen that
+ * enough to be worth another fill, sets those, their *loss, and *better. */
 static int review_steps(const Fill* fill, ArkamfStepLength length, double* loss,
                         bool* better) {
   ArkamfOperator* op = fill->op;
@@ -179,7 +217,7 @@ static int review_steps(const Fill* fill, ArkamfStepLength length, double* loss,
   op->accuracy =
       fmin(1, fmax(op->accuracy,
                    brief ? DBL_EPSILON * lost : affine_accuracy(lost).entry));
-  const double worth = brief ? WORTH_LENGTHENING : WORTH_WIDENING;
+  const double worth = brief ? SHORT_REFILL_GAIN : AFFINE_REFILL_GAIN;
   *better = lost > worth * arkamf_steps_least_loss(length);
   if (!*better) return ARKAMF_SUCCESS;
   ARKAMF_TRY(set_steps(fill, length, driven, loss));
@@ -188,7 +226,7 @@ static int review_steps(const Fill* fill, ArkamfStepLength length, double* loss,
 }
 
 /* A first fill shows the species and the driven sizes, and so often allows
- * wider steps. */
+ * longer steps. */
 static int fill_within_range(const Fill* fill, ArkamfStepLength length,
                              bool* affine) {
   double loss = 0;
@@ -204,11 +242,11 @@ static int fill_within_range(const Fill* fill, ArkamfStepLength length,
 }
 
 /* Steps get shorter while fi refuses them. */
-static int fill_affine(const Fill* fill, double reach, bool* affine) {
+static int fill_affine(const Fill* fill, double forced_size, bool* affine) {
   int status = ARKAMF_TRY_AGAIN;
-  if (!fill->probe->at->guidance.integrated && reach > 0)
-    status = fill_with_long_steps(fill, reach, affine);
-  if (status > 0) status = fill_within_range(fill, ARKAMF_WIDE_STEPS, affine);
+  if (!fill->probe->at->guidance.integrated && forced_size > 0)
+    status = fill_with_long_steps(fill, forced_size, affine);
+  if (status > 0) status = fill_within_range(fill, ARKAMF_AFFINE_STEPS, affine);
   if (status > 0) status = fill_within_range(fill, ARKAMF_TRIAL_STEPS, affine);
   if (status != ARKAMF_SUCCESS) *affine = false;
   return status < 0 ? status : ARKAMF_SUCCESS;
@@ -216,7 +254,7 @@ static int fill_affine(const Fill* fill, double reach, bool* affine) {
 
 static bool forcing_outweighs_steps(const Fill* fill, double loss) {
   return arkamf_steps_exceeded(fill->probe, fill->probe->base) >
-         WORTH_LENGTHENING * loss * fill->self->findings.rates.fastest;
+         SHORT_REFILL_GAIN * loss * fill->self->findings.rates.fastest;
 }
 
 /* A row that fails the check though it lacks no column has a kink or strong
@@ -249,21 +287,21 @@ static int fill_nonlinear(const Fill* fill, bool informed) {
   return status;
 }
 
-/* Sets the driven sizes from the last parts, or else from a first look. *reach
- * is for long steps. */
-static int prepare(const Fill* fill, bool informed, double* reach) {
+/* Sets the driven sizes from the last parts, or else from a first look.
+ * *forced_size is for long steps. */
+static int prepare(const Fill* fill, bool informed, double* forced_size) {
   Filler* self = fill->self;
   ArkamfSpace* space = fill->probe->space;
   ARKAMF_TRY(arkamf_space_vector(space, &self->weight));
   ARKAMF_TRY(arkamf_space_vector(space, &self->driven));
-  *reach = self->known.length / 2;
+  *forced_size = self->known.length / 2;
   if (informed) return find_drive(fill, false);
   ArkamfFirstLook look = {.curved = self->known.nonlinear};
   ARKAMF_TRY(arkamf_explore(fill->probe, species_grid(fill), self->driven,
                             self->weight, &look));
   self->known.nonlinear = look.curved;
   self->known.heading = look.heading;
-  *reach = look.reach;
+  *forced_size = look.forced_size;
   return ARKAMF_SUCCESS;
 }
 
@@ -283,16 +321,17 @@ static int refresh(const Fill* fill, ArkamfFillReport* report) {
     ARKAMF_TRY(check_affine(fill, &report->affine));
     if (report->affine) return ARKAMF_SUCCESS;
   }
-  /* A fill from scratch is one of many, as is one that follows a change. */
+  /* Buffers are kept if more fills are likely: when the parts have changed
+   * before, or when each fill is from scratch. */
   const bool will_recur =
       known->filled || fill->probe->at->guidance.from_scratch;
   self->findings.stripes.used_once = !will_recur;
   const bool informed = known->filled && self->findings.rates.fastest > 0;
-  double reach = 0;
-  ARKAMF_TRY(prepare(fill, informed, &reach));
+  double forced_size = 0;
+  ARKAMF_TRY(prepare(fill, informed, &forced_size));
   report->changed = true;
   if (!known->nonlinear) {
-    ARKAMF_TRY(fill_affine(fill, reach, &report->affine));
+    ARKAMF_TRY(fill_affine(fill, forced_size, &report->affine));
     known->nonlinear = !report->affine;
   }
   if (known->nonlinear) return fill_nonlinear(fill, informed);
@@ -309,7 +348,7 @@ static int refresh_from_scratch(const Fill* fill, ArkamfFillReport* report) {
   ArkamfLog* log = fill->probe->log;
   self->known = (Knowledge){0};
   arkamf_findings_forget(&self->findings);
-  /* Across ranks there is no such pattern, and so nothing here can fail. */
+  /* Across ranks the search is empty, so no rank can fail here alone. */
   if (first->is_set && (at->t != first->t || weighted != first->weighted)) {
     ARKAMF_TRY(arkamf_search_copy(log, &first->search, search));
     self->known.nonlinear = first->nonlinear;
@@ -338,7 +377,7 @@ static int fill(void* data, ArkamfOperator* op, const ArkamfJacobianPoint* at,
   const int status = at->guidance.from_scratch
                          ? refresh_from_scratch(&job, report)
                          : refresh(&job, report);
-  /* A probe that was refused and replaced leaves no message. */
+  /* If fi has refused some steps and taken others, that is no error. */
   if (status == ARKAMF_SUCCESS) space->log = before;
   return status;
 }

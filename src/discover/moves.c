@@ -9,7 +9,7 @@ ArkamfMover arkamf_mover_start(const ArkamfPieces* pieces, const int* reach) {
 void arkamf_move_find(const ArkamfMover* mover, size_t row, ptrdiff_t offset,
                       ArkamfMemo* memo) {
   *memo = (ArkamfMemo){.offset = offset};
-  ArkamfMove* move = &memo->move;
+  ArkamfGridMove* move = &memo->move;
   const ptrdiff_t column = (ptrdiff_t)row + offset;
   for (int d = 0; d < mover->walk.count; d++) {
     const ArkamfWalkDimension* along = &mover->walk.dimension[d];
@@ -23,7 +23,7 @@ void arkamf_move_find(const ArkamfMover* mover, size_t row, ptrdiff_t offset,
     memo->extent[d] = inside ? (size_t)extent : 1;
     move->far |= !inside;
     if (along->piece == ARKAMF_AT_POINT) {
-      move->turn = (size_t)(shift < 0 ? shift + period : shift);
+      move->species_step = (size_t)(shift < 0 ? shift + period : shift);
       continue;
     }
     const bool wraps = 2 * shift > period || 2 * shift < -period;

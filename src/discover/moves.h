@@ -3,25 +3,28 @@
 #ifndef ARKAMF_DISCOVER_MOVES_H
 #define ARKAMF_DISCOVER_MOVES_H
 
+#include "discover/hash.h"
 #include "discover/pieces.h"
 
+/* 256 slots hold the 125 offsets of 27 periodic points with few collisions. An
+ * offset tries so many spare slots after its own, and then takes the last. */
 enum { ARKAMF_MEMO_BITS = 8, ARKAMF_MEMO_SPARES = 3 };
 
-/* From a row's site to its entry's. */
+/* From the unknown of a row to that of an entry's column. */
 typedef struct {
   int step[ARKAMF_MAX_AXES]; /* the shorter way round */
-  int axes;                  /* along which it is not zero */
-  unsigned wraps;            /* a bit for each axis */
+  int axes;                  /* the number of steps that are not zero */
+  unsigned wraps;            /* a bit for each axis whose end it passes */
   bool far;                  /* too far for the lines */
-  size_t turn;               /* its species less the row's, modulo all */
-} ArkamfMove;
+  size_t species_step;       /* modulo the number of species */
+} ArkamfGridMove;
 
-/* The move of an offset holds for all rows in a box of the grid. Finding it
- * takes divisions, so it is kept. */
+/* One offset gives the same move in all rows of a box of the grid, from low[d]
+ * over extent[d] points. Finding it takes divisions, so it is kept. */
 typedef struct {
   ptrdiff_t offset;
   size_t low[ARKAMF_MAX_AXES + 1], extent[ARKAMF_MAX_AXES + 1];
-  ArkamfMove move;
+  ArkamfGridMove move;
 } ArkamfMemo;
 
 typedef struct {
@@ -37,10 +40,9 @@ void arkamf_move_find(const ArkamfMover* mover, size_t row, ptrdiff_t offset,
                       ArkamfMemo* memo);
 
 /* For the row at which the walk stands, and an offset other than 0. */
-static inline const ArkamfMove* arkamf_move_of(ArkamfMover* mover, size_t row,
-                                               ptrdiff_t offset) {
-  ArkamfMemo* memo = &mover->memo[(uint64_t)offset * 0x9E3779B97F4A7C15U >>
-                                  (64 - ARKAMF_MEMO_BITS)];
+static inline const ArkamfGridMove*
+arkamf_move_of(ArkamfMover* mover, size_t row, ptrdiff_t offset) {
+  ArkamfMemo* memo = &mover->memo[arkamf_hash_offset(offset, ARKAMF_MEMO_BITS)];
   for (int k = 0;
        k < ARKAMF_MEMO_SPARES && memo->offset != offset && memo->offset; k++)
     memo++;

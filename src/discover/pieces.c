@@ -7,6 +7,9 @@
 #include "discover/walk.h"
 #include "parts/coupled.h"
 
+/* A sum over a stencil has the errors of several entries. */
+#define SUM_NOISE 4
+
 static void survey_row(ArkamfPieces* pieces, const ArkamfEntries* entries,
                        const ArkamfWalk* walk, size_t row) {
   const ArkamfCsr* matrix = entries->matrix;
@@ -130,8 +133,10 @@ static void sort_row(ArkamfPieces* pieces, const ArkamfEntries* entries,
   pieces->diagonal[row] = diagonal + lines;
 }
 
-/* Writes a row of the rest. Its entries at the point balance the others, which
- * keeps all of cross-diffusion out of the blocks. */
+/* Writes a row of the rest. For each species, it takes the entry at the row's
+ * own point that makes its entries of that species sum to zero. So the centre
+ * of a cross-diffusion stencil stays with its neighbours, and out of the
+ * blocks. */
 static void fill_rest_row(ArkamfPieces* pieces, const ArkamfEntries* entries,
                           const ArkamfWalk* walk, size_t row,
                           const double* rest_sum) {
@@ -150,7 +155,8 @@ static void fill_rest_row(ArkamfPieces* pieces, const ArkamfEntries* entries,
       if (value == 0 || place.piece < ARKAMF_MAX_AXES) continue;
       if (place.piece == ARKAMF_AT_POINT) {
         const double left = value + rest_sum[place.step];
-        const bool noise = fabs(left) <= 4 * entries->tolerance * fabs(value);
+        const bool noise =
+            fabs(left) <= SUM_NOISE * entries->tolerance * fabs(value);
         arkamf_piece_block_row(pieces, row)[place.step] = noise ? 0 : left;
         if (!noise) value = -rest_sum[place.step];
         if (value == 0) continue;
@@ -183,7 +189,7 @@ int arkamf_pieces_fill(ArkamfLog* log, ArkamfPieces* pieces,
   return ARKAMF_SUCCESS;
 }
 
-static size_t layer_bytes(const ArkamfPieces* pieces) {
+static size_t coupling_bytes(const ArkamfPieces* pieces) {
   size_t total = pieces->diagonal_buffer.bytes + pieces->blocks_buffer.bytes +
                  pieces->sums_buffer.bytes + arkamf_csr_bytes(&pieces->rest);
   for (int a = 0; a < ARKAMF_MAX_AXES; a++)
@@ -192,13 +198,13 @@ static size_t layer_bytes(const ArkamfPieces* pieces) {
 }
 
 size_t arkamf_pieces_bytes(const ArkamfPieces* pieces) {
-  size_t total = layer_bytes(pieces);
+  size_t total = coupling_bytes(pieces);
   for (int t = 0; pieces->cross && t < ARKAMF_COUPLED_SPECIES - 1; t++)
-    total += sizeof *pieces + layer_bytes(&pieces->cross[t]);
+    total += sizeof *pieces + coupling_bytes(&pieces->cross[t]);
   return total;
 }
 
-static void release_layer(ArkamfPieces* pieces) {
+static void release_coupling(ArkamfPieces* pieces) {
   for (int a = 0; a < ARKAMF_MAX_AXES; a++)
     arkamf_release(&pieces->axis[a].buffer);
   arkamf_release(&pieces->diagonal_buffer);
@@ -208,9 +214,9 @@ static void release_layer(ArkamfPieces* pieces) {
 }
 
 void arkamf_pieces_release(ArkamfPieces* pieces) {
-  release_layer(pieces);
+  release_coupling(pieces);
   for (int t = 0; pieces->cross && t < ARKAMF_COUPLED_SPECIES - 1; t++)
-    release_layer(&pieces->cross[t]);
+    release_coupling(&pieces->cross[t]);
   free(pieces->cross);
   pieces->cross = NULL;
   pieces->crosses = false;

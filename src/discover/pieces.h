@@ -1,4 +1,14 @@
-/* The entries of an operator, sorted by where they lie on a grid. */
+/* The entries of an operator, sorted by where they lie on a grid. These
+ * "pieces" are plain arrays, from which handover.h makes the operator's parts.
+ *
+ * An entry L_ij off the diagonal goes to
+ *
+ *   the lines of axis a   if i and j differ along that axis alone,
+ *   the blocks            if they differ in their species alone,
+ *   the rest              otherwise.
+ *
+ * The lines and the rest each take the diagonal that makes their rows sum to
+ * zero, as a derivative's do. What remains of L_ii is the "leftover". */
 
 #ifndef ARKAMF_DISCOVER_PIECES_H
 #define ARKAMF_DISCOVER_PIECES_H
@@ -39,7 +49,7 @@ typedef struct ArkamfPieces {
   size_t heavy_rows, first_heavy;
   size_t huge_row;  /* whose sums might overflow, or SIZE_MAX */
   bool coupled;     /* the blocks are more than diagonal */
-  double* diagonal; /* what no other piece has taken */
+  double* diagonal; /* the leftover */
   double* blocks;   /* with zeros on their diagonals */
   ArkamfCsr rest;
   double lightest_row; /* the least absolute sum of a row that is not empty */
@@ -56,48 +66,54 @@ static inline int arkamf_axes_with_lines(const ArkamfPieces* pieces) {
   return axes;
 }
 
-/* Number 0 is within the species, and the others are those of cross. */
-static inline size_t arkamf_layer_count(const ArkamfPieces* pieces) {
+/* A coupling is the lines and the diagonal that lead from each species s to
+ * (s + species_step) mod species. That of step 0 is the pieces themselves. */
+static inline size_t arkamf_coupling_count(const ArkamfPieces* pieces) {
   return pieces->crosses ? pieces->grid.species : 1;
 }
 
-static inline ArkamfPieces* arkamf_layer(ArkamfPieces* pieces, size_t turn) {
-  return turn ? &pieces->cross[turn - 1] : pieces;
+static inline ArkamfPieces* arkamf_coupling(ArkamfPieces* pieces,
+                                            size_t species_step) {
+  return species_step ? &pieces->cross[species_step - 1] : pieces;
 }
 
 /* Sets the grid, and clears the reaches and the counts. */
 void arkamf_pieces_clear(ArkamfPieces* pieces, const ArkamfGrid* grid,
                          size_t size);
 
-/* The same, and finds the ghost cells. */
+/* Clears the pieces, and finds the ghost cells. */
 void arkamf_pieces_begin(ArkamfPieces* pieces, const ArkamfEntries* entries,
                          const ArkamfGrid* grid);
 
-/* Then finds the reaches and the counts. */
+/* After arkamf_pieces_begin: finds the reaches and the counts. */
 void arkamf_pieces_survey(ArkamfPieces* pieces, const ArkamfEntries* entries);
 
 /* The sums over one row. */
 typedef struct {
   double diagonal;
-  double lines, lines_size;
-  double rest, rest_size; /* the first within the row's species only */
+  double lines, lines_size; /* the sum of those entries, and of their sizes */
+  double rest, rest_size;   /* likewise; rest within the row's species only */
 } ArkamfRowSums;
 
-/* A correction leaves about rest / diagonal of the error, and mixed derivatives
- * of an elliptic operator in 2D stay below 1/2. */
+/* A row is "heavy" if its entries that no factor has would make corrections
+ * converge slowly or diverge. A correction leaves about |rest| / |diagonal| of
+ * the error. Mixed derivatives of an elliptic operator in 2D stay below 1/2. */
 #define ARKAMF_HEAVY_REST 0.75
+
+/* A rest with a negative sum cancels the lines on smooth modes, as the
+ * biharmonic operator's does. So a smaller share of the diagonal makes that
+ * heavy. */
+#define ARKAMF_CANCELLING_REST 0.35
 
 /* Below this, sums over rows and over faces cannot overflow. */
 #define ARKAMF_LARGEST_ROW 1e280
 
-/* A rest with a negative sum cancels the lines on smooth modes, as the
- * biharmonic operator's does. */
 static inline bool arkamf_row_is_heavy(const ArkamfRowSums* sums) {
   const double own = fabs(sums->diagonal);
   const double others = fabs(sums->lines + sums->rest);
   const double diagonal = own > others ? own : others;
   return !(sums->rest_size <= ARKAMF_HEAVY_REST * diagonal &&
-           -sums->rest <= 0.35 * diagonal);
+           -sums->rest <= ARKAMF_CANCELLING_REST * diagonal);
 }
 
 /* Notes whether a row is heavy, huge or the lightest. */
@@ -121,8 +137,7 @@ int arkamf_reserve_zeros(ArkamfLog* log, ArkamfBuffer* buffer, size_t rows,
 /* Zeroed arrays for the grid, the reaches and the counts. */
 int arkamf_pieces_reserve(ArkamfLog* log, ArkamfPieces* pieces);
 
-/* After the survey: sorts the entries. Each row of the lines and of the rest
- * sums to zero, as a derivative's does. */
+/* After the survey: sorts the entries. */
 int arkamf_pieces_fill(ArkamfLog* log, ArkamfPieces* pieces,
                        const ArkamfEntries* entries);
 

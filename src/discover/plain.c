@@ -2,10 +2,11 @@
 
 #include <math.h>
 
-/* Longer steps may be those of lines that close within ghost cells. */
+/* An entry that reaches further may belong to a periodic line that closes
+ * within ghost cells, which only the general way looks for. */
 enum { PLAIN_REACH = 2 };
 
-/* The sums over so many rows stay in the first cache. */
+/* The sums over so many rows stay in the L1 cache. */
 enum { ROWS_AT_ONCE = 256 };
 
 /* Where the entries of a stripe go, and the least magnitude among them. */
@@ -22,7 +23,7 @@ typedef struct {
   size_t count;
 } Courses;
 
-/* Of the values that are not zero. */
+/* Among the values that are not zero; infinite if there are none. */
 static double least_magnitude(const double* value, size_t count) {
   double least = INFINITY;
   for (size_t i = 0; i < count; i++)
@@ -95,7 +96,7 @@ static ArkamfSpan rows_from(size_t first, size_t size) {
   return (ArkamfSpan){first, arkamf_min(first + ROWS_AT_ONCE, size)};
 }
 
-/* Sets the diagonal that the lines leave, and judges the rows. */
+/* Sets the leftover of some rows, and judges them. */
 static void sum_rows(ArkamfPieces* pieces, const ArkamfEntries* entries,
                      const double* diagonal, const Courses* all,
                      ArkamfSpan rows) {
@@ -121,8 +122,8 @@ static void sum_rows(ArkamfPieces* pieces, const ArkamfEntries* entries,
   }
 }
 
-/* The zeros of a stripe change nothing, so it does not matter that the stripe
- * of a periodic end shares its place with another. */
+/* The stripe of a periodic end has the same place in the stencil as that of the
+ * inner neighbours. In each row one of the two is zero, so both are added. */
 static void fill_lines(const ArkamfAxisPiece* axis, int a, double scale,
                        const Courses* all, ArkamfSpan rows) {
   const size_t width = 2 * (size_t)axis->reach + 1;

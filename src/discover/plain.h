@@ -10,8 +10,8 @@
 #include "discover/stripes.h"
 
 /* For L = entries->shift I + entries->scale stripes, on a full grid. Sets
- * *is_plain, and if it is true all of the pieces. Stripes that are used once
- * are then gone. */
+ * *is_plain, and if it is true all of the pieces. If stripes->used_once, they
+ * have then been freed. */
 int arkamf_plain_fill(ArkamfLog* log, ArkamfPieces* pieces,
                       const ArkamfGrid* grid, ArkamfStripes* stripes,
                       const ArkamfEntries* entries, bool* is_plain);

@@ -7,7 +7,7 @@
 
 enum { STATE, RESPONSE, BASE };
 
-/* fi need not write the entries that are frozen. */
+/* The result is zeroed first, since fi need not write the frozen entries. */
 static int call(const ArkamfProbe* probe, int result, double* values,
                 const char* where) {
   const ArkamfJacobianPoint* at = probe->at;
@@ -27,8 +27,8 @@ static int call(const ArkamfProbe* probe, int result, double* values,
                      flag, at->t, where);
 }
 
-/* Has its top bit set for a NaN or Inf, whose exponents overflow by one more.
- * Unlike isfinite, this lets compilers take several values at a time. */
+/* Adds 1 to the exponent, which carries into the top bit for a NaN or Inf
+ * alone. Unlike isfinite, this lets compilers take several values at a time. */
 static uint64_t overflow_bit(double value) {
   const uint64_t unit = UINT64_C(1) << 52;
   uint64_t bits = 0;

@@ -14,10 +14,10 @@ typedef struct {
   double low, high;
 } ArkamfInterval;
 
-/* Unknown j has the intersection of two ranges: interleaved[j % cells] and
- * blocked[j / run % cells]. */
+/* Unknown j has the intersection of two ranges: interleaved[j % classes] and
+ * blocked[j / run % classes]. */
 typedef struct {
-  size_t cells, run;
+  size_t classes, run;
   ArkamfInterval *interleaved, *blocked;
   ArkamfInterval whole; /* of all unknowns */
 } ArkamfRanges;
@@ -30,15 +30,15 @@ void arkamf_ranges_release(ArkamfRanges* ranges);
 
 /* Stands at one unknown after another. Starts zeroed, at unknown 0. */
 typedef struct {
-  size_t residue, block, in_block;
+  size_t residue, run_number, in_run;
 } ArkamfRangeCursor;
 
 static inline void arkamf_ranges_advance(const ArkamfRanges* ranges,
                                          ArkamfRangeCursor* at) {
-  if (++at->residue == ranges->cells) at->residue = 0;
-  if (++at->in_block < ranges->run) return;
-  at->in_block = 0;
-  if (++at->block == ranges->cells) at->block = 0;
+  if (++at->residue == ranges->classes) at->residue = 0;
+  if (++at->in_run < ranges->run) return;
+  at->in_run = 0;
+  if (++at->run_number == ranges->classes) at->run_number = 0;
 }
 
 static inline ArkamfInterval arkamf_intersect(ArkamfInterval a,
@@ -50,7 +50,7 @@ static inline ArkamfInterval arkamf_intersect(ArkamfInterval a,
 static inline ArkamfInterval arkamf_range_at(const ArkamfRanges* ranges,
                                              const ArkamfRangeCursor* at) {
   return arkamf_intersect(ranges->interleaved[at->residue],
-                          ranges->blocked[at->block]);
+                          ranges->blocked[at->run_number]);
 }
 
 #endif

@@ -57,8 +57,8 @@ static bool copy_entries(SUNMatrix A, sunindextype* next, ArkamfCsr* csr) {
   return memcmp(next, csr->start + 1, csr->rows * sizeof *next) == 0;
 }
 
-/* A wide band is mostly zeros. Its rows are likely as long as those that csr
- * has, which saves one of two passes over them. */
+/* A wide band is mostly zeros, so counting its entries takes as long as copying
+ * them. It first tries whether the rows are as long as those that csr has. */
 static int read_columns(ArkamfLog* log, SUNMatrix A, size_t size,
                         sunindextype* counts, ArkamfCsr* csr) {
   if (csr->rows == size) {

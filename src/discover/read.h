@@ -25,7 +25,7 @@ int arkamf_read_operator(ArkamfLog* log, ArkamfOperator* op, ArkamfCsr* csr);
 /* csr = alpha I + beta L */
 int arkamf_read_split(ArkamfLog* log, const ArkamfSplit* split, ArkamfCsr* csr);
 
-/* Of the entry (row, row). */
+/* The address of the entry (row, row), which is always stored. */
 static inline double* arkamf_diagonal_entry(const ArkamfCsr* csr, size_t row) {
   sunindextype e = csr->start[row];
   while ((size_t)csr->column[e] != row) e++;

@@ -19,9 +19,9 @@ static double first_ratio(const ArkamfCsr* A, const ArkamfCsr* B) {
   return 0;
 }
 
-/* The diagonal of L has the rounding of 1, which a ratio above 1 magnifies.
- * That counts even where it does not show, as the parts may have dropped as
- * much. */
+/* L_ii = 1 - a has the rounding of 1, which a ratio above 1 magnifies to the
+ * blur. That counts even if b agrees, since the parts may have dropped a term
+ * of that size as noise. */
 static bool diagonal_follows(double a, double b, double ratio) {
   const double expected = 1 + ratio * (a - 1);
   const double blur = ratio > 1 && a != 1 ? (ratio - 1) * DBL_EPSILON : 0;

@@ -1,7 +1,13 @@
 /* Recognizes I - gamma J at another gamma.
  *
- * Given A = I - L and a later matrix B, this finds the ratio r for which
- * B = I - r L, if each entry of B is so to a few roundings of its own size. */
+ * Input:  A = I - L, and a later matrix B with the same pattern.
+ * Output: the ratio r for which B = I - r L, if there is one.
+ *
+ * r is B_ij / A_ij at the first entry off the diagonal that is not zero. Then
+ *
+ *   B_ij = r A_ij   and   B_ii = 1 + r (A_ii - 1)
+ *
+ * must hold for every entry, to a few roundings of its own size. */
 
 #ifndef ARKAMF_DISCOVER_RESCALE_H
 #define ARKAMF_DISCOVER_RESCALE_H

@@ -12,17 +12,23 @@ enum { DIAGONALS_PER_ENTRY = 6, SPARE_DIAGONALS = 8 };
 /* Up to this size, probing each column alone costs no more than the sieve. */
 enum { TINY_SYSTEM = 128 };
 
-/* Diagonals that still grow after so many rounds will not close. A list has
- * been through the sieve after two, and what it still lacks comes and goes. */
+/* Rounds of growth in one attempt. Diagonals that still grow after the first
+ * number are not those of a full grid. A list has been sieved again by round 2,
+ * and what it lacks after that are columns that count only at some states. */
 enum { MOST_ROUNDS = 16, MOST_LISTED_ROUNDS = 4 };
 
-/* Enough to meet the one species in a few that has entries. */
+/* Draws that meet an empty column are repeated up to this number. That is
+ * enough to meet the one species in a few that has entries. */
 enum { MOST_EMPTY_DRAWS = 24 };
 
 /* Bisection finds one column. Where more rows lack one, many more will. */
 enum { MOST_BISECTIONS = 2 };
 
-/* The row depends on too many columns, or shows that others do. */
+/* The first search ends once this many columns in a row show no new diagonal.
+ * Later checks find what that misses. */
+enum { IDLE_DRAWS = 2 };
+
+/* fi is not local, as this row shows. Each column gets a call of its own. */
 static int take_all_columns(const ArkamfProbe* probe, ArkamfSearch* search,
                             size_t row) {
   if (probe->size > ARKAMF_MAX_COLOURS)
@@ -34,10 +40,10 @@ static int take_all_columns(const ArkamfProbe* probe, ArkamfSearch* search,
         probe->size, row, ARKAMF_LONGEST_ROW);
   arkamf_sparsity_release(&search->sparsity);
   search->form = ARKAMF_ALL_COLUMNS;
-  ArkamfStencil* stencil = &search->stencil;
-  stencil->count = 2 * probe->size - 1;
-  for (size_t k = 0; k < stencil->count; k++)
-    stencil->offset[k] = (ptrdiff_t)k - (ptrdiff_t)(probe->size - 1);
+  ArkamfOffsets* offsets = &search->offsets;
+  offsets->count = 2 * probe->size - 1;
+  for (size_t k = 0; k < offsets->count; k++)
+    offsets->offset[k] = (ptrdiff_t)k - (ptrdiff_t)(probe->size - 1);
   return ARKAMF_SUCCESS;
 }
 
@@ -61,19 +67,20 @@ static void leave_diagonals(ArkamfSearch* search) {
 }
 
 static void add_diagonal(ArkamfSearch* search, ptrdiff_t offset) {
-  ArkamfStencil* stencil = &search->stencil;
+  ArkamfOffsets* offsets = &search->offsets;
   if (search->form != ARKAMF_ON_DIAGONALS) return;
   size_t k = 0;
-  while (k < stencil->count && stencil->offset[k] < offset) k++;
-  if (k < stencil->count && stencil->offset[k] == offset) return;
-  memmove(&stencil->offset[k + 1], &stencil->offset[k],
-          (stencil->count++ - k) * sizeof offset);
-  stencil->offset[k] = offset;
-  if (stencil->count > ARKAMF_LONGEST_ROW) leave_diagonals(search);
+  while (k < offsets->count && offsets->offset[k] < offset) k++;
+  if (k < offsets->count && offsets->offset[k] == offset) return;
+  memmove(&offsets->offset[k + 1], &offsets->offset[k],
+          (offsets->count++ - k) * sizeof offset);
+  offsets->offset[k] = offset;
+  if (offsets->count > ARKAMF_LONGEST_ROW) leave_diagonals(search);
 }
 
-/* One call shows all diagonals of a column, and with `mirrored` suggests those
- * of the row of the same number. */
+/* Displaces one unknown, and adds the diagonals of all rows that respond. With
+ * `mirrored` it adds their mirror images too, which the row of the same number
+ * is likely to have. */
 static int add_column(const ArkamfProbe* probe, ArkamfSearch* search,
                       size_t column, bool mirrored) {
   arkamf_probe_reset(probe);
@@ -89,7 +96,7 @@ static int add_column(const ArkamfProbe* probe, ArkamfSearch* search,
   }
   search->longest_column = arkamf_max(search->longest_column, entries);
   if (probe->size > TINY_SYSTEM &&
-      search->stencil.count >
+      search->offsets.count >
           DIAGONALS_PER_ENTRY * search->longest_column + SPARE_DIAGONALS)
     leave_diagonals(search);
   return ARKAMF_SUCCESS;
@@ -101,37 +108,37 @@ static int add_column(const ArkamfProbe* probe, ArkamfSearch* search,
  * copy.
  */
 static void add_free_mirrors(ArkamfSearch* search, size_t size) {
-  ArkamfStencil* stencil = &search->stencil;
+  ArkamfOffsets* offsets = &search->offsets;
   if (search->form != ARKAMF_ON_DIAGONALS ||
-      stencil->count > ARKAMF_MAX_STRIPES)
+      offsets->count > ARKAMF_MAX_STRIPES)
     return;
-  const size_t count = stencil->count;
-  const size_t colours = arkamf_colouring_count(stencil, size);
+  const size_t count = offsets->count;
+  const size_t colours = arkamf_colouring_count(offsets, size);
   ptrdiff_t found[ARKAMF_MAX_STRIPES];
-  memcpy(found, stencil->offset, count * sizeof *found);
+  memcpy(found, offsets->offset, count * sizeof *found);
   for (size_t k = 0; k < count; k++) add_diagonal(search, -found[k]);
-  if (stencil->count <= ARKAMF_MAX_STRIPES &&
-      arkamf_colouring_count(stencil, size) <= colours)
+  if (offsets->count <= ARKAMF_MAX_STRIPES &&
+      arkamf_colouring_count(offsets, size) <= colours)
     return;
-  stencil->count = count;
-  memcpy(stencil->offset, found, count * sizeof *found);
+  offsets->count = count;
+  memcpy(offsets->offset, found, count * sizeof *found);
 }
 
 static int begin(const ArkamfProbe* probe, ArkamfSearch* search) {
-  ArkamfStencil* stencil = &search->stencil;
+  ArkamfOffsets* offsets = &search->offsets;
   add_diagonal(search, 0);
   /* A corner shows the periodic ends of all axes. */
   ARKAMF_TRY(add_column(probe, search, 0, true));
   for (size_t draw = 0, idle = 0;
-       idle < 2 && search->form == ARKAMF_ON_DIAGONALS; draw++) {
-    const size_t before = stencil->count;
+       idle < IDLE_DRAWS && search->form == ARKAMF_ON_DIAGONALS; draw++) {
+    const size_t before = offsets->count;
     ARKAMF_TRY(
         add_column(probe, search, arkamf_draw(draw, 0, probe->size), false));
     /* An empty column, as of a species that does not diffuse, says nothing. */
     if (draw < MOST_EMPTY_DRAWS &&
         arkamf_largest(probe->space, probe->response) == 0)
       continue;
-    idle = stencil->count == before ? idle + 1 : 0;
+    idle = offsets->count == before ? idle + 1 : 0;
   }
   add_free_mirrors(search, probe->size);
   return ARKAMF_SUCCESS;
@@ -139,15 +146,15 @@ static int begin(const ArkamfProbe* probe, ArkamfSearch* search) {
 
 int arkamf_search_fill(const ArkamfProbe* probe, ArkamfSearch* search,
                        ArkamfStripes* stripes, ArkamfCsr* jacobian) {
-  const ArkamfStencil* stencil = &search->stencil;
-  if (stencil->count == 0) ARKAMF_TRY(begin(probe, search));
+  const ArkamfOffsets* offsets = &search->offsets;
+  if (offsets->count == 0) ARKAMF_TRY(begin(probe, search));
   if (search->form == ARKAMF_ON_DIAGONALS) {
-    const size_t colours = arkamf_colouring_count(stencil, probe->size);
-    if (colours && stencil->count <= ARKAMF_MAX_STRIPES)
-      return arkamf_colouring_fill_stripes(probe, stencil, colours, stripes);
+    const size_t colours = arkamf_colouring_count(offsets, probe->size);
+    if (colours && offsets->count <= ARKAMF_MAX_STRIPES)
+      return arkamf_colouring_fill_stripes(probe, offsets, colours, stripes);
     arkamf_stripes_release(stripes);
     if (colours)
-      return arkamf_colouring_fill(probe, stencil, colours, jacobian);
+      return arkamf_colouring_fill(probe, offsets, colours, jacobian);
     leave_diagonals(search);
   }
   arkamf_stripes_release(stripes);
@@ -155,7 +162,7 @@ int arkamf_search_fill(const ArkamfProbe* probe, ArkamfSearch* search,
     ARKAMF_TRY(run_sieve(probe, search));
   if (search->form == ARKAMF_LISTED)
     return arkamf_colouring_fill_listed(probe, &search->sparsity, jacobian);
-  return arkamf_colouring_fill(probe, stencil, probe->size, jacobian);
+  return arkamf_colouring_fill(probe, offsets, probe->size, jacobian);
 }
 
 static void restore_known_columns(const ArkamfProbe* probe,
@@ -166,8 +173,8 @@ static void restore_known_columns(const ArkamfProbe* probe,
       probe->state[columns->index[e]] = probe->y[columns->index[e]];
     return;
   }
-  for (size_t k = 0; k < search->stencil.count; k++) {
-    const size_t column = row + (size_t)search->stencil.offset[k];
+  for (size_t k = 0; k < search->offsets.count; k++) {
+    const size_t column = row + (size_t)search->offsets.offset[k];
     if (column < probe->size) probe->state[column] = probe->y[column];
   }
 }
@@ -201,37 +208,38 @@ static int bisect(const ArkamfProbe* probe, const ArkamfSearch* search,
 
 static int widen_diagonals(const ArkamfProbe* probe, ArkamfSearch* search,
                            size_t row) {
-  const size_t before = search->stencil.count;
+  const size_t before = search->offsets.count;
   bool lacks = false;
   ARKAMF_TRY(lacks_between(probe, search, row, 0, probe->size, &lacks));
   if (!lacks) return ARKAMF_SUCCESS;
   ARKAMF_TRY(add_column(probe, search, row, true));
-  if (search->stencil.count > before || search->form != ARKAMF_ON_DIAGONALS)
+  if (search->offsets.count > before || search->form != ARKAMF_ON_DIAGONALS)
     return ARKAMF_SUCCESS;
   size_t column = 0;
   ARKAMF_TRY(bisect(probe, search, row, &column));
   add_diagonal(search, (ptrdiff_t)column - (ptrdiff_t)row);
   ARKAMF_TRY(add_column(probe, search, column, false));
-  /* Columns too faint to show one by one. */
-  if (search->stencil.count == before) leave_diagonals(search);
+  /* The row feels the missing columns together, but none of them alone. */
+  if (search->offsets.count == before) leave_diagonals(search);
   return ARKAMF_SUCCESS;
 }
 
 static int grow_diagonals(const ArkamfProbe* probe, ArkamfSearch* search,
                           const ArkamfSuspects* suspects,
                           const ArkamfGrid* grid, bool* grown) {
-  const size_t before = search->stencil.count;
+  const size_t before = search->offsets.count;
   for (size_t k = 0; k < suspects->count; k++)
     if (search->form == ARKAMF_ON_DIAGONALS)
       ARKAMF_TRY(widen_diagonals(probe, search, suspects->row[k]));
   *grown =
-      search->stencil.count > before || search->form != ARKAMF_ON_DIAGONALS;
-  /* A small mask has few diagonals, but they come to light one by one. So do
-   * those of many species on a line, which therefore get one more round. */
+      search->offsets.count > before || search->form != ARKAMF_ON_DIAGONALS;
+  /* A small mask has few diagonals, but each round finds only one or two, and
+   * no grid fits them. The sieve is faster there. Many species on a line look
+   * the same at first, and so get one more round. */
   const bool trickles =
       grid->axes < 2 && (grid->species == 1 || search->rounds > 1) &&
       probe->size > TINY_SYSTEM &&
-      2 * search->stencil.count > DIAGONALS_PER_ENTRY * search->longest_column;
+      2 * search->offsets.count > DIAGONALS_PER_ENTRY * search->longest_column;
   if (*grown && (trickles || search->rounds == MOST_ROUNDS))
     leave_diagonals(search);
   return ARKAMF_SUCCESS;
@@ -253,8 +261,8 @@ static int list_missing_column(const ArkamfProbe* probe, ArkamfSearch* search,
 }
 
 /* The sieve misses a column that a row feels in some directions only, as at the
- * kink of a limiter. Each time that it has not mended a row, it waits longer.
- */
+ * kink of a limiter. So that it does not run in vain at every Jacobian, it is
+ * passed over twice as often after each run that has not mended the row. */
 static int sieve_again(const ArkamfProbe* probe, ArkamfSearch* search,
                        size_t row, bool* grown) {
   if (search->wait > 0) {
@@ -312,6 +320,6 @@ int arkamf_search_copy(ArkamfLog* log, const ArkamfSearch* search,
 void arkamf_search_forget(ArkamfSearch* search) {
   arkamf_sparsity_release(&search->sparsity);
   search->form = ARKAMF_ON_DIAGONALS;
-  search->stencil.count = search->longest_column = 0;
+  search->offsets.count = search->longest_column = 0;
   search->wait = search->last_wait = 0;
 }

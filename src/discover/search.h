@@ -21,7 +21,7 @@ typedef enum {
 /* Starts zeroed. */
 typedef struct {
   ArkamfPatternForm form;
-  ArkamfStencil stencil;
+  ArkamfOffsets offsets;
   size_t longest_column; /* of those that were displaced alone */
   ArkamfSparsity sparsity;
   int rounds; /* of growth; the caller resets it for each attempt */

@@ -63,7 +63,7 @@ static void sample_row(ArkamfMover* mover, const ArkamfEntries* entries,
     const double value = entries->scale * matrix->value[e];
     if (offset == 0) diagonal += value;
     if (offset == 0 || value == 0) continue;
-    const ArkamfMove* move = arkamf_move_of(mover, row, offset);
+    const ArkamfGridMove* move = arkamf_move_of(mover, row, offset);
     if (move->far) far += fabs(value);
     if (move->far || move->axes == 0) continue;
     int odd_steps = 0;
@@ -73,10 +73,10 @@ static void sample_row(ArkamfMover* mover, const ArkamfEntries* entries,
       odd_steps += move->step[a] % 2 != 0;
     }
     wide |= move->axes > 1;
-    crossing |= move->turn != 0;
-    *(move->turn ? &cross : &size) += fabs(value);
-    whole += move->turn ? 0 : value * (odd_steps % 2);
-    lines += move->turn ? 0 : value * odd_steps;
+    crossing |= move->species_step != 0;
+    *(move->species_step ? &cross : &size) += fabs(value);
+    whole += move->species_step ? 0 : value * (odd_steps % 2);
+    lines += move->species_step ? 0 : value * odd_steps;
   }
   if (!(size + cross + far > 0)) return;
   sample->rows++;

@@ -7,7 +7,8 @@
 #include "discover/probe.h"
 #include "discover/sparsity.h"
 
-/* A row that depends on more columns than this is not local. */
+/* A row that depends on more columns than this is not local. A
+ * round of the sieve would take over a thousand calls. */
 enum { ARKAMF_LONGEST_ROW = 512 };
 
 /* Sets found, which starts zeroed and must be released also after a failure.

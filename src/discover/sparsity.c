@@ -2,6 +2,7 @@
 
 #include <string.h>
 
+/* Colours are handed out this many at a time, with one bit for each. */
 enum { WORD = 64 };
 
 int arkamf_lists_reserve(ArkamfLog* log, ArkamfLists* lists, size_t rows,
@@ -106,9 +107,11 @@ static size_t merge(Cursor* from, int count, uint32_t* to) {
   }
 }
 
-/* An entry is often too faint to show at first while its mirror image is not.
- * But an unknown that very many rows depend on costs just one colour, and its
- * mirror image would cost one for each of them. */
+/* Joins the old pattern, the found one, its mirror image and the diagonal. The
+ * mirror image is taken since an entry is often too faint to show at first
+ * while its transpose is not. Its long rows are left out: an unknown that very
+ * many rows depend on costs one colour, but its mirror image one for each of
+ * them. */
 static int unite(ArkamfLog* log, const ArkamfLists* old,
                  const ArkamfLists* found, const ArkamfLists* mirrored,
                  ArkamfLists* all) {

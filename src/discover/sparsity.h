@@ -9,7 +9,8 @@
 
 #include "base/memory.h"
 
-/* The most calls of fi that one fill may take. */
+/* The most calls of fi that one fill may take: four for each column of the
+ * longest row that counts as local. */
 enum { ARKAMF_MAX_COLOURS = 2048 };
 
 /* Row i has the ascending index[start[i]] ... index[start[i + 1] - 1]. Starts

@@ -8,22 +8,27 @@
 /* Values below this are taken for zero, so that no step underflows. */
 #define TINY 1e-200
 
-/* The shares of an unknown's size that its step takes. */
+/* The shares of an unknown's size that its step takes. The first is near
+ * sqrt(epsilon), which balances rounding and curvature in a quotient. The
+ * second shows curvature well above rounding, and is less than a time step
+ * changes. The third loses only two bits, and fits into most ranges. */
 #define SHORT_SHARE 0x1p-24
 #define TRIAL_SHARE 0x1p-10
-#define WIDE_SHARE 0.25
+#define AFFINE_SHARE 0.25
 
-/* Short steps borrow an eighth of their species' size, which keeps rounding
- * level across a change of sign. They can afford 2^10 times their own scale. */
+/* For short steps, a small value takes the size of an eighth of its species'
+ * largest, so that the step does not vanish where the value changes sign. That
+ * may be up to 2^10 times its own scale: the step is then still only 2^-14 of
+ * that scale. */
 #define SHORT_LOAN 0.125
 #define SHORT_OVERDRAFT 0x1p10
 
-/* A species of zeros is taken to be this many tolerances large: rtol = 1e-3
- * would make it 2^10, and a trial step is then a quarter of that. */
+/* A species that is all zeros has no size, and is given this many times atol. A
+ * trial step is then 2^8 atol: a quarter of atol / rtol for rtol = 1e-3. */
 #define TOLERANCES_IN_ZERO 0x1p18
 
-/* The largest |y| w estimates 1 / rtol. If it is below this, atol rules
- * everywhere, and hides rtol. */
+/* Since w = 1 / (rtol |y| + atol), the largest |y| w estimates 1 / rtol. Where
+ * atol outweighs rtol |y| everywhere that is too low, and this is taken. */
 #define LEAST_INVERSE_RTOL 0x1p10
 
 /* An unknown that is driven to this many times its species' largest value is
@@ -34,9 +39,9 @@
 typedef struct {
   ArkamfStepping stepping;
   ArkamfInterval whole;
-  double scale_per_tolerance;
-  double size_of_zero; /* without weights, or at most */
-  bool rises;          /* a uniform state is about to */
+  double scale_per_tolerance; /* an unknown's own scale is this over w */
+  double size_of_zero; /* of a species of zeros; the weights may lessen it */
+  bool rises;          /* the state is uniform, and fi mostly raises it */
 } Rules;
 
 static double larger(double a, double b) {
@@ -50,7 +55,7 @@ static double magnitude(ArkamfInterval range) {
   return larger(-range.low, range.high);
 }
 
-/* Products with a power of two are exact. */
+/* A step that is a power of two divides its response without rounding. */
 static double power_of_two_below(double value) {
   uint64_t bits = 0;
   memcpy(&bits, &value, sizeof bits);
@@ -90,7 +95,8 @@ static double weight_of(const ArkamfGuidance* guidance, size_t unknown,
                                                 : 0;
 }
 
-/* The size before any drive. */
+/* The size s of steps.h without the driven size. The loan is what a value takes
+ * from its species' largest. */
 static inline double size_of(const Rules* rules, double y, ArkamfInterval range,
                              double weight) {
   double loan = magnitude(range);
@@ -131,9 +137,9 @@ static inline double step_of(const Rules* rules, double y, ArkamfInterval range,
   size = larger(size, driven);
   double length =
       size * (kind == ARKAMF_SHORT_STEPS ? SHORT_SHARE : TRIAL_SHARE);
-  if (kind == ARKAMF_WIDE_STEPS)
-    length = larger(length, outgrown ? WIDE_SHARE * driven
-                                     : smaller(WIDE_SHARE * size, room));
+  if (kind == ARKAMF_AFFINE_STEPS)
+    length = larger(length, outgrown ? AFFINE_SHARE * driven
+                                     : smaller(AFFINE_SHARE * size, room));
   if (kind != ARKAMF_SHORT_STEPS) length = power_of_two_below(length);
   /* A step that is longer than the value must not change its sign. */
   const bool crosses = length > room && length > fabs(y) && y != 0;
@@ -180,7 +186,7 @@ int arkamf_steps_set(ArkamfProbe* probe, const ArkamfStepping* stepping,
   else if (stepping->length == ARKAMF_TRIAL_STEPS)
     worst = set_each(probe, rules, ARKAMF_TRIAL_STEPS, ranges);
   else
-    worst = set_each(probe, rules, ARKAMF_WIDE_STEPS, ranges);
+    worst = set_each(probe, rules, ARKAMF_AFFINE_STEPS, ranges);
   arkamf_ranges_release(&ranges);
   probe->bold = stepping->length != ARKAMF_SHORT_STEPS;
   *loss = arkamf_reduce(probe->space, ARKAMF_REDUCE_MAX, worst);
@@ -189,7 +195,7 @@ int arkamf_steps_set(ArkamfProbe* probe, const ArkamfStepping* stepping,
 
 double arkamf_steps_least_loss(ArkamfStepLength length) {
   if (length == ARKAMF_SHORT_STEPS) return 1 / SHORT_SHARE;
-  return 1 / (length == ARKAMF_TRIAL_STEPS ? TRIAL_SHARE : WIDE_SHARE);
+  return 1 / (length == ARKAMF_TRIAL_STEPS ? TRIAL_SHARE : AFFINE_SHARE);
 }
 
 void arkamf_steps_set_long(ArkamfProbe* probe, double length) {

@@ -19,12 +19,13 @@
 typedef enum {
   ARKAMF_SHORT_STEPS, /* for a Jacobian: about sqrt(epsilon) of the size */
   ARKAMF_TRIAL_STEPS, /* to see curvature: a thousandth of it */
-  ARKAMF_WIDE_STEPS   /* for an affine fi: a quarter, if the range has room */
+  ARKAMF_AFFINE_STEPS /* for an affine fi: a quarter, if the range has room */
 } ArkamfStepLength;
 
-/* Which way to go. Each is tried if fi has refused those before. */
+/* Which way to go. Each is tried if fi has failed or given a NaN with those
+ * before it. */
 typedef enum {
-  ARKAMF_INWARD,
+  ARKAMF_INWARD, /* into the range of the species */
   ARKAMF_TURNED, /* the other way where the range showed none */
   ARKAMF_TIMID   /* towards zero, and with no borrowed or driven sizes */
 } ArkamfHeading;
@@ -41,10 +42,11 @@ typedef struct {
 int arkamf_steps_set(ArkamfProbe* probe, const ArkamfStepping* stepping,
                      double* loss);
 
-/* The loss at the largest unknown, which no choice of sizes lessens. */
+/* The least loss that such steps can have: that at a species' largest value. */
 double arkamf_steps_least_loss(ArkamfStepLength length);
 
-/* One length for all. These steps leave the range, to drown any forcing. */
+/* "Long" steps, of one length for all. They leave the range of the state, so
+ * that the responses stand out from the rounding of any forcing. */
 void arkamf_steps_set_long(ArkamfProbe* probe, double length);
 
 /* The largest |values / step|, over all ranks. */

@@ -2,12 +2,13 @@
 
 #include <string.h>
 
-/* Periodic ends double the diagonals, and species add some that are half full.
- */
+/* Stripes may be this many times the entries of an average row. Periodic ends
+ * double the diagonals, and species add some that are half full. */
 enum { MOST_STRIPES_PER_ENTRY = 3 };
 
-/* Keeps stripes of 2^n bytes out of each other's cache sets, and lets the lines
- * of an axis fit where three stripes were. */
+/* Nine cache lines. They keep stripes of 2^n bytes out of each other's cache
+ * sets, and let the lines of an axis reuse the memory of three freed stripes.
+ */
 enum { PADDING = 72 };
 
 int arkamf_stripes_reserve(ArkamfLog* log, ArkamfStripes* stripes, size_t rows,

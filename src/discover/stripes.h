@@ -16,8 +16,7 @@ typedef struct {
   ptrdiff_t offset[ARKAMF_MAX_STRIPES];
   double* value[ARKAMF_MAX_STRIPES];
   ArkamfBuffer buffer[ARKAMF_MAX_STRIPES];
-  /* No refill will want their memory, so each is freed once it has been sorted.
-   */
+  /* No later fill is expected, so each is freed once it has been sorted. */
   bool used_once;
 } ArkamfStripes;
 
@@ -46,6 +45,7 @@ int arkamf_stripes_to_csr(ArkamfLog* log, const ArkamfStripes* stripes,
 /* NULL for a diagonal that is not stored. */
 const double* arkamf_stripe_at(const ArkamfStripes* stripes, ptrdiff_t offset);
 
+/* How many entries of stripe k are not zero. */
 size_t arkamf_stripe_entries(const ArkamfStripes* stripes, size_t k);
 
 size_t arkamf_stripes_bytes(const ArkamfStripes* stripes);

@@ -21,11 +21,11 @@ static void make_symmetric(const ArkamfPieces* pieces, int a) {
     }
 }
 
-static inline void add_to_lines(ArkamfPieces* layer, size_t row,
-                                const ArkamfMove* move, double value) {
+static inline void add_to_lines(ArkamfPieces* coupling, size_t row,
+                                const ArkamfGridMove* move, double value) {
   for (int a = 0; a < ARKAMF_MAX_AXES; a++)
     if (move->step[a])
-      arkamf_piece_stencil(&layer->axis[a], row)[move->step[a]] += value;
+      arkamf_piece_stencil(&coupling->axis[a], row)[move->step[a]] += value;
 }
 
 /* Returns a bit for each axis along which an entry wraps. */
@@ -42,24 +42,25 @@ static unsigned fill_row(ArkamfMover* mover, ArkamfPieces* pieces,
     if (column == row) sums.diagonal += value;
     if (column == row || value == 0) continue;
     is_read[column] = true;
-    const ArkamfMove* move =
+    const ArkamfGridMove* move =
         arkamf_move_of(mover, row, (ptrdiff_t)(column - row));
-    if (move->far || move->axes + (move->turn != 0) > 1) {
+    if (move->far || move->axes + (move->species_step != 0) > 1) {
       sums.rest_size += fabs(value);
-      if (move->turn == 0) sums.rest += value;
-    } else if (move->turn == 0) {
+      if (move->species_step == 0) sums.rest += value;
+    } else if (move->species_step == 0) {
       sums.lines += value;
       sums.lines_size += fabs(value);
     }
     if (move->far) continue;
     wraps |= move->wraps;
-    if (move->turn == 0) {
+    if (move->species_step == 0) {
       add_to_lines(pieces, row, move, value);
     } else if (pieces->crosses) {
-      add_to_lines(&pieces->cross[move->turn - 1], row, move, value);
-      pieces->cross[move->turn - 1].diagonal[row] += value;
+      add_to_lines(&pieces->cross[move->species_step - 1], row, move, value);
+      pieces->cross[move->species_step - 1].diagonal[row] += value;
     } else {
-      const size_t other = arkamf_species_of(&pieces->grid, row) + move->turn;
+      const size_t other =
+          arkamf_species_of(&pieces->grid, row) + move->species_step;
       arkamf_piece_block_row(pieces, row)[other % species] += value;
       pieces->coupled = true;
     }
@@ -72,19 +73,20 @@ static unsigned fill_row(ArkamfMover* mover, ArkamfPieces* pieces,
 /* Gives the lines the diagonal that makes their rows sum to zero. At a corner
  * of the domain, summing can give a weight to a cell outside it, which no row
  * of L depends on. That weight is dropped. */
-static void balance(ArkamfPieces* layer, int a, const unsigned char* is_read) {
-  ArkamfAxisPiece* axis = &layer->axis[a];
-  const size_t stride = layer->grid.stride[a];
+static void balance(ArkamfPieces* coupling, int a,
+                    const unsigned char* is_read) {
+  ArkamfAxisPiece* axis = &coupling->axis[a];
+  const size_t stride = coupling->grid.stride[a];
   double lightest = INFINITY;
-  for (size_t row = 0; row < layer->size; row++) {
+  for (size_t row = 0; row < coupling->size; row++) {
     double* stencil = arkamf_piece_stencil(axis, row);
     double sum = 0;
     double size = 0;
     for (int k = -axis->reach; k <= axis->reach; k++) {
       if (stencil[k] == 0) continue;
       const size_t plain = row + (size_t)k * stride;
-      if (plain < layer->size && !is_read[plain] &&
-          !is_read[arkamf_piece_neighbour(layer, row, a, k)])
+      if (plain < coupling->size && !is_read[plain] &&
+          !is_read[arkamf_piece_neighbour(coupling, row, a, k)])
         stencil[k] = 0;
       sum += stencil[k];
       size += fabs(stencil[k]);
@@ -95,8 +97,8 @@ static void balance(ArkamfPieces* layer, int a, const unsigned char* is_read) {
   axis->lightest = lightest;
 }
 
-static int reserve_layers(ArkamfLog* log, ArkamfPieces* pieces,
-                          const ArkamfShape* shape) {
+static int reserve_couplings(ArkamfLog* log, ArkamfPieces* pieces,
+                             const ArkamfShape* shape) {
   const size_t species = pieces->grid.species;
   for (int a = 0; a < ARKAMF_MAX_AXES; a++)
     pieces->axis[a].reach = shape->reach[a];
@@ -108,22 +110,22 @@ static int reserve_layers(ArkamfLog* log, ArkamfPieces* pieces,
         arkamf_allocate(log, ARKAMF_COUPLED_SPECIES - 1, sizeof *pieces->cross);
   if (!pieces->cross) return ARKAMF_MEM_FAIL;
   pieces->crosses = true;
-  for (ArkamfPieces* layer = pieces->cross; layer < pieces->cross + species - 1;
-       layer++) {
-    layer->grid = pieces->grid;
-    layer->size = pieces->size;
+  for (ArkamfPieces* coupling = pieces->cross;
+       coupling < pieces->cross + species - 1; coupling++) {
+    coupling->grid = pieces->grid;
+    coupling->size = pieces->size;
     for (int a = 0; a < ARKAMF_MAX_AXES; a++) {
-      layer->axis[a].reach = shape->reach[a];
-      layer->axis[a].ghosts = pieces->axis[a].ghosts;
+      coupling->axis[a].reach = shape->reach[a];
+      coupling->axis[a].ghosts = pieces->axis[a].ghosts;
     }
-    ARKAMF_TRY(arkamf_pieces_reserve(log, layer));
+    ARKAMF_TRY(arkamf_pieces_reserve(log, coupling));
   }
   return ARKAMF_SUCCESS;
 }
 
 int arkamf_summed_fill(ArkamfLog* log, ArkamfPieces* pieces,
                        const ArkamfEntries* entries, const ArkamfShape* shape) {
-  ARKAMF_TRY(reserve_layers(log, pieces, shape));
+  ARKAMF_TRY(reserve_couplings(log, pieces, shape));
   unsigned char* is_read = arkamf_allocate(log, pieces->size, 1);
   if (!is_read) return ARKAMF_MEM_FAIL;
   ArkamfMover mover = arkamf_mover_start(pieces, shape->reach);
@@ -132,12 +134,13 @@ int arkamf_summed_fill(ArkamfLog* log, ArkamfPieces* pieces,
     wraps |= fill_row(&mover, pieces, entries, row, is_read);
     arkamf_walk_advance(&mover.walk);
   }
-  for (size_t turn = 0; turn < arkamf_layer_count(pieces); turn++) {
-    ArkamfPieces* layer = arkamf_layer(pieces, turn);
+  for (size_t species_step = 0; species_step < arkamf_coupling_count(pieces);
+       species_step++) {
+    ArkamfPieces* coupling = arkamf_coupling(pieces, species_step);
     for (int a = 0; a < ARKAMF_MAX_AXES; a++) {
-      layer->axis[a].periodic = wraps >> a & 1;
-      if (shape->is_symmetric && turn == 0) make_symmetric(layer, a);
-      if (layer->axis[a].reach) balance(layer, a, is_read);
+      coupling->axis[a].periodic = wraps >> a & 1;
+      if (shape->is_symmetric && species_step == 0) make_symmetric(coupling, a);
+      if (coupling->axis[a].reach) balance(coupling, a, is_read);
     }
   }
   free(is_read);

@@ -4,7 +4,8 @@
 
 #include "base/compat.h"
 
-/* Rows that are out of order are sorted by insertion up to this length. */
+/* Rows that are out of order are sorted by insertion up to this length, which
+ * has room for 27 points. The time grows as its square. */
 enum { LONGEST_UNSORTED = 32 };
 
 static bool pointers_ascend(SUNMatrix A, size_t size) {

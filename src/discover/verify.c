@@ -8,6 +8,9 @@
  * signs. */
 enum { PRODUCTS = 5 };
 
+/* Relative errors above this all rank alike: those rows are plainly wrong. */
+#define PLAINLY_WRONG 0.01
+
 static double displaced(const ArkamfProbe* probe, size_t j, unsigned stream) {
   return probe->y[j] + probe->step[j] * fabs(arkamf_noise(j, stream));
 }
@@ -22,9 +25,10 @@ static void consider(Worst* worst, double rank, size_t row) {
   if (rank > worst->rank) *worst = (Worst){rank, row};
 }
 
-/* One suspect has the largest error / step, a rate that is free of units. Lest
- * stiff rows with kinks always hide the others, a second is drawn from those
- * with the largest relative errors, or every other time from all. */
+/* Picks two of the failing rows in a quarter of the vector. The first has the
+ * largest error / step, a rate that is free of units. That alone would always
+ * be the same stiff row with a kink. So the second is drawn at random: for odd
+ * streams among the largest relative errors, and for even ones among all. */
 static void find_suspects(const ArkamfProbe* probe, const double* weight,
                           double tolerance, unsigned stream, size_t quarter,
                           ArkamfSuspects* suspects) {
@@ -38,7 +42,7 @@ static void find_suspects(const ArkamfProbe* probe, const double* weight,
     consider(&by_rate,
              isfinite(error) ? error / fabs(probe->step[i]) : INFINITY, i);
     consider(&by_share,
-             fmin(stream % 2 ? 0.01 : tolerance, error / weight[i]) *
+             fmin(stream % 2 ? PLAINLY_WRONG : tolerance, error / weight[i]) *
                  fabs(arkamf_noise(i, ~stream)),
              i);
   }

@@ -8,6 +8,8 @@
 /* Where an entry lies, if not along axis 0, 1 or 2. */
 enum { ARKAMF_AT_POINT = ARKAMF_MAX_AXES, ARKAMF_IN_REST };
 
+/* An axis or the species. index is where the walk stands along it, and piece is
+ * the axis's number or ARKAMF_AT_POINT. */
 typedef struct {
   ptrdiff_t stride, points, ghosts, index;
   int piece;
@@ -17,14 +19,14 @@ typedef struct {
 typedef struct {
   int count;
   ArkamfWalkDimension dimension[ARKAMF_MAX_AXES + 1];
-  const ArkamfMask* mask; /* stands for the axes, unless it is NULL */
+  const ArkamfMask* mask; /* if set, it gives the axes' neighbours */
   size_t unknown;
 } ArkamfWalk;
 
 typedef struct {
   int piece;
-  int step; /* along an axis: the neighbour; at the point: its species */
-  bool wraps;
+  int step;   /* along an axis: the neighbour; at the point: its species */
+  bool wraps; /* it passes a periodic end */
 } ArkamfPlace;
 
 static inline void arkamf_walk_add(ArkamfWalk* walk, size_t stride,

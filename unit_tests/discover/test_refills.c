@@ -134,9 +134,9 @@ static void probing_into_stripes_gives_the_sparse_entries(void** state) {
     N_Vector step = N_VClone(found.y);
     N_VScale(1e-3, found.y, step);
     if (fits) {
-      ArkamfStencil stencil = {.count = stripes.count};
-      memcpy(stencil.offset, stripes.offset, sizeof stripes.offset);
-      const size_t colours = arkamf_colouring_count(&stencil, space->size);
+      ArkamfOffsets offsets = {.count = stripes.count};
+      memcpy(offsets.offset, stripes.offset, sizeof stripes.offset);
+      const size_t colours = arkamf_colouring_count(&offsets, space->size);
       const ArkamfJacobianPoint at = {
           .y = found.y,
           .user_data = &found.scheme,
@@ -144,9 +144,9 @@ static void probing_into_stripes_gives_the_sparse_entries(void** state) {
       ArkamfProbe probe = {&space->log, scheme_rhs, &at,
                            space->size, space,      .step = NV_DATA_S(step)};
       assert_ok(arkamf_probe_start(&probe));
-      assert_ok(arkamf_colouring_fill(&probe, &stencil, colours, &csr[0]));
+      assert_ok(arkamf_colouring_fill(&probe, &offsets, colours, &csr[0]));
       assert_ok(
-          arkamf_colouring_fill_stripes(&probe, &stencil, colours, &stripes));
+          arkamf_colouring_fill_stripes(&probe, &offsets, colours, &stripes));
       assert_ok(arkamf_stripes_to_csr(&space->log, &stripes, &csr[1]));
       assert_same_matrix(&csr[0], &csr[1]);
       compared++;
