@@ -1,3 +1,17 @@
+/* Flexible conjugate gradients.
+ *
+ * Input:  weights W for which W A is symmetric; x and its residual r; a
+ * proposed
+ *         step z and its image A z; the last direction p and its image q = A p.
+ * Output: the new p, q, x and r.
+ *
+ *   p <- z - (z'W q / p'W q) p,
+ *   x <- x + (p'W r / p'W A p) p.
+ *
+ * This leaves the least error in the norm of W A. The guard (guard.c) leaves
+ * the least residual instead, and so holds back a good step whose residual is
+ * rough. */
+
 #include "solver/conjugate.h"
 
 #include <math.h>
@@ -5,9 +19,10 @@
 
 #include "parts/chunks.h"
 
-/* A cycle falls short by less than this factor, if the matrix is definite. */
+/* The "stretch" is the multiple of p that x gains. For a definite matrix it is
+ * near 1, so one beyond this shows that the matrix is not definite. */
 #define LONGEST_STRETCH 50.0
-/* Of the two passes. */
+/* The work of the two passes below, in sweeps. */
 #define PASSES_WORK 0.35
 
 typedef struct {

@@ -1,18 +1,15 @@
-/* Flexible conjugate gradients, where W A is symmetric for some weights W. A
- * route proposes a step z. With the last direction p and its image q = A p,
- *   p <- z - (z'W q / p'W q) p,    x <- x + (p'W r / p'W A p) p,
- * which leaves the least error in the norm of W A. Unlike the guard, this does
- * not hold back a good step because its residual is rough. */
+/* One iteration of flexible conjugate gradients, for a step that a route has
+ * proposed. */
 
 #ifndef ARKAMF_SOLVER_CONJUGATE_H
 #define ARKAMF_SOLVER_CONJUGATE_H
 
 #include "solver/guard.h"
 
-/* The guard lends its vectors, at this depth. */
+/* The last two directions and their images are kept in the guard's vectors. */
 enum { ARKAMF_CONJUGATE_DEPTH = 2 };
 
-/* In the system's norm. */
+/* What an iteration has done. Lengths are in the system's norm. */
 typedef struct {
   double length; /* of the move of x */
   double residual;

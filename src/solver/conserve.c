@@ -2,9 +2,13 @@
 
 #include <math.h>
 
+/* Restoring moves x along directions that are near A^-1 of something. Any
+ * direction gives the right totals, so one digit of that solve is enough. */
 #define ROUGHLY 0.1
-#define ALLOWED_GROWTH 2.0
 enum { MOST_ROUGH_SWEEPS = 100 };
+/* Restoring may raise the residual by this factor, for which an integrator's
+ * target has room. */
+#define ALLOWED_GROWTH 2.0
 
 typedef struct {
   ArkamfSolver* solver;
@@ -12,7 +16,8 @@ typedef struct {
   const ArkamfMethod* method;
 } Restoration;
 
-/* It is no part of the solve's own sweeps, and teaches the ladder nothing. */
+/* z is about A^-1 u. This works on copies, so that its sweeps count neither in
+ * the statistics nor in the choice of later routes. */
 static int solve_roughly(void* data, const double* u, double* z, double* work) {
   const Restoration* restoration = data;
   ArkamfSystem system = *restoration->progress->system;

@@ -1,6 +1,4 @@
-/* The shifts of one cycle. A sweep with the shift theta removes the error in
- * modes whose eigenvalue of some gamma L_r is near 1 / theta, so a geometric
- * ladder of shifts covers them all. */
+/* The shifts of one cycle of sweeps. cycle.c has the formulas. */
 
 #ifndef ARKAMF_SOLVER_CYCLE_H
 #define ARKAMF_SOLVER_CYCLE_H

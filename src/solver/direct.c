@@ -1,3 +1,13 @@
+/* KLU on the whole matrix, and its price.
+ *
+ * Input:  the operator L, and gamma.
+ * Output: the factors of I - gamma L, and solves with them; or, from KLU's
+ *         analysis of the pattern alone, their cost in sweeps:
+ *
+ *   factor_work = (operations / c1 + entries of the factors / c2) / entries of
+ * L,
+ *   solve_work = (entries of the factors / c3) / entries of L. */
+
 #define _DEFAULT_SOURCE /* for the size of the memory */
 
 #include "solver/direct.h"
@@ -8,13 +18,15 @@
 #include "matrix/entries.h"
 #include "parts/sparse.h"
 
-/* A sweep takes about as long for each entry of L as these take of KLU. */
+/* c1, c2 and c3: in the time that a sweep takes for one entry of L, KLU does so
+ * many operations, writes so many entries of its factors, or reads so many. */
 #define OPERATIONS_PER_ENTRY 1.5
 #define FACTOR_ENTRIES_WRITTEN 0.1
 #define FACTOR_ENTRIES_READ 0.7
 /* KLU does some 10^9 a second, so this is several minutes for each gamma. */
 #define MOST_OPERATIONS 3e11
-/* Of the machine's memory. */
+/* The share of the machine's memory that the factors may take. The rest is left
+ * to the program, and for errors in the estimate. */
 #define MOST_MEMORY 0.5
 
 bool arkamf_is_one_sparse_part(const ArkamfOperator* op) {
@@ -22,7 +34,8 @@ bool arkamf_is_one_sparse_part(const ArkamfOperator* op) {
          op->parts[0]->ops->estimate;
 }
 
-/* The unknowns that cut the grid in two end up as a dense block. */
+/* The m unknowns of a cut through the grid end up as a dense matrix, whose
+ * factors take about m^3 operations. */
 double arkamf_direct_least_work(const ArkamfOperator* op) {
   size_t longest = op->mask.longest;
   for (int axis = 0; axis < op->grid.axes; axis++)
@@ -75,7 +88,7 @@ int arkamf_direct_cost(ArkamfDirect* direct, ArkamfOperator* op,
   ARKAMF_TRY(pass_on(part, op, part->ops->estimate(part, &fill)));
   const double bytes =
       fill.factor_entries * (double)(sizeof(double) + sizeof(sunindextype));
-  /* KLU indexes its storage by doubles. */
+  /* KLU counts its storage in doubles, and the count must fit an index. */
   const bool indexable = sizeof(sunindextype) > 4 || bytes < 0x1p31 * 8;
   *cost = (ArkamfDirectCost){
       .factor_work = (fill.operations / OPERATIONS_PER_ENTRY +

@@ -1,6 +1,17 @@
+/* The guard: the generalized conjugate residual method (GCR), truncated.
+ *
+ * Input:  x and its residual r; a step s that a route proposes, and its image
+ *         q = A s; the last few such pairs s_j and q_j.
+ * Output: the x + span(s, s_j) with the least weighted residual, and that r.
+ *
+ *   c_j = (q, q_j) / (q_j, q_j),   q <- q - c_j q_j,   s <- s - c_j s_j,
+ *   t = (r, q) / (q, q),           x <- x + t s,       r <- r - t q.
+ *
+ * So a guarded step cannot raise the residual, but for rounding. */
+
 #include "solver/guard.h"
 
-/* The work of a dot product, or of a sum of two vectors. */
+/* The work of a dot product, or of a sum of two vectors, in sweeps. */
 #define VECTOR_WORK 0.12
 
 int arkamf_guard_begin(ArkamfGuard* guard, ArkamfSpace* space, int depth,

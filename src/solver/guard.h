@@ -1,12 +1,12 @@
-/* The guard against slow or diverging steps: truncated GCR. A route proposes a
- * step s, and the guard moves x along s and the last few steps to where the
- * weighted residual is least. So the residual cannot grow under it. */
+/* The guard, which keeps slow or diverging steps from raising the residual. */
 
 #ifndef ARKAMF_SOLVER_GUARD_H
 #define ARKAMF_SOLVER_GUARD_H
 
 #include "solver/system.h"
 
+/* The most steps that are kept. Each takes two vectors, which sets the bound on
+ * the memory of a solve. */
 enum { ARKAMF_GUARD_DEPTH = 10 };
 
 /* Starts zeroed; vectors are allocated as they are first needed. */

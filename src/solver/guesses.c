@@ -1,3 +1,18 @@
+/* A first guess from earlier solutions.
+ *
+ * Input:  earlier solutions s_j, and the system A x = b.
+ * Output: x = sum c_j s_j.
+ *
+ * The least residual has the coefficients that solve
+ *
+ *   sum_j (A s_i, A s_j) c_j = (A s_i, b).
+ *
+ * If W A is symmetric, the least error in its norm has those that solve
+ *
+ *   sum_j (s_i'W s_j - gamma s_i'W L s_j) c_j = s_i'W b / alpha.
+ *
+ * What does not depend on b is kept from solve to solve. */
+
 #include "solver/guesses.h"
 
 #include <string.h>
@@ -27,8 +42,8 @@ static void solve_normal(int n, double rows[MOST][MOST + 1], double* c) {
   }
 }
 
-/* For a new gamma alone, an image moves along its difference from the solution.
- */
+/* Makes image j equal to (I - gamma L) s_j. If only gamma has changed, by the
+ * factor f, that needs no product: the new image is (1 - f) s_j + f image. */
 static int update_image(ArkamfBasis* basis, ArkamfImages* images,
                         const ArkamfSystem* system, int j) {
   const double old = images->gamma[j];

@@ -39,8 +39,9 @@ typedef struct {
 /* Makes room for one more solution, in front. */
 void arkamf_energies_shift(ArkamfEnergies* energies);
 
-/* Sets x to the combination with the least error in the norm of W A. That is
- * not led astray by what earlier solves have left of their residuals. */
+/* Sets x to the combination with the least error in the norm of W A. Earlier
+ * solutions have small errors but rough residuals, so this gives the better
+ * guess. */
 int arkamf_guess_by_energy(const ArkamfBasis* basis, ArkamfEnergies* energies,
                            const ArkamfSystem* system,
                            const ArkamfSymmetry* symmetry);

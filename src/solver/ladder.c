@@ -1,17 +1,32 @@
-/* Each change to a dearer route has a price of entry: aggregates to make, or
- * factors. It is paid once the work that it would have saved, in the solves so
- * far and in what is left of this one, has reached that price. So a run costs
- * at most about twice what the best choice in hindsight would have. */
+/* Takes steps of the routes until a solve has met its target.
+ *
+ * Input:  a solve under way, and the lessons of earlier solves.
+ * Output: x, the route that ended the solve, and new lessons.
+ *
+ * The routes are ordered from cheap to sure: plain corrections, cycles, guarded
+ * cycles, coarse corrections, KLU. Each is judged by
+ *
+ *   rate = gain / work,   gain = log(residual before / residual after),
+ *
+ * where work is counted in sweeps. A dearer route also has a price of entry: it
+ * must make aggregates, or factors. The "regret" is the work that it would have
+ * saved, in the solves so far and in what is left of this one. The ladder moves
+ * up once the regret exceeds the price. So a run costs at most about twice what
+ * the best choice in hindsight would have. */
 
 #include "solver/ladder.h"
 
 #include <math.h>
 
-#include "matrix/entries.h"
+#include "solver/opening.h"
+#include "solver/rounding.h"
 #include "solver/route.h"
 #include "solver/route_cg.h"
 
-/* Ratios of the residual after a step to the one before. */
+/* Ratios of the residual after a step to the one before. A step that gains a
+ * digit cannot be bettered by a dearer kind. One that does not halve the
+ * residual may have met rounding. One that gains 3% would need 75 for a digit.
+ */
 #define FAST 0.1
 #define SLOW 0.5
 #define STALLED 0.97
@@ -19,37 +34,34 @@
  * corrections, and end the sweeps. KLU's refinement must gain in every step. */
 enum { STALLS_TO_CHANGE = 3, MOST_COARSE_STALLS = 4, MOST_STALLS = 12 };
 
-/* What coarse corrections usually gain for a unit of work; what their first
- * set-up costs, and what taking them up again does. */
+/* The usual rate of coarse corrections, until theirs is measured; the work of
+ * their first set-up; and that of taking them up again. */
 #define COARSE_RATE 0.45
 #define COARSE_ENTRY 60.0
 #define COARSE_RETURN 10.0
-/* What one solve of an integrator would save, about so many will. */
+/* An integrator's next solves are like this one, so a saving counts this often.
+ */
 #define SOLVES_AHEAD 10.0
 /* The usual work of such a solve by coarse corrections, with one species; and
  * the share of the newest solve in the mean that takes its place. */
 #define COARSE_SOLVE 7.0
 #define NEWEST_SHARE 0.1
-/* Their first guesses take so many solves to become good. */
+/* Their first guesses take so many solves to become good. Until then they are
+ * kept unless they cost this many times what sweeps did. */
 enum { TRIAL_SOLVES = 32 };
+#define TRIAL_MARGIN 2.0
+/* A target of zero is met at rounding level, after about this reduction. */
+#define FULL_REDUCTION 1e12
 
-/* KLU's analysis costs about this much, and a solve with its factors at least
- * half of the next. Below them it is not considered. */
+/* KLU's analysis costs about this much, so it waits until a matrix has had as
+ * much work. */
 #define ANALYSIS_WORK 300.0
+/* A solve with KLU's factors costs at least half of this, so a cheaper solve
+ * has nothing to gain. */
 #define DEAR_SOLVE 20.0
 /* Its costs are estimates and its memory is large, so it must promise this many
  * times the speed. */
 #define KLU_MARGIN 2.0
-/* An adaptive run has about so many solves with each matrix, and with no grid
- * each takes about this much by coarse corrections. */
-#define SOLVES_PER_MATRIX 5.0
-#define GRIDLESS_SOLVE 40.0
-/* Fixed corrections ask for rounding level, and keep their matrix for longer.
- */
-#define EXACT_SOLVE 400.0
-
-enum { SWEEPS = ARKAMF_ROUTE_CORRECTIONS | ARKAMF_ROUTE_CYCLES };
-
 /* One solve's way up the ladder. */
 typedef struct {
   ArkamfLadder* ladder;
@@ -64,79 +76,8 @@ typedef struct {
   bool swept, fell;
 } Climb;
 
-static int routes_for(const ArkamfOperator* op, const ArkamfMethod* method) {
-  if (!arkamf_operator_lists_rows(op)) return method->routes & SWEEPS;
-  const int allowed = arkamf_space_is_spread(&op->space)
-                          ? method->routes & (SWEEPS | ARKAMF_ROUTE_COARSE)
-                          : method->routes;
-  /* Fixed corrections come here for an exact solve, if odd rows forbid them. */
-  const bool exact = method->corrections != ARKAMF_TO_TOLERANCE &&
-                     op->odd.count > 0 && allowed & ~SWEEPS;
-  /* Aggregates do not suit fourth-order operators, unless nothing else may. */
-  const bool unsuited =
-      arkamf_operator_is_fourth_order(op) && allowed & ARKAMF_ROUTE_KLU;
-  const int routes = allowed & ~(unsuited ? ARKAMF_ROUTE_COARSE : 0);
-  return arkamf_is_one_sparse_part(op) || exact ? routes & ~SWEEPS : routes;
-}
-
-static double klu_work_per_solve(const ArkamfDirectCost* cost) {
-  return cost->factor_work / SOLVES_PER_MATRIX + cost->solve_work;
-}
-
-/* Where there is nothing to sweep, or the user allows no sweeps. */
-static int open_without_sweeps(ArkamfLadder* ladder, ArkamfWorkspace* workspace,
-                               const ArkamfSystem* system,
-                               const ArkamfMethod* method,
-                               ArkamfRouteId* route) {
-  ArkamfOperator* op = system->op;
-  const int open = routes_for(op, method);
-  const bool alone = !(open & ARKAMF_ROUTE_COARSE);
-  /* A sparse part set by hand asks for KLU. */
-  const bool wanted =
-      alone || (op->origin == ARKAMF_BY_HAND && arkamf_is_one_sparse_part(op));
-  const double otherwise =
-      method->corrections == ARKAMF_TO_TOLERANCE ? GRIDLESS_SOLVE : EXACT_SOLVE;
-  *route = alone ? ARKAMF_BY_CG : ARKAMF_BY_COARSE;
-  if (open & ARKAMF_ROUTE_KLU &&
-      (wanted ||
-       arkamf_direct_least_work(op) < SOLVES_PER_MATRIX * otherwise)) {
-    ArkamfDirectCost cost;
-    ARKAMF_TRY(arkamf_direct_cost(&workspace->direct, op, &cost));
-    if (alone && !cost.fits) return arkamf_refuse_klu(op, &cost);
-    if (alone || (cost.fits && cost.finishes &&
-                  (wanted || klu_work_per_solve(&cost) <= otherwise)))
-      *route = ARKAMF_BY_KLU;
-  }
-  /* A limit of the user's is meant for sweeps, which gain more each. */
-  if (*route == ARKAMF_BY_COARSE && open & ARKAMF_ROUTE_CG &&
-      !method->most_sweeps && arkamf_cg_promises(system))
-    *route = ARKAMF_BY_CG;
-  arkamf_explain_opening(ladder->why[*route], op, method);
-  return ARKAMF_SUCCESS;
-}
-
-int arkamf_ladder_opening(ArkamfLadder* ladder, ArkamfWorkspace* workspace,
-                          const ArkamfSystem* system,
-                          const ArkamfMethod* method, ArkamfRouteId* route) {
-  ArkamfLessons* lessons = &ladder->lessons;
-  const int open = routes_for(system->op, method);
-  arkamf_lessons_review(lessons, system);
-  if (!open) return arkamf_refuse_routes(system->op, method->routes);
-  if (lessons->factored && open & ARKAMF_ROUTE_KLU)
-    *route = ARKAMF_BY_KLU;
-  else if (open & arkamf_route(lessons->start)->constant)
-    *route = lessons->start;
-  else if (open & SWEEPS)
-    *route = open & ARKAMF_ROUTE_CORRECTIONS ? ARKAMF_BY_CORRECTIONS
-                                             : ARKAMF_BY_CYCLES;
-  else
-    return open_without_sweeps(ladder, workspace, system, method, route);
-  return ARKAMF_SUCCESS;
-}
-
 static double gain_needed(const ArkamfProgress* progress) {
-  /* A target of zero is met at rounding level, some twelve digits on. */
-  return log(fmin(progress->norm / progress->target, 1e12));
+  return log(fmin(progress->norm / progress->target, FULL_REDUCTION));
 }
 
 /* The work that the present route would take to finish, within its limit. */
@@ -149,9 +90,9 @@ static double work_left(const Climb* climb) {
   return rate > 0 ? fmin(gain_needed(progress) / rate, most) : most;
 }
 
-/* In a series the first guess counts as much as the rate, and coarse
- * corrections bring a better one. So there the regret is that of whole solves.
- */
+/* Whether the regret has reached the price of coarse corrections. In a series
+ * of solves they also give a better first guess, which rates do not show. So
+ * there the regret adds up the costs of whole solves: see compare_routes. */
 static bool coarse_pays(const Climb* climb) {
   const ArkamfProgress* progress = climb->progress;
   const ArkamfLessons* lessons = &climb->ladder->lessons;
@@ -203,9 +144,10 @@ static int consider_klu(Climb* climb, ArkamfCause cause, ArkamfRouteId* route) {
   *route = ARKAMF_BY_KLU;
   arkamf_explain_change(climb->ladder->why[ARKAMF_BY_KLU], progress,
                         arkamf_route(climb->route)->name, cause, &cost);
-  climb->fell = klu_work_per_solve(&cost) > KLU_MARGIN * GRIDLESS_SOLVE &&
-                (needed || klu_work_per_solve(&cost) < solve);
-  if (needed || klu_work_per_solve(&cost) < solve)
+  climb->fell =
+      arkamf_klu_work_per_solve(&cost) > KLU_MARGIN * ARKAMF_GRIDLESS_SOLVE &&
+      (needed || arkamf_klu_work_per_solve(&cost) < solve);
+  if (needed || arkamf_klu_work_per_solve(&cost) < solve)
     arkamf_lessons_learn(lessons, progress->system, ARKAMF_BY_KLU);
   return ARKAMF_SUCCESS;
 }
@@ -315,9 +257,10 @@ static void change_route(Climb* climb, ArkamfRouteId route) {
     climb->yield = (ArkamfYield){0};
     climb->stalls = 0;
     arkamf_guard_restart(&progress->workspace->guard);
-    /* Sweeps may leave a large residual and yet a small error, which further
-     * sweeps build on. To any other route it is only a burden. */
-    if (!(constant & SWEEPS) && progress->norm > arkamf_norm(system, system->b))
+    /* Sweeps may leave a residual above that of x = 0, and yet a small error.
+     * Further sweeps gain from that x, but other routes do better from zero. */
+    if (!(constant & ARKAMF_SWEEPING) &&
+        progress->norm > arkamf_norm(system, system->b))
       arkamf_start_again(progress);
   }
   climb->route = route;
@@ -332,12 +275,12 @@ static int take_step(Climb* climb) {
   const int status = route->step(progress);
   climb->swept = climb->route == ARKAMF_BY_CORRECTIONS ||
                  climb->route == ARKAMF_BY_CG ||
-                 (climb->swept && route->constant & SWEEPS);
+                 (climb->swept && route->constant & ARKAMF_SWEEPING);
   if (status == ARKAMF_SINGULAR || (status == ARKAMF_NOT_FINITE &&
                                     isfinite(arkamf_norm(system, system->b)))) {
     const bool unfactored =
-        status == ARKAMF_SINGULAR && route->constant & SWEEPS;
-    climb->open &= ~(unfactored ? SWEEPS : route->constant);
+        status == ARKAMF_SINGULAR && route->constant & ARKAMF_SWEEPING;
+    climb->open &= ~(unfactored ? ARKAMF_SWEEPING : route->constant);
     climb->fault = status;
     climb->swept = false;
     arkamf_start_again(progress);
@@ -346,7 +289,8 @@ static int take_step(Climb* climb) {
   ARKAMF_TRY(status);
   climb->fault = ARKAMF_SUCCESS;
   learn_from_step(climb, system->effort.work - work);
-  /* A plain correction is often slow; cycles will show if rounding is why. */
+  /* A slow step may have met rounding level. Plain corrections are often slow
+   * anyway, so that test waits for the cycles that follow them. */
   const bool opening = climb->route == ARKAMF_BY_CORRECTIONS &&
                        climb->open & ARKAMF_ROUTE_CYCLES;
   if (arkamf_is_solved(progress) || climb->ratio < SLOW || opening)
@@ -371,16 +315,16 @@ static int give_up(Climb* climb, const ArkamfMethod* method) {
                                arkamf_route(climb->route)->name);
 }
 
-/* Sweeps that need the guard only get worse as steps grow, so there coarse
- * corrections get the benefit of the doubt. */
+/* The work of a solve by coarse corrections, before one has been seen. Several
+ * species double it. It is halved if the sweeps needed the guard: those only
+ * get worse as time steps grow, so the change should come early. */
 static double expected_solve(const ArkamfSystem* system) {
   return COARSE_SOLVE * (system->op->grid.species > 1 ? 2 : 1) /
          (system->effort.guarded_cycles > 0 ? 2 : 1);
 }
 
-/* After a solve: notes what it cost, and goes back to sweeps if they did
- * better.
- */
+/* After a solve: notes its cost, and has the next begin with sweeps again if
+ * they did better than coarse corrections. */
 static void compare_routes(ArkamfLessons* lessons,
                            const ArkamfProgress* progress, ArkamfRouteId first,
                            ArkamfRouteId last) {
@@ -401,7 +345,7 @@ static void compare_routes(ArkamfLessons* lessons,
     }
     const bool on_trial =
         lessons->patience - lessons->solves_left < TRIAL_SOLVES;
-    sweeps_win &= coarse > (on_trial ? 2 : 1) * lessons->swept_solve;
+    sweeps_win &= coarse > (on_trial ? TRIAL_MARGIN : 1) * lessons->swept_solve;
   }
   if (lessons->start == ARKAMF_BY_COARSE && sweeps_win)
     lessons->start = ARKAMF_BY_CORRECTIONS;
@@ -412,7 +356,7 @@ int arkamf_ladder_solve(ArkamfLadder* ladder, ArkamfProgress* progress,
                         bool* swept) {
   ArkamfLessons* lessons = &ladder->lessons;
   const ArkamfSystem* system = progress->system;
-  Climb climb = {ladder, progress, routes_for(system->op, method),
+  Climb climb = {ladder, progress, arkamf_open_routes(system->op, method),
                  .rounding = INFINITY};
   ArkamfRouteId route = ARKAMF_NO_ROUTE;
   ARKAMF_TRY(arkamf_ladder_opening(ladder, progress->workspace, system, method,

@@ -4,8 +4,9 @@
 #define FADING 0.9
 /* Cheap routes gain as gamma falls, so below this share they get a new try. */
 #define MILDER 0.25
-/* They also get one after so many solves, and then ever more seldom. */
-enum { FIRST_PATIENCE = 64, MOST_PATIENCE = 1 << 20 };
+/* They also get one after so many solves. The wait grows each time that they
+ * lose again, so that failed tries cost a vanishing share of a long run. */
+enum { FIRST_PATIENCE = 64, PATIENCE_GROWTH = 4, MOST_PATIENCE = 1 << 20 };
 
 void arkamf_yield_add(ArkamfYield* yield, double gain, double work) {
   yield->gain = FADING * yield->gain + gain;
@@ -35,7 +36,7 @@ void arkamf_lessons_learn(ArkamfLessons* lessons, const ArkamfSystem* system,
   if (lessons->patience == 0)
     lessons->patience = FIRST_PATIENCE;
   else if (lessons->solves_left <= 0 && lessons->patience < MOST_PATIENCE)
-    lessons->patience *= 4;
+    lessons->patience *= PATIENCE_GROWTH;
   lessons->start = route;
   lessons->stiffness = arkamf_stiffness(system);
   lessons->solves_left = lessons->patience;

@@ -1,3 +1,16 @@
+/* One application of the preconditioner.
+ *
+ * Input:  a vector b, and the route that was chosen at the last setup.
+ * Output: x = M b, where M is near the inverse of A and is the same linear map
+ *         for every b: a fixed series of sweeps from x = 0, one linear cycle of
+ *         coarse corrections, or KLU's solve.
+ *
+ * Conjugate gradients need a symmetric M. If a series of sweeps multiplies the
+ * error by E, the same sweeps transposed and in reverse order multiply it by
+ * the adjoint E*, so that
+ *
+ *   I - M A = E* E. */
+
 #include "solver/precondition.h"
 
 #include <math.h>
@@ -6,8 +19,10 @@
 #include "base/noise.h"
 #include "matrix/entries.h"
 #include "solver/cycle.h"
+#include "solver/opening.h"
 
-/* A trial holds while the stiffness stays within this factor. */
+/* The route is chosen by a trial on noise, which costs a few applications. It
+ * is repeated when the stiffness has changed by this factor. */
 #define NEAR 3.0
 /* Sweeps serve if they gain this much for their work on a rough residual, which
  * is about what coarse corrections would. */

@@ -1,20 +1,9 @@
 #include "solver/progress.h"
 
-#include <float.h>
 #include <math.h>
 #include <string.h>
 
-#include "base/noise.h"
-
-/* A residual within so many roundings of each term counts as zero. */
-#define ROUNDINGS 4.0
-/* The rounding level follows x, which changes little once it is near. So it is
- * estimated again only for a residual within this factor of it. Factors and
- * parts have roundings of their own, which the same factor covers. */
-#define NEAR_LEVEL 100.0
-/* Relative to b. A higher level comes from an x that has blown up. */
-#define HIGHEST_LEVEL 1e-3
-
+/* Far more than any route needs where it works at all. */
 enum { DEFAULT_MOST_SWEEPS = 500 };
 
 ArkamfProgress arkamf_progress(ArkamfSystem* system, ArkamfWorkspace* workspace,
@@ -56,35 +45,6 @@ void arkamf_start_again(ArkamfProgress* progress) {
   progress->norm = progress->before = INFINITY;
   progress->moved = 0;
   arkamf_guard_restart(&progress->workspace->guard);
-}
-
-int arkamf_respect_rounding(ArkamfProgress* progress, bool stuck,
-                            double* level) {
-  if (!stuck && progress->norm > NEAR_LEVEL * *level) return ARKAMF_SUCCESS;
-  ArkamfSystem* system = progress->system;
-  ArkamfSpace* space = &system->op->space;
-  ARKAMF_TRY(arkamf_space_vector(space, &progress->workspace->rounding));
-  double* rounding = progress->workspace->rounding;
-  for (size_t u = 0; u < space->size; u++)
-    rounding[u] = system->x[u] * arkamf_noise(u, 0);
-  ARKAMF_TRY(arkamf_multiply(system, rounding, system->work));
-  const double size = arkamf_norm(system, system->b);
-  *level = ROUNDINGS * DBL_EPSILON * (arkamf_norm(system, system->work) + size);
-  ARKAMF_TRY(arkamf_measure(progress));
-  if (progress->norm <=
-      fmin(*level * (stuck ? NEAR_LEVEL : 1), HIGHEST_LEVEL * size))
-    progress->target = fmax(progress->target, progress->norm);
-  return ARKAMF_SUCCESS;
-}
-
-void arkamf_respect_factors(ArkamfProgress* progress) {
-  const ArkamfSystem* system = progress->system;
-  const double level = NEAR_LEVEL * DBL_EPSILON * fabs(system->alpha) *
-                       (1 + arkamf_stiffness(system)) *
-                       arkamf_norm(system, system->x);
-  if (progress->norm <=
-      fmin(level, HIGHEST_LEVEL * arkamf_norm(system, system->b)))
-    progress->target = fmax(progress->target, progress->norm);
 }
 
 size_t arkamf_workspace_bytes(const ArkamfWorkspace* workspace, size_t size) {

@@ -9,9 +9,9 @@
 
 /* What is known of conjugate gradients on coarse cycles. Starts zeroed. */
 typedef struct {
-  bool holds;         /* they took the last cycle */
-  bool has_failed;    /* and are not tried again */
-  double contraction; /* the poorest ratio of two moves of late; 0 if unknown */
+  bool holds;         /* the last cycle ran under them */
+  bool has_failed;    /* they broke down, and are not tried again */
+  double contraction; /* largest recent ratio of two moves; 0: unknown */
 } ArkamfConjugacy;
 
 /* What plain conjugate gradients keep. Starts zeroed. */
@@ -28,9 +28,8 @@ typedef struct {
   ArkamfConjugacy conjugacy;
   ArkamfGradients gradients;
   ArkamfDirect direct;
-  bool
-      expects_correction; /* after the next factored solve, as after the last */
-  double* rounding;       /* for the estimate of the rounding level */
+  bool expects_correction; /* the last factored solve was helped by one */
+  double* rounding;        /* for the estimate of the rounding level */
 } ArkamfWorkspace;
 
 /* What is known of the x of a solve, and of system->work. */
@@ -53,8 +52,9 @@ typedef struct {
   ArkamfStanding standing;
   /* Of the residual: now, and before the last step. INFINITY while unknown. */
   double norm, before;
-  /* From a route that follows the error: the length of its last move, and the
-   * ratio of the errors in the last step. Both are 0 otherwise. */
+  /* Coarse corrections estimate the error, and set these: the length of the
+   * last change of x, and the factor by which the last step cut the error.
+   * Other routes leave both 0. */
   double moved, ratio;
   bool error_is_small;
 } ArkamfProgress;
@@ -79,17 +79,6 @@ int arkamf_begin_step(ArkamfProgress* progress);
 
 /* Goes back to x = 0. */
 void arkamf_start_again(ArkamfProgress* progress);
-
-/* No x in floating point has a residual much below A times its own rounding.
- * If the residual has fallen that far, this raises the target to it. *level
- * keeps the last estimate, and starts as INFINITY. A solve that is stuck gets a
- * new estimate, and a wide margin. */
-int arkamf_respect_rounding(ArkamfProgress* progress, bool stuck,
-                            double* level);
-
-/* The same for KLU's result, whose roundings are those of the largest entries.
- */
-void arkamf_respect_factors(ArkamfProgress* progress);
 
 size_t arkamf_workspace_bytes(const ArkamfWorkspace* workspace, size_t size);
 void arkamf_workspace_release(ArkamfWorkspace* workspace);

@@ -52,7 +52,9 @@ void arkamf_explain_change(char* text, const ArkamfProgress* progress,
     /* The first sentence of the message is its cause. */
     const char* message = system->op->space.log.last;
     int length = 0;
-    while (length < 200 && message[length] && message[length] != '.') length++;
+    while (length < ARKAMF_REASON_SIZE / 2 && message[length] &&
+           message[length] != '.')
+      length++;
     (void)snprintf(text, ARKAMF_REASON_SIZE, "%s broke down (%.*s)%s", left,
                    length, message, price);
     return;

@@ -46,10 +46,10 @@ typedef struct {
    * solutions give the first guess, and the target is meant for the error too.
    */
   bool in_series;
-  /* In a series: the residual itself goes nowhere, so an estimate of the error
-   * may meet the target in its place. */
+  /* In a series: only the error matters to the caller, so an estimate of it may
+   * meet the target in place of the residual. */
   bool error_suffices;
-  bool has_slack; /* and so may one from earlier solves: see slack.h */
+  bool has_slack; /* the estimate may come from earlier solves: see slack.c */
   /* In a series: the factored solve needs no correction if its residual is
    * below this share of the target. With 0 it always gets one. */
   double share_at_once;
@@ -70,7 +70,7 @@ typedef struct {
   double norm;         /* of the residual, where that was computed; else 0 */
   ArkamfRouteId route; /* that ended the solve */
   bool exact;          /* it took no iteration */
-  bool fell;           /* to a route that is much dearer than the last */
+  bool fell;           /* KLU took over, and is much dearer than was hoped */
 } ArkamfReport;
 
 #endif

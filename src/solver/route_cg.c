@@ -1,8 +1,14 @@
-/* Plain conjugate gradients, for mild systems with no lines to sweep, such as
- * mass matrices. They need no set-up, and only products with
- * A = alpha (I - gamma L), which is symmetric in the rows' masses for finite
- * elements. With eigenvalues that span a factor K, an iteration cuts the error
- * by (sqrt(K) - 1) / (sqrt(K) + 1) or better.
+/* The route of plain conjugate gradients, for mild systems with no lines to
+ * sweep, such as mass matrices.
+ *
+ * Input:  x, its residual r, and the masses W of the rows, if they were scaled.
+ * Output: x after some iterations of conjugate.c, each with the step z = r.
+ *
+ * They need no set-up, and only products with A = alpha (I - gamma L). For
+ * finite elements W A is symmetric. If its eigenvalues span a factor K, an
+ * iteration multiplies the error by at most
+ *
+ *   (sqrt(K) - 1) / (sqrt(K) + 1).
  *
  * A solve begins with x <- x + r / alpha. That leaves the residual gamma L r,
  * and all later ones are in the range of L too. So every total that L keeps is
@@ -35,7 +41,7 @@
 #define STEP_RATIO 0.1
 enum { STEP_ITERATIONS = 24 };
 
-/* That of a mass matrix, scaled by its row sums, is below this. */
+/* A mass matrix that is scaled by its row sums has a stiffness below this. */
 #define MASS_STIFFNESS 2.0
 
 static double product_work(const ArkamfOperator* op) {

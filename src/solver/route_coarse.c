@@ -1,6 +1,16 @@
-/* Coarse corrections: each step is one cycle of src/coarse. An integrator's
- * symmetric systems take it by conjugate gradients, and all others under the
- * guard. */
+/* The route of coarse corrections.
+ *
+ * Input:  x and its residual r.
+ * Output: a better x, from the step z = C r, where C is one cycle of
+ * src/coarse.
+ *
+ * In an integrator's symmetric systems z goes to conjugate gradients
+ * (conjugate.c), and in all others to the guard (guard.c).
+ *
+ * Conjugate gradients also estimate the error. If each move of x is c times as
+ * long as the one before, the moves still to come add up to
+ *
+ *   error = |last move| c / (1 - c). */
 
 #include <math.h>
 
@@ -15,11 +25,11 @@ enum { MOST_CONJUGATE_CYCLES = 30 };
 /* After so many cycles, aggregates that were made for another matrix are made
  * anew. A solve on its own may ask for many more digits than a stage. */
 enum { SUSPECT_STAGE = 15, SUSPECT_SOLVE = 40 };
-/* The work of a product with A. */
+/* The work of a product with A, in sweeps. */
 #define PRODUCT_WORK 0.35
 
-/* Of the angle between an image and the residual. Below it, the guard would
- * gain less than a sixth. */
+/* The cosine of the angle between A z and r. Below this, the guard would cut
+ * the residual by less than a sixth. */
 #define LEAST_COSINE 0.55
 /* Whole steps that shrink by less than this do not converge. */
 #define SHORTER 0.9
@@ -33,8 +43,9 @@ enum { SUSPECT_STAGE = 15, SUSPECT_SOLVE = 40 };
  * target. That bounds the error where a cycle misses a mode. */
 #define MOST_RESIDUAL 30.0
 
-/* Where A shrinks vectors, as under growth, the error is larger
- * than the residual. A first step shows by how much: it is near A^-1 r. */
+/* Where A shrinks vectors, as with a reaction that grows, the error is larger
+ * than the residual. The first step is near A^-1 r, and so shows by how much.
+ * The target is lowered by that factor. */
 static void allow_for_growth(ArkamfProgress* progress, double length) {
   const double growth = length / progress->before;
   if (growth > 1 && isfinite(growth)) progress->target /= growth;
@@ -102,8 +113,6 @@ static int guarded_step(ArkamfProgress* progress) {
   return isfinite(progress->norm) ? ARKAMF_SUCCESS : arkamf_measure(progress);
 }
 
-/* If moves shrink by a factor c, those still to come add up to c / (1 - c) of
- * the last. */
 static void estimate_error(ArkamfProgress* progress, double length) {
   ArkamfConjugacy* known = &progress->workspace->conjugacy;
   if (progress->moved > 0)

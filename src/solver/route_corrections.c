@@ -1,13 +1,26 @@
-/* Plain corrections, as in the paper. On smooth data two sweeps do it all. */
+/* The route of plain corrections, as in the paper.
+ *
+ * Input:  b; and x, unless the solve starts from zero.
+ * Output: x after one more correction, and its residual.
+ *
+ * With the product P of the factors, the "factored solve" starts from zero, and
+ * each correction improves on it:
+ *
+ *   x = P^-1 b / alpha,   x <- x + P^-1 (b - A x) / alpha.
+ *
+ * On smooth data the factored solve and one correction meet the target. */
 
 #include "solver/route.h"
 
-/* A first correction pays while sweeps cut the residual by this much. */
+/* Unless a sweep cuts the residual by this much, shifted sweeps do better than
+ * a correction. */
 #define GOOD_RATIO 0.1
 
-/* The factored solve may be enough, or so poor that the next sweep should be a
- * shifted one. To see that takes a residual in a pass of its own, which is
- * spared while the last solve has shown a correction to be the thing to do. */
+/* After the factored solve: ends if that was enough, leaves the next sweep to
+ * the cycles if it was poor, and else corrects. To tell these apart takes a
+ * pass for the residual alone. That pass is saved if the last solve needed a
+ * correction: the residual is then measured inside the correction's own pass.
+ */
 static int follow_factored_solve(ArkamfProgress* progress) {
   ArkamfSystem* system = progress->system;
   bool* corrects = &progress->workspace->expects_correction;

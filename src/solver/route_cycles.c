@@ -1,8 +1,15 @@
-/* Cycles of shifted sweeps (see cycle.h): free, or as steps for the guard.
+/* The routes of shifted sweeps.
  *
- * A whole cycle can diverge so fast, with three parts that do not commute, that
- * it is no use even as a step. Single sweeps still are, so they are a route
- * too. */
+ * Input:  x, its residual r, and the shifts of cycle.c.
+ * Output: a better x, and its residual.
+ *
+ * - A free cycle sweeps on x itself, once with each shift.
+ * - A guarded cycle does that on A s = r, and gives the step s to the guard.
+ * - Guarded sweeps give each sweep to the guard by itself. With three parts
+ * that
+ *   do not commute, a whole cycle can diverge so fast that it is useless even
+ * as
+ *   a step. */
 
 #include "solver/cycle.h"
 #include "solver/route.h"

@@ -1,3 +1,16 @@
+/* Measures how much smaller the error of a solve is than its residual.
+ *
+ * Input:  x and its residual r at a pause in a solve, and x' and r' at its end.
+ * Output: the factor by which later solves may exceed their targets.
+ *
+ * What sweeps leave of a stiff system lies in its stiff modes, where the error
+ * is the residual divided by about the eigenvalue. To measure that, a solve now
+ * and then pauses at a loose target, and then goes on to the strict one:
+ *
+ *   quotient = error / residual = |x' - x| / (|r| - |r'|).
+ *
+ * The solves in between stop where the quotient predicts a small error. */
+
 #include "solver/slack.h"
 
 #include <math.h>
@@ -9,7 +22,8 @@
  * solve that is unlike those before it. */
 #define FIRST_PAUSE 16.0
 #define MOST_SLACK 60.0
-/* What counts of an earlier quotient, as stages differ. */
+/* Stages differ, so a new quotient is taken to be at least this share of the
+ * last. */
 #define MEMORY 0.7
 /* A prime above the stages of a step, so that each has its turn. */
 enum { SOLVES_PER_MEASUREMENT = 11 };

@@ -1,13 +1,4 @@
-/* How far a residual may exceed a target that is meant only for the error.
- *
- * What sweeps leave of a stiff system lies in its stiff modes, where the error
- * is the residual divided by about the eigenvalue. That quotient is measured:
- * now and then a solve pauses at a loose target, and then goes on to the strict
- * one. With x and r at the pause and x' and r' at the end,
- *
- *   error / residual = |x' - x| / (|r| - |r'|).
- *
- * The solves in between stop where that quotient predicts a small error. */
+/* How far a residual may exceed a target that is meant only for the error. */
 
 #ifndef ARKAMF_SOLVER_SLACK_H
 #define ARKAMF_SOLVER_SLACK_H
@@ -24,8 +15,8 @@ typedef struct {
   double paused_norm;
 } ArkamfSlack;
 
-/* The factor for the next solve's target. *pauses: it is only that of a pause.
- */
+/* The factor for the next solve's target. If *pauses is set, that solve should
+ * only pause there, and then go on to the strict target. */
 double arkamf_slack_factor(const ArkamfSlack* slack, const ArkamfSystem* system,
                            bool* pauses);
 

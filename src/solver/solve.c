@@ -1,19 +1,32 @@
+/* One solve, from its request to its report.
+ *
+ * A fixed number of corrections is just carried out. A solve to a tolerance
+ * takes a first guess from the history, if it is one of a series, and then
+ * climbs the ladder of routes. Either kind ends by restoring the totals that L
+ * keeps. */
+
 #include "solver/solve.h"
 
 #include <math.h>
 
 #include "solver/conserve.h"
+#include "solver/opening.h"
 
-/* Of solving and restoring the totals. */
+/* Restoring the totals may raise the residual above a caller's tolerance. The
+ * solve then goes on to a share of its target, so that there is room next time.
+ */
 enum { MOST_ROUNDS = 4 };
+#define NEXT_ROUND 0.25
 /* Squares of numbers beyond 2 to the power of plus or minus this are at risk.
  */
 enum { SAFE_EXPONENT = 300 };
-/* Stands for a point factor that is not positive. */
+/* Stands for a point factor that is not positive, where no bound on the error
+ * holds. It asks for three more digits. */
 #define SMALL_POINT_FACTOR 1e-3
 
-/* For diffusion the error is at most the residual. A point factor below 1, from
- * growth, makes it larger by as much. */
+/* For diffusion the error is at most the residual. A reaction that grows at the
+ * rate g has the "point factor" 1 - gamma g, and the error may be the residual
+ * divided by that. */
 static double smallest_point_factor(const ArkamfSystem* system) {
   const ArkamfOperator* op = system->op;
   double smallest = 1;
@@ -45,7 +58,7 @@ static int converge(ArkamfSolver* solver, ArkamfProgress* progress,
     if (status != ARKAMF_SUCCESS || progress->bounds_error ||
         progress->norm <= target)
       break;
-    progress->target /= 4;
+    progress->target *= NEXT_ROUND;
   }
   report->norm = isfinite(progress->norm) ? progress->norm : 0;
   return status;

@@ -7,6 +7,7 @@
 
 #include "matrix/entries.h"
 #include "matrix/split.h"
+#include "solver/opening.h"
 
 /* The work of a sweep whose lines all have the same few coefficients. */
 #define SHARED_SWEEP_WORK 0.45
@@ -157,7 +158,7 @@ const ArkamfRowScales* arkamf_solver_scales(const ArkamfSolver* solver) {
                                    : NULL;
 }
 
-/* Ranks must count alike, though their blocks differ. */
+/* Ranks must count alike, though their subdomains differ. */
 static double sweep_work(const ArkamfOperator* op) {
   if (arkamf_space_is_spread(&op->space)) return 1;
   bool shared = !op->rest;

@@ -53,14 +53,21 @@ static inline ArkamfOperator* arkamf_solver_source(const ArkamfSolver* solver) {
   return solver->split ? solver->split : solver->own;
 }
 
+/* For messages: gamma, or 0 for a band, dense or sparse matrix, which hides it.
+ */
+static inline double arkamf_solver_known_gamma(const ArkamfSolver* solver) {
+  return solver->op->origin == ARKAMF_FROM_MATRIX ? 0 : solver->gamma;
+}
+
 /* Drops the earlier solutions and the ladder's lessons. */
 void arkamf_solver_forget(ArkamfSolver* solver);
 
 /* That, and what is known of the totals that L keeps: for a new run. */
 void arkamf_solver_reset(ArkamfSolver* solver);
 
-/* Parts may be set between setups, and count at once. This brings an operator
- * that was assembled from them up to date, as the next two functions do. */
+/* A program may set a part between two setups, and the next solve must use it.
+ * With a mass matrix the solver works on its own copy of the parts, which this
+ * brings up to date. The next two functions call it. */
 int arkamf_solver_follow(ArkamfSolver* solver);
 
 /* The system of the last setup, with a vector to work in. */

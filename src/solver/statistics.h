@@ -10,8 +10,8 @@ enum { ARKAMF_COUNTS = ARKAMF_COUNT_KLU_SOLVES + 1, ARKAMF_BINS = 7 };
 typedef struct {
   long counts[ARKAMF_COUNTS];
   long guarded_cycles;
-  long uncounted_calls; /* of fi by SUNNonlinSol_AMF, which ARKStep does not see
-                         */
+  /* Of fi by SUNNonlinSol_AMF, which ARKStep does not see. */
+  long uncounted_calls;
   long solves_by[ARKAMF_ROUTES]; /* the route that ended them */
   /* Bin j has the solves of up to 2^(j + 1) sweeps; the last has all others. */
   long solves_in_bin[ARKAMF_BINS], sweeps_in_bin[ARKAMF_BINS];

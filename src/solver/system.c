@@ -1,3 +1,20 @@
+/* Sweeps on the system A x = b, where A = alpha (I - gamma L).
+ *
+ * Input:  the parts L_0, L_1, ... of L; b; and x, unless it starts from zero.
+ * Output: a better x. Some functions also give the norm of r = b - A x.
+ *
+ * With the product of the factors,
+ *
+ *   P(gamma) = (I - gamma L_0) (I - gamma L_1) ...,
+ *
+ * a sweep with the shift theta is
+ *
+ *   x <- x + weight P(theta gamma)^-1 r / alpha.
+ *
+ * The paper's correction has theta = weight = 1. A sweep is one pass of
+ * matrix/pass.h, which forms r and eliminates on its way up the vector, and
+ * substitutes and updates x on its way down. */
+
 #include "solver/system.h"
 
 #include <math.h>
@@ -32,8 +49,7 @@ int arkamf_prepare(const ArkamfSystem* system, ArkamfShift shift) {
   return ARKAMF_SUCCESS;
 }
 
-/* Names the first NaN or Inf of b, if that is where one in the results is from.
- */
+/* Fails if b holds a NaN or Inf, and names the first. */
 static int check_right_hand_side(const ArkamfSystem* system) {
   ArkamfSpace* space = &system->op->space;
   for (size_t u = 0; u < space->size; u++)

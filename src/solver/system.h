@@ -1,7 +1,4 @@
-/* The system alpha (I - gamma L) x = b, and sweeps on it. With
- * P(gamma) = (I - gamma L_0)(I - gamma L_1)..., a sweep with the shift theta is
- *   x <- x + weight P(theta gamma)^-1 r / alpha,
- * and theta = weight = 1 is the paper's correction. */
+/* The system of one solve, and sweeps on it. system.c has the formulas. */
 
 #ifndef ARKAMF_SOLVER_SYSTEM_H
 #define ARKAMF_SOLVER_SYSTEM_H
@@ -25,8 +22,8 @@ typedef struct {
   int slot;
   double theta, weight;
   bool reverse; /* the factors in the opposite order: the transposed sweep */
-  /* By a sweep or a norm, which would show a NaN from this sweep. Ranks then
-   * need not confer. */
+  /* Another sweep or a norm comes next, and would show a NaN from this sweep.
+   * So MPI ranks can skip the reduction that looks for one. */
   bool followed;
 } ArkamfShift;
 
