@@ -26,18 +26,17 @@ struct ArkamfAttachment {
   /* On a vector of ARKODE's interface to this solver, once one is known. Unlike
    * the weights it outlasts a resize, and it goes when another solver comes. */
   ArkamfWatch tie;
-  N_Vector sender; /* of its last call */
+  N_Vector sender; /* of its last call: see ArkamfCall */
 
   ArkamfReader* reader;
   ArkamfSettings settings; /* as read at the start of this step */
   ArkamfFeatures features;
   ArkamfIdentity identity; /* in its matrix, apart from ARKStep's mass */
-  bool initialized;  /* SUNLinSolInitialize has been called since its last solve
-                      */
-  ArkamfMoment last; /* of its last solve */
-  long setups;       /* that the solver had done by then, for anyone */
-  long mass_setups;  /* that ARKStep had done by then */
-  long calls;        /* in this run */
+  bool initialized;        /* by SUNLinSolInitialize, since its last solve */
+  ArkamfMoment last;       /* of its last solve */
+  long setups;             /* that the solver had done by then, for anyone */
+  long mass_setups;        /* that ARKStep had done by then */
+  long calls;              /* in this run */
   bool asked_for_setup;
   bool was_initialized; /* ever */
 

@@ -1,7 +1,23 @@
-/* The integrator's product is p(v) = A v + |v| c + noise, where c is zero if
- * the slope that it holds is fi at its state. Directions that add up to zero
- * cancel A, and so show the noise, from rounding and from the curvature of fi.
- * Two such sums have c in common. */
+/* Compares the matrix with fi.
+ *
+ * Input:  the matrix A, and the integrator's own product p(v), which it forms
+ * from
+ *         a difference quotient of fi.
+ * Output: the "gap" |p(v) - A v| / |gamma L v| for a pseudo-random direction v;
+ *         and on request, what that gap comes from.
+ *
+ * The quotient subtracts a slope that the integrator holds. So
+ *
+ *   p(v) = A v + |v| c + noise,
+ *
+ * where the offset c is zero if that slope is fi at the integrator's state, and
+ * the noise comes from rounding and from the curvature of fi. Sums over
+ * directions that add up to zero cancel A:
+ *
+ *   p(v) + p(-v) = 2 |v| c + noise,
+ *   p(v) + p(w) + p(-v - w) = noise, if c = 0.
+ *
+ * The first shows c, and the second how large a gap the noise explains. */
 
 #include "integrator/audit.h"
 
@@ -13,14 +29,24 @@
 #include "matrix/arrays.h"
 #include "matrix/pass.h"
 
-/* A mismatch must stand this far above the noise, in every one of the trials.
- */
+/* A mismatch stops a run, so it must stand this far above the noise, in each of
+ * so many trials. */
 #define MARGIN 10.0
 enum { TRIALS = 4 };
-/* And c this far, since rounding in the slope itself is a part of it. */
+/* The offset c must stand further above it, as it includes the slope's
+ * rounding. */
 #define SLOPE_MARGIN 30.0
-/* A row that is too stiff by this factor gets a third of its update. For that
- * its gap must outweigh the identity, whose product has weighted size 1. */
+/* An offset that can spoil results is above so many tolerances, and above this
+ * share of b. */
+#define STALE_TOLERANCES 5.0
+#define STALE_SHARE 3e-3
+/* The identity in a product rounds about so often. */
+#define ROUNDINGS 4.0
+/* A gap can only be far if it is at least this share of gamma L v. */
+#define FAR_SHARE 0.25
+/* A row whose gap is this many times fi's product is far too stiff: Newton's
+ * method gives it a third of its update or less. The gap must also be large
+ * beside the identity, whose product has the weighted size 1. */
 #define FAR_ROW 2.0
 #define LARGE_ROW_GAP 2.0
 
@@ -100,8 +126,9 @@ static int find_gap(const Inquiry* inquiry, double* norm) {
   return apply(inquiry, gap, norm);
 }
 
-/* A few rows that have lost their stiffness are lost in a norm. That rows which
- * are merely out of date exceed their product is the exception. */
+/* A norm would hide a few rows in which fi has lost its stiffness. So the rows
+ * with large gaps vote. In a matrix that is merely old, most of them have a gap
+ * below fi's product. */
 static bool has_far_rows(const ArkamfSystem* system) {
   double lead = 0;
   for (size_t u = 0; u < system->op->space.size; u++) {
@@ -130,10 +157,11 @@ int arkamf_compare(ArkamfAudit* audit, ArkamfSystem* system, N_Vector x,
   if (!(gap > 0) || !isfinite(gap)) return ARKAMF_SUCCESS;
   const double size = fabs(system->gamma) * audit->size;
   /* Where gamma L is tiny, the rounding of the identity is all there is. */
-  comparison->gap = fmax(gap - 4 * DBL_EPSILON * sqrt(space->global_size), 0) /
-                    fmax(size, DBL_MIN);
+  comparison->gap =
+      fmax(gap - ROUNDINGS * DBL_EPSILON * sqrt(space->global_size), 0) /
+      fmax(size, DBL_MIN);
   comparison->far =
-      (gap > 0.25 * size && gap > arkamf_norm(system, system->x)) ||
+      (gap > FAR_SHARE * size && gap > arkamf_norm(system, system->x)) ||
       (gap > LARGE_ROW_GAP && has_far_rows(system));
   return ARKAMF_SUCCESS;
 }
@@ -168,9 +196,9 @@ static void look_for_offset(const Inquiry* inquiry, double state_size,
       ((1 + arkamf_stiffness(system)) * (state_size + scale) + size);
   finding->other_slope =
       offset > SLOPE_MARGIN * (arkamf_norm(system, system->work) + rounding);
-  /* Five tolerances, and a three-hundredth of b. */
-  finding->stale_slope =
-      finding->other_slope && offset > 10 * scale && offset > 3e-3 * size;
+  finding->stale_slope = finding->other_slope &&
+                         offset > 2 * STALE_TOLERANCES * scale &&
+                         offset > STALE_SHARE * size;
 }
 
 /* Leaves the last direction's product in x. False as for multiply. */
@@ -189,7 +217,8 @@ static bool measure_noise(Inquiry* inquiry, unsigned trial) {
   for (size_t u = 0; u < space->size; u++)
     noise =
         larger(w[u] * (fabs(sum[u]) + DBL_EPSILON * fabs(system->b[u])), noise);
-  noise = arkamf_reduce(space, ARKAMF_REDUCE_MAX, noise + 4 * DBL_EPSILON);
+  noise =
+      arkamf_reduce(space, ARKAMF_REDUCE_MAX, noise + ROUNDINGS * DBL_EPSILON);
   inquiry->noise = larger(noise, inquiry->noise);
   return true;
 }

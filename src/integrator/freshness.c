@@ -2,20 +2,22 @@
 
 #include <math.h>
 
-/* The share by which a row may differ from fi's. A Jacobian may be one of
- * difference quotients. */
+/* The share by which a row may differ from fi's. Parts should be exact, but a
+ * Jacobian may come from difference quotients, which keep few digits. */
 #define ALLOWED_OF_PARTS 1e-6
 #define ALLOWED_OF_JACOBIAN 1e-3
-/* Of that share: a gap this small in the 2-norm needs no closer look. Nor does
- * one within the next factor of a gap that has proved harmless. */
+/* One wrong row in a million shows in the 2-norm with this fraction of its
+ * size. A gap below that fraction of the allowed share needs no closer look. */
 #define NEGLIGIBLE 1e-3
+/* Nor does one within this factor of a gap that has proved to be noise. */
 #define NEAR_NOISE 3.0
 /* The gap of a matrix that ages evenly at most doubles in a step of the same
- * length. */
+ * length. A rise by this factor, which allows for longer steps, is sudden. */
 #define SUDDEN 8.0
 /* So many tolerances may be lost before a sudden change of fi is noticed. A
  * multistep method may lose as many in two steps of its own. */
 #define MOST_UNCHECKED 2.0
+/* An examination takes a new direction, and one to seventeen calls of fi. */
 enum { STEPS_PER_EXAMINATION = 8 };
 
 static double allowed_for(const ArkamfOperator* op) {
@@ -76,8 +78,9 @@ static int refuse_parts(const ArkamfCall* call, const ArkamfFinding* finding) {
                       finding->mismatch ? ARKAMF_ILL_INPUT : ARKAMF_SUCCESS);
 }
 
-/* Finds out what a gap comes from. Parts set by hand must match at the start,
- * and for as long as their user has left the settings to us. */
+/* Finds out what a gap comes from. Parts set by hand must match fi in the first
+ * step; and in every step if fi is declared linear and the solver was attached
+ * by ARKAMFSetLinearSolver. */
 static int explain_gap(ArkamfFreshness* freshness, ArkamfCall* call, double gap,
                        ArkamfVerdict* verdict) {
   ArkamfSystem* system = &call->system;
@@ -138,8 +141,9 @@ static int refill(ArkamfFreshness* freshness, ArkamfCall* call) {
 }
 
 /* The slope is fi at the stage's time and, as a rule, at the step's first
- * state. While it keeps every bit, the operator has not changed. A first state
- * may well be one that no operator moves. */
+ * state. If it is the same as in the last stage, bit for bit, the operator has
+ * not changed. That does not hold in the first step, whose state may be one
+ * that every operator maps to zero. */
 static bool slope_has_moved(ArkamfFreshness* freshness,
                             const ArkamfCall* call) {
   const double before = freshness->slope;
@@ -166,10 +170,10 @@ static bool misleads_newton(ArkamfFreshness* freshness, const ArkamfCall* call,
           gap > ALLOWED_OF_JACOBIAN);
 }
 
-/* A step's first stage shows what has changed since the last step, and the
- * stage that is latest in time shows what changes within it. Only a change that
- * comes and goes needs those between, and an adaptive step fails by that
- * itself. */
+/* An adaptive run with a linear fi compares in two stages of each step. The
+ * first shows what has changed since the last step, and the latest in time
+ * shows what changes within it. A change that comes and goes between them fails
+ * the step's error test. All other runs compare in every stage. */
 static bool is_watched_stage(ArkamfStageOrder* order, const ArkamfCall* call) {
   const double time = copysign(1, call->moment.gamma) * call->moment.t;
   if (call->new_step)
@@ -264,8 +268,9 @@ static int inspect(ArkamfFreshness* freshness, ArkamfCall* call, bool examine,
                               &comparison));
     gap = comparison.gap;
   }
-  /* A Jacobian ages by degrees, but a new function for Newton's method comes at
-   * once. It can hide in a gap that is small for a Jacobian. */
+  /* If the program gives Newton's method another function in mid-run, the gap
+   * may stay below what a Jacobian is allowed. But it jumps, which ageing does
+   * not. */
   const bool jumped = examine && gap > NEAR_NOISE * freshness->gap;
   freshness->gap = gap;
   if (!((verdict->examined || jumped)
@@ -306,8 +311,9 @@ int arkamf_freshness_for_arkode(ArkamfFreshness* freshness, ArkamfCall* call,
   return ARKAMF_SUCCESS;
 }
 
-/* Such an integrator shows its weights only in a solve, after its first
- * Jacobian. */
+/* CVODE and IDA show their error weights only in a solve, which is after their
+ * first Jacobian. The weights set the sizes of the probes, so fi is probed
+ * again. */
 static int fill_with_weights(ArkamfFreshness* freshness, ArkamfCall* call) {
   ArkamfJacobianPoint at = freshness->unweighted;
   at.guidance = (ArkamfGuidance){
@@ -321,7 +327,9 @@ static int fill_with_weights(ArkamfFreshness* freshness, ArkamfCall* call) {
   return status;
 }
 
-/* A matrix that is far too stiff leaves b unsolved, and no more than that. */
+/* The worst that an old matrix can do unnoticed is to give an update of zero,
+ * which loses b. So no comparison is needed while the b's since the last add up
+ * to little. */
 static bool may_go_unchecked(ArkamfFreshness* freshness,
                              const ArkamfSystem* system) {
   freshness->unchecked +=

@@ -1,14 +1,14 @@
-/* The one policy for whether the matrix is still the Jacobian of fi.
+/* Decides whether the matrix is still the Jacobian of fi.
  *
- * The matrix is compared with fi whenever it may have gone stale: in each step,
- * and if it comes from fi, in each stage whose slope has moved. What follows a
- * gap depends on where the matrix comes from.
+ * The matrix is compared with fi (see audit.c) whenever it may have gone stale:
+ * in each step, and if it comes from fi, in each stage whose slope has changed.
+ * What follows a gap between the two depends on where the matrix comes from.
  *
  *   From fi            It is probed again, as the program had no matrix to age.
  *   A Jacobian         A warning; or a new one, if it is declared to vary.
  *   Parts set by hand  An error that names the row.
  *
- * Newton's method corrects for an old matrix, so unless fi is declared linear
+ * Newton's method corrects for an old matrix. So unless fi is declared linear,
  * only the first kind is watched, and only for gaps that would let a wrong
  * update pass for convergence. */
 

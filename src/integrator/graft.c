@@ -153,6 +153,8 @@ int SUNLinSol_AMFPrecondition(SUNLinearSolver S, SUNLinearSolver krylov) {
   Graft* self = arkamf_allocate(log, 1, sizeof *self);
   if (!self) return ARKAMF_MEM_FAIL;
   linsol->references++;
+  /* The Krylov solver is SUNDIALS' object, and only its table shows an earlier
+   * graft. */
   if (krylov->ops->free == free_both) remove_graft(krylov);
   *self = (Graft){.ops = *krylov->ops,
                   .covered = krylov->ops,

@@ -1,12 +1,23 @@
+/* One Newton iteration on a stage of ARKStep.
+ *
+ * Input:  the stage's predictor and data, and the correction x so far.
+ * Output: the next x.
+ *
+ * The stage is predictor + x, where x = data + gamma fi(t, predictor + x). So
+ *
+ *   b = data + gamma fi(t, predictor + x) - x,
+ *   x <- x + (I - gamma J)^-1 b.
+ *
+ * ARKODE's own functions would form -b, negate it, clear the solution, copy it
+ * back and add it to an x of zero. They are called only where they do more than
+ * that: with a mass matrix, with a matrix for another gamma, and in the first
+ * solve of a run, which introduces the integrator to the solver. */
+
 #include "integrator/iteration.h"
 
 #include <math.h>
 
 #include "base/compat.h"
-
-/* Two values of gamma that differ by less give the same matrix. ARKODE is told
- * to set up again beyond it. */
-#define SAME_GAMMA (100 * SUN_UNIT_ROUNDOFF)
 
 /* NOLINTNEXTLINE(readability-non-const-parameter): SUNDIALS' signature */
 static int skip_combination(int count, sunrealtype* c, N_Vector* X,
@@ -15,8 +26,8 @@ static int skip_combination(int count, sunrealtype* c, N_Vector* X,
   return 0;
 }
 
-/* ARKODE sets its state and calls fi. Its last step, the sum for -b, goes to a
- * vector with no data. */
+/* Has ARKODE's residual function set its state and call fi. Its last pass, the
+ * sum for -b, is skipped by giving it a vector with no data. */
 static int have_slope_evaluated(const ArkamfIteration* iteration) {
   struct _generic_N_Vector_Ops ops = {.nvlinearcombination = skip_combination};
   struct _generic_N_Vector hollow = {.ops = &ops,
@@ -24,10 +35,9 @@ static int have_slope_evaluated(const ArkamfIteration* iteration) {
   return iteration->residual(iteration->x, &hollow, iteration->attachment->mem);
 }
 
-/* With x = 0 the stage is the predictor, and need not be copied. But fi must
- * not write into it, and must be the function of ARKODE's residual. Deduced
- * slopes rest on just that, which is checked in the first stage of each step.
- */
+/* With x = 0 the stage is the predictor, and need not be copied. But then fi
+ * must not write into it, and must be the function of ARKODE's residual. Both
+ * hold while slopes are deduced, as the first stage of each step checks. */
 static bool may_use_predictor(const ArkamfIteration* iteration) {
   const ArkamfAttachment* attachment = iteration->attachment;
   return attachment->slopes.on && !attachment->initialized &&
@@ -91,8 +101,9 @@ static int solve_past_arkode(const ArkamfIteration* iteration,
 int arkamf_update(ArkamfIteration* iteration, bool first, double gamma,
                   N_Vector* spare, N_Vector* update) {
   ArkamfAttachment* attachment = iteration->attachment;
-  const bool direct = iteration->fi && !attachment->initialized &&
-                      fabs(iteration->at.gamma / gamma - 1) <= SAME_GAMMA;
+  const bool direct =
+      iteration->fi && !attachment->initialized &&
+      fabs(iteration->at.gamma / gamma - 1) <= ARKAMF_SAME_GAMMA;
   if (direct && first) {
     *update = iteration->x;
     return solve_past_arkode(iteration, iteration->x);

@@ -1,13 +1,4 @@
-/* One Newton iteration on a stage of ARKStep, in few passes over memory.
- *
- * The stage is predictor + x, where x = data + gamma fi(t, predictor + x). An
- * iteration forms b = data + gamma fi - x, solves (I - gamma J) update = b, and
- * adds the update to x.
- *
- * ARKODE's own functions would form -b, negate it, clear the solution, copy it
- * back and add it to an x of zero. They are called only where they do more than
- * that: with a mass matrix, with a matrix for another gamma, and in the first
- * solve of a run, which introduces the integrator to the solver. */
+/* One Newton iteration on a stage of ARKStep, in few passes over memory. */
 
 #ifndef ARKAMF_INTEGRATOR_ITERATION_H
 #define ARKAMF_INTEGRATOR_ITERATION_H

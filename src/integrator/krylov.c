@@ -51,8 +51,6 @@ int arkamf_krylov_precondition(ArkamfLinsol* linsol, SUNLinearSolver krylov,
     status = arkamf_precondition(&linsol->solver, &request, route, symmetric,
                                  &report);
   if (status == ARKAMF_SUCCESS) arkamf_vector_scatter(request.x, z);
-  const ArkamfSolver* solver = &linsol->solver;
-  return arkamf_linsol_record(
-      linsol, &report, status, false,
-      solver->op->origin == ARKAMF_FROM_MATRIX ? 0 : solver->gamma);
+  return arkamf_linsol_record(linsol, &report, status, false,
+                              arkamf_solver_known_gamma(&linsol->solver));
 }

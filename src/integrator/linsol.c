@@ -18,8 +18,8 @@ static ArkamfLinsol* content(SUNLinearSolver S) {
   return S->content;
 }
 
-/* Every other type lets the integrator skip solves with a small right-hand
- * side. */
+/* The solver calls itself direct, since an integrator skips the solves of any
+ * other type when their right-hand side is small. */
 static SUNLinearSolver_Type amf_type(SUNLinearSolver S) {
   (void)S;
   return SUNLINEARSOLVER_DIRECT;
@@ -30,6 +30,9 @@ static SUNLinearSolver_ID amf_id(SUNLinearSolver S) {
   return SUNLINEARSOLVER_CUSTOM;
 }
 
+/* All solvers from outside SUNDIALS have the same ID, and the content of a
+ * foreign one may not be read. So only its table can show that a solver is
+ * ours. */
 ArkamfLinsol* arkamf_linsol(SUNLinearSolver S) {
   return S && S->ops && S->ops->getid == amf_id ? content(S) : NULL;
 }
@@ -87,11 +90,6 @@ int arkamf_linsol_record(ArkamfLinsol* linsol, const ArkamfReport* report,
   return arkamf_linsol_conclude(linsol, status, final, gamma);
 }
 
-/* A band, dense or sparse matrix does not show its gamma. */
-static double known_gamma(const ArkamfSolver* solver) {
-  return solver->op->origin == ARKAMF_FROM_MATRIX ? 0 : solver->gamma;
-}
-
 static ArkamfMethod method_of(const ArkamfLinsol* linsol) {
   ArkamfMethod method = linsol->options.method;
   method.repeatable = arkamf_roster_may_replay(&linsol->roster);
@@ -107,7 +105,7 @@ int arkamf_linsol_setup(ArkamfLinsol* linsol, SUNMatrix A,
   linsol->statistics.counts[ARKAMF_COUNT_SETUPS]++;
   arkamf_tenancy_set_up(&linsol->tenancy, A);
   return arkamf_linsol_conclude(linsol, status, final,
-                                known_gamma(&linsol->solver));
+                                arkamf_solver_known_gamma(&linsol->solver));
 }
 
 int arkamf_linsol_request(ArkamfLinsol* linsol, N_Vector x, N_Vector b,
@@ -160,7 +158,7 @@ static int answer(ArkamfLinsol* linsol, ArkamfCall* call, const Terms* terms) {
   arkamf_tenancy_leave(&linsol->tenancy, arkamf_solver_source(call->solver),
                        call->sender);
   if (outcome.retry) return SUNLS_PACKAGE_FAIL_REC;
-  const double gamma = known_gamma(&linsol->solver);
+  const double gamma = arkamf_solver_known_gamma(&linsol->solver);
   return arkamf_linsol_record(linsol, &outcome.report, status, outcome.final,
                               gamma != 0 ? gamma : outcome.gamma);
 }

@@ -7,8 +7,8 @@
 #include "integrator/roster.h"
 #include "solver/statistics.h"
 
-/* The start of something that a Krylov solver points to, and that must
- * therefore stay until the content is freed. */
+/* A list of the preconditioners that were lent to Krylov solvers. Those keep
+ * pointers to them, so they stay until the content is freed. */
 typedef struct ArkamfLoan ArkamfLoan;
 struct ArkamfLoan {
   ArkamfLoan* next;
@@ -29,7 +29,9 @@ typedef struct {
   /* As set for the next solve. */
   N_Vector residual_weights, error_weights;
   bool zero_guess;
-  int untold_failure; /* which it only returns; see arkamf_linsol_solve_for */
+  /* The failure of a solve that SUNNonlinSol_AMF made past ARKODE. The next
+   * SUNLinSolSolve only returns it, so that ARKODE counts it. */
+  int untold_failure;
 
   ArkamfStatistics statistics;
   ArkamfReport last_report;
@@ -62,7 +64,8 @@ int arkamf_linsol_solve_for(ArkamfLinsol* linsol, ArkamfAttachment* attachment,
                             N_Vector b);
 
 /* An integrator clones vectors as it takes a solver, and some kinds of vector
- * do that on all ranks together. So ranks that know their blocks agree first.
+ * do that on all ranks together. So the ranks agree on success first, once they
+ * have their subdomains.
  */
 int arkamf_linsol_agree_to_attach(ArkamfLinsol* linsol, int status);
 

@@ -6,8 +6,8 @@
 #include "integrator/refill.h"
 #include "matrix/arrays.h"
 
-/* ARKODE's margin between a Krylov solver's tolerance and the step's is about
- * the inverse of this. */
+/* ARKODE asks of a Krylov solver a residual far below the step's tolerance.
+ * With a mean mass below this, that margin is used up. */
 #define SMALL_MASS 0.02
 
 ArkamfLumping arkamf_lumping_start(void* arkode_mem, SUNATimesFn product) {

@@ -1,7 +1,16 @@
-/* ARKODE solves M x = b for increments of y, and for slopes, which it then
- * multiplies by the step h. The call does not tell which, so the residual must
- * be small enough for both. The total of M y changes by 1'M x, and is kept if
- * the residual sums to zero. */
+/* Solves with ARKODE's mass matrix.
+ *
+ * Input:  b, and the error weights w and the step h of an adaptive run.
+ * Output: x with M x = b, to a weighted RMS residual of
+ *
+ *   TOLERANCE / max(|h|, 1).
+ *
+ * ARKODE solves for increments of y, and for slopes, which it then multiplies
+ * by h. The call does not tell which, so the residual is small enough for both.
+ *
+ * The total of M y changes by 1'M x, and so is kept if the residual sums to
+ * zero. If a solve does not achieve that, it and all later ones go to rounding
+ * level. */
 
 #include "integrator/mass_solves.h"
 
@@ -43,8 +52,8 @@ static int read_adaptive_step(const ArkamfMassSolves* solves,
   return ARKAMF_SUCCESS;
 }
 
-/* The routes keep it if M is symmetric, and its rows were scaled by their sums.
- */
+/* Whether the residual fails to sum to zero. The routes see to that only if M
+ * is symmetric, and its rows were scaled by their sums. */
 static int test_total(ArkamfSolver* solver, const ArkamfRequest* request,
                       bool* lost) {
   ArkamfSystem system;

@@ -2,6 +2,8 @@
 
 #include "base/compat.h"
 
+/* In place of ARKODE's 3 and 0.1. Two more iterations pay for the tighter test.
+ */
 enum { MORE_ITERATIONS = 5 };
 #define TIGHTER_COEFFICIENT 0.02
 /* With fixed steps a failure ends the run, so there we cannot wait to see one.

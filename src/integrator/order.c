@@ -1,3 +1,15 @@
+/* The order of a method whose stages get k corrections.
+ *
+ * Input:  the method's order q; k; and whether L has a rest, which is in no
+ * factor. Output: the least k that keeps the order q, if this k does not.
+ *
+ * The product of the factors differs from I - gamma L by O(gamma^2) if they
+ * hold all of L, and by O(gamma) if there is a rest. Each of the k + 1 sweeps
+ * gains that power of the step. So
+ *
+ *   order = min(q, 2k + 2)   with no rest,
+ *   order = min(q, k + 1)    with one. */
+
 #include "integrator/order.h"
 
 void arkamf_order_follow(ArkamfOrder* order, const ArkamfCall* call, int q) {

@@ -1,9 +1,4 @@
-/* The order that a fixed number k of corrections leaves to a method of order q.
- *
- * The product of the factors differs from I - gamma L by O(gamma^2) if they
- * hold all of L, and by O(gamma) if there is a rest. Each of the k + 1 sweeps
- * gains that power of the step. So the order is min(q, 2k + 2) without a rest,
- * and min(q, k + 1) with one. */
+/* Warns where a fixed number of corrections lowers the order of the method. */
 
 #ifndef ARKAMF_INTEGRATOR_ORDER_H
 #define ARKAMF_INTEGRATOR_ORDER_H

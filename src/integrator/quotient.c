@@ -1,3 +1,10 @@
+/* Input:  a direction v, the state, and the slope fi(t, state).
+ * Output: (I - gamma J) v, with
+ *
+ *   J v = (fi(t, state + sigma v) - slope) / sigma,   sigma = 1 / |v|.
+ *
+ * The norm is the weighted RMS norm, so the state moves by one tolerance. */
+
 #include "integrator/quotient.h"
 
 int arkamf_quotient(const ArkamfQuotient* quotient, N_Vector v,

@@ -1,9 +1,5 @@
-/* The product (I - gamma J) v by a difference quotient of fi, for solves that
- * do not come through ARKODE's interface, and so cannot use its product:
- *
- *   J v = (fi(t, state + sigma v) - slope) / sigma,   sigma = 1 / |v|.
- *
- * The norm is the weighted RMS norm, so the step is one tolerance long. */
+/* The product with the matrix by a difference quotient of fi, for solves that
+ * do not come through ARKODE's interface, and so cannot use its product. */
 
 #ifndef ARKAMF_INTEGRATOR_QUOTIENT_H
 #define ARKAMF_INTEGRATOR_QUOTIENT_H

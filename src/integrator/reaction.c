@@ -1,11 +1,20 @@
-/* The paper's three-way splitting. From the rates r(t, y) at the points, fi
- * gets L_rea y + g and fe gets r(t, y) - L_rea y - g, where L_rea is the
- * Jacobian of r at the start y_n of the step.
+/* The paper's three-way splitting, for stiff reactions.
+ *
+ * Input:  the program's rates r(t, y) at the points.
+ * Output: the reaction's shares of fi and fe, and its part L_rea of the matrix,
+ *         which is the Jacobian of r at the start y_n of the step:
+ *
+ *   fi gets L_rea y + g,
+ *   fe gets r(t, y) - L_rea y - g.
  *
  * The offset g is 0, unless ARKStep keeps slopes of y_n that were taken with
- * the previous split. Then g grows by (old L_rea - new L_rea) y_n, so that both
- * splits give the same fe(y_n) and fi(y_n). A constant that moves between fe
- * and fi does not change a step whose two tables have the same stage times. */
+ * the previous L_rea. Then
+ *
+ *   g <- g + (old L_rea - new L_rea) y_n,
+ *
+ * so that both splits give the same fe(y_n) and fi(y_n). A constant that moves
+ * between fe and fi does not change a step whose two tables have the same stage
+ * times. */
 
 #include <float.h>
 #include <math.h>
@@ -14,6 +23,11 @@
 #include "integrator/reaction_timing.h"
 #include "matrix/arrays.h"
 #include "matrix/build.h"
+
+/* A value near zero is displaced as if it had this share of its species'
+ * largest. A smaller displacement would be lost in the rounding of the rates.
+ */
+#define LEAST_SHARE 1e-2
 
 struct ARKAMFReaction_ {
   ArkamfOperator* op;
@@ -74,7 +88,7 @@ static int difference_block(ARKAMFReaction R, double t, size_t point,
   for (size_t column = 0; column < n; column++) {
     const double kept = R->u[column];
     R->u[column] +=
-        sqrt(DBL_EPSILON) * fmax(fabs(kept), 1e-2 * R->typical[column]);
+        sqrt(DBL_EPSILON) * fmax(fabs(kept), LEAST_SHARE * R->typical[column]);
     const double moved = R->u[column] - kept;
     ARKAMF_TRY(rates_at(R, t, point, R->moved_rate));
     R->u[column] = kept;

@@ -8,10 +8,9 @@
 #include "base/compat.h"
 #include "base/memory.h"
 
+/* The bytes of a report that are kept. All labels that are read come earlier.
+ */
 enum { REPORT_SIZE = 8192 };
-
-#define DEFAULT_RELATIVE_TOLERANCE 1e-4
-#define DEFAULT_ABSOLUTE_TOLERANCE 1e-9
 
 struct ArkamfReader {
   FILE* stream;
@@ -90,8 +89,8 @@ static int read_tolerances(ArkamfLog* log, const char* text,
   double absolute = 0;
   ARKAMF_TRY(number_after(log, text, "Solver relative tolerance =", &relative));
   ARKAMF_TRY(number_after(log, text, "Solver absolute tolerance =", &absolute));
-  settings->default_tolerances = relative == DEFAULT_RELATIVE_TOLERANCE &&
-                                 absolute == DEFAULT_ABSOLUTE_TOLERANCE;
+  settings->default_tolerances =
+      relative == ARKAMF_DEFAULT_RTOL && absolute == ARKAMF_DEFAULT_ATOL;
   return ARKAMF_SUCCESS;
 }
 
@@ -148,7 +147,8 @@ int arkamf_read_features(ArkamfLog* log, ArkamfReader* reader, void* arkode_mem,
   return require(log, text, "LS setups");
 }
 
-/* The order reaches the step controller then, and stays through a ReInit. */
+/* Initializing gives the step controller the method's order, which a ReInit
+ * keeps. */
 int arkamf_read_initialized(ArkamfLog* log, ArkamfReader* reader,
                             void* arkode_mem, bool* initialized) {
   ARKodePrintMem(arkode_mem, reader->stream);

@@ -19,15 +19,22 @@ typedef enum {
 /* ARKODE's own limit on Newton's iterations, and their tolerance. */
 enum { ARKAMF_DEFAULT_ITERATIONS = 3 };
 #define ARKAMF_DEFAULT_COEFFICIENT 0.1
+/* ARKODE's own relative and absolute tolerances. */
+#define ARKAMF_DEFAULT_RTOL 1e-4
+#define ARKAMF_DEFAULT_ATOL 1e-9
+/* Two values of gamma that differ by less, relatively, give the same matrix.
+ * This is ARKODE's own limit for a linear fi. */
+#define ARKAMF_SAME_GAMMA (100 * SUN_UNIT_ROUNDOFF)
 
 typedef struct {
   bool fixed_steps;
   bool default_tolerances;
-  /* The old MRIStep prints none of the rest. */
+  /* Whether the members below are known. MRIStep before 7.1 does not print
+   * them. */
   bool complete;
   bool linear, time_dependent; /* as declared with ARKodeSetLinear */
   bool has_fe, has_fi;
-  bool default_newton; /* both of the above */
+  bool default_newton; /* its limit and its tolerance are ARKODE's */
   long predictor;
   double gamma_change; /* that forces a setup */
 } ArkamfSettings;

@@ -1,3 +1,22 @@
+/* Turns ARKStep's deduced slopes on where they are sound.
+ *
+ * Input:  the integrator's settings, and what freshness.c has seen of fi.
+ * Output: ARKodeSetDeduceImplicitRhs, and a plan for the stage's solve.
+ *
+ * A stage solves x = data + gamma fi. So its slope can be deduced, with no call
+ * of fi:
+ *
+ *   fi = (x - data) / gamma.
+ *
+ * That carries the error of the solve into the step. A call would carry the
+ * residual, which is larger by the stiffness. But it is only sound if x solves
+ * that very equation, and if the call would have done nothing else, such as
+ * write boundary values into y. So deducing is off until a solve has seen both.
+ *
+ * Some versions of ARKStep read the setting before the stage, so that turning
+ * it on comes one stage late. That stage "owes" its deduced slope, which the
+ * next one puts in the place of the evaluated one. */
+
 #include "integrator/slopes.h"
 
 #include <float.h>
@@ -5,8 +24,12 @@
 
 #include "base/compat.h"
 
-/* If fewer of the displaced values are in their place, ARKODE has used the
- * vector for something else. */
+/* After a difference quotient, ARKODE's scratch vector still holds the state
+ * that fi got, unless fi wrote into it. A value is unchanged if it is within
+ * this share of its displacement. */
+#define SAME_DISPLACEMENT 1e-6
+/* No fi rewrites nearly all of y. So if a smaller share is unchanged, ARKODE
+ * has used the vector for something else, and nothing is known. */
 #define LEAST_IN_PLACE 0.02
 /* ARKODE's own limit on the change of gamma between setups. */
 #define DEFAULT_GAMMA_CHANGE 0.2
@@ -14,9 +37,10 @@
 enum { BROKEN_PREDICTOR = 5 };
 
 bool arkamf_slopes_wanted(const ArkamfSlopes* slopes, const ArkamfCall* call) {
-  /* Newton's method leaves more of a stage unsolved than a linear solve does.
-   * A Jacobian that is new in each stage matches a nonlinear fi too, so there
-   * only probing shows that the declaration is true. */
+  /* Newton's method leaves more of a stage unsolved than a linear solve does,
+   * so the default mode deduces only for a linear fi. The comparison with the
+   * matrix checks that declaration, unless the program gives a new Jacobian in
+   * each stage, which would match a nonlinear fi too. */
   const ArkamfSettings* settings = &call->settings;
   const bool checkable = !settings->time_dependent ||
                          arkamf_operator_probes(arkamf_call_source(call));
@@ -36,8 +60,9 @@ static void look_for_writes(ArkamfSlopes* slopes, const ArkamfCall* call,
   size_t in_place = 0;
   for (size_t u = 0; u < space->size; u++) {
     const double step = scale * v[u];
-    in_place += fabs(displaced[u] - state[u] - step) <=
-                1e-6 * fabs(step) + 2 * DBL_EPSILON * fabs(state[u]);
+    in_place +=
+        fabs(displaced[u] - state[u] - step) <=
+        SAME_DISPLACEMENT * fabs(step) + 2 * DBL_EPSILON * fabs(state[u]);
   }
   const double share =
       arkamf_reduce(space, ARKAMF_REDUCE_SUM, (double)in_place) /
@@ -115,7 +140,7 @@ static void keep_settings(ArkamfSlopes* slopes, const ArkamfCall* call) {
   const bool fixed_k = arkamf_has_fixed_k(call);
   /* Lines are too cheap to factor for an old gamma to pay. */
   if (fixed_k || call->settings.gamma_change == DEFAULT_GAMMA_CHANGE)
-    ARKodeSetDeltaGammaMax(mem, 100 * SUN_UNIT_ROUNDOFF);
+    ARKodeSetDeltaGammaMax(mem, ARKAMF_SAME_GAMMA);
   if (fixed_k || call->settings.predictor == BROKEN_PREDICTOR)
     ARKodeSetPredictorMethod(mem, 0);
   if (fixed_k) {
@@ -152,8 +177,9 @@ void arkamf_slopes_plan(ArkamfSlopes* slopes, const ArkamfCall* call,
   learn(slopes, call, verdict, direction, other_solver);
   if (call->new_step) keep_settings(slopes, call);
 
-  /* The default mode does well without them, and so takes no risk. Fixed
-   * corrections are unstable without them, and then solve to the tolerance. */
+  /* The default mode does well with evaluated slopes, and so deduces only if
+   * there is no doubt. Fixed corrections are unstable with evaluated slopes, so
+   * where deducing is unsound they give way to a solve to the tolerance. */
   const char* against = obstacle(slopes, call);
   const bool on = wanted && !against &&
                   (fixed_k || !(slopes->may_write || verdict->not_linear));

@@ -1,10 +1,4 @@
-/* When ARKStep may deduce the implicit slope of a stage.
- *
- * A stage is x = data + gamma fi, so its slope is (x - data) / gamma, with no
- * call of fi. That carries the error of the solve into the step, where a call
- * would carry the residual, which is larger by the stiffness. But it is only
- * sound if x solves that very equation, and if the call would have done nothing
- * else. So deducing is off until a solve has seen that it is sound. */
+/* When ARKStep may deduce the implicit slope of a stage. */
 
 #ifndef ARKAMF_INTEGRATOR_SLOPES_H
 #define ARKAMF_INTEGRATOR_SLOPES_H

@@ -47,8 +47,8 @@ static bool lost_its_matrix(const ArkamfAttachment* attachment,
          (call->foreign.parts && now->jacobians == last->jacobians);
 }
 
-/* Other integrators than ARKODE cannot be told apart when they ask for a fill.
- */
+/* Two CVODE integrators cannot be told apart when they ask for a Jacobian, so
+ * one matrix from fi cannot serve both. */
 static int refuse_turns(const ArkamfAttachment* attachment,
                         const ArkamfCall* call) {
   if (arkamf_is_arkode(attachment) || call->starting ||

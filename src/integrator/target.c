@@ -1,3 +1,16 @@
+/* The target of a stage's solve.
+ *
+ * Input:  the integrator's error weights w, its settings, and b.
+ * Output: the weights of the residual's norm, and the target for that norm.
+ *
+ * With N unknowns and the tolerance factor f, a solve ends at
+ *
+ *   |w .* r| <= f sqrt(N) |alpha|,
+ *
+ * which is a weighted RMS residual of f. The target is lowered where that would
+ * not bound the error: with fixed steps, and with rows that have no mass. The
+ * weights are raised for species that the tolerances do not resolve. */
+
 #include "integrator/target.h"
 
 #include <math.h>
@@ -5,8 +18,9 @@
 #include "base/compat.h"
 #include "solver/solve.h"
 
-/* Weighted RMS residuals. Slopes that are evaluated again carry the residual
- * into the step; deduced ones carry only the smaller error. */
+/* The default f. A deduced slope carries the solve's error into the step, so
+ * half of ARKODE's tolerance for Newton's method will do. An evaluated one
+ * carries the residual, and gets what ARKODE asks of its own Krylov solvers. */
 #define TOLERANCE_DEDUCED (0.05 * ARKAMF_NOISE_SCALE)
 #define TOLERANCE_EVALUATED (0.005 * ARKAMF_NOISE_SCALE)
 /* Multistep methods use no slope, and CVODE asks 0.01 to 0.07 of its own Krylov
@@ -34,8 +48,12 @@
  * and fixed steps has no reason to set others, so for a species that is smaller
  * than this, the absolute one shrinks in proportion. */
 #define SMALL_SPECIES 0.01
-#define RELATIVE 1e-4
-#define ABSOLUTE 1e-9
+/* Below this size, the reciprocal of the absolute tolerance would overflow. */
+#define SMALLEST_SIZE 1e-290
+
+/* The residual of each row in the solve that gauges the error, as a share of
+ * its right-hand side. So the gauge is right to a factor of two. */
+#define GAUGE_RESIDUAL 0.5
 
 /* The unknowns of a species: runs of equal length, one in each period. */
 typedef struct {
@@ -76,13 +94,13 @@ static void weigh_species(const ArkamfCall* call, size_t s, double* weights) {
       fmax(largest(system->op, s, state),
            largest(system->op, s, system->b) /
                (fabs(system->alpha) * (1 + arkamf_stiffness(system))));
-  /* The weights must stay finite. */
-  const bool scales = size < 1 && size > 1e-290;
+  const bool scales = size < 1 && size > SMALLEST_SIZE;
   for (size_t at = s * species.run; at < system->op->space.size;
        at += species.period)
     for (size_t u = at; u < at + species.run; u++)
       weights[u] = scales
-                       ? fmax(1 / (RELATIVE * fabs(state[u]) + ABSOLUTE * size),
+                       ? fmax(1 / (ARKAMF_DEFAULT_RTOL * fabs(state[u]) +
+                                   ARKAMF_DEFAULT_ATOL * size),
                               call->features.has_mass ? system->weights[u] : 0)
                        : system->weights[u];
 }
@@ -105,9 +123,10 @@ int arkamf_weigh_residual(ArkamfTarget* target, ArkamfCall* call) {
   return ARKAMF_SUCCESS;
 }
 
-/* For diffusion the inverse of D^-1 A has no negative entry, so its largest row
- * sum is the largest value of A^-1 D 1. No slow mode can hide in that solve, as
- * no row may keep more than half of its right-hand side. */
+/* In rows with no mass, such as a DAE's constraints, the error may exceed the
+ * scaled residual by the largest row sum of (D^-1 A)^-1. For diffusion that
+ * matrix has no negative entry, so one solve gives the sum: it is the largest
+ * value of A^-1 D 1. */
 int arkamf_gauge_error(ArkamfTarget* target, const ArkamfCall* call,
                        const ArkamfRequest* request, ArkamfEffort* effort) {
   const ArkamfRowScales* scales = arkamf_solver_scales(call->solver);
@@ -119,7 +138,7 @@ int arkamf_gauge_error(ArkamfTarget* target, const ArkamfCall* call,
   for (size_t u = 0; u < space->size; u++)
     target->masses[u] = 1 / scales->factors[u];
   const ArkamfRequest gauge = {request->method, target->masses, request->x,
-                               .target = 0.5};
+                               .target = GAUGE_RESIDUAL};
   ArkamfReport report;
   const int status = arkamf_solve(call->solver, &gauge, &report);
   *effort = report.effort;

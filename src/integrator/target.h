@@ -22,8 +22,8 @@ typedef struct {
  * the program's residual tolerances count where they ask for more. */
 int arkamf_weigh_residual(ArkamfTarget* target, ArkamfCall* call);
 
-/* Measures that, by a solve into the request's x, where it is needed. Reports
- * its effort. */
+/* Measures target->amplification where it is needed, by a solve into the
+ * request's x, and reports the effort of that solve. */
 int arkamf_gauge_error(ArkamfTarget* target, const ArkamfCall* call,
                        const ArkamfRequest* request, ArkamfEffort* effort);
 

@@ -12,7 +12,8 @@
 /* Starts zeroed. The pointers are only compared. */
 typedef struct {
   SUNMatrix matrix; /* of the last setup */
-  N_Vector served, author;
+  N_Vector served;  /* the caller that the last setup was for */
+  N_Vector author;  /* and the one that the parts were last changed for */
   const ArkamfOperator* op;
   unsigned long revision;
   int reports; /* of foreign parts, since they changed */
