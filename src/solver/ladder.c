@@ -18,7 +18,6 @@
 
 #include <math.h>
 
-#include "solver/opening.h"
 #include "solver/rounding.h"
 #include "solver/route.h"
 #include "solver/route_cg.h"

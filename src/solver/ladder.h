@@ -3,15 +3,7 @@
 #ifndef ARKAMF_SOLVER_LADDER_H
 #define ARKAMF_SOLVER_LADDER_H
 
-#include "solver/lessons.h"
-#include "solver/reasons.h"
-
-/* Starts zeroed. */
-typedef struct {
-  ArkamfLessons lessons;
-  /* For people: why coarse corrections and KLU were last taken up. */
-  char why[ARKAMF_ROUTES][ARKAMF_REASON_SIZE];
-} ArkamfLadder;
+#include "solver/opening.h"
 
 /* Solves to the target, and sets the report's route and fell. After a failure x
  * is no worse than zero. *swept says that x came from sweeps alone, of which

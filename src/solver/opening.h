@@ -3,7 +3,15 @@
 #ifndef ARKAMF_SOLVER_OPENING_H
 #define ARKAMF_SOLVER_OPENING_H
 
-#include "solver/ladder.h"
+#include "solver/lessons.h"
+#include "solver/reasons.h"
+
+/* What the choice of routes keeps from solve to solve. Starts zeroed. */
+typedef struct {
+  ArkamfLessons lessons;
+  /* For people: why coarse corrections and KLU were last taken up. */
+  char why[ARKAMF_ROUTES][ARKAMF_REASON_SIZE];
+} ArkamfLadder;
 
 enum { ARKAMF_SWEEPING = ARKAMF_ROUTE_CORRECTIONS | ARKAMF_ROUTE_CYCLES };
 

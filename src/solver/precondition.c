@@ -19,7 +19,6 @@
 #include "base/noise.h"
 #include "matrix/entries.h"
 #include "solver/cycle.h"
-#include "solver/opening.h"
 
 /* The route is chosen by a trial on noise, which costs a few applications. It
  * is repeated when the stiffness has changed by this factor. */

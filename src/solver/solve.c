@@ -10,7 +10,6 @@
 #include <math.h>
 
 #include "solver/conserve.h"
-#include "solver/opening.h"
 
 /* Restoring the totals may raise the residual above a caller's tolerance. The
  * solve then goes on to a share of its target, so that there is room next time.

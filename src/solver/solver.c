@@ -7,7 +7,6 @@
 
 #include "matrix/entries.h"
 #include "matrix/split.h"
-#include "solver/opening.h"
 
 /* The work of a sweep whose lines all have the same few coefficients. */
 #define SHARED_SWEEP_WORK 0.45
