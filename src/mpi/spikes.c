@@ -31,6 +31,29 @@ static int make_samples(ArkamfSpikes* spikes, const ArkamfLines* lines) {
   return status;
 }
 
+/* Whether the line whose weights start at an offset has those of the first. */
+static bool equals_first(const ArkamfLines* lines, size_t offset) {
+  const size_t first = arkamf_line_offset(lines, 0, 0);
+  for (size_t k = 0; k <= 2 * lines->reach; k++)
+    for (size_t point = 0; point < lines->points; point++) {
+      const double* weights = lines->weights + k * lines->diagonal_stride +
+                              point * lines->point_stride;
+      if (weights[offset] != weights[first]) return false;
+    }
+  return true;
+}
+
+/* A line that shares the storage of one in the pack before needs no look. */
+static bool all_are_equal(const ArkamfSpikes* spikes,
+                          const ArkamfLines* lines) {
+  const size_t* start = spikes->start;
+  for (size_t line = 0; line < spikes->faces->lines; line++)
+    if ((line < ARKAMF_PACK || start[line] != start[line - ARKAMF_PACK]) &&
+        !equals_first(lines, start[line]))
+      return false;
+  return true;
+}
+
 static int lay_out(ArkamfSpikes* spikes, const ArkamfLines* lines) {
   const ArkamfFaces* faces = spikes->faces;
   ArkamfSpace* space = spikes->local->space;
@@ -45,6 +68,8 @@ static int lay_out(ArkamfSpikes* spikes, const ArkamfLines* lines) {
                               ? arkamf_line_offset(lines, line / faces->inner,
                                                    line % faces->inner)
                               : arkamf_faces_unknown(faces, line, 0);
+  spikes->is_uniform =
+      shared && arkamf_lines_are_strided(lines) && all_are_equal(spikes, lines);
   return shared ? make_samples(spikes, lines) : ARKAMF_SUCCESS;
 }
 
@@ -131,10 +156,15 @@ typedef struct {
   double* x;
 } Addition;
 
-/* One point of all the lines of an outer index. */
-static void add_row(size_t inner, const size_t* restrict start,
+/* x += spike * load, at one point of all the lines of an outer index. */
+static void add_row(const ArkamfSpikes* spikes, const size_t* restrict start,
                     const double* restrict spike, const double* restrict load,
-                    double* restrict x) {
+                    double* x) {
+  const size_t inner = spikes->faces->inner;
+  if (spikes->is_uniform) {
+    spikes->local->space->kernels->combine(inner, 1, x, spike[*start], load, x);
+    return;
+  }
   size_t column = 0;
   for (; column + ARKAMF_PACK <= inner; column += ARKAMF_PACK) {
     const double* pack = spike + start[column];
@@ -164,7 +194,7 @@ static void add_points(const Addition* addition, size_t outer, size_t first,
                                              spike + spikes->start[line] + from,
                                              x + from);
     for (size_t point = from; faces->inner > 1 && point < to; point++)
-      add_row(faces->inner, spikes->start + line,
+      add_row(spikes, spikes->start + line,
               spike + point * spikes->point_stride, load,
               x + point * faces->inner);
   }

@@ -16,6 +16,7 @@ typedef struct {
    * start[line] + i * point_stride. A pack's lines are adjacent. */
   size_t size, point_stride;
   size_t* start;
+  bool is_uniform; /* all lines are equal, and lie side by side in packs */
   ArkamfBuffer values[ARKAMF_MAX_SLOTS];
   /* How many points from each side the spikes stay above rounding level. */
   size_t depth[ARKAMF_MAX_SLOTS][2];
