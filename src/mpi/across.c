@@ -1,5 +1,7 @@
 #include "mpi/across.h"
 
+#include <string.h>
+
 #include "mpi/boxed.h"
 #include "mpi/crossing.h"
 #include "mpi/frame.h"
@@ -29,6 +31,17 @@ static int list_cell(ArkamfSpace* space, const ArkamfLinesInput* input,
   return ARKAMF_SUCCESS;
 }
 
+/* The part keeps the list, so it gives up its room to grow. */
+static int trim(ArkamfLog* log, ArkamfOuter* outer) {
+  if (outer->count == outer->room) return ARKAMF_SUCCESS;
+  ArkamfOuterEntry* kept = arkamf_allocate(log, outer->count, sizeof *kept);
+  if (!kept) return ARKAMF_MEM_FAIL;
+  memcpy(kept, outer->entries, outer->count * sizeof *kept);
+  free(outer->entries);
+  *outer = (ArkamfOuter){kept, outer->count, outer->count};
+  return ARKAMF_SUCCESS;
+}
+
 static int list_outer(ArkamfSpace* space, const ArkamfLinesInput* input,
                       ArkamfOuter* outer) {
   if (arkamf_partition_of(space)->chain[input->axis].count == 1)
@@ -43,7 +56,7 @@ static int list_outer(ArkamfSpace* space, const ArkamfLinesInput* input,
       ARKAMF_TRY(list_cell(space, input, cell, point, outer));
     }
   }
-  return ARKAMF_SUCCESS;
+  return trim(&space->log, outer);
 }
 
 int arkamf_across_set_lines(ArkamfSpace* space, ArkamfPart** part,

@@ -19,9 +19,8 @@ typedef struct {
   ArkamfTransfer halo;
   /* How each slot's reduced system is solved, and its factors. */
   const ArkamfReducedMethod* method[ARKAMF_MAX_SLOTS];
-  ArkamfMaps* maps;
-  size_t maps_per_slot;
-  ArkamfBuffer scratch;   /* of the methods */
+  ArkamfBuffer maps[ARKAMF_MAX_SLOTS]; /* arrays of ArkamfMaps */
+  ArkamfBuffer scratch;                /* of the methods */
   double* couplings;      /* C, as [tip][ghost on the tip's side][line] */
   double *loads, *ghosts; /* [tip][line] and [ghost][line] */
 } CrossingPart;
@@ -31,7 +30,12 @@ static double* coupling_of(const CrossingPart* self, size_t tip, size_t j) {
 }
 
 static ArkamfMaps* maps_of(const CrossingPart* self, int slot) {
-  return self->maps + (size_t)slot * self->maps_per_slot;
+  return self->maps[slot].data;
+}
+
+/* 0 for a slot that has never been factored. */
+static size_t count_maps(const CrossingPart* self, int slot) {
+  return self->maps[slot].bytes / sizeof(ArkamfMaps);
 }
 
 /* loads = scale C ghosts. They stay zero at a side that is not open. */
@@ -165,6 +169,10 @@ static int factor(ArkamfPart* part, int slot, double gamma) {
     status = arkamf_reserve(&space->log, &self->scratch,
                             self->method[slot]->scratch(&self->faces),
                             sizeof(double));
+  if (status == ARKAMF_SUCCESS)
+    status =
+        arkamf_reserve(&space->log, &self->maps[slot],
+                       arkamf_reduced_maps(&self->faces), sizeof(ArkamfMaps));
   ARKAMF_TRY(arkamf_agree(space, status));
   const ArkamfResponses M = {tip_response, &(Factoring){self, slot, gamma}};
   return self->method[slot]->factor(&space->log, &self->faces, M,
@@ -192,16 +200,19 @@ static size_t bytes(const ArkamfPart* part) {
                  self->scratch.bytes + arkamf_faces_bytes(faces) +
                  arkamf_spikes_bytes(&self->spikes) +
                  faces->lines * values_per_line(faces) * sizeof(double);
-  for (size_t k = 0; k < ARKAMF_MAX_SLOTS * self->maps_per_slot; k++)
-    total += arkamf_maps_bytes(&self->maps[k]);
+  for (int slot = 0; slot < ARKAMF_MAX_SLOTS; slot++)
+    for (size_t k = 0; k < count_maps(self, slot); k++)
+      total += arkamf_maps_bytes(&maps_of(self, slot)[k]);
   return total;
 }
 
 static void destroy(ArkamfPart* part) {
   CrossingPart* self = (CrossingPart*)part;
-  for (size_t k = 0; k < ARKAMF_MAX_SLOTS * self->maps_per_slot; k++)
-    arkamf_maps_release(&self->maps[k]);
-  free(self->maps);
+  for (int slot = 0; slot < ARKAMF_MAX_SLOTS; slot++) {
+    for (size_t k = 0; k < count_maps(self, slot); k++)
+      arkamf_maps_release(&maps_of(self, slot)[k]);
+    arkamf_release(&self->maps[slot]);
+  }
   arkamf_spikes_release(&self->spikes);
   arkamf_faces_release(&self->faces);
   arkamf_part_destroy(part->own);
@@ -281,12 +292,6 @@ static int fill(CrossingPart* self, const ArkamfLinesInput* input) {
                            : set_own(self, &cut));
   self->part.cut = &cut_ops;
   self->part.norm = self->part.own->norm;
-
-  const size_t maps = arkamf_reduced_maps(faces);
-  self->maps =
-      arkamf_allocate(&space->log, ARKAMF_MAX_SLOTS * maps, sizeof *self->maps);
-  if (!self->maps) return ARKAMF_MEM_FAIL;
-  self->maps_per_slot = maps;
 
   self->couplings = arkamf_allocate(&space->log, faces->lines,
                                     values_per_line(faces) * sizeof(double));
