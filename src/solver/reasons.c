@@ -81,7 +81,8 @@ int arkamf_refuse_routes(ArkamfOperator* op, int routes) {
           ? "It has no lines to sweep: allow ARKAMF_ROUTE_COARSE or "
             "ARKAMF_ROUTE_KLU."
       : arkamf_operator_lists_rows(op)
-          ? "Across MPI ranks, allow sweeps or ARKAMF_ROUTE_COARSE."
+          ? "Across MPI ranks, allow sweeps or ARKAMF_ROUTE_COARSE. KLU and "
+            "conjugate gradients serve one rank only."
           : "With callback parts, allow "
             "ARKAMF_ROUTE_CORRECTIONS and ARKAMF_ROUTE_CYCLES.");
 }

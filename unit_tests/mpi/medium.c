@@ -175,6 +175,7 @@ static SUNMatrix make_rows(const Specimen* specimen, double* lines) {
   SUNMatrix L = SUNSparseMatrix(size, (sunindextype)specimen->total,
                                 (medium->physics < FIBRES ? 7 : 27) * size,
                                 SUN_CSR_MAT, specimen->ctx);
+  sunindextype* columns = SM_INDEXVALS_S(L);
   sunindextype next = 0;
   for (size_t u = 0; u < specimen->size; u++) {
     Cell cell;
@@ -187,10 +188,9 @@ static SUNMatrix make_rows(const Specimen* specimen, double* lines) {
         if (row.entry[place][t] == 0 && (place != CENTRE || t != s)) continue;
         const long point = number_of(medium, step_from(cell, place));
         if (point < 0) continue;
-        SM_INDEXVALS_S(L)
-        [next] = medium->layout == ARKAMF_BLOCKED
-                     ? point + (long)(t * specimen->total / species)
-                     : point * (long)species + (long)t;
+        columns[next] = medium->layout == ARKAMF_BLOCKED
+                            ? point + (long)(t * specimen->total / species)
+                            : point * (long)species + (long)t;
         SM_DATA_S(L)[next++] = row.entry[place][t];
       }
     SM_INDEXPTRS_S(L)[u + 1] = next;
@@ -213,7 +213,8 @@ static bool is_spread(const Specimen* specimen) {
 Specimen specimen_create(const Medium* medium, bool spread, SUNContext ctx) {
   Model model = {.axes = medium->axes,
                  .species = (int)species_count(medium),
-                 .layout = medium->layout};
+                 .layout = medium->layout,
+                 .lopsided = medium->lopsided};
   memcpy(model.points, medium->points, sizeof model.points);
   memcpy(model.ranks, medium->ranks, sizeof model.ranks);
   Specimen self = {
@@ -368,10 +369,10 @@ double* medium_truth(const Medium* medium, double gamma, unsigned stream,
     if (full.storage == INSIDE_ONLY) full.storage = FROZEN_OUTSIDE;
     Specimen whole = specimen_create(&full, false, ctx);
     specimen_noise(&whole, stream, whole.y);
+    double* entry = SM_DATA_S(whole.rows);
     for (sunindextype u = 0, e = 0; u < (sunindextype)total; u++)
-      for (; e < SM_INDEXPTRS_S(whole.rows)[u + 1]; e++) SM_DATA_S(whole.rows)
-    [e] =
-        (SM_INDEXVALS_S(whole.rows)[e] == u) - gamma * SM_DATA_S(whole.rows)[e];
+      for (; e < SM_INDEXPTRS_S(whole.rows)[u + 1]; e++)
+        entry[e] = (SM_INDEXVALS_S(whole.rows)[e] == u) - gamma * entry[e];
     SUNLinearSolver klu = SUNLinSol_KLU(whole.y, whole.rows, ctx);
     assert_ok(SUNLinSol_KLUSetOrdering(klu, 0));
     /* Its block form would pivot off the diagonal of these unsorted rows. */

@@ -34,7 +34,8 @@ typedef struct {
   bool periodic;
   ARKAMFLayout layout;
   int ranks[3];
-  double decay; /* fi loses this times y^3 */
+  bool lopsided; /* as in a Model */
+  double decay;  /* fi loses this times y^3 */
 } Medium;
 
 /* One side of a pair, with a vector and a matrix that follow the storage. */

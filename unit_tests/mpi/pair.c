@@ -49,8 +49,9 @@ bool same_everywhere(const char* message) {
 static Block block_of(const Model* model, const int* ranks, int rank) {
   Block block = {.points = {1, 1, 1}, .size = (size_t)model->species};
   for (int a = model->axes - 1; a >= 0; rank /= ranks[a--]) {
-    const sunindextype each = model->points[a] / ranks[a];
-    const sunindextype extra = model->points[a] % ranks[a];
+    const sunindextype each =
+        model->points[a] / (ranks[a] + (model->lopsided ? 2 : 0));
+    const sunindextype extra = model->points[a] - each * ranks[a];
     const sunindextype place = rank % ranks[a];
     block.points[a] = each + (place ? 0 : extra);
     block.offsets[a] = place * each + (place ? extra : 0);

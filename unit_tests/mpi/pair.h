@@ -32,8 +32,9 @@ typedef struct {
   ARKAMFBoundary lower[3], upper[3];
   Coefficients coefficients;
   bool reacts;
-  int ranks[3]; /* along each axis; 0 leaves it to MPI_Dims_create */
-  bool plus_x;  /* MPIPlusX, else Parallel */
+  int ranks[3];  /* along each axis; 0 leaves it to MPI_Dims_create */
+  bool lopsided; /* the first subdomain along a cut axis is 3 times as long */
+  bool plus_x;   /* MPIPlusX, else Parallel */
   Pieces pieces;
 } Model;
 

@@ -45,6 +45,16 @@ static size_t image_of(const Run* run, size_t u, bool* ghost) {
   return blocked ? u / points * stride + point : point * species + u % species;
 }
 
+void mixed_derivative(const Model* model, double t, const double* y,
+                      double* ydot) {
+  (void)t;
+  const size_t n = (size_t)model->points[0];
+  for (size_t u = n + 1; u + n + 1 < n * (size_t)model->points[1]; u++)
+    if (u % n > 0 && u % n < n - 1)
+      ydot[u] +=
+          0.1 * (y[u + n + 1] - y[u + n - 1] - y[u - n + 1] + y[u - n - 1]);
+}
+
 static int fi(sunrealtype t, N_Vector y, N_Vector ydot, void* data) {
   Run* run = data;
   const Side* side = run->side;

@@ -39,6 +39,10 @@ struct Run {
   Masses masses;
 };
 
+/* An extra for one species on two axes. */
+void mixed_derivative(const Model* model, double t, const double* y,
+                      double* ydot);
+
 /* Takes four steps of LIRK3 from side->y, in place. Returns ARKODE's flag, or
  * -1 on all ranks if one could not set it up. */
 int run_steps(Run* run, const Pair* pair, const Side* side);

@@ -217,16 +217,6 @@ static void a_failed_callback_is_shared(void** state) {
   pair_free(&pair);
 }
 
-static void mixed_derivative(const Model* model, double t, const double* y,
-                             double* ydot) {
-  (void)t;
-  const size_t n = (size_t)model->points[0];
-  for (size_t u = n + 1; u + n + 1 < n * (size_t)model->points[1]; u++)
-    if (u % n > 0 && u % n < n - 1)
-      ydot[u] +=
-          0.1 * (y[u + n + 1] - y[u + n - 1] - y[u - n + 1] + y[u - n - 1]);
-}
-
 static void one_far_link(const Model* model, double t, const double* y,
                          double* ydot) {
   (void)model, (void)t;
@@ -354,6 +344,9 @@ static void failed_coarse_corrections_are_shared(void** state) {
   assert_ok(SUNLinSol_AMFSetRoutes(S, ARKAMF_ROUTE_KLU));
   assert_solver_refuses(S, SUNLinSolSetup(S, A) < 0, true,
                         "Across MPI ranks, allow");
+  assert_ok(SUNLinSol_AMFSetRoutes(S, ARKAMF_ROUTE_CG));
+  assert_solver_refuses(S, SUNLinSolSetup(S, A) < 0, true,
+                        "conjugate gradients serve one rank only");
   assert_ok(SUNLinSol_AMFSetRoutes(S, ARKAMF_ROUTE_COARSE));
   assert_ok(SUNLinSolSetup(S, A));
   assert_ok(SUNLinSolSolve(S, A, y, y, 1e-6));

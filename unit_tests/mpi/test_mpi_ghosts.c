@@ -62,6 +62,19 @@ static void fi_may_write_into_them(void** state) {
   }
 }
 
+static void they_go_with_a_mixed_derivative_or_our_newton_solver(void** state) {
+  const Run runs[] = {
+      {PROBED, TO_TOLERANCE, .extra = mixed_derivative, .layers = 1},
+      {PROBED, TO_TOLERANCE, .own_newton = true, .layers = 1}};
+  const Model model = model_number(0);
+  for (size_t n = 0; n < sizeof runs / sizeof *runs; n++) {
+    Pair pair = pair_build(&model, *state);
+    Run run = runs[n];
+    assert_at_most(run_both(&run, &pair), 1e-6);
+    pair_free(&pair);
+  }
+}
+
 static void refuse(Run run, SUNContext ctx, const char* piece) {
   const Model model = model_number(0);
   Pair pair = pair_build(&model, ctx);
@@ -83,6 +96,7 @@ int main(void) {
       cmocka_unit_test(fixed_corrections_match_a_run_without_them),
       cmocka_unit_test(varying_weights_may_meet_a_fixed_boundary),
       cmocka_unit_test(fi_may_write_into_them),
+      cmocka_unit_test(they_go_with_a_mixed_derivative_or_our_newton_solver),
       cmocka_unit_test(what_is_not_served_is_refused)};
   return run_on_ranks(tests, sizeof tests / sizeof *tests);
 }

@@ -37,6 +37,16 @@ static void the_default_mode_matches(void** state) {
                  1e-6);
 }
 
+/* As in lumped finite elements. */
+static void it_goes_with_a_mixed_derivative(void** state) {
+  Model model = plane;
+  model.species = 1;
+  model.reacts = false;
+  const Run run = {PROBED, TO_TOLERANCE, .extra = mixed_derivative,
+                   .own_newton = true, .mass = STEADY_MASS};
+  assert_at_most(compare(&model, run, *state), 1e-6);
+}
+
 /* Without the mass, it would take several times the sweeps of a serial run. */
 static void the_preconditioner_takes_the_mass(void** state) {
   Run run = {BY_HAND, PRECONDITIONED, .mass = STEADY_MASS};
@@ -63,6 +73,7 @@ int main(void) {
   const struct CMUnitTest tests[] = {
       cmocka_unit_test(fixed_corrections_match),
       cmocka_unit_test(the_default_mode_matches),
+      cmocka_unit_test(it_goes_with_a_mixed_derivative),
       cmocka_unit_test(the_preconditioner_takes_the_mass),
       cmocka_unit_test(other_masses_are_refused)};
   return run_on_ranks(tests, sizeof tests / sizeof *tests);

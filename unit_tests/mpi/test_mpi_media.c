@@ -99,6 +99,14 @@ static void masked_domains(void** state) {
   match_by_coarse(media, sizeof media / sizeof *media, *state);
 }
 
+static void subdomains_may_differ_much_in_size(void** state) {
+  const Medium media[] = {
+      {COMPOSITE, 2, {45, 39}, .lopsided = true},
+      {FIBRES, 2, {33, 29}, .lopsided = true},
+      {FIBRES, 3, {13, 12, 12}, INSIDE_ONLY, .lopsided = true}};
+  match_by_coarse(media, sizeof media / sizeof *media, *state);
+}
+
 /* On eight ranks, one block has no cell inside. */
 static void cross_diffusion(void** state) {
   const Medium media[] = {
@@ -147,6 +155,7 @@ static void fixed_corrections_are_those_of_one_rank(void** state) {
   const Medium media[] = {
       {FIBRES, 2, {21, 19}, .periodic = true},
       {FIBRES, 2, {21, 19}, .by_hand = true},
+      {FIBRES, 3, {11, 8, 9}, .by_hand = true, .lopsided = true},
       {COMPOSITE, 3, {9, 8, 7}, INSIDE_ONLY, .by_hand = true},
       {COMPOSITE, 2, {21, 19}, INSIDE_ONLY, .closed = true}};
   for (size_t k = 0; k < sizeof media / sizeof *media; k++) {
@@ -182,6 +191,7 @@ int main(void) {
       cmocka_unit_test(composites),
       cmocka_unit_test(turning_fibres),
       cmocka_unit_test(masked_domains),
+      cmocka_unit_test(subdomains_may_differ_much_in_size),
       cmocka_unit_test(cross_diffusion),
       cmocka_unit_test(fourth_order_takes_sweeps),
       cmocka_unit_test(cycles_hardly_grow_on_a_larger_grid),

@@ -3,7 +3,8 @@
 
 #include <limits.h>
 
-#include "pair.h"
+#include "coarse/hierarchy.h"
+#include "medium.h"
 
 /* What this rank sends to others. */
 static struct { long messages, bytes, reductions; } sent;
@@ -32,7 +33,9 @@ int MPI_Testall(int count, MPI_Request array_of_requests[], int* flag,
 
 int MPI_Allreduce(const void* sendbuf, void* recvbuf, int count,
                   MPI_Datatype datatype, MPI_Op op, MPI_Comm comm) {
-  sent.reductions++;
+  int ranks = 0;
+  MPI_Comm_size(comm, &ranks);
+  sent.reductions += ranks == world_size();
   return PMPI_Allreduce(sendbuf, recvbuf, count, datatype, op, comm);
 }
 
@@ -165,6 +168,45 @@ static void the_default_mode_reduces_once_a_sweep(void** state) {
   pair_free(&pair);
 }
 
+/* Subdomains of 48 x 48 cells have two coarse levels before the gathering. A
+ * cycle then trades 8 times with each neighbour and takes 9 reductions, however
+ * many ranks there are. The solve adds a few of both. */
+static void a_coarse_cycle_sends_as_much_on_any_ranks(void** state) {
+  Medium medium = {COMPOSITE, 2, .by_hand = true};
+  MPI_Dims_create(world_size(), 2, medium.ranks);
+  for (int a = 0; a < 2; a++) medium.points[a] = 48L * medium.ranks[a];
+  Specimen block = specimen_create(&medium, true, *state);
+  specimen_build(&block, 1000);
+  N_Vector x = N_VClone(block.y);
+  SUNLinearSolver S = SUNLinSol_AMF(x, block.A, *state);
+  assert_ok(SUNLinSol_AMFSetRoutes(S, ARKAMF_ROUTE_COARSE));
+  assert_ok(SUNLinSolSetup(S, block.A));
+  const double size = sqrt(N_VDotProd(block.y, block.y));
+  assert_ok(SUNLinSolSolve(S, block.A, x, block.y, 1e-6 * size));
+  long before = 0;
+  long cycles = 0;
+  assert_ok(SUNLinSol_AMFGetCount(S, ARKAMF_COUNT_COARSE_CYCLES, &before));
+  memset(&sent, 0, sizeof sent);
+  assert_ok(SUNLinSolSolve(S, block.A, x, block.y, 1e-6 * size));
+  assert_ok(SUNLinSol_AMFGetCount(S, ARKAMF_COUNT_COARSE_CYCLES, &cycles));
+  cycles -= before;
+  print_message("%ld coarse cycles take %ld messages from rank 0, and %ld "
+                "reductions over all ranks\n",
+                cycles, sent.messages, sent.reductions);
+  const long place[] = {world_rank() / medium.ranks[1],
+                        world_rank() % medium.ranks[1]};
+  long neighbours = 0;
+  for (int a = 0; a < 2; a++)
+    neighbours += (place[a] > 0) + (place[a] < medium.ranks[a] - 1);
+  /* The first rank of a team also sends for the levels that it gathers. */
+  assert_everywhere(world_rank() % ARKAMF_TEAM == 0 ||
+                    sent.messages <= (8 * cycles + 2) * neighbours);
+  assert_everywhere(sent.reductions <= 9 * cycles + 12);
+  SUNLinSolFree(S);
+  N_VDestroy(x);
+  specimen_free(&block);
+}
+
 /* The blocks have a few slabs, of which none, one or all are multiplied before
  * the halos arrive. */
 static void a_late_halo_changes_no_bit(void** state) {
@@ -273,6 +315,7 @@ int main(void) {
   const struct CMUnitTest tests[] = {
       cmocka_unit_test(traffic_follows_the_formulas),
       cmocka_unit_test(the_default_mode_reduces_once_a_sweep),
+      cmocka_unit_test(a_coarse_cycle_sends_as_much_on_any_ranks),
       cmocka_unit_test(a_late_halo_changes_no_bit),
       cmocka_unit_test(memory_is_that_of_a_block),
       cmocka_unit_test(a_failed_message_fails_the_solve)};

@@ -10,6 +10,7 @@
 
 typedef struct {
   bool preconditions; /* under PCG */
+  bool own_newton;    /* SUNNonlinSol_AMF */
   long cycles, coarse_solves, solves;
 } Steps;
 
@@ -28,6 +29,10 @@ static void take_steps(Specimen* specimen, Steps* steps) {
   assert_ok(ARKodeSStolerances(mem, 1e-6, 1e-6));
   assert_ok(krylov ? ARKAMFSetPreconditioner(mem, krylov, S, specimen->A)
                    : ARKAMFSetLinearSolver(mem, S, specimen->A));
+  SUNNonlinearSolver newton =
+      steps->own_newton ? SUNNonlinSol_AMF(y, S, specimen_fi, specimen->ctx)
+                        : NULL;
+  if (steps->own_newton) assert_ok(ARKodeSetNonlinearSolver(mem, newton));
   assert_ok(ARKStepSetTableNum(mem, ARKODE_SDIRK_2_1_2, ARKODE_ERK_NONE));
   if (specimen->medium.decay == 0) assert_ok(ARKodeSetLinear(mem, 0));
   assert_ok(ARKodeSetMaxNonlinIters(mem, 20));
@@ -40,6 +45,7 @@ static void take_steps(Specimen* specimen, Steps* steps) {
   SUNLinSol_AMFGetCount(S, ARKAMF_COUNT_COARSE_SOLVES, &steps->coarse_solves);
   SUNLinSol_AMFGetCount(S, ARKAMF_COUNT_SOLVES, &steps->solves);
   ARKodeFree(&mem);
+  if (newton) SUNNonlinSolFree(newton);
   if (krylov) SUNLinSolFree(krylov);
   SUNLinSolFree(S);
 }
@@ -81,6 +87,13 @@ static void a_nonlinear_fi_is_probed_again(void** state) {
   match_one_rank(&medium, (Steps){0}, *state);
 }
 
+static void our_newton_solver_takes_cycles(void** state) {
+  const Medium media[] = {{COMPOSITE, 2, {29, 23}, .storage = INSIDE_ONLY},
+                          {FIBRES, 2, {29, 23}, .decay = 1e-3}};
+  for (size_t k = 0; k < sizeof media / sizeof *media; k++)
+    match_one_rank(&media[k], (Steps){.own_newton = true}, *state);
+}
+
 static void cycles_precondition_pcg(void** state) {
   const Medium medium = {
       COMPOSITE, 3, {13, 14, 11}, .by_hand = true, .closed = true};
@@ -118,6 +131,7 @@ int main(void) {
   const struct CMUnitTest tests[] = {
       cmocka_unit_test(closed_domains_keep_their_totals),
       cmocka_unit_test(a_nonlinear_fi_is_probed_again),
+      cmocka_unit_test(our_newton_solver_takes_cycles),
       cmocka_unit_test(cycles_precondition_pcg),
       cmocka_unit_test(weights_make_the_whole_matrix_symmetric)};
   return run_on_ranks(tests, sizeof tests / sizeof *tests);

@@ -75,12 +75,21 @@ static void probing_follows_a_nonlinear_fi(void** state) {
   assert_at_most(difference(&cube, &run, *state), 1e-6);
 }
 
+static void our_newton_solver_gives_the_serial_steps(void** state) {
+  Run fixed = {BY_HAND, .corrections = 1, .own_newton = true};
+  assert_at_most(difference(&plane, &fixed, *state), 1e-11);
+  Run nonlinear = {PROBED, TO_TOLERANCE, .extra = nonlinear_terms,
+                   .nonlinear = true, .own_newton = true};
+  assert_at_most(difference(&cube, &nonlinear, *state), 1e-6);
+}
+
 int main(void) {
   const struct CMUnitTest tests[] = {
       cmocka_unit_test(fixed_corrections_give_the_serial_steps),
       cmocka_unit_test(the_default_mode_meets_the_tolerance),
       cmocka_unit_test(the_preconditioner_works),
       cmocka_unit_test(probing_finds_the_serial_split),
-      cmocka_unit_test(probing_follows_a_nonlinear_fi)};
+      cmocka_unit_test(probing_follows_a_nonlinear_fi),
+      cmocka_unit_test(our_newton_solver_gives_the_serial_steps)};
   return run_on_ranks(tests, sizeof tests / sizeof *tests);
 }
