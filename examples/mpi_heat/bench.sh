@@ -30,8 +30,8 @@ compare() {
     }'
 }
 
-compare heat2d 1024 12 2
-compare moving3d 128 5 3
+compare heat2d 1024 40 2
+compare moving3d 128 12 3
 
 # rock CUT SETTING...: against BoomerAMG, with the peer's tolerance for equal error.
 rock() {

@@ -1,7 +1,7 @@
 /* Times a diffusion problem on as many ranks as it is started with: LIRK4 with
  * fixed steps and one correction. One rank takes the serial path. With `apart`,
- * each rank takes its block for a whole grid, and no messages are sent: that
- * shows what the ranks lose by sharing memory alone.
+ * each rank takes its subdomain for a whole grid, and no messages are sent:
+ * that shows what the ranks lose by sharing memory alone.
  *
  * Usage: mpirun -n RANKS mpi_heat [apart] [POINTS [STEPS [RUNS [AXES]]]] */
 

@@ -1,3 +1,9 @@
+/* The input is the weights of a subdomain's lines along one axis. The output is
+ * a part of the kind that suits the vector: crossing.c for a plain subdomain,
+ * boxed.c for a mask, padded.c for ghost cells. The part also gets its outer
+ * entries: the weights whose columns lie on other ranks. Coarse corrections
+ * build their levels from those. */
+
 #include "mpi/across.h"
 
 #include <string.h>
@@ -7,7 +13,8 @@
 #include "mpi/frame.h"
 #include "mpi/padded.h"
 
-/* Adds the weights of a cell, at a point of its line, that leave the block. */
+/* Adds the weights of a cell, at a point of its line, that leave the subdomain.
+ */
 static int list_cell(ArkamfSpace* space, const ArkamfLinesInput* input,
                      size_t cell, size_t point, ArkamfOuter* outer) {
   const ArkamfPartition* partition = arkamf_partition_of(space);
@@ -115,7 +122,8 @@ int arkamf_across_set_masked(ArkamfSpace* space, ArkamfPart** part,
   for (size_t u = 0; status == ARKAMF_SUCCESS && u < space->size; u++)
     fold_at_walls(&frame, input, u, weights + 3 * arkamf_cell_of(partition, u));
   arkamf_frame_release(&frame);
-  ArkamfLinesInput lines = arkamf_grid_lines(&partition->block, input->axis);
+  ArkamfLinesInput lines =
+      arkamf_grid_lines(&partition->subdomain, input->axis);
   lines.reach = 1;
   lines.lower = lines.upper = ARKAMF_DIRICHLET;
   lines.weights = weights;

@@ -1,3 +1,8 @@
+/* The input is a subdomain's rows of L, as its own columns L_own and its outer
+ * entries C. The output is a part whose product is
+ *   L x = L_own x + C ghosts,
+ * where the ghosts are fetched from their owners first. */
+
 #include "mpi/bordered.h"
 
 #include <math.h>
@@ -69,7 +74,7 @@ static double border_norm(const ArkamfCsr* matrix, const ArkamfOuter* outer) {
 }
 
 int arkamf_bordered_set(ArkamfSpace* space, ArkamfPart** part,
-                        ArkamfBlockRows* rows, int status) {
+                        ArkamfSubdomainRows* rows, int status) {
   BorderedPart* self = NULL;
   if (status == ARKAMF_SUCCESS) {
     self = (BorderedPart*)arkamf_part_reuse(space, NULL, &bordered_ops,
@@ -87,13 +92,14 @@ int arkamf_bordered_set(ArkamfSpace* space, ArkamfPart** part,
         fmax(rows->own->norm, border_norm(&rows->matrix, &border.outer));
     arkamf_part_commit(part, &self->part, status);
   } else {
-    /* Some ranks may have counted their own part; now all see a change. */
+    /* Making the own part has raised the revision on some ranks only. This
+     * makes sure that all see a change. */
     space->revision++;
     free(self);
     arkamf_part_destroy(rows->own);
     arkamf_border_release(&border);
   }
   arkamf_csr_release(&rows->matrix);
-  *rows = (ArkamfBlockRows){0};
+  *rows = (ArkamfSubdomainRows){0};
   return status;
 }

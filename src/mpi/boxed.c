@@ -1,3 +1,11 @@
+/* Let E copy the unknowns inside the mask to their cells of the full subdomain,
+ * with zeros elsewhere. The input is lines L on all cells. The output is a part
+ * with
+ *   product = E^T L E x,
+ *   solve   = E^T (I - gamma L)^-1 E b.
+ * The solve is exact, since L does not couple a cell inside with one outside.
+ */
+
 #include "mpi/boxed.h"
 
 #include <string.h>

@@ -1,3 +1,10 @@
+/* The input is an axis of n planes and a reach r. With w = min(2 r + 1, n),
+ * plane i has the colour
+ *   i mod w
+ * on an open axis. On a periodic one, that could bring two planes of a colour
+ * too close across the end. So the axis is divided into floor(n / w) groups of
+ * at least w planes, and the colour of a plane is its place in its group. */
+
 #include "mpi/colours.h"
 
 int arkamf_colours_create(ArkamfSpace* space, int axis, int reach,
@@ -5,7 +12,7 @@ int arkamf_colours_create(ArkamfSpace* space, int axis, int reach,
   const ArkamfPartition* partition = arkamf_partition_of(space);
   const bool exists = axis < partition->axes;
   const size_t extent = exists ? partition->chain[axis].extent : 1;
-  const size_t points = exists ? partition->block.points[axis] : 1;
+  const size_t points = exists ? partition->subdomain.points[axis] : 1;
   const size_t width = arkamf_min(2 * (size_t)reach + 1, extent);
   const size_t groups = extent / width;
   *colours = (ArkamfColours){

@@ -14,9 +14,10 @@ enum { ARKAMF_OUT_OF_REACH = INT_MAX };
 typedef struct {
   int reach;
   bool periodic;
-  size_t points; /* of the block */
+  size_t points; /* of the subdomain */
   ptrdiff_t offset, extent, groups, count;
-  int* step; /* from each of the block's planes to that of the present colour */
+  int* step; /* from each of the subdomain's planes to that of the present
+                colour */
 } ArkamfColours;
 
 /* All ranks call it. Free step, also after a failure. An axis that the grid
@@ -27,7 +28,7 @@ int arkamf_colours_create(ArkamfSpace* space, int axis, int reach,
 /* Sets the steps. */
 void arkamf_colours_aim(const ArkamfColours* colours, ptrdiff_t colour);
 
-/* Whether a step from a plane of the block passes an end of the axis. */
+/* Whether a step from a plane of the subdomain passes an end of the axis. */
 static inline bool arkamf_colours_wrap(const ArkamfColours* colours,
                                        size_t point, int step) {
   const ptrdiff_t index = colours->offset + (ptrdiff_t)point + step;

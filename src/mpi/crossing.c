@@ -1,8 +1,14 @@
-/* On a block, L x = L_own x + C ghosts: L_own is a serial part whose lines are
- * cut off at the block's ends, and C loads only the tips. So the solution of
- * (I - gamma L) x = b is
- *   x = (I - gamma L_own)^-1 b + spikes (gamma C ghosts),
- * and that equation, taken at the tips, is a reduced system for the ghosts. */
+/* The input is the weights of L on a subdomain, along an axis that is cut. The
+ * output is a part that multiplies by L and solves with I - gamma L exactly,
+ * along the whole lines. With the tips and ghosts of faces.h,
+ *   L x = L_own x + C ghosts.
+ * L_own is a serial part whose lines are cut off at the subdomain's ends. C
+ * holds the weights that were cut off, and so has entries only in the rows of
+ * the tips. With the spikes of spikes.h, the solution of (I - gamma L) x = b is
+ *   loads = gamma C ghosts,
+ *   x     = (I - gamma L_own)^-1 b + spikes loads.
+ * Taken at the tips, this is a small system for the ghosts: see reduced.h. A
+ * pass calls the steps one by one, through ArkamfCutOps. */
 
 #include "mpi/crossing.h"
 
@@ -256,7 +262,8 @@ static int set_own(CrossingPart* self, const ArkamfLinesInput* cut) {
   return arkamf_spikes_create(&self->spikes, &self->faces, self->part.own, cut);
 }
 
-/* Lines that end short of the block's ends are cut off by weights of zero. */
+/* Lines that end short of the subdomain's ends are cut off by weights of zero.
+ */
 static int set_own_within_layers(CrossingPart* self, ArkamfLinesInput cut) {
   const ArkamfFaces* faces = &self->faces;
   ArkamfSpace* space = self->part.space;

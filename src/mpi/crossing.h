@@ -5,9 +5,9 @@
 
 #include "parts/lines.h"
 
-/* arkamf_lines_set for a space with a partition: input has this block's weights
- * and the whole grid's boundaries. It sends no message, so the ranks must agree
- * on its status. */
+/* arkamf_lines_set for a space with a partition: input has this subdomain's
+ * weights and the whole grid's boundaries. It sends no message, so the ranks
+ * must agree on its status. */
 int arkamf_crossing_set(ArkamfSpace* space, ArkamfPart** part,
                         const ArkamfLinesInput* input);
 

@@ -24,18 +24,20 @@ int arkamf_faces_create(ArkamfSpace* space, const ArkamfLinesInput* input,
       (input->upper == ARKAMF_MIRROR && !arkamf_faces_open(faces, 1));
   const size_t points = faces->points - 2 * faces->layers;
   if (points < faces->reach + mirrored)
-    return ARKAMF_FAIL(&space->log, ARKAMF_UNSUPPORTED,
-                       "The block is too thin: it has %zu points along axis "
-                       "%d, and a stencil of width %zu needs %zu%s. Use fewer "
-                       "ranks along that axis.",
-                       points, faces->axis, 2 * faces->reach + 1,
-                       faces->reach + mirrored, mirrored ? " at a mirror" : "");
-  /* The longest message has 8 r^2 values a line. */
+    return ARKAMF_FAIL(
+        &space->log, ARKAMF_UNSUPPORTED,
+        "The subdomain is too thin: it has %zu points along axis "
+        "%d, and a stencil of width %zu needs %zu%s. Use fewer "
+        "ranks along that axis.",
+        points, faces->axis, 2 * faces->reach + 1, faces->reach + mirrored,
+        mirrored ? " at a mirror" : "");
+  /* The longest message, that of a round's factors, has 8 r^2 values a line. */
   if (4 * buffer_size(faces) > INT_MAX)
-    return ARKAMF_FAIL(&space->log, ARKAMF_UNSUPPORTED,
-                       "The block has %zu lines along axis %d, too many for "
-                       "one MPI message. Use more ranks along the other axes.",
-                       faces->lines, faces->axis);
+    return ARKAMF_FAIL(
+        &space->log, ARKAMF_UNSUPPORTED,
+        "The subdomain has %zu lines along axis %d, too many for "
+        "one MPI message. Use more ranks along the other axes.",
+        faces->lines, faces->axis);
   faces->sent =
       arkamf_allocate(&space->log, buffer_size(faces), 2 * sizeof(double));
   if (!faces->sent) return ARKAMF_MEM_FAIL;
@@ -73,9 +75,8 @@ void arkamf_faces_start_exchange(const ArkamfFaces* faces, const double* x,
                            faces->lines * faces->reach, transfer);
 }
 
-ArkamfEnds arkamf_faces_exchange(const ArkamfFaces* faces, const double* x) {
+void arkamf_faces_exchange(const ArkamfFaces* faces, const double* x) {
   ArkamfTransfer transfer;
   arkamf_faces_start_exchange(faces, x, &transfer);
   arkamf_transfer_await(&transfer);
-  return (ArkamfEnds){faces->received, 1};
 }

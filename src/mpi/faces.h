@@ -1,6 +1,7 @@
-/* The ends of a block's lines along one axis. With a stencil of reach r, a line
- * has 2 r tips: its first r points, then its last r. Its 2 r ghosts are the r
- * points before it, then the r after it, which are tips of its neighbours. */
+/* The ends of a subdomain's lines along one axis. With a stencil of reach r, a
+ * line has 2 r tips: its first r points, then its last r. Its 2 r ghosts are
+ * the r points before it, then the r after it, which are tips of its
+ * neighbours. */
 
 #ifndef ARKAMF_MPI_FACES_H
 #define ARKAMF_MPI_FACES_H
@@ -17,13 +18,7 @@ typedef struct {
   double *sent, *received; /* room for 2 r^2 values a line */
 } ArkamfFaces;
 
-/* One value for each tip, or each ghost, of each line, as [end][line]. */
-typedef struct {
-  double* values;
-  size_t line_stride;
-} ArkamfEnds;
-
-/* For the shape, reach and boundaries of input. Refuses a block that is too
+/* For the shape, reach and boundaries of input. Refuses a subdomain that is too
  * thin. Release faces after a failure too. */
 int arkamf_faces_create(ArkamfSpace* space, const ArkamfLinesInput* input,
                         ArkamfFaces* faces);
@@ -53,12 +48,6 @@ static inline size_t arkamf_faces_unknown(const ArkamfFaces* faces, size_t line,
          line % faces->inner;
 }
 
-/* The value of line 0 at a tip or ghost. */
-static inline double* arkamf_end(const ArkamfFaces* faces, ArkamfEnds ends,
-                                 size_t end) {
-  return ends.values + end * faces->lines;
-}
-
 /* Copies the tips of x to faces->sent, as [tip][line]. Those at a side that is
  * not open are nobody's ghosts, and count as zero. */
 void arkamf_faces_gather(const ArkamfFaces* faces, const double* x);
@@ -67,8 +56,8 @@ void arkamf_faces_gather(const ArkamfFaces* faces, const double* x);
 void arkamf_faces_start_exchange(const ArkamfFaces* faces, const double* x,
                                  ArkamfTransfer* transfer);
 
-/* The ghosts of x, in faces->received. The ranks of the chain call it together.
- */
-ArkamfEnds arkamf_faces_exchange(const ArkamfFaces* faces, const double* x);
+/* Puts the ghosts of x in faces->received, as [ghost][line]. The ranks of the
+ * chain call it together. */
+void arkamf_faces_exchange(const ArkamfFaces* faces, const double* x);
 
 #endif

@@ -16,16 +16,18 @@ static bool site_at(const ArkamfFrame* frame, size_t place, ArkamfSite* site) {
   return true;
 }
 
-/* Houses this rank's unknowns, and lists the places of ghosts as rows. */
+/* Fills in the tenants and homes of this rank's unknowns. Each ghost becomes an
+ * entry of the border, whose row is the ghost's place. */
 static int settle(ArkamfFrame* frame) {
   ArkamfSpace* space = frame->space;
   const ArkamfPartition* partition = arkamf_partition_of(space);
-  const size_t places = frame->species_stride * partition->block.species;
+  const size_t places = frame->species_stride * partition->subdomain.species;
   if (places > INT32_MAX)
-    return ARKAMF_FAIL(&space->log, ARKAMF_UNSUPPORTED,
-                       "A block of %zu cells is too large for a wide stencil "
-                       "or a mask. Use more ranks.",
-                       places);
+    return ARKAMF_FAIL(
+        &space->log, ARKAMF_UNSUPPORTED,
+        "A subdomain of %zu cells is too large for a wide stencil "
+        "or a mask. Use more ranks.",
+        places);
   frame->tenant = arkamf_allocate(&space->log, places, sizeof(uint32_t));
   frame->home = arkamf_allocate(&space->log, space->size, sizeof(uint32_t));
   if (!frame->tenant || !frame->home) return ARKAMF_MEM_FAIL;
@@ -57,10 +59,10 @@ static int settle(ArkamfFrame* frame) {
 
 int arkamf_frame_create(ArkamfSpace* space, const ArkamfReaches* reaches,
                         ArkamfFrame* frame) {
-  const ArkamfGrid* block = &arkamf_partition_of(space)->block;
+  const ArkamfGrid* subdomain = &arkamf_partition_of(space)->subdomain;
   *frame = (ArkamfFrame){space, *reaches, .species_stride = 1};
   for (int a = 0; a < ARKAMF_MAX_AXES; a++) {
-    frame->points[a] = a < block->axes ? block->points[a] : 1;
+    frame->points[a] = a < subdomain->axes ? subdomain->points[a] : 1;
     frame->stride[a] = frame->species_stride;
     frame->species_stride *= frame->points[a] + 2 * (size_t)reaches->reach[a];
   }

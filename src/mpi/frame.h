@@ -1,6 +1,6 @@
-/* A block with the layers of cells around it that a stencil reaches, edges and
- * corners included. Its places are numbered with axis 0 fastest and the species
- * slowest, so a stencil's entry is a fixed number of places away. */
+/* A subdomain with the layers of cells around it that a stencil reaches, edges
+ * and corners included. Its places are numbered with axis 0 fastest and the
+ * species slowest, so a stencil's entry is a fixed number of places away. */
 
 #ifndef ARKAMF_MPI_FRAME_H
 #define ARKAMF_MPI_FRAME_H
@@ -13,10 +13,11 @@
 typedef struct {
   ArkamfSpace* space;
   ArkamfReaches reaches;
-  size_t points[ARKAMF_MAX_AXES]; /* of the block; 1 where it lacks the axis */
+  size_t
+      points[ARKAMF_MAX_AXES]; /* of the subdomain; 1 where it lacks the axis */
   size_t stride[ARKAMF_MAX_AXES], species_stride;
-  /* At each place: an unknown of this rank, or their number plus that of an
-   * entry of the border. */
+  /* What lies at each place: u for unknown u of this rank, space->size + k for
+   * the ghost of the border's entry k, or ARKAMF_NOBODY. */
   uint32_t* tenant;
   uint32_t* home; /* the place of each unknown */
   ArkamfBorder border;

@@ -1,7 +1,11 @@
-/* Consecutive ranks form a team, whose first is its leader. The leader numbers
+/* The input is the last coarse level A of a hierarchy across ranks. The output
+ * is a part whose solve approximates A^-1 b on fewer ranks.
+ *
+ * Consecutive ranks form a team, whose first is its leader. The leader numbers
  * the team's unknowns rank by rank, without padding and with the species
- * interleaved. Its operator has the level's matrix as A = I - L, so it is
- * gathered anew for each gamma. */
+ * interleaved. It holds the level as an operator with L = I - A and gamma = 1,
+ * so the entries are gathered anew when the true gamma changes. A solve gathers
+ * b on the leaders, runs their hierarchy, and scatters the result. */
 
 #include "mpi/gathered.h"
 
@@ -37,7 +41,7 @@ static bool leads(const GatheredPart* self) {
 }
 
 static void note(const GatheredPart* self, int code) {
-  if (code != MPI_SUCCESS) arkamf_partition_of(self->part.space)->error = code;
+  arkamf_note_mpi(arkamf_partition_of(self->part.space), code);
 }
 
 static Shares share(const GatheredPart* self, size_t count) {
@@ -224,7 +228,7 @@ static int collect(const GatheredPart* self, const ArkamfLastLevel* last,
 
 /* Sorts the team's entries, whose rows ascend, into those of L = I - A. */
 static int sort_entries(GatheredPart* self, const ArkamfOuter* list,
-                        ArkamfBlockRows* rows) {
+                        ArkamfSubdomainRows* rows) {
   ArkamfSpace* space = &self->op.space;
   ArkamfCsr* own = &rows->matrix;
   ARKAMF_TRY(arkamf_csr_reserve(&space->log, own, space->size, list->count));
@@ -249,7 +253,7 @@ static int take_entries(GatheredPart* self, const ArkamfLastLevel* last,
                         const ArkamfOuter* list) {
   ArkamfCoarseMatrix* matrix = &self->matrix;
   ArkamfHierarchy* hierarchy = &self->hierarchy;
-  ArkamfBlockRows rows = {0};
+  ArkamfSubdomainRows rows = {0};
   ARKAMF_TRY(arkamf_bordered_set(&self->op.space, &self->op.rest, &rows,
                                  sort_entries(self, list, &rows)));
   ARKAMF_TRY(arkamf_outer_read(matrix));
@@ -263,7 +267,8 @@ static int take_entries(GatheredPart* self, const ArkamfLastLevel* last,
   return arkamf_hierarchy_factor(hierarchy, matrix);
 }
 
-/* The leaders' own messages name rows and ranks that the user does not know. */
+/* A leader's error would name rows and ranks of the gathered level, which mean
+ * nothing to the user. So its message is replaced. */
 static int refill(GatheredPart* self, const ArkamfLastLevel* last) {
   ArkamfSpace* space = self->part.space;
   ArkamfOuter list = {0};

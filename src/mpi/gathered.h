@@ -1,6 +1,7 @@
 /* The last coarse level of many ranks, gathered onto fewer. There it is the
- * first level of another hierarchy, whose aggregates can span the old blocks.
- * That gathers its own last level in turn, until one rank is left. */
+ * first level of another hierarchy, whose aggregates can span the old
+ * subdomains. That gathers its own last level in turn, until one rank is left.
+ */
 
 #ifndef ARKAMF_MPI_GATHERED_H
 #define ARKAMF_MPI_GATHERED_H

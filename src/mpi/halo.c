@@ -20,10 +20,6 @@ typedef struct {
   Peer* peer;
 } Peers;
 
-static void note(ArkamfPartition* partition, int code) {
-  if (code != MPI_SUCCESS) partition->error = code;
-}
-
 /* Items have the size of a double. */
 static void exchange(ArkamfPartition* partition, const Peers* peers,
                      void* at_ghosts, void* at_tips, MPI_Datatype type,
@@ -37,16 +33,19 @@ static void exchange(ArkamfPartition* partition, const Peers* peers,
     const int in = forth ? peer->ghosts : peer->tips;
     const int out = forth ? peer->tips : peer->ghosts;
     if (in > 0)
-      note(partition, MPI_Irecv(received, in, type, peer->rank, HALO_TAG,
+      arkamf_note_mpi(partition,
+                      MPI_Irecv(received, in, type, peer->rank, HALO_TAG,
                                 partition->comm, &peers->requests[posted++]));
     if (out > 0)
-      note(partition, MPI_Isend(sent, out, type, peer->rank, HALO_TAG,
+      arkamf_note_mpi(partition,
+                      MPI_Isend(sent, out, type, peer->rank, HALO_TAG,
                                 partition->comm, &peers->requests[posted++]));
     received += (size_t)in * sizeof(double);
     sent += (size_t)out * sizeof(double);
   }
   for (int k = 0; k < posted; k++)
-    note(partition, MPI_Wait(&peers->requests[k], MPI_STATUS_IGNORE));
+    arkamf_note_mpi(partition,
+                    MPI_Wait(&peers->requests[k], MPI_STATUS_IGNORE));
 }
 
 void arkamf_halo_trade(void* data, const ArkamfBorder* border,
@@ -142,8 +141,8 @@ static int introduce(ArkamfSpace* space, ArkamfBorder* border, int* counts,
   const int ranks = space->distribution.ranks;
   number_ghosts(border, counts, indices);
   merge_repeats(&border->outer);
-  note(partition, MPI_Alltoall(counts, 1, MPI_INT, counts + ranks, 1, MPI_INT,
-                               partition->comm));
+  arkamf_note_mpi(partition, MPI_Alltoall(counts, 1, MPI_INT, counts + ranks, 1,
+                                          MPI_INT, partition->comm));
   ARKAMF_TRY(arkamf_agree(
       space, make_room(&space->log, border, ranks, counts, counts + ranks)));
   exchange(partition, border->peers, indices, border->tip, MPI_UINT64_T,
@@ -159,10 +158,11 @@ int arkamf_halo_link(ArkamfSpace* space, ArkamfBorder* border) {
   uint64_t* indices = arkamf_allocate(log, entries, sizeof *indices);
   int status = counts && indices ? ARKAMF_SUCCESS : ARKAMF_MEM_FAIL;
   if (entries > INT_MAX || space->size > INT_MAX)
-    status = ARKAMF_FAIL(log, ARKAMF_UNSUPPORTED,
-                         "A block of %zu unknowns, with %zu couplings to other "
-                         "ranks, is too large. Use more ranks.",
-                         space->size, entries);
+    status =
+        ARKAMF_FAIL(log, ARKAMF_UNSUPPORTED,
+                    "A subdomain of %zu unknowns, with %zu couplings to other "
+                    "ranks, is too large. Use more ranks.",
+                    space->size, entries);
   status = arkamf_agree(space, status);
   if (status == ARKAMF_SUCCESS)
     status = introduce(space, border, counts, indices);

@@ -2,7 +2,7 @@
 
 #include "mpi/partition.h"
 
-size_t arkamf_block_cells(const ArkamfOperator* op) {
+size_t arkamf_subdomain_cells(const ArkamfOperator* op) {
   if (!op->box.inside) return op->space.size;
   size_t cells = op->box.grid.species;
   for (int a = 0; a < op->box.grid.axes; a++) cells *= op->box.grid.points[a];
@@ -10,27 +10,28 @@ size_t arkamf_block_cells(const ArkamfOperator* op) {
 }
 
 static int number(ArkamfSpace* space, const ArkamfOperator* op,
-                  const ArkamfGrid* block) {
+                  const ArkamfGrid* subdomain) {
   ArkamfPartition* partition = arkamf_partition_of(space);
   ArkamfLog* log = &space->log;
-  const size_t cells = arkamf_block_cells(op);
-  if (!arkamf_grid_equal(block, &op->box.grid))
+  const size_t cells = arkamf_subdomain_cells(op);
+  if (!arkamf_grid_equal(subdomain, &op->box.grid))
     return ARKAMF_FAIL(log, ARKAMF_ILL_INPUT,
-                       "The block differs from the box that "
+                       "The subdomain differs from the box that "
                        "SUNMatrix_AMFSetMask got. Pass the same axes, points, "
                        "species and layout to both.");
   if (cells > INT32_MAX)
-    return ARKAMF_FAIL(log, ARKAMF_UNSUPPORTED,
-                       "A block of %zu cells is too large for a mask. Use more "
-                       "ranks.",
-                       cells);
+    return ARKAMF_FAIL(
+        log, ARKAMF_UNSUPPORTED,
+        "A subdomain of %zu cells is too large for a mask. Use more "
+        "ranks.",
+        cells);
   partition->cell_of = arkamf_allocate(log, op->space.size, sizeof(uint32_t));
   partition->unknown_of = arkamf_allocate(log, cells, sizeof(uint32_t));
   if (!partition->cell_of || !partition->unknown_of) return ARKAMF_MEM_FAIL;
-  const size_t stride = block->species_stride;
+  const size_t stride = subdomain->species_stride;
   for (uint32_t cell = 0, u = 0; cell < cells; cell++) {
     const bool inside =
-        op->box.inside[stride == 1 ? cell / block->species : cell % stride];
+        op->box.inside[stride == 1 ? cell / subdomain->species : cell % stride];
     partition->unknown_of[cell] = inside ? u : UINT32_MAX;
     if (inside) partition->cell_of[u++] = cell;
   }
@@ -38,9 +39,9 @@ static int number(ArkamfSpace* space, const ArkamfOperator* op,
 }
 
 int arkamf_inside_number(ArkamfSpace* space, const ArkamfOperator* op,
-                         const ArkamfGrid* block) {
-  ARKAMF_TRY(arkamf_agree(space, number(space, op, block)));
-  double sizes[] = {(double)op->space.size, (double)arkamf_block_cells(op)};
+                         const ArkamfGrid* subdomain) {
+  ARKAMF_TRY(arkamf_agree(space, number(space, op, subdomain)));
+  double sizes[] = {(double)op->space.size, (double)arkamf_subdomain_cells(op)};
   arkamf_reduce_all(space, ARKAMF_REDUCE_SUM, sizes, 2);
   space->global_size = sizes[1];
   return arkamf_agree(

@@ -1,3 +1,9 @@
+/* The input is one tableau for each line. Its elimination gives a small matrix
+ * [W_own W_other], which a solve applies to the values of two ranks:
+ *   result += W_own own + W_other other.
+ * A line whose inputs equal those of the line before it is not eliminated
+ * again. */
+
 #include "mpi/maps.h"
 
 #include <string.h>

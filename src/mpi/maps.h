@@ -1,5 +1,6 @@
-/* A small matrix for each line of a block, from this rank's values and another
- * rank's. They are stored in packs of lines, and equal packs in a row share. */
+/* A small matrix for each line of a subdomain, from this rank's values and
+ * another rank's. They are stored in packs of lines, and equal packs in a row
+ * share. */
 
 #ifndef ARKAMF_MPI_MAPS_H
 #define ARKAMF_MPI_MAPS_H

@@ -8,20 +8,18 @@
 /* The tags 0 and 1 are the sides of a shift. */
 enum { TRADE_TAG = 2 };
 
-static void note(ArkamfPartition* partition, int code) {
-  if (code != MPI_SUCCESS) partition->error = code;
-}
-
 void arkamf_partition_reduce(void* data, ArkamfReduction how, double* values,
                              int count) {
   ArkamfPartition* partition = data;
   const bool sum = how == ARKAMF_REDUCE_SUM;
-  /* After a failed call, a sum that is no number has all ranks ask why. */
+  /* After a failed MPI call this rank adds a NaN. All ranks then look for its
+   * cause in an agreement, which reports the failure. */
   if (sum && count > 0 && partition->error != MPI_SUCCESS) values[0] = NAN;
   /* A maximum with a NaN depends on the order, and so may differ by rank. */
   for (int i = 0; !sum && i < count; i++)
     if (isnan(values[i])) values[i] = INFINITY;
-  note(partition, MPI_Allreduce(MPI_IN_PLACE, values, count, MPI_DOUBLE,
+  arkamf_note_mpi(partition,
+                  MPI_Allreduce(MPI_IN_PLACE, values, count, MPI_DOUBLE,
                                 sum ? MPI_SUM : MPI_MAX, partition->comm));
 }
 
@@ -40,19 +38,24 @@ int arkamf_partition_agree(void* data, ArkamfLog* log, int status) {
                          "An MPI call failed with the code %d. Results are "
                          "void: see MPI's log, and end the run.",
                          partition->error);
-  /* Final failures come first, then curable ones, then success. */
-  const int own[2] = {status < 0 ? 0 : status > 0 ? 1 : 2, partition->rank};
-  int gravest[2] = {0, partition->rank};
-  note(partition,
-       MPI_Allreduce(own, gravest, 1, MPI_2INT, MPI_MINLOC, partition->comm));
-  if (gravest[0] == 2) return ARKAMF_SUCCESS;
+  /* The first rank with the gravest status sends its code and its message. */
+  enum { FINAL, RECOVERABLE, SUCCEEDED };
+  const int own[2] = {status < 0   ? FINAL
+                      : status > 0 ? RECOVERABLE
+                                   : SUCCEEDED,
+                      partition->rank};
+  int gravest[2] = {FINAL, partition->rank};
+  arkamf_note_mpi(partition, MPI_Allreduce(own, gravest, 1, MPI_2INT,
+                                           MPI_MINLOC, partition->comm));
+  if (gravest[0] == SUCCEEDED) return ARKAMF_SUCCESS;
 
   const int root = gravest[1];
   int agreed = status ? status : ARKAMF_SUNDIALS_FAIL;
   if (root == partition->rank) name_rank(log, root);
-  note(partition, MPI_Bcast(&agreed, 1, MPI_INT, root, partition->comm));
-  note(partition,
-       MPI_Bcast(log->last, sizeof log->last, MPI_CHAR, root, partition->comm));
+  arkamf_note_mpi(partition,
+                  MPI_Bcast(&agreed, 1, MPI_INT, root, partition->comm));
+  arkamf_note_mpi(partition, MPI_Bcast(log->last, sizeof log->last, MPI_CHAR,
+                                       root, partition->comm));
   /* SUNDIALS' logger prints on rank 0 alone, unless told otherwise. */
   if (agreed < 0 && status >= 0 && partition->rank == 0) arkamf_emit_error(log);
   return agreed;
@@ -84,9 +87,11 @@ void arkamf_chain_start_shift(ArkamfPartition* partition, int axis,
       continue;
     }
     /* The tag is the sender's side, since both neighbours may be one rank. */
-    note(partition, MPI_Irecv(received + at, (int)count, MPI_DOUBLE, other,
+    arkamf_note_mpi(partition,
+                    MPI_Irecv(received + at, (int)count, MPI_DOUBLE, other,
                               1 - side, chain->comm, next_request(transfer)));
-    note(partition, MPI_Isend(sent + at, (int)count, MPI_DOUBLE, other, side,
+    arkamf_note_mpi(partition,
+                    MPI_Isend(sent + at, (int)count, MPI_DOUBLE, other, side,
                               chain->comm, next_request(transfer)));
   }
 }
@@ -94,15 +99,16 @@ void arkamf_chain_start_shift(ArkamfPartition* partition, int axis,
 bool arkamf_transfer_is_done(ArkamfTransfer* transfer) {
   MPI_Status statuses[4];
   int done = 0;
-  note(transfer->partition,
-       MPI_Testall(transfer->count, transfer->requests, &done, statuses));
+  arkamf_note_mpi(
+      transfer->partition,
+      MPI_Testall(transfer->count, transfer->requests, &done, statuses));
   return done;
 }
 
 void arkamf_transfer_await(ArkamfTransfer* transfer) {
   MPI_Status statuses[4];
-  note(transfer->partition,
-       MPI_Waitall(transfer->count, transfer->requests, statuses));
+  arkamf_note_mpi(transfer->partition,
+                  MPI_Waitall(transfer->count, transfer->requests, statuses));
 }
 
 void arkamf_chain_shift(ArkamfPartition* partition, int axis, bool periodic,
@@ -118,11 +124,13 @@ void arkamf_chain_trade(ArkamfPartition* partition, int axis,
                         double* received, size_t count) {
   MPI_Comm comm = partition->chain[axis].comm;
   ArkamfTransfer transfer = {.partition = partition};
-  note(partition, MPI_Irecv(received, (int)count, MPI_DOUBLE, partners.from,
+  arkamf_note_mpi(partition,
+                  MPI_Irecv(received, (int)count, MPI_DOUBLE, partners.from,
                             TRADE_TAG, comm, next_request(&transfer)));
   for (int i = 0; i < 2; i++)
     if (partners.to[i] != MPI_PROC_NULL)
-      note(partition, MPI_Isend(sent, (int)count, MPI_DOUBLE, partners.to[i],
+      arkamf_note_mpi(partition,
+                      MPI_Isend(sent, (int)count, MPI_DOUBLE, partners.to[i],
                                 TRADE_TAG, comm, next_request(&transfer)));
   arkamf_transfer_await(&transfer);
 }

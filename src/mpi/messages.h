@@ -1,4 +1,5 @@
-/* The messages between the ranks that share a block's lines along an axis. */
+/* The messages between the ranks that share a subdomain's lines along an axis.
+ */
 
 #ifndef ARKAMF_MPI_MESSAGES_H
 #define ARKAMF_MPI_MESSAGES_H

@@ -1,8 +1,10 @@
-/* Where no block passes a load from one side to the other, the reduced system
- * falls apart at each cut. With t this block's r tips there, g its ghosts, and
- * primes for the neighbour,
- *   t - M g = y,   g - M' t = y'.
- * So the neighbours trade M to factor, and y to solve. */
+/* The reduced system of reduced.h, where no spike reaches from one end of a
+ * subdomain to the other. It then falls apart into one system for each cut. Let
+ * t be this subdomain's r tips at the cut and g its r ghosts, which are the
+ * neighbour's tips. With primes for the neighbour's data,
+ *   t - M  g = y,
+ *   g - M' t = y'.
+ * A factorization trades M for M'. A solve trades y for y', and gives g. */
 
 #include "mpi/reduced.h"
 

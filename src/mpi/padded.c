@@ -1,10 +1,15 @@
+/* The input is probed lines on subdomains with g layers of ghost cells. There a
+ * step of k points across a cut shows as one of k + 2 g. The output is a part
+ * with the true steps k, whose lines pass over the layers. If some row does not
+ * fit that picture, the wide lines are kept: they are slower, but as exact. */
+
 #include "mpi/padded.h"
 
 #include "discover/layout.h"
 #include "mpi/crossing.h"
 
-/* Probing must reach across both blocks' layers, and one point further. More
- * are counted only to be refused by name. */
+/* Probing must reach across both subdomains' layers, and one point further.
+ * More are counted only to be refused by name. */
 enum { MOST_LAYERS = (ARKAMF_FOUND_REACH - 1) / 2, MOST_COUNTED = 16 };
 
 size_t arkamf_count_layers(size_t size, int axes, const sunindextype* points,
@@ -22,11 +27,12 @@ size_t arkamf_count_layers(size_t size, int axes, const sunindextype* points,
 int arkamf_padded_link(ArkamfSpace* space, const ArkamfGrid* grid,
                        size_t layers, const sunindextype* offsets) {
   if (layers > MOST_LAYERS)
-    return ARKAMF_FAIL(&space->log, ARKAMF_UNSUPPORTED,
-                       "The vector's length is that of blocks with %zu layers "
-                       "of ghost cells, but at most %d are supported across "
-                       "ranks. Keep the ghost cells in an array of fi's own.",
-                       layers, MOST_LAYERS);
+    return ARKAMF_FAIL(
+        &space->log, ARKAMF_UNSUPPORTED,
+        "The vector's length is that of subdomains with %zu layers "
+        "of ghost cells, but at most %d are supported across "
+        "ranks. Keep the ghost cells in an array of fi's own.",
+        layers, MOST_LAYERS);
   ArkamfGrid inner = *grid;
   double with = (double)grid->species;
   double without = with;

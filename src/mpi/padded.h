@@ -1,4 +1,4 @@
-/* Blocks whose vectors have g layers of ghost cells on every side, which fi
+/* Subdomains whose vectors have g layers of ghost cells on every side, which fi
  * fills before it reads them. The ghost cells count as points of the grid that
  * no row reads, so an entry across a cut is 2 g points longer than it would be.
  */
@@ -9,7 +9,8 @@
 #include "mpi/partition.h"
 #include "parts/lines.h"
 
-/* The g for which a block has size unknowns, or 0. Any arguments will do. */
+/* The g for which a subdomain has size unknowns, or 0. Any arguments will do.
+ */
 size_t arkamf_count_layers(size_t size, int axes, const sunindextype* points,
                            int species);
 
@@ -21,8 +22,8 @@ int arkamf_padded_link(ArkamfSpace* space, const ArkamfGrid* grid,
 /* Refuses `what`, which is given by hand, if there are ghost cells. */
 int arkamf_require_no_layers(ArkamfSpace* space, const char* what);
 
-/* arkamf_crossing_set for such blocks. Where it can, it has the lines pass over
- * the ghost cells, and so keep their true reach. All ranks call it. */
+/* arkamf_crossing_set for such subdomains. Where it can, it has the lines pass
+ * over the ghost cells, and so keep their true reach. All ranks call it. */
 int arkamf_padded_set(ArkamfSpace* space, ArkamfPart** part,
                       const ArkamfLinesInput* input);
 

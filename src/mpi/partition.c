@@ -1,4 +1,4 @@
-/* From the places of the blocks to a communicator for each axis. */
+/* From the places of the subdomains to a communicator for each axis. */
 
 #include "mpi/partition.h"
 
@@ -44,14 +44,14 @@ void arkamf_partition_close(ArkamfPartition* partition) {
   MPI_Comm_free(&partition->comm);
 }
 
-/* Numbers that order the blocks along each axis. */
+/* Numbers that order the subdomains along each axis. */
 static int find_place(ArkamfLog* log, MPI_Comm comm, int axes,
                       const sunindextype* offsets, int* place) {
   for (int axis = 0; offsets && axis < axes; axis++) {
     if (offsets[axis] < 0 || (double)offsets[axis] > INT_MAX)
       return ARKAMF_FAIL(log, ARKAMF_ILL_INPUT,
                          "The offset %lld along axis %d is out of range. Give "
-                         "the index of the block's first point, from 0.",
+                         "the index of the subdomain's first point, from 0.",
                          (long long)offsets[axis], axis);
     place[axis] = (int)offsets[axis];
   }
@@ -90,8 +90,8 @@ static int split(ArkamfPartition* partition, int axes, int axis,
   return MPI_SUCCESS;
 }
 
-/* Sets the chain's offset and extent. Its blocks must follow one another from 0
- * to the end of the grid, and have one cross-section. */
+/* Sets the chain's offset and extent. Its subdomains must follow one another
+ * from 0 to the end of the grid, and have one cross-section. */
 static int measure(ArkamfSpace* space, const ArkamfGrid* grid, int axis,
                    const sunindextype* offsets) {
   ArkamfChain* chain = &arkamf_partition_of(space)->chain[axis];
@@ -112,17 +112,19 @@ static int measure(ArkamfSpace* space, const ArkamfGrid* grid, int axis,
                        "and give points and offsets with axis 0 first.";
   for (int a = 0; a < grid->axes; a++)
     if (a != axis && points[a] != most[a])
-      return ARKAMF_FAIL(&space->log, ARKAMF_ILL_INPUT,
-                         "The block has %lld points along axis %d, but one in "
-                         "line with it along axis %d has %lld. %s",
-                         points[a], a, axis, most[a], remedy);
+      return ARKAMF_FAIL(
+          &space->log, ARKAMF_ILL_INPUT,
+          "The subdomain has %lld points along axis %d, but one in "
+          "line with it along axis %d has %lld. %s",
+          points[a], a, axis, most[a], remedy);
   const long long given = offsets ? offsets[axis] : (long long)chain->offset;
   if (given != (long long)chain->offset || (double)extent != longest)
-    return ARKAMF_FAIL(&space->log, ARKAMF_ILL_INPUT,
-                       "The blocks overlap or leave a gap along axis %d: this "
-                       "one starts at %lld, after %zu points of a line that "
-                       "has %lld of %.0f. %s",
-                       axis, given, chain->offset, extent, longest, remedy);
+    return ARKAMF_FAIL(
+        &space->log, ARKAMF_ILL_INPUT,
+        "The subdomains overlap or leave a gap along axis %d: this "
+        "one starts at %lld, after %zu points of a line that "
+        "has %lld of %.0f. %s",
+        axis, given, chain->offset, extent, longest, remedy);
   return ARKAMF_SUCCESS;
 }
 
@@ -141,11 +143,12 @@ int arkamf_partition_link(ArkamfSpace* space, const ArkamfGrid* grid,
     unknowns *= (double)partition->chain[axis].extent;
   }
   return arkamf_agree(
-      space, unknowns == space->global_size
-                 ? ARKAMF_SUCCESS
-                 : ARKAMF_FAIL(log, ARKAMF_ILL_INPUT,
-                               "The blocks make a grid of %.0f unknowns, but "
-                               "the vector has the global length %.0f. Pass "
-                               "the communicator of the vector.",
-                               unknowns, space->global_size));
+      space,
+      unknowns == space->global_size
+          ? ARKAMF_SUCCESS
+          : ARKAMF_FAIL(log, ARKAMF_ILL_INPUT,
+                        "The subdomains make a grid of %.0f unknowns, but "
+                        "the vector has the global length %.0f. Pass "
+                        "the communicator of the vector.",
+                        unknowns, space->global_size));
 }

@@ -1,4 +1,5 @@
-/* The blocks that a grid is cut into, and all messages between their ranks. */
+/* The subdomains that a grid is cut into, and all messages between their ranks.
+ */
 
 #ifndef ARKAMF_MPI_PARTITION_H
 #define ARKAMF_MPI_PARTITION_H
@@ -7,11 +8,12 @@
 
 #include "matrix/grid.h"
 
-/* The ranks that share this block's lines along one axis, in their order. */
+/* The ranks that share this subdomain's lines along one axis, in their order.
+ */
 typedef struct {
   MPI_Comm comm;
   int rank, count;
-  size_t offset, extent; /* this block's first point, and those of all */
+  size_t offset, extent; /* this subdomain's first point, and those of all */
 } ArkamfChain;
 
 /* The stencil that fi is probed within. */
@@ -24,21 +26,22 @@ typedef struct {
 typedef struct {
   MPI_Comm comm;
   int rank;
-  ArkamfGrid block; /* this rank's */
+  ArkamfGrid subdomain; /* this rank's */
   ARKAMFLayout layout;
   size_t layers; /* of ghost cells on each side, which count as its points */
   int axes;      /* that have a chain */
   ArkamfChain chain[ARKAMF_MAX_AXES];
-  /* The atlas: axis after axis, where each block starts and the last ends; and
-   * the rank of each block, with axis 0 fastest. */
+  /* The atlas: axis after axis, where each subdomain starts and the last ends;
+   * and the rank of each subdomain, with axis 0 fastest. */
   size_t* cuts;
   int* owners;
-  /* A cell is an unknown of the full block. With a mask the vector has only
-   * some, and these two lead there and back; UINT32_MAX is outside. */
+  /* A cell is an unknown of the full subdomain. With a mask the vector has only
+   * some. These give each unknown's cell and each cell's unknown; UINT32_MAX
+   * marks a cell outside. */
   uint32_t *cell_of, *unknown_of;
   ArkamfReaches probed;
-  /* The code of an MPI call that failed, where the program lets those return.
-   * Every later agreement fails. */
+  /* The code of an MPI call that failed. MPI returns one only if the program's
+   * error handler lets it. Every later agreement then fails. */
   int error;
 } ArkamfPartition;
 
@@ -48,8 +51,8 @@ typedef struct {
 int arkamf_partition_open(ArkamfLog* log, ArkamfPartition* partition,
                           MPI_Comm comm);
 
-/* Finds the chains, and checks that the blocks tile a box. Without offsets, the
- * communicator's Cartesian coordinates place them. */
+/* Finds the chains, and checks that the subdomains tile a box. Without offsets,
+ * the communicator's Cartesian coordinates place them. */
 int arkamf_partition_link(ArkamfSpace* space, const ArkamfGrid* grid,
                           const sunindextype* offsets);
 
@@ -63,6 +66,11 @@ int arkamf_partition_agree(void* data, ArkamfLog* log, int status);
 
 static inline ArkamfPartition* arkamf_partition_of(const ArkamfSpace* space) {
   return space->distribution.data;
+}
+
+/* Keeps the code of an MPI call, if it failed. */
+static inline void arkamf_note_mpi(ArkamfPartition* partition, int code) {
+  if (code != MPI_SUCCESS) partition->error = code;
 }
 
 /* The rank below (side 0) or above (side 1), or MPI_PROC_NULL. */

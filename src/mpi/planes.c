@@ -1,3 +1,14 @@
+/* The inputs are fi and a state y. Displacing the planes of one colour by the
+ * steps h gives the response
+ *   d = fi(y + h) - fi(y).
+ * A row i off those planes feels only one displaced unknown j, on its own line,
+ * so
+ *   L_ij = d_i / h_j.
+ * Then one species is displaced everywhere. Its own rows give their sums,
+ *   s_i = (d_i + sum over neighbours j of L_ij (h_i - h_j)) / h_i,
+ * and the rows of other species give a column of each block. The output is
+ * pieces: lines whose rows sum to zero, the blocks, and s as the diagonal. */
+
 #include "mpi/planes.h"
 
 #include <math.h>
@@ -77,12 +88,11 @@ int arkamf_planes_survey(const ArkamfProbe* probe, ArkamfPieces* pieces) {
   return ARKAMF_SUCCESS;
 }
 
-/* What a fill writes to, and the steps beyond the block's ends. */
+/* What a fill writes to, and the steps beyond the subdomain's ends. */
 typedef struct {
   ArkamfPieces* pieces;
   double* weight;
   ArkamfFaces faces;
-  ArkamfEnds ghosts;
 } Measurement;
 
 static double neighbour_step(const Planes* planes, const Measurement* m,
@@ -93,11 +103,10 @@ static double neighbour_step(const Planes* planes, const Measurement* m,
   if (other < faces->points)
     return planes->probe->step[unknown + (size_t)step * faces->inner];
   const size_t ghost = faces->reach + other - (step > 0 ? faces->points : 0);
-  return arkamf_end(faces, m->ghosts, ghost)[line * m->ghosts.line_stride];
+  return faces->received[ghost * faces->lines + line];
 }
 
-/* Until the points are measured, the diagonal holds what a row's response would
- * gain if all its neighbours took the row's own step. */
+/* Until measure_points, the diagonal collects the sum of L_ij (h_i - h_j). */
 static void store_responses(const Planes* planes, const Measurement* m) {
   const ArkamfLinesInput* lines = &planes->lines;
   const ArkamfProbe* probe = planes->probe;
@@ -124,7 +133,7 @@ static int measure_lines(const Planes* planes, Measurement* m) {
   ArkamfSpace* space = planes->probe->space;
   ARKAMF_TRY(arkamf_agree(
       space, arkamf_faces_create(space, &planes->lines, &m->faces)));
-  m->ghosts = arkamf_faces_exchange(&m->faces, planes->probe->step);
+  arkamf_faces_exchange(&m->faces, planes->probe->step);
   for (ptrdiff_t colour = 0; colour < planes->colours.count; colour++) {
     ARKAMF_TRY(respond(planes, colour));
     store_responses(planes, m);

@@ -1,6 +1,12 @@
-/* Tries stencils from the cheapest to the widest, until no row that fails the
- * check lacks a column: lines along the axes and blocks, which whole planes
- * show; a box of points; and a wider box that wraps round all axes. */
+/* The input is fi, and the output is the operator's parts. Three stencils are
+ * tried, from the cheapest to the widest:
+ *   1. lines along the axes, and blocks (planes.c);
+ *   2. a box of points with the same reaches (wide.c);
+ *   3. a wider box that wraps round all axes.
+ * After each, the parts are checked against fi in a random direction. A row
+ * that fails is tested once more, with all unknowns outside its stencil
+ * displaced. If it responds, the stencil is too small, and the next one is
+ * tried. */
 
 #include "mpi/probing.h"
 
@@ -15,7 +21,8 @@
 #include "mpi/sites.h"
 #include "mpi/wide.h"
 
-/* The reach of the last box that is tried, along axes that show no more. */
+/* The least reach of the last box that is tried. It covers fourth-order terms,
+ * and takes 125 calls of fi in 3D, where the next would take 343. */
 enum { WIDEST_GUESS = 2 };
 
 static ArkamfPieces* pieces_of(const ArkamfAttempt* attempt) {
@@ -46,11 +53,11 @@ static size_t unknown_at(const ArkamfPartition* partition, ArkamfSite site) {
   return arkamf_unknown_of(partition, arkamf_cell_at(partition, site));
 }
 
-/* Puts back the unknowns that the stencil gives a row. */
+/* Undoes the displacement of the unknowns within a row's stencil. */
 static void put_back(const ArkamfProbe* probe, ArkamfSite row) {
   const ArkamfPartition* partition = arkamf_partition_of(probe->space);
   const ArkamfReaches* reaches = &partition->probed;
-  size_t count = partition->block.species;
+  size_t count = partition->subdomain.species;
   for (int a = 0; a < partition->axes; a++)
     count *= 2 * (size_t)reaches->reach[a] + 1;
   for (size_t k = 0; k < count; k++) {
@@ -176,7 +183,7 @@ static int survey_planes(ArkamfAttempt* attempt, ArkamfReaches* reaches) {
   return ARKAMF_SUCCESS;
 }
 
-/* To a box of at least this reach. */
+/* Makes the stencil a box of at least this reach. */
 static void widen(ArkamfPartition* partition, int reach) {
   ArkamfReaches* reaches = &partition->probed;
   reaches->is_box = true;

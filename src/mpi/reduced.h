@@ -1,7 +1,8 @@
-/* The reduced system of a line ties the tips of all its blocks together:
+/* The reduced system of a line ties the tips of all its subdomains together:
  *   tips = y + M ghosts,
- * where y is the tips of the block's own solution. It is solved for the ghosts,
- * between neighbours or in rounds. All ranks of the chain call these together.
+ * where y is the tips of the subdomain's own solution. It is solved for the
+ * ghosts, between neighbours or in rounds. All ranks of the chain call these
+ * together.
  */
 
 #ifndef ARKAMF_MPI_REDUCED_H
@@ -15,8 +16,8 @@ typedef struct {
   const void* data;
 } ArkamfResponses;
 
-/* Its factors at one gamma are at most so many maps: one for each side, or one
- * for each round. */
+/* The reduced system's factors at one gamma are at most so many maps: one for
+ * each side, or one for each round. */
 static inline size_t arkamf_reduced_maps(const ArkamfFaces* faces) {
   size_t maps = 2;
   while ((size_t)1 << maps < (size_t)arkamf_faces_chain(faces)->count) maps++;

@@ -1,3 +1,7 @@
+/* The input is a subdomain's rows of a rest, with the columns of the whole
+ * grid. The entries are checked, and sorted into those of the subdomain's own
+ * columns and those of other ranks. The output is a part of bordered.c. */
+
 #include "mpi/rest.h"
 
 #include <math.h>
@@ -18,12 +22,12 @@ static int check_shape(ArkamfSpace* space, SUNMatrix L) {
   /* SUNSparseMatrix makes no matrix without rows. */
   const size_t rows = arkamf_max(space->size, 1);
   if ((size_t)SM_ROWS_S(L) != rows || (double)SM_COLUMNS_S(L) != columns)
-    return ARKAMF_FAIL(&space->log, ARKAMF_ILL_INPUT,
-                       "The rest is %lld x %lld, but must be %zu x %.0f: "
-                       "across ranks it has the rows of this block, and the "
-                       "columns of the whole grid.",
-                       (long long)SM_ROWS_S(L), (long long)SM_COLUMNS_S(L),
-                       rows, columns);
+    return ARKAMF_FAIL(
+        &space->log, ARKAMF_ILL_INPUT,
+        "The rest is %lld x %lld, but must be %zu x %.0f: "
+        "across ranks it has the rows of this subdomain, and the "
+        "columns of the whole grid.",
+        (long long)SM_ROWS_S(L), (long long)SM_COLUMNS_S(L), rows, columns);
   return arkamf_csr_check_indices(&space->log, L, space->size, (size_t)columns);
 }
 
@@ -37,7 +41,7 @@ static int refuse_outside(ArkamfLog* log, size_t row) {
 
 /* Puts entry k of L at *next of the own columns, or among the outer ones. */
 static int sort_entry(ArkamfSpace* space, SUNMatrix L, size_t row,
-                      sunindextype k, ArkamfBlockRows* rows,
+                      sunindextype k, ArkamfSubdomainRows* rows,
                       sunindextype* next) {
   const ArkamfPartition* partition = arkamf_partition_of(space);
   const size_t column = (size_t)SM_INDEXVALS_S(L)[k];
@@ -61,7 +65,8 @@ static int sort_entry(ArkamfSpace* space, SUNMatrix L, size_t row,
   return ARKAMF_SUCCESS;
 }
 
-static int read_rows(ArkamfSpace* space, SUNMatrix L, ArkamfBlockRows* rows) {
+static int read_rows(ArkamfSpace* space, SUNMatrix L,
+                     ArkamfSubdomainRows* rows) {
   ARKAMF_TRY(check_shape(space, L));
   const sunindextype* start = SM_INDEXPTRS_S(L);
   ArkamfCsr* matrix = &rows->matrix;
@@ -80,7 +85,7 @@ static int read_rows(ArkamfSpace* space, SUNMatrix L, ArkamfBlockRows* rows) {
 
 int arkamf_rest_set(ArkamfSpace* space, ArkamfPart** part, SUNMatrix L) {
   ARKAMF_TRY(arkamf_require_no_layers(space, "A rest"));
-  ArkamfBlockRows rows = {0};
+  ArkamfSubdomainRows rows = {0};
   int status = read_rows(space, L, &rows);
   status = arkamf_outer_resolve(space, &rows.outer, status);
   for (size_t k = 0; k < rows.outer.count && status == ARKAMF_SUCCESS; k++)

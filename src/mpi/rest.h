@@ -5,7 +5,7 @@
 
 #include "parts/part.h"
 
-/* A distribution's set_rest. L has the block's rows, and the columns of the
+/* A distribution's set_rest. L has the subdomain's rows, and the columns of the
  * whole grid. */
 int arkamf_rest_set(ArkamfSpace* space, ArkamfPart** part, SUNMatrix L);
 

@@ -1,8 +1,9 @@
-/* The reduced system in ceil(log2 P) rounds of messages, for P ranks.
+/* The reduced system of reduced.h, in ceil(log2 P) rounds of messages, for P
+ * ranks.
  *
- * Each cut between blocks has 2 r unknowns z, the tips on both its sides. A run
- * of adjacent blocks, at first a single one, is known by 2 r equations in the
- * cuts at its ends:
+ * Each cut between subdomains has 2 r unknowns z, the tips on both its sides. A
+ * run of adjacent subdomains, at first a single one, is known by 2 r equations
+ * in the cuts at its ends:
  *   A z_lower + B z_upper = f.
  * In a round, two adjacent runs trade their equations. Each of their ranks
  * eliminates the cut between them, with pivoting among all 4 r, and is left
@@ -98,7 +99,8 @@ static void keep(const void* data, size_t line) {
            arkamf_tableau_row(tableau, n + i) + n, 2 * n * sizeof(double));
 }
 
-/* A block's two cuts are its lower ghosts, its tips, and its upper ghosts. */
+/* A subdomain's two cuts are its lower ghosts, its tips, and its upper ghosts.
+ */
 static void start_rows(const ArkamfFaces* faces, ArkamfResponses M, double* own,
                        double* ghosts) {
   const size_t r = faces->reach;

@@ -18,7 +18,7 @@ static void destroy(void* data) {
   free(data);
 }
 
-static int blocks_are_known(void* data, ArkamfLog* log) {
+static int subdomains_are_known(void* data, ArkamfLog* log) {
   (void)data, (void)log;
   return ARKAMF_SUCCESS;
 }
@@ -26,7 +26,7 @@ static int blocks_are_known(void* data, ArkamfLog* log) {
 static const ArkamfDistributionOps partitioned = {
     .reduce = arkamf_partition_reduce,
     .agree = arkamf_partition_agree,
-    .require_subdomains = blocks_are_known,
+    .require_subdomains = subdomains_are_known,
     .destroy = destroy,
     .set_lines = arkamf_across_set_lines,
     .set_masked = arkamf_across_set_masked,
@@ -56,51 +56,55 @@ static int check_matrix(ArkamfLog* log, const ArkamfSplit* split) {
   return ARKAMF_SUCCESS;
 }
 
-/* The arguments that describe a block. */
+/* The arguments that describe a subdomain. */
 typedef struct {
   int axes;
   const sunindextype *points, *offsets;
   int species;
   ARKAMFLayout layout;
-} Block;
+} Subdomain;
 
 /* With ghost cells, if they account for the length of the vector. */
 static int make_grid(ArkamfLog* log, const ArkamfOperator* op,
-                     const Block* block, ArkamfGrid* grid, size_t* layers) {
-  const size_t cells = arkamf_block_cells(op);
-  *layers = op->box.inside ? 0
-                           : arkamf_count_layers(cells, block->axes,
-                                                 block->points, block->species);
+                     const Subdomain* subdomain, ArkamfGrid* grid,
+                     size_t* layers) {
+  const size_t cells = arkamf_subdomain_cells(op);
+  *layers = op->box.inside
+                ? 0
+                : arkamf_count_layers(cells, subdomain->axes, subdomain->points,
+                                      subdomain->species);
   sunindextype padded[ARKAMF_MAX_AXES] = {0};
-  for (int a = 0; *layers > 0 && a < block->axes; a++)
-    padded[a] = block->points[a] + 2 * (sunindextype)*layers;
-  return arkamf_grid_make(log, cells, block->axes,
-                          *layers ? padded : block->points, block->species,
-                          block->layout, grid);
+  for (int a = 0; *layers > 0 && a < subdomain->axes; a++)
+    padded[a] = subdomain->points[a] + 2 * (sunindextype)*layers;
+  return arkamf_grid_make(log, cells, subdomain->axes,
+                          *layers ? padded : subdomain->points,
+                          subdomain->species, subdomain->layout, grid);
 }
 
 /* Until all ranks have succeeded, they work in a space that is not the
  * matrix's: a rank may have none. */
 static int spread(ArkamfSpace* space, const ArkamfSplit* split,
-                  const Block* block) {
+                  const Subdomain* subdomain) {
   ARKAMF_TRY(arkamf_agree(space, check_matrix(&space->log, split)));
   ArkamfOperator* op = split->op;
   space->global_size = op->space.global_size;
   ArkamfGrid grid;
   ARKAMF_TRY(arkamf_require_same(space, "use of a mask", !!op->box.inside));
   size_t layers = 0;
-  ARKAMF_TRY(
-      arkamf_agree(space, make_grid(&space->log, op, block, &grid, &layers)));
+  ARKAMF_TRY(arkamf_agree(
+      space, make_grid(&space->log, op, subdomain, &grid, &layers)));
   ARKAMF_TRY(arkamf_require_same(space, "number of layers of ghost cells",
                                  (int)layers));
-  ARKAMF_TRY(arkamf_require_same(space, "number of axes", block->axes));
-  ARKAMF_TRY(arkamf_require_same(space, "number of species", block->species));
-  ARKAMF_TRY(arkamf_require_same(space, "layout", (int)block->layout));
-  ARKAMF_TRY(arkamf_require_same(space, "use of offsets", !!block->offsets));
+  ARKAMF_TRY(arkamf_require_same(space, "number of axes", subdomain->axes));
+  ARKAMF_TRY(
+      arkamf_require_same(space, "number of species", subdomain->species));
+  ARKAMF_TRY(arkamf_require_same(space, "layout", (int)subdomain->layout));
+  ARKAMF_TRY(
+      arkamf_require_same(space, "use of offsets", !!subdomain->offsets));
   ARKAMF_TRY(
       arkamf_require_same(space, "use of probing", arkamf_operator_probes(op)));
   if (op->box.inside) ARKAMF_TRY(arkamf_inside_number(space, op, &grid));
-  ARKAMF_TRY(arkamf_padded_link(space, &grid, layers, block->offsets));
+  ARKAMF_TRY(arkamf_padded_link(space, &grid, layers, subdomain->offsets));
   ARKAMF_TRY(arkamf_atlas_make(space));
 
   ArkamfPartition* kept = arkamf_allocate(&space->log, 1, sizeof *kept);
@@ -111,8 +115,8 @@ static int spread(ArkamfSpace* space, const ArkamfSplit* split,
     return status;
   }
   *kept = *arkamf_partition_of(space);
-  kept->layout = block->layout;
-  kept->block = grid;
+  kept->layout = subdomain->layout;
+  kept->subdomain = grid;
   op->space.distribution.ops = &partitioned;
   op->space.distribution.data = kept;
   op->space.distribution.rank = kept->rank;
@@ -136,8 +140,8 @@ int SUNMatrix_AMFSetGridMPI(SUNMatrix A, MPI_Comm comm, int axes,
       .log.sunctx = A ? A->sunctx : NULL};
   int status = arkamf_partition_open(&space.log, &partition, comm);
   if (status == ARKAMF_SUCCESS) {
-    status =
-        spread(&space, split, &(Block){axes, points, offsets, species, layout});
+    status = spread(&space, split,
+                    &(Subdomain){axes, points, offsets, species, layout});
     if (status != ARKAMF_SUCCESS) arkamf_partition_close(&partition);
   }
   if (status != ARKAMF_SUCCESS && split) split->op->space.log = space.log;

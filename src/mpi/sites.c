@@ -1,11 +1,15 @@
+/* An unknown has three names: its row in the whole grid, its site, and its cell
+ * on the rank that owns it. These functions convert between them without
+ * messages, since each rank has an atlas of all cuts and owners. */
+
 #include "mpi/sites.h"
 
 ArkamfSite arkamf_site_of_row(const ArkamfPartition* partition, size_t row) {
-  const ArkamfGrid* block = &partition->block;
+  const ArkamfGrid* subdomain = &partition->subdomain;
   const bool blocked = partition->layout == ARKAMF_BLOCKED;
-  ArkamfSite site = {.species = row % block->species};
-  if (!blocked) row /= block->species;
-  for (int a = 0; a < block->axes; a++) {
+  ArkamfSite site = {.species = row % subdomain->species};
+  if (!blocked) row /= subdomain->species;
+  for (int a = 0; a < subdomain->axes; a++) {
     site.index[a] = (ptrdiff_t)(row % partition->chain[a].extent);
     row /= partition->chain[a].extent;
   }
@@ -14,21 +18,23 @@ ArkamfSite arkamf_site_of_row(const ArkamfPartition* partition, size_t row) {
 }
 
 ArkamfSite arkamf_site_of_cell(const ArkamfPartition* partition, size_t cell) {
-  const ArkamfGrid* block = &partition->block;
-  ArkamfSite site = {.species = cell / block->species_stride % block->species};
-  for (int a = 0; a < block->axes; a++)
-    site.index[a] = (ptrdiff_t)(partition->chain[a].offset +
-                                cell / block->stride[a] % block->points[a]);
+  const ArkamfGrid* subdomain = &partition->subdomain;
+  ArkamfSite site = {.species =
+                         cell / subdomain->species_stride % subdomain->species};
+  for (int a = 0; a < subdomain->axes; a++)
+    site.index[a] =
+        (ptrdiff_t)(partition->chain[a].offset +
+                    cell / subdomain->stride[a] % subdomain->points[a]);
   return site;
 }
 
 size_t arkamf_cell_at(const ArkamfPartition* partition, ArkamfSite site) {
-  const ArkamfGrid* block = &partition->block;
-  size_t cell = site.species * block->species_stride;
-  for (int a = 0; a < block->axes; a++) {
+  const ArkamfGrid* subdomain = &partition->subdomain;
+  size_t cell = site.species * subdomain->species_stride;
+  for (int a = 0; a < subdomain->axes; a++) {
     const size_t index = (size_t)site.index[a] - partition->chain[a].offset;
-    if (index >= block->points[a]) return SIZE_MAX;
-    cell += index * block->stride[a];
+    if (index >= subdomain->points[a]) return SIZE_MAX;
+    cell += index * subdomain->stride[a];
   }
   return cell;
 }
@@ -47,7 +53,7 @@ bool arkamf_site_move(const ArkamfPartition* partition, ArkamfSite* site,
 }
 
 /* The last of count ascending cuts that is at most the index. */
-static size_t find_block(const size_t* cuts, size_t count, size_t index) {
+static size_t find_subdomain(const size_t* cuts, size_t count, size_t index) {
   size_t low = 0;
   for (size_t high = count; high - low > 1;) {
     const size_t middle = (low + high) / 2;
@@ -58,47 +64,47 @@ static size_t find_block(const size_t* cuts, size_t count, size_t index) {
 
 ArkamfOuterEntry arkamf_site_locate(const ArkamfPartition* partition,
                                     ArkamfSite site) {
-  size_t block = 0;
-  size_t blocks = 1;
+  size_t subdomain = 0;
+  size_t subdomains = 1;
   size_t point = 0;
   size_t points = 1;
   const size_t* cuts = partition->cuts;
   for (int a = 0; a < partition->axes; a++) {
     const size_t count = (size_t)partition->chain[a].count;
     const size_t index = (size_t)site.index[a];
-    const size_t place = find_block(cuts, count, index);
-    block += place * blocks;
-    blocks *= count;
+    const size_t place = find_subdomain(cuts, count, index);
+    subdomain += place * subdomains;
+    subdomains *= count;
     point += (index - cuts[place]) * points;
     points *= cuts[place + 1] - cuts[place];
     cuts += count + 1;
   }
-  return (ArkamfOuterEntry){.owner = partition->owners[block],
-                            .index = partition->layout == ARKAMF_BLOCKED
-                                         ? site.species * points + point
-                                         : point * partition->block.species +
-                                               site.species,
-                            .species = (uint32_t)site.species};
+  return (ArkamfOuterEntry){
+      .owner = partition->owners[subdomain],
+      .index = partition->layout == ARKAMF_BLOCKED
+                   ? site.species * points + point
+                   : point * partition->subdomain.species + site.species,
+      .species = (uint32_t)site.species};
 }
 
 int arkamf_atlas_make(ArkamfSpace* space) {
   ArkamfPartition* partition = arkamf_partition_of(space);
   size_t cut_count = 0;
-  size_t blocks = 1;
-  size_t block = 0;
+  size_t subdomains = 1;
+  size_t subdomain = 0;
   for (int a = 0; a < partition->axes; a++) {
     cut_count += (size_t)partition->chain[a].count + 1;
-    block += (size_t)partition->chain[a].rank * blocks;
-    blocks *= (size_t)partition->chain[a].count;
+    subdomain += (size_t)partition->chain[a].rank * subdomains;
+    subdomains *= (size_t)partition->chain[a].count;
   }
   partition->cuts = arkamf_allocate(&space->log, cut_count, sizeof(size_t));
-  partition->owners = arkamf_allocate(&space->log, blocks, sizeof(int));
+  partition->owners = arkamf_allocate(&space->log, subdomains, sizeof(int));
   ARKAMF_TRY(arkamf_agree(space, partition->cuts && partition->owners
                                      ? ARKAMF_SUCCESS
                                      : ARKAMF_MEM_FAIL));
-  partition->owners[block] = partition->rank;
-  MPI_Allreduce(MPI_IN_PLACE, partition->owners, (int)blocks, MPI_INT, MPI_MAX,
-                partition->comm);
+  partition->owners[subdomain] = partition->rank;
+  MPI_Allreduce(MPI_IN_PLACE, partition->owners, (int)subdomains, MPI_INT,
+                MPI_MAX, partition->comm);
   size_t* cuts = partition->cuts;
   for (int a = 0; a < partition->axes; a++) {
     const ArkamfChain* chain = &partition->chain[a];
@@ -113,10 +119,10 @@ int arkamf_atlas_make(ArkamfSpace* space) {
 ArkamfSpace arkamf_cell_space(const ArkamfSpace* space) {
   const ArkamfPartition* partition = arkamf_partition_of(space);
   ArkamfSpace cells = *space;
-  cells.size = partition->block.species;
+  cells.size = partition->subdomain.species;
   cells.global_size = (double)cells.size;
   for (int a = 0; a < partition->axes; a++) {
-    cells.size *= partition->block.points[a];
+    cells.size *= partition->subdomain.points[a];
     cells.global_size *= (double)partition->chain[a].extent;
   }
   return cells;

@@ -1,4 +1,4 @@
-/* From the unknowns of the whole grid to those of the ranks' blocks. */
+/* From the unknowns of the whole grid to those of the ranks' subdomains. */
 
 #ifndef ARKAMF_MPI_SITES_H
 #define ARKAMF_MPI_SITES_H
@@ -15,10 +15,10 @@ typedef struct {
 /* Rows of the whole grid are numbered as in a serial run. */
 ArkamfSite arkamf_site_of_row(const ArkamfPartition* partition, size_t row);
 
-/* The site of a cell of the block. */
+/* The site of a cell of the subdomain. */
 ArkamfSite arkamf_site_of_cell(const ArkamfPartition* partition, size_t cell);
 
-/* The block's cell at a site, or SIZE_MAX. */
+/* The subdomain's cell at a site, or SIZE_MAX. */
 size_t arkamf_cell_at(const ArkamfPartition* partition, ArkamfSite site);
 
 /* A distribution's own_row: the same, for a row of the whole grid. */
@@ -50,7 +50,7 @@ static inline size_t arkamf_unknown_of(const ArkamfPartition* partition,
   return unknown == UINT32_MAX ? SIZE_MAX : unknown;
 }
 
-/* The space of all cells of the blocks. Its log starts as a copy. */
+/* The space of all cells of the subdomains. Its log starts as a copy. */
 ArkamfSpace arkamf_cell_space(const ArkamfSpace* space);
 
 /* Turns the indices of entries from their owners' cells into their unknowns.

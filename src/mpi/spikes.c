@@ -1,3 +1,10 @@
+/* The inputs are a subdomain's own lines L_own, and gamma. The outputs are, for
+ * each line and each tip t at a cut,
+ *   spike_t = (I - gamma L_own)^-1 e_t,
+ * where e_t is 1 at the tip and 0 elsewhere; and the depth beyond which all
+ * spikes are negligible. A solve then adds, down to that depth,
+ *   x += sum over t of load_t spike_t. */
+
 #include "mpi/spikes.h"
 
 #include <float.h>
@@ -6,11 +13,16 @@
 
 #include "parts/patterns.h"
 
-/* A tail below this fraction of the spike's own tip is lost in rounding. */
+/* A tail below this fraction of the spike's own tip is lost in rounding, even
+ * where the solution is a hundred times smaller than at the tip. */
 #define NEGLIGIBLE (DBL_EPSILON / 256)
 
-/* One diagonal of the patterns' weights is itself an array of lines, with one
- * unit for each pattern. */
+/* Lines share their spikes if that saves at least this factor of memory. Below
+ * it, the second copy of their weights would cost more than it saves. */
+enum { LEAST_SAVING = 2 };
+
+/* Makes a small part with one line of each kind. The stored patterns are laid
+ * out as an array of lines already, so only their weights are reordered. */
 static int make_samples(ArkamfSpikes* spikes, const ArkamfLines* lines) {
   ArkamfSpace* space = spikes->local->space;
   const size_t width = 2 * lines->reach + 1;
@@ -58,7 +70,7 @@ static int lay_out(ArkamfSpikes* spikes, const ArkamfLines* lines) {
   const ArkamfFaces* faces = spikes->faces;
   ArkamfSpace* space = spikes->local->space;
   const size_t stored = lines->bundles * lines->points * lines->point_stride;
-  const bool shared = 2 * stored <= space->size;
+  const bool shared = LEAST_SAVING * stored <= space->size;
   spikes->size = shared ? stored : space->size;
   spikes->point_stride = shared ? lines->point_stride : faces->inner;
   spikes->start = arkamf_allocate(&space->log, faces->lines, sizeof(size_t));
@@ -84,13 +96,14 @@ int arkamf_spikes_create(ArkamfSpikes* spikes, const ArkamfFaces* faces,
   return status;
 }
 
-/* arkamf_part_prepare would wait for the other ranks. */
+/* As arkamf_part_prepare, but without waiting for the other ranks. */
 static int factor_alone(ArkamfPart* part, int slot, double gamma) {
   part->gamma[slot] = gamma;
   return part->ops->factor(part, slot, gamma);
 }
 
-/* The points from the tip's side up to the last one that matters. */
+/* The number of points, from the tip's side, to the last one where some line's
+ * spike is not negligible. */
 static size_t depth_of(const ArkamfSpikes* spikes, const double* spike,
                        size_t tip) {
   const ArkamfFaces* faces = spikes->faces;

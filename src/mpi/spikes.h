@@ -1,5 +1,5 @@
-/* Spike t of a line is the solution of its block's own system for a right-hand
- * side of 1 at tip t. Equal lines share their spikes. */
+/* Spike t of a line is the solution of its subdomain's own system for a
+ * right-hand side of 1 at tip t. Equal lines share their spikes. */
 
 #ifndef ARKAMF_MPI_SPIKES_H
 #define ARKAMF_MPI_SPIKES_H
@@ -9,7 +9,7 @@
 /* Starts zeroed. */
 typedef struct {
   const ArkamfFaces* faces;
-  ArkamfPart* local; /* the block's lines, cut off at its ends; not owned */
+  ArkamfPart* local; /* the subdomain's lines, cut off at its ends; not owned */
   /* One of each kind of those lines; NULL where most differ. */
   ArkamfPart* samples;
   /* A spike has size values, with point i of a line at

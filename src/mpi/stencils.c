@@ -1,3 +1,10 @@
+/* The inputs are fi, a state y, and the reaches of a box. Each combination of
+ * one species and one colour for each axis takes one call of fi, with the steps
+ * h at the unknowns that have all those. A row i has at most one such unknown j
+ * in its box, so
+ *   L_ij = (fi(y + h) - fi(y))_i / h_j.
+ * The output is these entries, sorted into arms by the steps from i to j. */
+
 #include "mpi/stencils.h"
 
 #include <string.h>
@@ -13,7 +20,7 @@ typedef struct {
   int status; /* of this rank's allocations */
 } Measurement;
 
-/* A point of the block within reach of a displaced one. */
+/* A point of the subdomain within reach of a displaced one. */
 typedef struct {
   size_t index[ARKAMF_MAX_AXES];
   size_t place; /* of its species 0 */
@@ -119,7 +126,7 @@ static int list_arms(Measurement* m) {
 
 /* Gives all ranks the same arms, among them the centre. */
 static int pool_findings(Measurement* m) {
-  enum { AT_ONCE = 128 };
+  enum { AT_ONCE = 128 }; /* arms in one reduction: a 5 x 5 x 5 box fits */
   ArkamfStencils* stencils = m->stencils;
   ArkamfSpace* space = m->probe->space;
   for (size_t first = 0; first < stencils->count; first += AT_ONCE) {
@@ -158,7 +165,7 @@ int arkamf_stencils_measure(const ArkamfProbe* probe,
                             const ArkamfReaches* reaches, double* weight,
                             ArkamfStencils* stencils) {
   *stencils = (ArkamfStencils){
-      .species = arkamf_partition_of(probe->space)->block.species};
+      .species = arkamf_partition_of(probe->space)->subdomain.species};
   memset(weight, 0, probe->size * sizeof *weight);
   Measurement m = {probe, stencils, .weight = weight};
   const int status = measure(&m, reaches);

@@ -1,8 +1,18 @@
+/* The input is the entries L(i, d) of each row i, by their steps d = (d_0, d_1,
+ * d_2). The output is lines along each axis a, whose weight k points away is
+ *   w_a(i, k) = sum of L(i, d) over all d with d_a = k,
+ *   w_a(i, 0) = - sum of w_a(i, k) over k != 0.
+ * Entries between species are summed into the point's block. If L is symmetric,
+ * the lines are made so too. The overlap is the ratio of L to the sum of the
+ * lines on a checkerboard, the roughest vector: an entry that steps along
+ * several axes counts once in L, but in each of their lines. */
+
 #include "mpi/summing.h"
 
 #include <string.h>
 
-/* Of all entries: above the noise of difference quotients. */
+/* L counts as symmetric if its entries differ from their mirror images by this
+ * share of their sum. That is above the noise of difference quotients. */
 #define SYMMETRY_NOISE 1e-5
 
 typedef struct {
@@ -19,7 +29,7 @@ typedef struct {
 static int reserve_pieces(const Summing* self) {
   const ArkamfStencils* stencils = self->stencils;
   ArkamfPieces* pieces = self->pieces;
-  pieces->grid = self->partition->block;
+  pieces->grid = self->partition->subdomain;
   pieces->size = arkamf_cell_space(self->space).size;
   pieces->point_entries = pieces->size * (stencils->species - 1);
   pieces->coupled = false;
@@ -75,8 +85,8 @@ static void sum_row(Summing* self, size_t row) {
     self->on_board[k] += on_board[k] / size;
 }
 
-/* Within each species. An entry may lack its mirror image if that would lie in
- * a frozen row. */
+/* Whether L is symmetric within each species. An entry whose mirror image would
+ * lie in a frozen row, one with a diagonal of zero, is not compared. */
 static bool is_symmetric(const Summing* self) {
   const ArkamfStencils* stencils = self->stencils;
   const double* diagonal = arkamf_centre(stencils)->values;
@@ -114,7 +124,7 @@ static double value_along(const Summing* self, const double* x, size_t row,
                             frame->home[row] + (size_t)step * frame->stride[a]);
 }
 
-/* Gives the weights between points that are k apart their mean. */
+/* Replaces the two weights between points that are k apart by their mean. */
 static void make_symmetric(const Summing* self, int a, int k) {
   for (size_t u = 0; u < self->space->size; u++) {
     self->first[u] = *weight_of(self, u, a, -k);
@@ -151,8 +161,9 @@ static void find_read(const Summing* self, double* is_read) {
   arkamf_border_fetch(self->space, border, is_read);
 }
 
-/* Gives the lines the diagonal that makes their rows sum to zero. A sum may
- * point at a cell that no row reads, beside a wall; that weight is dropped. */
+/* Gives the lines the diagonal that makes their rows sum to zero. Beside a
+ * wall, summing may give a weight to a cell that no row of L reads. It is
+ * dropped. */
 static void balance(const Summing* self, int a, const double* is_read) {
   ArkamfAxisPiece* axis = &self->pieces->axis[a];
   axis->lightest = INFINITY;

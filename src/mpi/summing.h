@@ -6,9 +6,9 @@
 #include "discover/pieces.h"
 #include "mpi/stencils.h"
 
-/* Fills pieces on all cells of the block. Each row of the lines sums to zero,
- * and the diagonal gets the row sums of L. *overlap is that of ArkamfShape. All
- * ranks call it. */
+/* Fills pieces on all cells of the subdomain. Each row of the lines sums to
+ * zero, and the diagonal gets the row sums of L. *overlap is that of
+ * ArkamfShape. All ranks call it. */
 int arkamf_stencils_sum(const ArkamfStencils* stencils, ArkamfPieces* pieces,
                         double* overlap);
 

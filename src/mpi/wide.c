@@ -1,3 +1,8 @@
+/* The inputs are fi and the reaches of a box. stencils.c measures the entries
+ * of L, and summing.c turns them into lines, which become the factors. The
+ * entries themselves become the rest, which holds all of L and alone is used in
+ * products. */
+
 #include "mpi/wide.h"
 
 #include <string.h>
@@ -41,7 +46,8 @@ static ArkamfPieces keep_inside(const ArkamfOperator* op,
   return inside;
 }
 
-/* Each rank tames its own lines, which may then take its point part. */
+/* Applies discover/fourth.h on each rank. Some ranks may be left with a
+ * pointwise part and others not; then all get one, if only of zeros. */
 static int tame(ArkamfSpace* space, ArkamfPieces* pieces, bool* reacts) {
   ARKAMF_TRY(arkamf_agree(
       space, arkamf_fourth_order_tame(&space->log, pieces, reacts)));
@@ -74,7 +80,7 @@ static int set_factors(const ArkamfAttempt* attempt,
 }
 
 static int list_row(const ArkamfStencils* stencils, size_t row,
-                    ArkamfBlockRows* rows, sunindextype* next) {
+                    ArkamfSubdomainRows* rows, sunindextype* next) {
   const ArkamfFrame* frame = &stencils->frame;
   for (const ArkamfArm* arm = stencils->arms;
        arm < stencils->arms + stencils->count; arm++) {
@@ -96,7 +102,8 @@ static int list_row(const ArkamfStencils* stencils, size_t row,
   return ARKAMF_SUCCESS;
 }
 
-static int list_rows(const ArkamfStencils* stencils, ArkamfBlockRows* rows) {
+static int list_rows(const ArkamfStencils* stencils,
+                     ArkamfSubdomainRows* rows) {
   ArkamfSpace* space = stencils->frame.space;
   size_t entries = space->size;
   for (size_t k = 0; k < stencils->count; k++)
@@ -111,9 +118,9 @@ static int list_rows(const ArkamfStencils* stencils, ArkamfBlockRows* rows) {
   return arkamf_csr_check_finite(&space->log, &rows->matrix);
 }
 
-/* By diagonals on a full block, and else as a sparse matrix. */
+/* By diagonals on a full subdomain, and else as a sparse matrix. */
 static int set_own(ArkamfOperator* op, double tolerance,
-                   ArkamfBlockRows* rows) {
+                   ArkamfSubdomainRows* rows) {
   if (!op->grid.axes) {
     ARKAMF_TRY(arkamf_sparse_set(&op->space, &rows->own, &rows->matrix, 0, 1));
     rows->own->holds_all = true;
@@ -127,7 +134,7 @@ static int set_own(ArkamfOperator* op, double tolerance,
 int arkamf_wide_fill(ArkamfAttempt* attempt, const ArkamfReaches* reaches) {
   ArkamfOperator* op = attempt->op;
   ArkamfStencils stencils;
-  ArkamfBlockRows rows = {0};
+  ArkamfSubdomainRows rows = {0};
   int status = arkamf_stencils_measure(attempt->probe, reaches, attempt->weight,
                                        &stencils);
   if (status == ARKAMF_SUCCESS) {

@@ -16,8 +16,8 @@ static double mass_of(const Masses* masses, double t, size_t unknown) {
 int masses_fill(const Masses* masses, double t) {
   const Side* side = &masses->side;
   const size_t n = (size_t)side->model.species;
-  const size_t points = side->block.size / n;
-  double* blocks = calloc(side->block.size * n, sizeof *blocks);
+  const size_t points = side->subdomain.size / n;
+  double* blocks = calloc(side->subdomain.size * n, sizeof *blocks);
   for (size_t p = 0; p < points; p++)
     for (size_t s = 0; s < n; s++)
       blocks[(p * n + s) * n + s] = mass_of(
@@ -33,7 +33,7 @@ int masses_fill(const Masses* masses, double t) {
 
 static int multiply(N_Vector v, N_Vector Mv, sunrealtype t, void* data) {
   const Masses* masses = data;
-  for (size_t u = 0; u < masses->side.block.size; u++)
+  for (size_t u = 0; u < masses->side.subdomain.size; u++)
     *value_of(Mv, u) = mass_of(masses, t, u) * *value_of(v, u);
   return 0;
 }

@@ -220,9 +220,9 @@ Specimen specimen_create(const Medium* medium, bool spread, SUNContext ctx) {
   Specimen self = {
       *medium, side_create(&model, spread, ctx), ctx, 0, 0, .failing_call = -1};
   self.total = (size_t)N_VGetLength(self.side.y);
-  self.global = calloc(self.side.block.size, sizeof *self.global);
+  self.global = calloc(self.side.subdomain.size, sizeof *self.global);
   self.state = calloc(self.total, sizeof *self.state);
-  for (size_t u = 0; u < self.side.block.size; u++) {
+  for (size_t u = 0; u < self.side.subdomain.size; u++) {
     const size_t global = side_global(&self.side, u);
     if (medium->storage != INSIDE_ONLY || holds_cell(&self, global))
       self.global[self.size++] = global;
@@ -249,15 +249,15 @@ void specimen_free(Specimen* specimen) {
 
 static int set_mask(const Specimen* specimen) {
   const Model* model = &specimen->side.model;
-  const size_t points = specimen->side.block.size / (size_t)model->species;
+  const size_t points = specimen->side.subdomain.size / (size_t)model->species;
   const size_t step =
       model->layout == ARKAMF_BLOCKED ? 1 : (size_t)model->species;
   int* inside = calloc(points, sizeof *inside);
   for (size_t p = 0; p < points; p++)
     inside[p] = holds_cell(specimen, side_global(&specimen->side, p * step));
-  const int status = SUNMatrix_AMFSetMask(specimen->A, model->axes,
-                                          specimen->side.block.points, inside,
-                                          model->species, model->layout);
+  const int status = SUNMatrix_AMFSetMask(
+      specimen->A, model->axes, specimen->side.subdomain.points, inside,
+      model->species, model->layout);
   free(inside);
   return status;
 }
@@ -375,7 +375,8 @@ double* medium_truth(const Medium* medium, double gamma, unsigned stream,
         entry[e] = (SM_INDEXVALS_S(whole.rows)[e] == u) - gamma * entry[e];
     SUNLinearSolver klu = SUNLinSol_KLU(whole.y, whole.rows, ctx);
     assert_ok(SUNLinSol_KLUSetOrdering(klu, 0));
-    /* Its block form would pivot off the diagonal of these unsorted rows. */
+    /* Its subdomain form would pivot off the diagonal of these unsorted rows.
+     */
     SUNLinSol_KLUGetCommon(klu)->btf = 0;
     assert_ok(SUNLinSolInitialize(klu));
     assert_ok(SUNLinSolSetup(klu, whole.rows));

@@ -1,6 +1,7 @@
-/* Rough and wide operators, on the whole grid and on this rank's block. Their
- * entries are functions of the position, and fi multiplies the gathered state
- * by them, so the truth owes nothing to the code that works across ranks. */
+/* Rough and wide operators, on the whole grid and on this rank's subdomain.
+ * Their entries are functions of the position, and fi multiplies the gathered
+ * state by them, so the truth owes nothing to the code that works across ranks.
+ */
 
 #ifndef ARKAMF_TEST_MPI_MEDIUM_H
 #define ARKAMF_TEST_MPI_MEDIUM_H

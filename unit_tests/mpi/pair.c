@@ -45,19 +45,19 @@ bool same_everywhere(const char* message) {
   return everywhere(strcmp(first, message) == 0);
 }
 
-/* The first block takes all that does not divide evenly. */
-static Block block_of(const Model* model, const int* ranks, int rank) {
-  Block block = {.points = {1, 1, 1}, .size = (size_t)model->species};
+/* The first subdomain takes all that does not divide evenly. */
+static Subdomain subdomain_of(const Model* model, const int* ranks, int rank) {
+  Subdomain subdomain = {.points = {1, 1, 1}, .size = (size_t)model->species};
   for (int a = model->axes - 1; a >= 0; rank /= ranks[a--]) {
     const sunindextype each =
         model->points[a] / (ranks[a] + (model->lopsided ? 2 : 0));
     const sunindextype extra = model->points[a] - each * ranks[a];
     const sunindextype place = rank % ranks[a];
-    block.points[a] = each + (place ? 0 : extra);
-    block.offsets[a] = place * each + (place ? extra : 0);
-    block.size *= (size_t)block.points[a];
+    subdomain.points[a] = each + (place ? 0 : extra);
+    subdomain.offsets[a] = place * each + (place ? extra : 0);
+    subdomain.size *= (size_t)subdomain.points[a];
   }
-  return block;
+  return subdomain;
 }
 
 /* Unlike a wrapper, its clone owns what is inside. */
@@ -100,13 +100,14 @@ double* value_of(N_Vector v, size_t unknown) {
 }
 
 Side side_create(const Model* model, bool spread, SUNContext ctx) {
-  Side side = {.model = *model, .block = block_of(model, (int[]){1, 1, 1}, 0)};
-  const sunindextype total = (sunindextype)side.block.size;
+  Side side = {.model = *model,
+               .subdomain = subdomain_of(model, (int[]){1, 1, 1}, 0)};
+  const sunindextype total = (sunindextype)side.subdomain.size;
   if (spread) {
     MPI_Dims_create(world_size(), model->axes, side.model.ranks);
-    side.block = block_of(model, side.model.ranks, world_rank());
+    side.subdomain = subdomain_of(model, side.model.ranks, world_rank());
   }
-  const sunindextype size = (sunindextype)side.block.size;
+  const sunindextype size = (sunindextype)side.subdomain.size;
   if (spread && model->plus_x && !model->pieces)
     side.inner = N_VNew_Serial(size, ctx);
   side.y = !spread         ? N_VNew_Serial(total, ctx)
@@ -158,11 +159,11 @@ void pair_free(Pair* pair) {
 int side_set_grid(const Side* side) {
   const Model* model = &side->model;
   if (N_VGetVectorID(side->y) == SUNDIALS_NVEC_SERIAL)
-    return SUNMatrix_AMFSetGrid(side->A, model->axes, side->block.points,
+    return SUNMatrix_AMFSetGrid(side->A, model->axes, side->subdomain.points,
                                 model->species, model->layout);
-  return SUNMatrix_AMFSetGridMPI(side->A, MPI_COMM_WORLD, model->axes,
-                                 side->block.points, side->block.offsets,
-                                 model->species, model->layout);
+  return SUNMatrix_AMFSetGridMPI(
+      side->A, MPI_COMM_WORLD, model->axes, side->subdomain.points,
+      side->subdomain.offsets, model->species, model->layout);
 }
 
 typedef struct {
@@ -171,13 +172,13 @@ typedef struct {
 
 static Position position_of(const Side* side, size_t unknown) {
   const size_t species = (size_t)side->model.species;
-  const size_t points = side->block.size / species;
+  const size_t points = side->subdomain.size / species;
   const bool blocked = side->model.layout == ARKAMF_BLOCKED;
   Position at = {.species = blocked ? unknown / points : unknown % species};
   size_t rest = blocked ? unknown % points : unknown / species;
   for (size_t a = 0, stride = 1; a < (size_t)side->model.axes; a++) {
-    const size_t count = (size_t)side->block.points[a];
-    at.index[a] = rest % count + (size_t)side->block.offsets[a];
+    const size_t count = (size_t)side->subdomain.points[a];
+    at.index[a] = rest % count + (size_t)side->subdomain.offsets[a];
     at.point += at.index[a] * stride;
     rest /= count;
     stride *= (size_t)side->model.points[a];
@@ -216,7 +217,7 @@ int side_set_lines(const Side* side, int part, int axis) {
   const Model* model = &side->model;
   const bool constant = model->coefficients == CONSTANT;
   const size_t width = 2 * (size_t)model->reach[axis] + 1;
-  const size_t count = constant ? (size_t)model->species : side->block.size;
+  const size_t count = constant ? (size_t)model->species : side->subdomain.size;
   double* weights = calloc(count * width, sizeof *weights);
   for (size_t u = 0; u < count; u++)
     stencil_at(model, axis,
@@ -233,8 +234,8 @@ int side_set_lines(const Side* side, int part, int axis) {
 int side_set_blocks(const Side* side, int part) {
   const size_t n = (size_t)side->model.species;
   const bool blocked = side->model.layout == ARKAMF_BLOCKED;
-  double* blocks = calloc(side->block.size * n, sizeof *blocks);
-  for (size_t p = 0; p < side->block.size / n; p++) {
+  double* blocks = calloc(side->subdomain.size * n, sizeof *blocks);
+  for (size_t p = 0; p < side->subdomain.size / n; p++) {
     const size_t point = position_of(side, blocked ? p : p * n).point;
     for (size_t k = 0; k < n * n; k++)
       blocks[p * n * n + k] =
@@ -246,13 +247,13 @@ int side_set_blocks(const Side* side, int part) {
 }
 
 void side_fill(const Side* side, N_Vector v, unsigned stream) {
-  for (size_t u = 0; u < side->block.size; u++)
+  for (size_t u = 0; u < side->subdomain.size; u++)
     *value_of(v, u) = 1 + arkamf_noise(side_global(side, u), stream);
 }
 
 double pair_difference(const Pair* pair, N_Vector spread, N_Vector whole) {
   double largest = 0;
-  for (size_t u = 0; u < pair->spread.block.size; u++) {
+  for (size_t u = 0; u < pair->spread.subdomain.size; u++) {
     const double gap =
         fabs(*value_of(spread, u) -
              N_VGetArrayPointer(whole)[side_global(&pair->spread, u)]);

@@ -1,5 +1,5 @@
-/* A linear model that can be built on the whole grid or on this rank's block,
- * from coefficients that are functions of the global position. */
+/* A linear model that can be built on the whole grid or on this rank's
+ * subdomain, from coefficients that are functions of the global position. */
 
 #ifndef ARKAMF_TEST_MPI_PAIR_H
 #define ARKAMF_TEST_MPI_PAIR_H
@@ -41,12 +41,12 @@ typedef struct {
 typedef struct {
   sunindextype points[3], offsets[3];
   size_t size;
-} Block;
+} Subdomain;
 
-/* The whole grid, on every rank, and this rank's block of it. */
+/* The whole grid, on every rank, and this rank's subdomain of it. */
 typedef struct {
   Model model;
-  Block block;
+  Subdomain subdomain;
   N_Vector y, inner; /* inner is what an MPIPlusX y wraps */
   SUNMatrix A;
 } Side;
@@ -62,10 +62,10 @@ int world_size(void);
 /* Runs a group on all ranks, of which only the first prints. */
 int run_on_ranks(const struct CMUnitTest* tests, size_t count);
 
-/* The whole grid or this rank's block, with its vector and no matrix. */
+/* The whole grid or this rank's subdomain, with its vector and no matrix. */
 Side side_create(const Model* model, bool spread, SUNContext ctx);
 
-/* Uneven blocks, and their vectors. The matrices are left NULL. */
+/* Uneven subdomains, and their vectors. The matrices are left NULL. */
 Pair pair_create(const Model* model, SUNContext ctx);
 
 /* The same, with matrices that have their grids and parts. */
@@ -80,7 +80,7 @@ int side_set_blocks(const Side* side, int part);
 /* All of the model's. Returns how many, or -1. */
 int side_set_parts(const Side* side);
 
-/* The index in the whole vector of an unknown of the block. */
+/* The index in the whole vector of an unknown of the subdomain. */
 size_t side_global(const Side* side, size_t unknown);
 
 /* This process's value of that number, in any kind of vector. */

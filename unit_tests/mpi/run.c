@@ -9,26 +9,26 @@ static bool is_spread(const Run* run) {
   return run->side == &run->pair->spread;
 }
 
-/* The run's vectors, as a block of their own. */
-static Block padded_block(const Run* run) {
-  Block block = run->side->block;
+/* The run's vectors, as a subdomain of their own. */
+static Subdomain padded_subdomain(const Run* run) {
+  Subdomain subdomain = run->side->subdomain;
   for (int a = 0; is_spread(run) && a < run->side->model.axes; a++) {
-    block.size /= (size_t)block.points[a];
-    block.points[a] += 2 * (sunindextype)run->layers;
-    block.size *= (size_t)block.points[a];
+    subdomain.size /= (size_t)subdomain.points[a];
+    subdomain.points[a] += 2 * (sunindextype)run->layers;
+    subdomain.size *= (size_t)subdomain.points[a];
   }
-  return block;
+  return subdomain;
 }
 
 /* The unknown of the whole grid that a value of those vectors stands for. A
  * ghost cell's lies round the ends of the grid if need be. */
 static size_t image_of(const Run* run, size_t u, bool* ghost) {
   const Side* side = run->side;
-  const Block block = padded_block(run);
+  const Subdomain subdomain = padded_subdomain(run);
   *ghost = false;
-  if (block.size == side->block.size) return side_global(side, u);
+  if (subdomain.size == side->subdomain.size) return side_global(side, u);
   const size_t species = (size_t)side->model.species;
-  const size_t points = block.size / species;
+  const size_t points = subdomain.size / species;
   const bool blocked = side->model.layout == ARKAMF_BLOCKED;
   size_t rest = blocked ? u % points : u / species;
   size_t point = 0;
@@ -36,10 +36,11 @@ static size_t image_of(const Run* run, size_t u, bool* ghost) {
   for (int a = 0; a < side->model.axes; a++) {
     const sunindextype extent = side->model.points[a];
     const sunindextype index =
-        (sunindextype)rest % block.points[a] - run->layers;
-    *ghost |= index < 0 || index >= side->block.points[a];
-    point += (size_t)((block.offsets[a] + index + extent) % extent) * stride;
-    rest /= (size_t)block.points[a];
+        (sunindextype)rest % subdomain.points[a] - run->layers;
+    *ghost |= index < 0 || index >= side->subdomain.points[a];
+    point +=
+        (size_t)((subdomain.offsets[a] + index + extent) % extent) * stride;
+    rest /= (size_t)subdomain.points[a];
     stride *= (size_t)extent;
   }
   return blocked ? u / points * stride + point : point * species + u % species;
@@ -61,7 +62,7 @@ static int fi(sunrealtype t, N_Vector y, N_Vector ydot, void* data) {
   double* state = N_VGetArrayPointer(run->state);
   double* slope = N_VGetArrayPointer(run->slope);
   N_VConst(0, run->state);
-  const size_t size = padded_block(run).size;
+  const size_t size = padded_subdomain(run).size;
   bool ghost = false;
   for (size_t u = 0; u < size; u++) {
     const size_t image = image_of(run, u, &ghost);
@@ -176,9 +177,9 @@ static int evolve(Run* run, N_Vector y, SUNLinearSolver S, SUNMatrix A) {
   return flag;
 }
 
-/* The block's values, with ghost cells of zero; and the way back. */
+/* The subdomain's values, with ghost cells of zero; and the way back. */
 static void copy_inner(const Run* run, N_Vector padded, bool back) {
-  for (size_t u = 0, inner = 0; u < padded_block(run).size; u++) {
+  for (size_t u = 0, inner = 0; u < padded_subdomain(run).size; u++) {
     bool ghost = false;
     image_of(run, u, &ghost);
     if (!back)
@@ -189,7 +190,7 @@ static void copy_inner(const Run* run, N_Vector padded, bool back) {
 }
 
 static N_Vector padded_vector(const Run* run) {
-  const long size = (long)padded_block(run).size;
+  const long size = (long)padded_subdomain(run).size;
   long total = 0;
   MPI_Allreduce(&size, &total, 1, MPI_LONG, MPI_SUM, MPI_COMM_WORLD);
   N_Vector y = N_VNew_Parallel(MPI_COMM_WORLD, (sunindextype)size,

@@ -20,8 +20,8 @@ struct Run {
   bool nonlinear;
   bool own_newton; /* SUNNonlinSol_AMF */
   Mass mass;
-  /* Of ghost cells in a block's vector. fi fills them, and gives them a slope
-   * of zero or, if they move, that of the cells that they stand for. */
+  /* Of ghost cells in a subdomain's vector. fi fills them, and gives them a
+   * slope of zero or, if they move, that of the cells that they stand for. */
   int layers;
   bool ghosts_move;
   /* On the last rank, fi's call of this number returns failure; 0 for none. */

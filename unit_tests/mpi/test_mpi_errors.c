@@ -28,9 +28,10 @@ static void what_knows_no_ranks_is_refused(void** state) {
   Pair pair = pair_create(&plane, *state);
   Side* side = &pair.spread;
   SUNMatrix A = side->A = SUNMatrix_AMF(side->y, *state);
-  const sunindextype n = (sunindextype)side->block.size;
+  const sunindextype n = (sunindextype)side->subdomain.size;
   assert_matrix_refuses(
-      A, SUNMatrix_AMFSetGrid(A, 2, side->block.points, 1, ARKAMF_INTERLEAVED),
+      A,
+      SUNMatrix_AMFSetGrid(A, 2, side->subdomain.points, 1, ARKAMF_INTERLEAVED),
       ARKAMF_UNSUPPORTED, "Parallel vector");
   assert_matrix_refuses(A, set_stencil(A, 0, 0, laplace), ARKAMF_UNSUPPORTED,
                         "SUNMatrix_AMFSetGridMPI");
@@ -53,35 +54,35 @@ static void what_knows_no_ranks_is_refused(void** state) {
   pair_free(&pair);
 }
 
-static void refuse_block(const Side* side, Block block, MPI_Comm comm,
-                         const char* piece) {
-  assert_matrix_refuses(side->A,
-                        SUNMatrix_AMFSetGridMPI(side->A, comm, 2, block.points,
-                                                block.offsets, 1,
-                                                ARKAMF_INTERLEAVED),
-                        ARKAMF_ILL_INPUT, piece);
+static void refuse_subdomain(const Side* side, Subdomain subdomain,
+                             MPI_Comm comm, const char* piece) {
+  assert_matrix_refuses(
+      side->A,
+      SUNMatrix_AMFSetGridMPI(side->A, comm, 2, subdomain.points,
+                              subdomain.offsets, 1, ARKAMF_INTERLEAVED),
+      ARKAMF_ILL_INPUT, piece);
 }
 
-static void blocks_must_tile_the_grid(void** state) {
+static void subdomains_must_tile_the_grid(void** state) {
   Pair pair = pair_create(&plane, *state);
   Side* side = &pair.spread;
   SUNMatrix A = side->A = SUNMatrix_AMF(side->y, *state);
-  const Block good = side->block;
-  Block bad = good;
+  const Subdomain good = side->subdomain;
+  Subdomain bad = good;
   bad.points[0] += is_last();
-  refuse_block(side, bad, MPI_COMM_WORLD, "must equal the length");
+  refuse_subdomain(side, bad, MPI_COMM_WORLD, "must equal the length");
   bad = good;
   bad.offsets[0] += is_last();
-  refuse_block(side, bad, MPI_COMM_WORLD, "overlap or leave a gap");
+  refuse_subdomain(side, bad, MPI_COMM_WORLD, "overlap or leave a gap");
   bad.offsets[0] = is_last() ? -1 : 0;
-  refuse_block(side, bad, MPI_COMM_WORLD, "offset -1");
+  refuse_subdomain(side, bad, MPI_COMM_WORLD, "offset -1");
   bad = good;
   if (is_last()) bad.points[0] *= 3, bad.points[1] /= 3;
-  refuse_block(side, bad, MPI_COMM_WORLD, "in line with it");
+  refuse_subdomain(side, bad, MPI_COMM_WORLD, "in line with it");
   bad = good;
   bad.offsets[0] = 0;
-  refuse_block(side, bad, MPI_COMM_SELF, "communicator of the vector");
-  refuse_block(side, good, MPI_COMM_NULL, "MPI_COMM_NULL");
+  refuse_subdomain(side, bad, MPI_COMM_SELF, "communicator of the vector");
+  refuse_subdomain(side, good, MPI_COMM_NULL, "MPI_COMM_NULL");
   assert_matrix_refuses(A,
                         SUNMatrix_AMFSetGridMPI(A, MPI_COMM_WORLD, 2,
                                                 good.points, NULL, 1,
@@ -121,8 +122,8 @@ static void bad_parts_leave_the_matrix_as_it_was(void** state) {
                                                 ARKAMF_DIRICHLET,
                                                 ARKAMF_DIRICHLET),
                         ARKAMF_UNSUPPORTED, "too thin");
-  /* Only the block at the mirror is too thin for this one. */
-  const int width = 2 * (int)pair.spread.block.points[0] + 1;
+  /* Only the subdomain at the mirror is too thin for this one. */
+  const int width = 2 * (int)pair.spread.subdomain.points[0] + 1;
   for (int part = 0; part <= 2; part += 2)
     assert_matrix_refuses(A,
                           SUNMatrix_AMFSetStencil(A, part, 0, width, weights,
@@ -157,7 +158,7 @@ static void failed_setups_and_solves_are_shared(void** state) {
   assert_ok(SUNMatScaleAddI(-1, A));
   assert_ok(set_stencil(A, 0, 0, (double[]){0, is_last(), 0}));
   assert_solver_refuses(S, SUNLinSolSetup(S, A), SUNLS_LUFACT_FAIL, "singular");
-  /* I - L is the periodic Laplacian, which each block alone can solve. */
+  /* I - L is the periodic Laplacian, which each subdomain alone can solve. */
   assert_ok(SUNMatrix_AMFSetStencil(A, 0, 0, 3, (double[]){1, -1, 1},
                                     ARKAMF_PERIODIC, ARKAMF_PERIODIC));
   assert_solver_refuses(S, SUNLinSolSetup(S, A), SUNLS_LUFACT_FAIL, "across");
@@ -180,7 +181,7 @@ static void failed_setups_and_solves_are_shared(void** state) {
   pair_free(&pair);
 }
 
-/* L = -I, for a block whose size is the data. */
+/* L = -I, for a subdomain whose size is the data. */
 static int negate(const sunrealtype* x, sunrealtype* Lx, void* data) {
   for (size_t u = 0; u < *(size_t*)data; u++) Lx[u] = -x[u];
   return 0;
@@ -207,7 +208,7 @@ static void a_failed_callback_is_shared(void** state) {
                         ARKAMF_ILL_INPUT, "factor is NULL");
   /* One rank asks for an estimate of the norm. */
   assert_ok(SUNMatrix_AMFSetCallbacks(A, 2, negate, accept, fail_on_last,
-                                      !is_last(), &pair.spread.block.size));
+                                      !is_last(), &pair.spread.subdomain.size));
   SUNLinearSolver S = SUNLinSol_AMF(y, A, *state);
   assert_ok(SUNMatScaleAddI(-1, A));
   assert_ok(SUNLinSolSetup(S, A));
@@ -255,16 +256,16 @@ static void refuse_rest(SUNMatrix A, SUNMatrix bad, SUNMatrix good,
 
 static void a_bad_rest_leaves_the_matrix_as_it_was(void** state) {
   const Medium medium = {FIBRES, 2, {12, 15}, INSIDE_ONLY, .by_hand = true};
-  Specimen block = specimen_create(&medium, true, *state);
-  specimen_build(&block, 1);
-  SUNMatrix A = block.A;
-  SUNMatrix good = block.rows;
-  N_Vector* v = N_VCloneVectorArray(2, block.y);
-  assert_ok(SUNMatMatvec(A, block.y, v[0]));
-  assert_everywhere(block.size > 0);
+  Specimen subdomain = specimen_create(&medium, true, *state);
+  specimen_build(&subdomain, 1);
+  SUNMatrix A = subdomain.A;
+  SUNMatrix good = subdomain.rows;
+  N_Vector* v = N_VCloneVectorArray(2, subdomain.y);
+  assert_ok(SUNMatMatvec(A, subdomain.y, v[0]));
+  assert_everywhere(subdomain.size > 0);
 
   refuse_rest(A, NULL, good, "use of a rest differs");
-  const sunindextype n = (sunindextype)block.size;
+  const sunindextype n = (sunindextype)subdomain.size;
   SUNMatrix bad = SUNSparseMatrix(n, n, 1, SUN_CSR_MAT, *state);
   refuse_rest(A, bad, good, "columns of the whole grid");
   SUNMatDestroy(bad);
@@ -278,21 +279,21 @@ static void a_bad_rest_leaves_the_matrix_as_it_was(void** state) {
   SM_DATA_S(bad)[0] = 1;
   SM_INDEXVALS_S(bad)[0] = 180;
   refuse_rest(A, bad, good, "out of range");
-  /* In the last rank's block, and in the first's. */
+  /* In the last rank's subdomain, and in the first's. */
   for (sunindextype cell = 179; cell > 167; cell -= 11) {
     SM_INDEXVALS_S(bad)[0] = cell;
     refuse_rest(A, bad, good, "outside the mask");
   }
   SUNMatDestroy(bad);
 
-  assert_ok(SUNMatMatvec(A, block.y, v[1]));
+  assert_ok(SUNMatMatvec(A, subdomain.y, v[1]));
   N_VLinearSum(1, v[0], -1, v[1], v[1]);
   assert_near(N_VMaxNorm(v[1]), 0, 0);
   N_VDestroyVectorArray(v, 2);
-  specimen_free(&block);
+  specimen_free(&subdomain);
 }
 
-static void masks_must_fit_their_blocks(void** state) {
+static void masks_must_fit_their_subdomains(void** state) {
   Pair pair = pair_create(&plane, *state);
   Side* side = &pair.spread;
   SUNMatrix A = side->A = SUNMatrix_AMF(side->y, *state);
@@ -304,7 +305,7 @@ static void masks_must_fit_their_blocks(void** state) {
         SUNMatrix_AMFSetMask(A, 2, turned, inside, 1, ARKAMF_INTERLEAVED));
   assert_matrix_refuses(A, side_set_grid(side), ARKAMF_ILL_INPUT,
                         "use of a mask differs");
-  const sunindextype* points = side->block.points;
+  const sunindextype* points = side->subdomain.points;
   if (!is_last())
     assert_ok(
         SUNMatrix_AMFSetMask(A, 2, points, inside, 1, ARKAMF_INTERLEAVED));
@@ -321,25 +322,25 @@ static void masks_must_fit_their_blocks(void** state) {
 /* Whichever of its calls is the first to fail. */
 static void a_failed_fi_ends_a_wide_fill(void** state) {
   const Medium medium = {FIBRES, 2, {12, 15}, .storage = INSIDE_ONLY};
-  Specimen block = specimen_create(&medium, true, *state);
-  specimen_build(&block, 1);
-  const long calls = block.calls;
-  for (block.failing_call = 0; block.failing_call < calls;
-       block.failing_call++) {
-    block.calls = 0;
-    assert_ok(specimen_begin(&block));
-    assert_matrix_refuses(block.A, specimen_fill(&block) != 0, true,
+  Specimen subdomain = specimen_create(&medium, true, *state);
+  specimen_build(&subdomain, 1);
+  const long calls = subdomain.calls;
+  for (subdomain.failing_call = 0; subdomain.failing_call < calls;
+       subdomain.failing_call++) {
+    subdomain.calls = 0;
+    assert_ok(specimen_begin(&subdomain));
+    assert_matrix_refuses(subdomain.A, specimen_fill(&subdomain) != 0, true,
                           "fi returned -1");
   }
-  specimen_free(&block);
+  specimen_free(&subdomain);
 }
 
 static void failed_coarse_corrections_are_shared(void** state) {
   const Medium medium = {COMPOSITE, 2, {12, 9}, .by_hand = true};
-  Specimen block = specimen_create(&medium, true, *state);
-  specimen_build(&block, 1);
-  SUNMatrix A = block.A;
-  N_Vector y = block.y;
+  Specimen subdomain = specimen_create(&medium, true, *state);
+  specimen_build(&subdomain, 1);
+  SUNMatrix A = subdomain.A;
+  N_Vector y = subdomain.y;
   SUNLinearSolver S = SUNLinSol_AMF(y, A, *state);
   assert_ok(SUNLinSol_AMFSetRoutes(S, ARKAMF_ROUTE_KLU));
   assert_solver_refuses(S, SUNLinSolSetup(S, A) < 0, true,
@@ -360,7 +361,7 @@ static void failed_coarse_corrections_are_shared(void** state) {
   assert_solver_refuses(S, SUNLinSolSetup(S, A), SUNLS_LUFACT_FAIL,
                         "On rank 2: Coarse corrections meet");
   SUNLinSolFree(S);
-  specimen_free(&block);
+  specimen_free(&subdomain);
 }
 
 static void the_split_is_described(void** state) {
@@ -391,14 +392,14 @@ static void a_matrix_may_outlive_mpi(void** state) {
 int main(void) {
   const struct CMUnitTest tests[] = {
       cmocka_unit_test(what_knows_no_ranks_is_refused),
-      cmocka_unit_test(blocks_must_tile_the_grid),
+      cmocka_unit_test(subdomains_must_tile_the_grid),
       cmocka_unit_test(bad_parts_leave_the_matrix_as_it_was),
       cmocka_unit_test(failed_setups_and_solves_are_shared),
       cmocka_unit_test(a_failed_callback_is_shared),
       cmocka_unit_test(an_fi_that_does_not_fit_is_refused),
       cmocka_unit_test(a_refused_probe_is_shared),
       cmocka_unit_test(a_bad_rest_leaves_the_matrix_as_it_was),
-      cmocka_unit_test(masks_must_fit_their_blocks),
+      cmocka_unit_test(masks_must_fit_their_subdomains),
       cmocka_unit_test(a_failed_fi_ends_a_wide_fill),
       cmocka_unit_test(failed_coarse_corrections_are_shared),
       cmocka_unit_test(the_split_is_described),

@@ -1,5 +1,5 @@
 ! One implicit Euler step of a Fourier mode on a periodic grid, whose last axis
-! is cut into uneven blocks, against its closed form.
+! is cut into uneven subdomains, against its closed form.
 
 program test_mpi_fortran
   use, intrinsic :: iso_c_binding

@@ -1,5 +1,5 @@
-/* Blocks with layers of ghost cells in their vectors, against a serial run that
- * has none. */
+/* Subdomains with layers of ghost cells in their vectors, against a serial run
+ * that has none. */
 
 #include "run.h"
 

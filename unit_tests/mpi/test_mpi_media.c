@@ -1,4 +1,4 @@
-/* Rough media, wide stencils and masks on uneven blocks, against KLU and a
+/* Rough media, wide stencils and masks on uneven subdomains, against KLU and a
  * serial run on the whole grid. */
 
 #include <stdlib.h>
@@ -51,13 +51,13 @@ static long solve_whole(Medium medium, Task task, double* x, SUNContext ctx) {
 
 /* With no route forced. Returns the coarse cycles. */
 static long match_klu(const Medium* medium, double gamma, SUNContext ctx) {
-  Specimen block = specimen_create(medium, true, ctx);
-  specimen_build(&block, gamma);
-  const long cycles = solve(&block, (Task){gamma, 0, ARKAMF_TO_TOLERANCE});
+  Specimen subdomain = specimen_create(medium, true, ctx);
+  specimen_build(&subdomain, gamma);
+  const long cycles = solve(&subdomain, (Task){gamma, 0, ARKAMF_TO_TOLERANCE});
   double* truth = medium_truth(medium, gamma, 1, ctx);
-  assert_at_most(specimen_error(&block, block.y, truth), 1e-5);
+  assert_at_most(specimen_error(&subdomain, subdomain.y, truth), 1e-5);
   free(truth);
-  specimen_free(&block);
+  specimen_free(&subdomain);
   return cycles;
 }
 
@@ -107,14 +107,14 @@ static void subdomains_may_differ_much_in_size(void** state) {
   match_by_coarse(media, sizeof media / sizeof *media, *state);
 }
 
-/* On eight ranks, one block has no cell inside. */
+/* On eight ranks, one subdomain has no cell inside. */
 static void cross_diffusion(void** state) {
   const Medium media[] = {
       {CROSS_DIFFUSION, 2, {29, 23}, INSIDE_ONLY, .layout = ARKAMF_BLOCKED},
       {CROSS_DIFFUSION, 2, {29, 23}, .by_hand = true}};
-  Specimen block = specimen_create(&media[0], true, *state);
-  assert_true(world_size() < 8 || !everywhere(block.size > 0));
-  specimen_free(&block);
+  Specimen subdomain = specimen_create(&media[0], true, *state);
+  assert_true(world_size() < 8 || !everywhere(subdomain.size > 0));
+  specimen_free(&subdomain);
   match_by_coarse(media, sizeof media / sizeof *media, *state);
 }
 
@@ -127,27 +127,27 @@ static void fourth_order_takes_sweeps(void** state) {
 static void cycles_hardly_grow_on_a_larger_grid(void** state) {
   const Medium medium = {POROUS, 2, {171, 163}, .by_hand = true};
   const Task task = {1000, ARKAMF_ROUTE_COARSE, ARKAMF_TO_TOLERANCE};
-  Specimen block = specimen_create(&medium, true, *state);
-  specimen_build(&block, task.gamma);
-  const long cycles = solve(&block, task);
-  double* x = calloc(block.total, sizeof *x);
+  Specimen subdomain = specimen_create(&medium, true, *state);
+  specimen_build(&subdomain, task.gamma);
+  const long cycles = solve(&subdomain, task);
+  double* x = calloc(subdomain.total, sizeof *x);
   const long serial = solve_whole(medium, task, x, *state);
   print_message("%ld cycles, and %ld on one rank\n", cycles, serial);
   assert_true(3 * cycles <= 4 * serial);
-  assert_at_most(specimen_error(&block, block.y, x), 1e-5);
+  assert_at_most(specimen_error(&subdomain, subdomain.y, x), 1e-5);
   free(x);
-  specimen_free(&block);
+  specimen_free(&subdomain);
 }
 
-static void match_serial(Specimen* block, Specimen* whole, double gamma) {
+static void match_serial(Specimen* subdomain, Specimen* whole, double gamma) {
   const Task task = {gamma, 0, 2};
-  assert_int_equal(solve(block, task), 0);
+  assert_int_equal(solve(subdomain, task), 0);
   assert_int_equal(solve(whole, task), 0);
   double* x = calloc(whole->total, sizeof *x);
   specimen_gather(whole, whole->y, x);
-  assert_at_most(specimen_error(block, block->y, x), 1e-11);
+  assert_at_most(specimen_error(subdomain, subdomain->y, x), 1e-11);
   free(x);
-  specimen_free(block);
+  specimen_free(subdomain);
   specimen_free(whole);
 }
 
@@ -160,11 +160,11 @@ static void fixed_corrections_are_those_of_one_rank(void** state) {
       {COMPOSITE, 2, {21, 19}, INSIDE_ONLY, .closed = true}};
   for (size_t k = 0; k < sizeof media / sizeof *media; k++) {
     const double gamma = media[k].physics == FIBRES ? 1 : 1e-3;
-    Specimen block = specimen_create(&media[k], true, *state);
+    Specimen subdomain = specimen_create(&media[k], true, *state);
     Specimen whole = specimen_create(&media[k], false, *state);
-    specimen_build(&block, gamma);
+    specimen_build(&subdomain, gamma);
     specimen_build(&whole, gamma);
-    match_serial(&block, &whole, gamma);
+    match_serial(&subdomain, &whole, gamma);
   }
 }
 

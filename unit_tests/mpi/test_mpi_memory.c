@@ -73,15 +73,16 @@ static void with_vectors_in_pieces(void** state) {
 }
 
 /* Whether all ranks succeeded. From the setup on they must have one status. */
-static bool solve_coarsely(Specimen* block, N_Vector x) {
-  if (specimen_begin(block) != 0 || specimen_fill(block) != 0) return false;
-  assert_ok(SUNMatScaleAddI(-100, block->A));
-  SUNLinearSolver S = SUNLinSol_AMF(x, block->A, block->ctx);
+static bool solve_coarsely(Specimen* subdomain, N_Vector x) {
+  if (specimen_begin(subdomain) != 0 || specimen_fill(subdomain) != 0)
+    return false;
+  assert_ok(SUNMatScaleAddI(-100, subdomain->A));
+  SUNLinearSolver S = SUNLinSol_AMF(x, subdomain->A, subdomain->ctx);
   bool solved = everywhere(S != NULL);
   if (solved) {
     assert_ok(SUNLinSol_AMFSetRoutes(S, ARKAMF_ROUTE_COARSE));
-    solved = SUNLinSolSetup(S, block->A) == 0 &&
-             SUNLinSolSolve(S, block->A, x, block->y, 1) == 0;
+    solved = SUNLinSolSetup(S, subdomain->A) == 0 &&
+             SUNLinSolSolve(S, subdomain->A, x, subdomain->y, 1) == 0;
   }
   if (S) SUNLinSolFree(S);
   return solved;
@@ -89,23 +90,23 @@ static bool solve_coarsely(Specimen* block, N_Vector x) {
 
 /* The first rank is the one that gathers the coarse levels. */
 static void fail_in_coarse_corrections(const Medium* medium, SUNContext ctx) {
-  Specimen block = specimen_create(medium, true, ctx);
-  N_Vector x = N_VClone(block.y);
+  Specimen subdomain = specimen_create(medium, true, ctx);
+  N_Vector x = N_VClone(subdomain.y);
   long number = 0;
   for (bool failed = true; failed;) {
     number++;
     heap.countdown = world_rank() == 0 ? number : -1;
     heap.watching = true;
-    const bool solved = solve_coarsely(&block, x);
+    const bool solved = solve_coarsely(&subdomain, x);
     heap.watching = false;
-    if (block.A) SUNMatDestroy(block.A);
-    block.A = NULL;
+    if (subdomain.A) SUNMatDestroy(subdomain.A);
+    subdomain.A = NULL;
     failed = !everywhere(world_rank() != 0 || heap.countdown > 0);
     assert_everywhere(solved != failed && heap.count == 0);
   }
   assert_true(number > 150);
   N_VDestroy(x);
-  specimen_free(&block);
+  specimen_free(&subdomain);
 }
 
 static void in_a_wide_stencil_on_a_mask(void** state) {

@@ -66,7 +66,7 @@ static Traffic predict(const Side* side, Spikes spikes, bool sweep) {
     const long place = rank % P;
     rank /= (int)P;
     const long r = side->model.reach[a];
-    const long m = (long)side->block.size / side->block.points[a];
+    const long m = (long)side->subdomain.size / side->subdomain.points[a];
     const bool ring = P > 1 && side->model.lower[a] == ARKAMF_PERIODIC;
     const long b = ring ? 2 : (place > 0) + (place < P - 1);
     const long q = messages_in_rounds(place, P);
@@ -175,19 +175,19 @@ static void a_coarse_cycle_sends_as_much_on_any_ranks(void** state) {
   Medium medium = {COMPOSITE, 2, .by_hand = true};
   MPI_Dims_create(world_size(), 2, medium.ranks);
   for (int a = 0; a < 2; a++) medium.points[a] = 48L * medium.ranks[a];
-  Specimen block = specimen_create(&medium, true, *state);
-  specimen_build(&block, 1000);
-  N_Vector x = N_VClone(block.y);
-  SUNLinearSolver S = SUNLinSol_AMF(x, block.A, *state);
+  Specimen subdomain = specimen_create(&medium, true, *state);
+  specimen_build(&subdomain, 1000);
+  N_Vector x = N_VClone(subdomain.y);
+  SUNLinearSolver S = SUNLinSol_AMF(x, subdomain.A, *state);
   assert_ok(SUNLinSol_AMFSetRoutes(S, ARKAMF_ROUTE_COARSE));
-  assert_ok(SUNLinSolSetup(S, block.A));
-  const double size = sqrt(N_VDotProd(block.y, block.y));
-  assert_ok(SUNLinSolSolve(S, block.A, x, block.y, 1e-6 * size));
+  assert_ok(SUNLinSolSetup(S, subdomain.A));
+  const double size = sqrt(N_VDotProd(subdomain.y, subdomain.y));
+  assert_ok(SUNLinSolSolve(S, subdomain.A, x, subdomain.y, 1e-6 * size));
   long before = 0;
   long cycles = 0;
   assert_ok(SUNLinSol_AMFGetCount(S, ARKAMF_COUNT_COARSE_CYCLES, &before));
   memset(&sent, 0, sizeof sent);
-  assert_ok(SUNLinSolSolve(S, block.A, x, block.y, 1e-6 * size));
+  assert_ok(SUNLinSolSolve(S, subdomain.A, x, subdomain.y, 1e-6 * size));
   assert_ok(SUNLinSol_AMFGetCount(S, ARKAMF_COUNT_COARSE_CYCLES, &cycles));
   cycles -= before;
   print_message("%ld coarse cycles take %ld messages from rank 0, and %ld "
@@ -204,11 +204,11 @@ static void a_coarse_cycle_sends_as_much_on_any_ranks(void** state) {
   assert_everywhere(sent.reductions <= 9 * cycles + 12);
   SUNLinSolFree(S);
   N_VDestroy(x);
-  specimen_free(&block);
+  specimen_free(&subdomain);
 }
 
-/* The blocks have a few slabs, of which none, one or all are multiplied before
- * the halos arrive. */
+/* The subdomains have a few slabs, of which none, one or all are multiplied
+ * before the halos arrive. */
 static void a_late_halo_changes_no_bit(void** state) {
   Pair pair = pair_build(&(Model){.axes = 2,
                                   .species = 2,
@@ -229,7 +229,7 @@ static void a_late_halo_changes_no_bit(void** state) {
     assert_ok(SUNLinSolSolve(S, side->A, late, side->y, 0));
     assert_everywhere(memcmp(N_VGetArrayPointer(late),
                              N_VGetArrayPointer(prompt),
-                             side->block.size * sizeof(double)) == 0);
+                             side->subdomain.size * sizeof(double)) == 0);
     assert_ok(SUNMatMatvec(side->A, side->y, late));
     assert_everywhere(polls_denied == (polls_to_deny == 1 ? 1 : 3));
   }
@@ -241,7 +241,7 @@ static void a_late_halo_changes_no_bit(void** state) {
 }
 
 #if ARKAMF_HAS_SPACE
-/* The reals of a factored matrix whose blocks have 64 x 48 points. */
+/* The reals of a factored matrix whose subdomains have 64 x 48 points. */
 static long reals_of(int ranks, Coefficients coefficients, double gamma,
                      SUNContext ctx) {
   const Model model = {.axes = 2,
@@ -269,10 +269,10 @@ static long extra_reals(Coefficients coefficients, double gamma,
   return spread - reals_of(1, coefficients, gamma, ctx);
 }
 
-/* Against the same block in a serial run. Two spikes are two vectors, unless
- * they are shared; the rest is in proportion to the 64 lines. Each round takes
- * 16 values for each line that differs from its neighbour. */
-static void memory_is_that_of_a_block(void** state) {
+/* Against the same subdomain in a serial run. Two spikes are two vectors,
+ * unless they are shared; the rest is in proportion to the 64 lines. Each round
+ * takes 16 values for each line that differs from its neighbour. */
+static void memory_is_that_of_a_subdomain(void** state) {
   const long vector = 64L * 48;
   assert_everywhere(extra_reals(VARYING, 0.1, *state) <= 3 * vector);
   assert_everywhere(extra_reals(CONSTANT, 0.5, *state) <= 2 * vector);
@@ -282,7 +282,7 @@ static void memory_is_that_of_a_block(void** state) {
                     3 * vector + 16L * 64 * rounds);
 }
 #else
-static void memory_is_that_of_a_block(void** state) {
+static void memory_is_that_of_a_subdomain(void** state) {
   (void)state;
   skip();
 }
@@ -317,7 +317,7 @@ int main(void) {
       cmocka_unit_test(the_default_mode_reduces_once_a_sweep),
       cmocka_unit_test(a_coarse_cycle_sends_as_much_on_any_ranks),
       cmocka_unit_test(a_late_halo_changes_no_bit),
-      cmocka_unit_test(memory_is_that_of_a_block),
+      cmocka_unit_test(memory_is_that_of_a_subdomain),
       cmocka_unit_test(a_failed_message_fails_the_solve)};
   return run_on_ranks(tests, sizeof tests / sizeof *tests);
 }

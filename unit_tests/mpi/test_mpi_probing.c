@@ -15,7 +15,7 @@ static int fi(sunrealtype t, N_Vector y, N_Vector ydot, void* data) {
   Problem* problem = data;
   const double* values = N_VGetArrayPointer(y);
   const int status = SUNMatMatvec(problem->side->A, y, ydot);
-  for (size_t i = 0; i < problem->side->block.size; i++) {
+  for (size_t i = 0; i < problem->side->subdomain.size; i++) {
     N_VGetArrayPointer(ydot)[i] -= problem->decay * values[i] * values[i];
     problem->lowest = fmin(problem->lowest, values[i]);
     problem->highest = fmax(problem->highest, values[i]);

@@ -53,24 +53,24 @@ static void take_steps(Specimen* specimen, Steps* steps) {
 /* Returns the relative drift of the sum of y. */
 static double match_one_rank(const Medium* medium, Steps steps,
                              SUNContext ctx) {
-  Specimen block = specimen_create(medium, true, ctx);
+  Specimen subdomain = specimen_create(medium, true, ctx);
   Specimen whole = specimen_create(medium, false, ctx);
-  N_Vector ones = N_VClone(block.y);
+  N_Vector ones = N_VClone(subdomain.y);
   N_VConst(1, ones);
-  const double total = N_VDotProd(ones, block.y);
+  const double total = N_VDotProd(ones, subdomain.y);
   Steps serial = steps;
   take_steps(&whole, &serial);
-  take_steps(&block, &steps);
+  take_steps(&subdomain, &steps);
   print_message("%ld cycles in %ld of %ld solves; on one rank %ld in %ld\n",
                 steps.cycles, steps.coarse_solves, steps.solves, serial.cycles,
                 serial.coarse_solves);
   assert_true(2 * steps.coarse_solves > steps.solves);
   assert_true(3 * steps.cycles <= 4 * serial.cycles);
   specimen_gather(&whole, whole.y, whole.state);
-  assert_at_most(specimen_error(&block, block.y, whole.state), 1e-4);
-  const double drift = fabs(N_VDotProd(ones, block.y) / total - 1);
+  assert_at_most(specimen_error(&subdomain, subdomain.y, whole.state), 1e-4);
+  const double drift = fabs(N_VDotProd(ones, subdomain.y) / total - 1);
   N_VDestroy(ones);
-  specimen_free(&block);
+  specimen_free(&subdomain);
   specimen_free(&whole);
   return drift;
 }
@@ -103,28 +103,28 @@ static void cycles_precondition_pcg(void** state) {
 /* Each rank finds the volumes up to factors of its own. */
 static void weights_make_the_whole_matrix_symmetric(void** state) {
   const Medium medium = {POROUS, 2, {45, 39}, FROZEN_OUTSIDE, .by_hand = true};
-  Specimen block = specimen_create(&medium, true, *state);
-  specimen_build(&block, 100);
+  Specimen subdomain = specimen_create(&medium, true, *state);
+  specimen_build(&subdomain, 100);
   ArkamfCoarse* coarse = NULL;
-  assert_ok(
-      arkamf_coarse_prepare(&coarse, arkamf_split(block.A)->op, 100, false));
+  assert_ok(arkamf_coarse_prepare(&coarse, arkamf_split(subdomain.A)->op, 100,
+                                  false));
   ArkamfSymmetry symmetry;
-  assert_true(
-      arkamf_coarse_symmetry(coarse, N_VGetArrayPointer(block.y), &symmetry));
-  N_Vector* v = N_VCloneVectorArray(2, block.y);
+  assert_true(arkamf_coarse_symmetry(coarse, N_VGetArrayPointer(subdomain.y),
+                                     &symmetry));
+  N_Vector* v = N_VCloneVectorArray(2, subdomain.y);
   double products[2];
   for (unsigned k = 0; k < 2; k++) {
-    specimen_noise(&block, 1 + k, v[0]);
-    assert_ok(specimen_fi(0, v[0], v[1], &block));
-    specimen_noise(&block, 2 - k, v[0]);
-    for (size_t u = 0; symmetry.weights && u < block.size; u++)
+    specimen_noise(&subdomain, 1 + k, v[0]);
+    assert_ok(specimen_fi(0, v[0], v[1], &subdomain));
+    specimen_noise(&subdomain, 2 - k, v[0]);
+    for (size_t u = 0; symmetry.weights && u < subdomain.size; u++)
       N_VGetArrayPointer(v[0])[u] *= symmetry.weights[u];
     products[k] = N_VDotProd(v[0], v[1]);
   }
   assert_near(products[0] / products[1], 1, 1e-4);
   N_VDestroyVectorArray(v, 2);
   arkamf_coarse_free(coarse);
-  specimen_free(&block);
+  specimen_free(&subdomain);
 }
 
 int main(void) {

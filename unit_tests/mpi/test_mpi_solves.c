@@ -60,7 +60,7 @@ static Model draw_model(uint64_t* seed, int n) {
                          : (ARKAMFBoundary)random_below(seed, 3);
     const bool mirror =
         model.lower[a] == ARKAMF_MIRROR || model.upper[a] == ARKAMF_MIRROR;
-    /* From the thinnest blocks that are allowed. */
+    /* From the thinnest subdomains that are allowed. */
     model.points[a] = (model.reach[a] + mirror) * model.ranks[a] +
                       (int)random_below(seed, model.axes == 3 ? 12 : 40);
   }
@@ -92,7 +92,7 @@ static void one_axis_is_solved_exactly(void** state) {
     assert_ok(SUNMatScaleAddI(-500, pair.whole.A));
     assert_ok(SUNMatScaleAddI(-500, pair.spread.A));
     assert_ok(SUNMatMatvec(pair.whole.A, pair.whole.y, b));
-    for (size_t u = 0; u < pair.spread.block.size; u++)
+    for (size_t u = 0; u < pair.spread.subdomain.size; u++)
       N_VGetArrayPointer(pair.spread.y)[u] =
           N_VGetArrayPointer(b)[side_global(&pair.spread, u)];
     solve(&pair.spread, *state, 0);
@@ -103,7 +103,7 @@ static void one_axis_is_solved_exactly(void** state) {
 }
 
 /* Reaches up to 6, on open lines and rings, from spikes that end within a few
- * points to ones that pass through all blocks. */
+ * points to ones that pass through all subdomains. */
 static void wide_lines_are_joined_at_any_stiffness(void** state) {
   const double gammas[] = {1e-9, 0.3, 1e3};
   for (int n = 0; n < 18; n++) {
@@ -123,9 +123,9 @@ static void wide_lines_are_joined_at_any_stiffness(void** state) {
 }
 
 /* With one point a rank, I - L has the rows (-1, 1, -1) but for a heavy first
- * and second one. The whole is regular, and so is each block, but any two
- * adjacent blocks beyond those are singular together. */
-static void runs_of_blocks_may_be_singular(void** state) {
+ * and second one. The whole is regular, and so is each subdomain, but any two
+ * adjacent subdomains beyond those are singular together. */
+static void runs_of_subdomains_may_be_singular(void** state) {
   const Model model = {
       .axes = 1, .species = 1, .points = {world_size()}, .reach = {1}};
   Pair pair = pair_create(&model, *state);
@@ -151,7 +151,7 @@ static void cycles_reach_rounding_level(void** state) {
   check_model(&model, *state, 20, TO_ROUNDING);
 }
 
-/* With a small gamma the spikes end well inside the blocks. */
+/* With a small gamma the spikes end well inside the subdomains. */
 static void short_spikes_lose_nothing(void** state) {
   for (int axis = 0; axis < 2; axis++) {
     Model model = {.axes = 2,
@@ -169,7 +169,7 @@ static void short_spikes_lose_nothing(void** state) {
   }
 }
 
-static void a_cartesian_communicator_places_the_blocks(void** state) {
+static void a_cartesian_communicator_places_the_subdomains(void** state) {
   const Model model = {
       .axes = 2, .species = 1, .points = {17, 12}, .reach = {1, 1}};
   Pair pair = pair_build(&model, *state);
@@ -180,8 +180,8 @@ static void a_cartesian_communicator_places_the_blocks(void** state) {
                   &cart);
   SUNMatDestroy(side->A);
   side->A = SUNMatrix_AMF(side->y, *state);
-  assert_ok(SUNMatrix_AMFSetGridMPI(side->A, cart, 2, side->block.points, NULL,
-                                    1, ARKAMF_INTERLEAVED));
+  assert_ok(SUNMatrix_AMFSetGridMPI(side->A, cart, 2, side->subdomain.points,
+                                    NULL, 1, ARKAMF_INTERLEAVED));
   MPI_Comm_free(&cart);
   for (int axis = 0; axis < 2; axis++)
     assert_ok(side_set_lines(side, axis, axis));
@@ -200,7 +200,7 @@ static void threads_work_inside_ranks(void** state) {
   Side* side = &pair.spread;
   SUNMatDestroy(side->A);
   N_VDestroy(side->y);
-  side->inner = N_VNew_OpenMP((sunindextype)side->block.size, 2, *state);
+  side->inner = N_VNew_OpenMP((sunindextype)side->subdomain.size, 2, *state);
   side->y = N_VMake_MPIPlusX(MPI_COMM_WORLD, side->inner, *state);
   side_fill(side, side->y, 0);
   side->A = SUNMatrix_AMF(side->y, *state);
@@ -220,10 +220,10 @@ int main(void) {
       cmocka_unit_test(corrections_match_the_serial_ones),
       cmocka_unit_test(one_axis_is_solved_exactly),
       cmocka_unit_test(wide_lines_are_joined_at_any_stiffness),
-      cmocka_unit_test(runs_of_blocks_may_be_singular),
+      cmocka_unit_test(runs_of_subdomains_may_be_singular),
       cmocka_unit_test(cycles_reach_rounding_level),
       cmocka_unit_test(short_spikes_lose_nothing),
-      cmocka_unit_test(a_cartesian_communicator_places_the_blocks),
+      cmocka_unit_test(a_cartesian_communicator_places_the_subdomains),
       cmocka_unit_test(threads_work_inside_ranks)};
   return run_on_ranks(tests, sizeof tests / sizeof *tests);
 }
