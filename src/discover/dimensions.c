@@ -148,6 +148,7 @@ static double score_dimension(const ArkamfCensus* census, const double* carry,
     if (span_of(diagonal) == stride && !outermost)
       each -= CARRY_COST * carry[d] +
               SEAM_COST * seam_weight(census, diagonal, end);
+    /* So do second neighbours, if the dimension is long enough to have them. */
     if (span_of(diagonal) == 2 * stride && end >= 4 * stride) each -= carry[d];
     if (stride == 1 && !outermost) each += evidence(diagonal, end, carry[d]);
     score += each * (double)diagonal->count;

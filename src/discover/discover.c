@@ -10,6 +10,11 @@
 #include "discover/rescale.h"
 #include "discover/tidy.h"
 
+/* The error of an entry as a share of its row, and that which a diagonal entry
+ * has from the 1 in I - gamma J. Forming either takes a few roundings. */
+#define ENTRY_ERROR (4 * DBL_EPSILON)
+#define IDENTITY_ERROR (2 * DBL_EPSILON)
+
 struct ArkamfDiscovery {
   ArkamfCsr matrix;
   /* matrix is I - L for the L that op has, so op may serve for I - r L too. */
@@ -29,16 +34,14 @@ struct ArkamfDiscovery {
   ArkamfDivision division; /* across ranks */
 };
 
-/* The entries of L = I - A. Each has a few roundings of its row, and twice as
- * many if the rows were scaled. The diagonal also has the rounding of 1,
- * however small gamma is. */
+/* The entries of L = I - A. Scaling the rows doubles their errors. */
 static ArkamfEntries identity_less(const ArkamfDiscovery* discovery,
                                    const ArkamfOperator* op) {
   const double roundings = discovery->is_scaled ? 2 : 1;
   return (ArkamfEntries){&discovery->matrix, .shift = 1, .scale = -1,
                          .tolerance =
-                             fmax(roundings * 4 * DBL_EPSILON, op->accuracy),
-                         .slack = roundings * 2 * DBL_EPSILON};
+                             fmax(roundings * ENTRY_ERROR, op->accuracy),
+                         .slack = roundings * IDENTITY_ERROR};
 }
 
 static bool is_diagonal(const ArkamfCsr* matrix) {
@@ -279,7 +282,7 @@ static int assemble(ArkamfDiscovery* discovery, ArkamfOperator* source,
     discovery->is_scaled = true;
     ARKAMF_TRY(arkamf_csr_check_finite(log, matrix));
     const ArkamfEntries entries = {
-        matrix, .scale = 1, .tolerance = fmax(8 * DBL_EPSILON, op->accuracy)};
+        matrix, .scale = 1, .tolerance = fmax(2 * ENTRY_ERROR, op->accuracy)};
     return decompose_entries(discovery, &entries, op);
   }
   if (!discovery->has_mass)

@@ -49,6 +49,9 @@ enum { SAMPLED_ROWS = 256 };
 #define LEAST_BOUNDARY 0.05
 /* The least mass, as a share of the diagonal, that rounding does not swamp. */
 #define LEAST_SHARE (100 * DBL_EPSILON)
+/* A mass that is hardly above rounding is changed by at most this share to make
+ * it equal to another. */
+#define LARGEST_MERGE 0.125
 /* In how many quarters of the rows a matrix may differ from I - gamma J: in one
  * if it must prove to be that, and in three if it is presumed to be. */
 enum { QUARTERS_IF_DOUBTED = 1, QUARTERS_IF_PRESUMED = 3 };
@@ -211,7 +214,8 @@ static bool find_masses(const ArkamfCsr* A, const ArkamfGrid* species,
     const double mass = own_mass(row, least);
     /* Masses that differ by rounding alone are made equal, so that constant
      * coefficients stay constant when the rows are scaled. */
-    if (!(fabs(mass - last) <= fmin(rounding_of(row), fabs(mass) / 8)))
+    if (!(fabs(mass - last) <=
+          fmin(rounding_of(row), LARGEST_MERGE * fabs(mass))))
       last = mass;
     masses[u] = isnormal(last) && isnormal(1 / last) ? last : 1;
     links[u] = row.links;

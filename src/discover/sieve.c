@@ -30,6 +30,10 @@
  * since a single dense column does no harm. */
 enum { TRIAL_COLUMNS = 2 };
 
+/* The state around which the sieve works is this share of a step from y. So a
+ * displaced unknown, at half a step or more, always differs from it. */
+#define CENTRE_SHARE 0.125
+
 enum { BYTE = 8 };
 
 typedef struct {
@@ -59,7 +63,7 @@ static int find_centre(Sieve* sieve) {
   const ArkamfProbe* probe = sieve->probe;
   for (size_t j = 0; j < probe->size; j++)
     probe->state[j] = sieve->centre[j] =
-        probe->y[j] + probe->step[j] * fabs(arkamf_noise(j, 1)) / 8;
+        probe->y[j] + probe->step[j] * fabs(arkamf_noise(j, 1)) * CENTRE_SHARE;
   ARKAMF_TRY(arkamf_probe_respond(probe));
   memcpy(sieve->at_centre, probe->response, probe->size * sizeof(double));
   return ARKAMF_SUCCESS;

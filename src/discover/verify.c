@@ -8,6 +8,10 @@
  * signs. */
 enum { PRODUCTS = 5 };
 
+/* A row's weight is at least |L_ii v_i|, and so at least slowest |v_i|. This
+ * share of that is allowed before any product is, which leaves a margin. */
+#define LEAST_WEIGHT_SHARE 0.25
+
 /* Relative errors above this all rank alike: those rows are plainly wrong. */
 #define PLAINLY_WRONG 0.01
 
@@ -85,9 +89,10 @@ int arkamf_verify_again(const ArkamfProbe* probe, ArkamfOperator* op,
   ARKAMF_TRY(arkamf_probe_respond(probe));
   ARKAMF_TRY(arkamf_operator_apply(op, plain, direction, product));
   for (size_t i = 0; i < probe->size; i++)
-    error[i] =
-        fabs(error[i] - product[i]) - arkamf_probe_rounding(probe, i) -
-        (product[i] != 0 ? tolerance / 4 * slowest * fabs(direction[i]) : 0);
+    error[i] = fabs(error[i] - product[i]) - arkamf_probe_rounding(probe, i) -
+               (product[i] != 0 ? LEAST_WEIGHT_SHARE * tolerance * slowest *
+                                      fabs(direction[i])
+                                : 0);
   for (unsigned products = 1;; products++) {
     const double rows = arkamf_probe_excuse(probe, error, tolerance, product);
     *holds = rows == 0;

@@ -20,6 +20,14 @@ Found found_adopt(Scheme scheme, ARKRhsFn fi, SUNContext ctx) {
   return found;
 }
 
+Found found_confined(Layout layout, int wide, Domain domain, ARKRhsFn fi,
+                     SUNContext ctx) {
+  Scheme scheme = scheme_create(layout);
+  scheme_widen(&scheme, wide, 0.1);
+  scheme_confine(&scheme, domain);
+  return found_adopt(scheme, fi, ctx);
+}
+
 void found_free(Found* found) {
   arkamf_discovery_free(found->discovery);
   SUNMatDestroy(found->split);

@@ -4,7 +4,7 @@
 #define ARKAMF_TEST_FOUND_H
 
 #include "discover/discover.h"
-#include "scheme.h"
+#include "domain.h"
 
 typedef struct {
   Scheme scheme;
@@ -20,6 +20,11 @@ typedef struct {
 /* y starts random in [1, 2). With fi NULL, the entries come from a matrix. */
 Found found_create(Layout layout, ARKRhsFn fi, SUNContext ctx);
 Found found_adopt(Scheme scheme, ARKRhsFn fi, SUNContext ctx);
+
+/* On a domain, with a stencil that is widened along `wide` axes. */
+Found found_confined(Layout layout, int wide, Domain domain, ARKRhsFn fi,
+                     SUNContext ctx);
+
 void found_free(Found* found);
 
 /* Makes op = gamma L from the scheme's I - gamma L. */

@@ -7,7 +7,6 @@
 
 #include <stdlib.h>
 
-#include "domain.h"
 #include "found.h"
 
 int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size);

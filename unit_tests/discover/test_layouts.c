@@ -2,7 +2,6 @@
 
 #include <stdlib.h>
 
-#include "domain.h"
 #include "found.h"
 
 /* ARKAMF_TEST_LAYOUTS asks for a longer run. */

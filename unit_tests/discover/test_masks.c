@@ -3,17 +3,8 @@
 
 #include <stdlib.h>
 
-#include "domain.h"
 #include "found.h"
 #include "support/capture.h"
-
-static Found confined(Layout layout, int wide, Domain domain, ARKRhsFn fi,
-                      SUNContext ctx) {
-  Scheme scheme = scheme_create(layout);
-  scheme_widen(&scheme, wide, 0.1);
-  scheme_confine(&scheme, domain);
-  return found_adopt(scheme, fi, ctx);
-}
 
 static int give_mask(SUNMatrix A, const Layout* layout, Domain domain) {
   const size_t* n = layout->points;
@@ -70,7 +61,7 @@ static void the_parts_are_those_of_the_paper(void** state) {
       layout.reaction = 0.3;
     }
     Found found =
-        confined(layout, 0, domain, probed ? scheme_rhs : NULL, *state);
+        found_confined(layout, 0, domain, probed ? scheme_rhs : NULL, *state);
     assert_ok(probed ? found_probe(&found, 0) : found_read(&found, AS_CSC, 1));
     assert_int_equal(found.op->grid.species, layout.species);
     assert_int_equal(found.op->part_count, layout.axes + reacts);
@@ -90,8 +81,8 @@ static void lines_are_traced_through_wide_stencils(void** state) {
     layout.mixed = i % 5 == 2 ? 0.4 : 0;
     layout.five_point = i % 5 == 4;
     Found found =
-        confined(layout, wide[i % 5], (Domain){.shape = (Shape)(BALL + i / 5)},
-                 NULL, *state);
+        found_confined(layout, wide[i % 5],
+                       (Domain){.shape = (Shape)(BALL + i / 5)}, NULL, *state);
     assert_ok(found_read(&found, AS_CSR, 1));
     assert_int_equal(found.op->part_count, layout.axes);
     assert_at_most(share_misplaced(&found), 2e-3);
@@ -106,8 +97,8 @@ static void a_porous_rock_has_lines(void** state) {
     Layout layout = anisotropic(axes, axes == 2 ? 50 : 14);
     layout.varying = layout.upwind = true;
     layout.velocity[1] = 2;
-    Found found =
-        confined(layout, 0, (Domain){POROUS, .closed = true}, NULL, *state);
+    Found found = found_confined(layout, 0, (Domain){POROUS, .closed = true},
+                                 NULL, *state);
     assert_ok(found_read(&found, AS_CSR, 1));
     assert_at_most(share_misplaced(&found), 1e-3);
     assert_null(found.op->rest);
@@ -121,8 +112,8 @@ static void a_porous_rock_has_lines(void** state) {
 static void a_prism_has_three_axes(void** state) {
   for (size_t i = 0; i < 4; i++) {
     const size_t layers = i < 2 ? 4 : 12;
-    Found disc =
-        confined(anisotropic(2, 18), 0, (Domain){.shape = BALL}, NULL, *state);
+    Found disc = found_confined(anisotropic(2, 18), 0, (Domain){.shape = BALL},
+                                NULL, *state);
     const size_t points = disc.scheme.size;
     const size_t across = i % 2 ? 1 : layers;
     const size_t along = i % 2 ? points : 1;
@@ -183,8 +174,8 @@ static void check_shares(ArkamfPart* part, int shares, N_Vector b) {
 
 /* Rows of zeros begin in the middle of the lines, so other rows read them. */
 static void threads_share_lines_and_skip_idle_rows(void** state) {
-  Found found =
-      confined(anisotropic(3, 17), 0, (Domain){.shape = SHELL}, NULL, *state);
+  Found found = found_confined(anisotropic(3, 17), 0, (Domain){.shape = SHELL},
+                               NULL, *state);
   assert_ok(found_read(&found, AS_CSR, 1));
   ArkamfSpace space = found.op->space;
   double* weights = calloc(3 * space.size, sizeof *weights);
@@ -219,8 +210,8 @@ static void fixed_corrections_are_the_papers_method(void** state) {
   const double gamma = 0.7;
   for (int i = 0; i < 6; i++) {
     const int k = i / 2;
-    Found found = confined(anisotropic(2 + i % 2, i % 2 ? 11 : 30), 0,
-                           (Domain){.shape = SHELL}, NULL, *state);
+    Found found = found_confined(anisotropic(2 + i % 2, i % 2 ? 11 : 30), 0,
+                                 (Domain){.shape = SHELL}, NULL, *state);
     N_Vector b = found.y;
     N_Vector x = found.scratch[0];
     N_Vector expected = found.scratch[1];
@@ -289,8 +280,9 @@ static void smooth_coefficients_are_swept(void** state) {
     layout.varying = true;
     layout.species = i == 3 ? 2 : 1;
     layout.reaction = i == 3 ? 0.05 : 0;
-    Found found = confined(layout, i == 2 ? 3 : 0,
-                           (Domain){SHELL, .closed = true}, scheme_rhs, *state);
+    Found found =
+        found_confined(layout, i == 2 ? 3 : 0, (Domain){SHELL, .closed = true},
+                       scheme_rhs, *state);
     const Route route = solve_as_klu(&found, 0.5);
     assert_contains(route.split, i ? "a mask of 3 axes" : "a mask of 2 axes");
     assert_contains(route.split, "3-point lines along axis 1 of the mask");
@@ -300,8 +292,9 @@ static void smooth_coefficients_are_swept(void** state) {
 }
 
 static void a_stiff_rock_takes_coarse_corrections(void** state) {
-  Found found = confined(anisotropic(3, 15), 0,
-                         (Domain){POROUS, .closed = true}, scheme_rhs, *state);
+  Found found =
+      found_confined(anisotropic(3, 15), 0, (Domain){POROUS, .closed = true},
+                     scheme_rhs, *state);
   const Route route = solve_as_klu(&found, 1e3);
   assert_contains(route.split, "a mask of 3 axes");
   assert_true(route.coarse > 0);
@@ -311,12 +304,13 @@ static void a_stiff_rock_takes_coarse_corrections(void** state) {
 
 static void other_numberings_need_no_grid(void** state) {
   const Domain domain = {BALL, .shuffled = true};
-  Found found = confined(anisotropic(3, 18), 0, domain, scheme_rhs, *state);
+  Found found =
+      found_confined(anisotropic(3, 18), 0, domain, scheme_rhs, *state);
   Route route = solve_as_klu(&found, 10);
   assert_contains(route.split, "Unsplit:");
   assert_in_range(route.coarse, 1, 30);
   assert_int_equal(route.klu, 0);
-  found = confined(anisotropic(2, 20), 0, domain, scheme_rhs, *state);
+  found = found_confined(anisotropic(2, 20), 0, domain, scheme_rhs, *state);
   route = solve_as_klu(&found, 10);
   assert_int_equal(route.klu, 1);
 }
@@ -325,7 +319,7 @@ static void other_numberings_need_no_grid(void** state) {
  */
 static void exact_solves_need_no_factors(void** state) {
   const Domain domain = {BALL, .shuffled = true};
-  Found found = confined(anisotropic(3, 27), 0, domain, NULL, *state);
+  Found found = found_confined(anisotropic(3, 27), 0, domain, NULL, *state);
   N_Vector b = found.scratch[0];
   N_Vector x = found.scratch[1];
   scheme_apply(&found.scheme, -1, NV_DATA_S(found.y), NV_DATA_S(b));
@@ -349,7 +343,7 @@ static void exact_solves_need_no_factors(void** state) {
 static void a_given_mask_is_kept(void** state) {
   const Layout layout = anisotropic(3, 9);
   const Domain domain = {POROUS, .closed = true};
-  Found found = confined(layout, 3, domain, scheme_rhs, *state);
+  Found found = found_confined(layout, 3, domain, scheme_rhs, *state);
   assert_ok(give_mask(found.split, &layout, domain));
   assert_ok(found_probe(&found, 0));
   assert_near(share_misplaced(&found), 0, 0);
@@ -366,7 +360,7 @@ static void parts_are_set_by_hand(void** state) {
     layout.ends[0] = layout.ends[1] = i % 2 ? NEUMANN : ELIMINATED;
     layout.species = i % 3 == 2 ? 1 + i / 2 : 1;
     layout.blocked = i == 5;
-    Found found = confined(layout, 0, domain, NULL, *state);
+    Found found = found_confined(layout, 0, domain, NULL, *state);
     found.op->space.kernels =
         arkamf_kernels((ArkamfIsa)(i % 5 % ((size_t)arkamf_isa_best() + 1)));
     assert_ok(give_mask(found.split, &layout, domain));

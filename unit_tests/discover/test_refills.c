@@ -7,7 +7,6 @@
 #include "discover/decompose.h"
 #include "discover/read.h"
 #include "discover/tidy.h"
-#include "domain.h"
 #include "found.h"
 
 /* The same description, and the same bits in the product with each part. */
@@ -91,7 +90,7 @@ static void stripes_give_the_parts_of_the_sparse_way(void** state) {
   int plain = 0;
   for (int i = 0; i < LAYOUTS; i++)
     plain += compare_ways(layout_draw(&seed), i % 2, *state);
-  assert_at_most(LAYOUTS / 2, plain);
+  assert_at_most(LAYOUTS / 2.0, plain);
 }
 
 static void other_stencils_are_not_taken_for_plain(void** state) {

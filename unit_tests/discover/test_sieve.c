@@ -1,24 +1,15 @@
 /* Probing where the Jacobian lies on no few diagonals: masks, and unknowns in
  * any order. */
 
-#include "domain.h"
 #include "found.h"
 
 static const Domain ball = {BALL, .closed = true};
 static const Domain shuffled = {BALL, .shuffled = true};
 
-static Found confined(Layout layout, int wide, Domain domain, ARKRhsFn fi,
-                      SUNContext ctx) {
-  Scheme scheme = scheme_create(layout);
-  scheme_widen(&scheme, wide, 0.1);
-  scheme_confine(&scheme, domain);
-  return found_adopt(scheme, fi, ctx);
-}
-
 /* The calls of a first Jacobian, which must be right. */
 static double first_calls(Layout layout, int wide, Domain domain,
                           SUNContext ctx) {
-  Found found = confined(layout, wide, domain, scheme_rhs, ctx);
+  Found found = found_confined(layout, wide, domain, scheme_rhs, ctx);
   assert_ok(found_probe(&found, 0));
   const double calls = (double)found.scheme.calls;
   assert_true(found.report.affine);
@@ -54,8 +45,8 @@ static int cubic(sunrealtype t, N_Vector y, N_Vector ydot, void* data) {
 
 static void later_jacobians_take_a_call_a_colour(void** state) {
   for (int i = 0; i < 4; i++) {
-    Found found = confined(layout_plain(12, 13, 11), i / 2 * 3,
-                           i % 2 ? shuffled : ball, cubic, *state);
+    Found found = found_confined(layout_plain(12, 13, 11), i / 2 * 3,
+                                 i % 2 ? shuffled : ball, cubic, *state);
     assert_ok(found_probe(&found, 0));
     N_VConst(2, found.y);
     assert_ok(found_probe(&found, 1));
@@ -68,7 +59,8 @@ static void later_jacobians_take_a_call_a_colour(void** state) {
 }
 
 static void the_pattern_grows(void** state) {
-  Found found = confined(layout_plain(14, 15, 16), 0, ball, scheme_rhs, *state);
+  Found found =
+      found_confined(layout_plain(14, 15, 16), 0, ball, scheme_rhs, *state);
   const size_t size = found.scheme.size;
   assert_ok(found_probe(&found, 0));
   const long first = found.scheme.calls;
@@ -103,7 +95,7 @@ static int product(sunrealtype t, N_Vector y, N_Vector ydot, void* data) {
 static void a_product_of_zeros_is_foreseen(void** state) {
   Layout layout = layout_plain(13, 14, 12);
   layout.species = 2;
-  Found found = confined(layout, 0, ball, product, *state);
+  Found found = found_confined(layout, 0, ball, product, *state);
   N_VConst(0, found.y);
   assert_ok(found_probe(&found, 0));
   N_VConst(1, found.y);
@@ -128,7 +120,8 @@ static int one_sided(sunrealtype t, N_Vector y, N_Vector ydot, void* data) {
 }
 
 static void kinks_do_not_call_the_sieve_each_time(void** state) {
-  Found found = confined(layout_plain(12, 13, 11), 0, ball, one_sided, *state);
+  Found found =
+      found_confined(layout_plain(12, 13, 11), 0, ball, one_sided, *state);
   N_VConst(1, found.y);
   assert_ok(found_probe(&found, 0));
   long calls = 0;
@@ -142,7 +135,8 @@ static void kinks_do_not_call_the_sieve_each_time(void** state) {
 
 /* A well joins one unknown to `cells` others, and all feel unknown 9. */
 static Found with_well(size_t cells, SUNContext ctx) {
-  Found found = confined(layout_plain(17, 18, 16), 0, ball, scheme_rhs, ctx);
+  Found found =
+      found_confined(layout_plain(17, 18, 16), 0, ball, scheme_rhs, ctx);
   for (size_t k = 0; k < cells; k++) {
     scheme_add(&found.scheme, 100, 3 * k + 200, 0.01, ELSEWHERE);
     scheme_add(&found.scheme, 3 * k + 200, 100, 0.01, ELSEWHERE);
@@ -172,7 +166,8 @@ static int stumbling(sunrealtype t, N_Vector y, N_Vector ydot, void* data) {
 
 static void a_refused_probe_leaves_no_gap(void** state) {
   for (int call = 2; call < 140; call += 9) {
-    Found found = confined(layout_plain(9, 10, 8), 0, ball, stumbling, *state);
+    Found found =
+        found_confined(layout_plain(9, 10, 8), 0, ball, stumbling, *state);
     assert_ok(found_probe(&found, call));
     assert_at_most(found_error(&found, 1), 1e-6);
     found_free(&found);
