@@ -19,7 +19,8 @@ typedef enum {
   /* The integrator's state, and its error weights. */
   ARKAMF_AS_STATE,
   ARKAMF_AS_GUIDANCE,
-  /* For one task within a solve or a fill. */
+  /* For one step of a solve or a fill. These three are counted from the
+   * first. */
   ARKAMF_AS_FIRST,
   ARKAMF_AS_SECOND,
   ARKAMF_AS_THIRD,

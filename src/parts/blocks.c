@@ -96,18 +96,15 @@ static void describe(const ArkamfPart* part, FILE* file) {
 
 static size_t bytes(const ArkamfPart* part) {
   const BlocksPart* self = (const BlocksPart*)part;
-  size_t total = sizeof *self + self->entries.bytes + self->scratch.bytes;
-  for (int slot = 0; slot < ARKAMF_MAX_SLOTS; slot++)
-    total += self->inverses[slot].bytes;
-  return total;
+  return sizeof *self + self->entries.bytes + self->scratch.bytes +
+         arkamf_slots_bytes(self->inverses);
 }
 
 static void destroy(ArkamfPart* part) {
   BlocksPart* self = (BlocksPart*)part;
   arkamf_release(&self->entries);
   arkamf_release(&self->scratch);
-  for (int slot = 0; slot < ARKAMF_MAX_SLOTS; slot++)
-    arkamf_release(&self->inverses[slot]);
+  arkamf_slots_release(self->inverses);
 }
 
 static const ArkamfPartOps blocks_ops = {.apply = apply,

@@ -225,18 +225,15 @@ static void describe(const ArkamfPart* part, FILE* file) {
 
 static size_t bytes(const ArkamfPart* part) {
   const CoupledPart* self = (const CoupledPart*)part;
-  size_t total = sizeof *self + self->weights.bytes + self->tiles.bytes;
-  for (int slot = 0; slot < ARKAMF_MAX_SLOTS; slot++)
-    total += self->factors[slot].bytes;
-  return total;
+  return sizeof *self + self->weights.bytes + self->tiles.bytes +
+         arkamf_slots_bytes(self->factors);
 }
 
 static void destroy(ArkamfPart* part) {
   CoupledPart* self = (CoupledPart*)part;
   arkamf_release(&self->weights);
   arkamf_release(&self->tiles);
-  for (int slot = 0; slot < ARKAMF_MAX_SLOTS; slot++)
-    arkamf_release(&self->factors[slot]);
+  arkamf_slots_release(self->factors);
 }
 
 static const ArkamfPartOps coupled_ops = {.apply = apply,

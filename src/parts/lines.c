@@ -212,11 +212,9 @@ static void describe(const ArkamfPart* part, FILE* file) {
 
 static size_t bytes(const ArkamfPart* part) {
   const LinesPart* self = (const LinesPart*)part;
-  size_t total = sizeof *self + arkamf_patterns_bytes(&self->patterns) +
-                 self->banded.pack_pattern.bytes + self->tiles.bytes;
-  for (int slot = 0; slot < ARKAMF_MAX_SLOTS; slot++)
-    total += self->factors[slot].bytes;
-  return total;
+  return sizeof *self + arkamf_patterns_bytes(&self->patterns) +
+         self->banded.pack_pattern.bytes + self->tiles.bytes +
+         arkamf_slots_bytes(self->factors);
 }
 
 static void destroy(ArkamfPart* part) {
@@ -224,8 +222,7 @@ static void destroy(ArkamfPart* part) {
   arkamf_patterns_release(&self->patterns);
   arkamf_release(&self->banded.pack_pattern);
   arkamf_release(&self->tiles);
-  for (int slot = 0; slot < ARKAMF_MAX_SLOTS; slot++)
-    arkamf_release(&self->factors[slot]);
+  arkamf_slots_release(self->factors);
 }
 
 static const ArkamfPartOps lines_ops = {.apply = apply,

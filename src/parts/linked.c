@@ -42,8 +42,9 @@ static bool is_strided(const ArkamfLinks* links) {
 
 static void apply_together(ArkamfPart* const* parts, int count, ArkamfSum sum,
                            const double* x, double* y, ArkamfRange range) {
-  const ArkamfLinks* axes[ARKAMF_MOST_LINKED_AXES];
-  for (int index = 0; index < count; index++)
+  const ArkamfLinks* axes[ARKAMF_MOST_LINKED_AXES] = {
+      links_of(arkamf_own_part(parts[0]))};
+  for (int index = 1; index < count; index++)
     axes[index] = links_of(arkamf_own_part(parts[index]));
   const size_t run = arkamf_link_run(axes[0]);
   /* Threads that would share columns may as well share rows. */

@@ -103,11 +103,8 @@ static void describe(const ArkamfPart* part, FILE* file) {
 
 static size_t bytes(const ArkamfPart* part) {
   const MaskedPart* self = (const MaskedPart*)part;
-  size_t total = sizeof *self + self->weights.bytes + self->neighbours.bytes +
-                 self->kinds.bytes;
-  for (int slot = 0; slot < ARKAMF_MAX_SLOTS; slot++)
-    total += self->pivots[slot].bytes;
-  return total;
+  return sizeof *self + self->weights.bytes + self->neighbours.bytes +
+         self->kinds.bytes + arkamf_slots_bytes(self->pivots);
 }
 
 static void destroy(ArkamfPart* part) {
@@ -115,8 +112,7 @@ static void destroy(ArkamfPart* part) {
   arkamf_release(&self->weights);
   arkamf_release(&self->neighbours);
   arkamf_release(&self->kinds);
-  for (int slot = 0; slot < ARKAMF_MAX_SLOTS; slot++)
-    arkamf_release(&self->pivots[slot]);
+  arkamf_slots_release(self->pivots);
 }
 
 static const ArkamfPartOps masked_ops = {.apply = apply,

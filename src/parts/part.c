@@ -44,6 +44,18 @@ int arkamf_part_prepare(ArkamfPart* part, int slot, double gamma) {
   return ARKAMF_SUCCESS;
 }
 
+size_t arkamf_slots_bytes(const ArkamfBuffer slots[ARKAMF_MAX_SLOTS]) {
+  size_t total = 0;
+  for (int slot = 0; slot < ARKAMF_MAX_SLOTS; slot++)
+    total += slots[slot].bytes;
+  return total;
+}
+
+void arkamf_slots_release(ArkamfBuffer slots[ARKAMF_MAX_SLOTS]) {
+  for (int slot = 0; slot < ARKAMF_MAX_SLOTS; slot++)
+    arkamf_release(&slots[slot]);
+}
+
 int arkamf_refuse_pivot(ArkamfLog* log, int axis, size_t point) {
   return ARKAMF_FAIL(log, ARKAMF_SINGULAR,
                      "A line along axis %d is singular or has a tiny pivot at "

@@ -180,6 +180,10 @@ static inline ArkamfPart* arkamf_own_part(ArkamfPart* part) {
   return part->cut ? part->own : part;
 }
 
+/* For a part's factors, which have one buffer for each slot. */
+size_t arkamf_slots_bytes(const ArkamfBuffer slots[ARKAMF_MAX_SLOTS]);
+void arkamf_slots_release(ArkamfBuffer slots[ARKAMF_MAX_SLOTS]);
+
 /* The test for shares_coefficients: at most one pattern for four users. */
 static inline bool arkamf_mostly_shared(size_t patterns, size_t users) {
   return 4 * patterns <= users;

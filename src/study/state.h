@@ -10,6 +10,8 @@
 
 #include "base/log.h"
 
+/* Fixed sizes let lists and names be copied by value. Longer ones are
+ * refused. */
 enum { ARKAMF_STUDY_MAX_LIST = 16, ARKAMF_STUDY_MAX_NAME = 32 };
 
 /* The characters of names, which go unquoted into CSV, data files and

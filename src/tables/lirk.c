@@ -9,7 +9,7 @@
 #include "base/compat.h"
 #include "tables/both.h"
 
-enum { MOST_STAGES = 6 };
+enum { MOST_STAGES = 6 }; /* of LIRK4 */
 
 /* Both tables share c and b, and b is the last row of the implicit one. */
 typedef struct {

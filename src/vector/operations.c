@@ -9,28 +9,28 @@
 #endif
 
 #include "base/memory.h"
-#include "vector/team.h"
+#include "vector/threads.h"
 
 static double* data(N_Vector v) {
   return v->ops->nvgetarraypointer(v);
 }
 
-static ArkamfVectorTeam team_of(ArkamfIsa isa, N_Vector v) {
-  ArkamfVectorTeam team = {arkamf_vector_kernels(isa),
-                           {(size_t)v->ops->nvgetlength(v), 1}};
+static ArkamfVectorThreads threads_of(ArkamfIsa isa, N_Vector v) {
+  ArkamfVectorThreads threads = {arkamf_vector_kernels(isa),
+                                 (size_t)v->ops->nvgetlength(v), 1};
 #ifdef ARKAMF_HAVE_OPENMP_VECTOR
   if (v->ops->nvgetvectorid(v) == SUNDIALS_NVEC_OPENMP &&
       NV_NUM_THREADS_OMP(v) > 1)
-    team.shape.threads = NV_NUM_THREADS_OMP(v);
+    threads.count = NV_NUM_THREADS_OMP(v);
 #endif
-  return team;
+  return threads;
 }
 
 /* z = f(c, x, y) */
 static void map(ArkamfIsa isa, ArkamfMapKind kind, double c, N_Vector x,
                 N_Vector y, N_Vector z) {
-  arkamf_team_map(team_of(isa, z), (ArkamfMap){kind, c, data(x), data(y)},
-                  data(z));
+  arkamf_threaded_map(threads_of(isa, z),
+                      (ArkamfMap){kind, c, data(x), data(y)}, data(z));
 }
 
 static void append(ArkamfTerms* terms, double c, const double* x) {
@@ -49,7 +49,7 @@ static N_Vector select_from(N_Vector v, size_t subvector) {
  * passes before it left in z. */
 static void combine(ArkamfIsa isa, int count, const sunrealtype* c, N_Vector* X,
                     size_t subvector, N_Vector z) {
-  const ArkamfVectorTeam team = team_of(isa, z);
+  const ArkamfVectorThreads threads = threads_of(isa, z);
   double* result = data(z);
   double own = 0;
   for (int k = 0; k < count; k++)
@@ -60,14 +60,14 @@ static void combine(ArkamfIsa isa, int count, const sunrealtype* c, N_Vector* X,
     const double* x = data(select_from(X[k], subvector));
     if (c[k] == 0 || x == result) continue;
     if (terms.count == ARKAMF_MAX_TERMS) {
-      arkamf_team_combine(team, &terms, result);
+      arkamf_threaded_combine(threads, &terms, result);
       terms.count = 0;
       append(&terms, 1, result);
     }
     append(&terms, c[k], x);
   }
   if (terms.count > 0)
-    arkamf_team_combine(team, &terms, result);
+    arkamf_threaded_combine(threads, &terms, result);
   else
     map(isa, ARKAMF_MAP_CONSTANT, 0, z, z, z);
 }
@@ -108,7 +108,7 @@ static int scale_add_multi(ArkamfIsa isa, int count, const sunrealtype* c,
       results[terms.count] = data(Z[k]);
       append(&terms, c[k], data(Y[k]));
     }
-    arkamf_team_spread(team_of(isa, x), data(x), &terms, results);
+    arkamf_threaded_spread(threads_of(isa, x), data(x), &terms, results);
   }
   return count < 1 ? ARKAMF_ILL_INPUT : ARKAMF_SUCCESS;
 }
@@ -119,7 +119,7 @@ static int dot_multi(ArkamfIsa isa, int count, N_Vector x, N_Vector* Y,
     ArkamfTerms terms = {0};
     for (int k = first; k < count && terms.count < ARKAMF_MAX_TERMS; k++)
       append(&terms, 1, data(Y[k]));
-    arkamf_team_dots(team_of(isa, x), data(x), &terms, dots + first);
+    arkamf_threaded_dots(threads_of(isa, x), data(x), &terms, dots + first);
   }
   return count < 1 ? ARKAMF_ILL_INPUT : ARKAMF_SUCCESS;
 }
@@ -131,11 +131,11 @@ static sunrealtype dot(ArkamfIsa isa, N_Vector x, N_Vector y) {
 }
 
 static sunrealtype weighted_squares(ArkamfIsa isa, N_Vector x, N_Vector w) {
-  return arkamf_team_squares(team_of(isa, x), data(x), data(w));
+  return arkamf_threaded_squares(threads_of(isa, x), data(x), data(w));
 }
 
 static sunrealtype least(ArkamfIsa isa, N_Vector x) {
-  return arkamf_team_least(team_of(isa, x), data(x));
+  return arkamf_threaded_least(threads_of(isa, x), data(x));
 }
 
 /* A serial clone whose data starts on a cache line, so no load straddles two.

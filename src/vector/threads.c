@@ -1,4 +1,4 @@
-#include "vector/team.h"
+#include "vector/threads.h"
 
 #include <string.h>
 
@@ -12,9 +12,9 @@ enum {
 };
 
 /* Each thread gets one piece. */
-static int piece_count(ArkamfVectorTeam team) {
-  const size_t most = arkamf_min(team.shape.size / MIN_PIECE, MAX_PIECES);
-  return (int)arkamf_max(arkamf_min((size_t)team.shape.threads, most), 1);
+static int piece_count(ArkamfVectorThreads threads) {
+  const size_t most = arkamf_min(threads.size / MIN_PIECE, MAX_PIECES);
+  return (int)arkamf_max(arkamf_min((size_t)threads.count, most), 1);
 }
 
 static size_t piece_start(size_t size, int piece, int pieces) {
@@ -24,7 +24,7 @@ static size_t piece_start(size_t size, int piece, int pieces) {
 
 /* The operands of any of the operations. */
 typedef struct {
-  ArkamfVectorTeam team;
+  ArkamfVectorThreads threads;
   const ArkamfTerms* terms;
   const ArkamfMap* map;
   const double *x, *y;
@@ -36,14 +36,14 @@ typedef void (*Work)(const Job* job, int piece, size_t first, size_t end);
 
 /* Returns the number of pieces. */
 static int share(Work work, const Job* job) {
-  const size_t size = job->team.shape.size;
-  const int pieces = piece_count(job->team);
+  const size_t size = job->threads.size;
+  const int pieces = piece_count(job->threads);
   if (pieces == 1) {
     work(job, 0, 0, size);
     return 1;
   }
 #ifdef _OPENMP
-#pragma omp parallel for num_threads(job->team.shape.threads) schedule(static)
+#pragma omp parallel for num_threads(job->threads.count) schedule(static)
 #endif
   for (int piece = 0; piece < pieces; piece++)
     work(job, piece, piece_start(size, piece, pieces),
@@ -56,53 +56,55 @@ static void combine_piece(const Job* job, int piece, size_t first, size_t end) {
   const ArkamfTerms* terms = job->terms;
   double* z = *job->z;
   if (terms->count > 1 || terms->c[0] != 1)
-    job->team.kernels->combine(terms, z, first, end);
+    job->threads.kernels->combine(terms, z, first, end);
   else if (terms->x[0] != z)
     memmove(z + first, terms->x[0] + first, (end - first) * sizeof *z);
 }
 
-void arkamf_team_combine(ArkamfVectorTeam team, const ArkamfTerms* terms,
-                         double* z) {
-  share(combine_piece, &(Job){team, .terms = terms, .z = &z});
+void arkamf_threaded_combine(ArkamfVectorThreads threads,
+                             const ArkamfTerms* terms, double* z) {
+  share(combine_piece, &(Job){threads, .terms = terms, .z = &z});
 }
 
 static void map_piece(const Job* job, int piece, size_t first, size_t end) {
   (void)piece;
-  job->team.kernels->map(job->map, *job->z, first, end);
+  job->threads.kernels->map(job->map, *job->z, first, end);
 }
 
-void arkamf_team_map(ArkamfVectorTeam team, ArkamfMap map, double* z) {
-  share(map_piece, &(Job){team, .map = &map, .z = &z});
+void arkamf_threaded_map(ArkamfVectorThreads threads, ArkamfMap map,
+                         double* z) {
+  share(map_piece, &(Job){threads, .map = &map, .z = &z});
 }
 
 static void squares_piece(const Job* job, int piece, size_t first, size_t end) {
-  job->results[piece] = job->team.kernels->squares(job->x, job->y, first, end);
+  job->results[piece] =
+      job->threads.kernels->squares(job->x, job->y, first, end);
 }
 
-double arkamf_team_squares(ArkamfVectorTeam team, const double* x,
-                           const double* y) {
+double arkamf_threaded_squares(ArkamfVectorThreads threads, const double* x,
+                               const double* y) {
   double sums[MAX_PIECES];
   const int pieces =
-      share(squares_piece, &(Job){team, .x = x, .y = y, .results = sums});
+      share(squares_piece, &(Job){threads, .x = x, .y = y, .results = sums});
   double sum = 0;
   for (int piece = 0; piece < pieces; piece++) sum += sums[piece];
   return sum;
 }
 
 static void least_piece(const Job* job, int piece, size_t first, size_t end) {
-  job->results[piece] = job->team.kernels->least(job->x, first, end);
+  job->results[piece] = job->threads.kernels->least(job->x, first, end);
 }
 
-double arkamf_team_least(ArkamfVectorTeam team, const double* x) {
+double arkamf_threaded_least(ArkamfVectorThreads threads, const double* x) {
   double lowest[MAX_PIECES];
   const int pieces =
-      share(least_piece, &(Job){team, .x = x, .results = lowest});
-  return team.kernels->least(lowest, 0, (size_t)pieces);
+      share(least_piece, &(Job){threads, .x = x, .results = lowest});
+  return threads.kernels->least(lowest, 0, (size_t)pieces);
 }
 
 static void spread_piece(const Job* job, int piece, size_t first, size_t end) {
   ArkamfTerms pair = {.c = {1}, .x = {NULL, job->x}};
-  Job one = {job->team, .terms = &pair};
+  Job one = {job->threads, .terms = &pair};
   for (size_t i = first; i < end; i += CHUNK)
     for (int k = 0; k < job->terms->count; k++) {
       pair.x[0] = job->terms->x[k];
@@ -113,9 +115,9 @@ static void spread_piece(const Job* job, int piece, size_t first, size_t end) {
     }
 }
 
-void arkamf_team_spread(ArkamfVectorTeam team, const double* common,
-                        const ArkamfTerms* terms, double* const* z) {
-  share(spread_piece, &(Job){team, .terms = terms, .x = common, .z = z});
+void arkamf_threaded_spread(ArkamfVectorThreads threads, const double* common,
+                            const ArkamfTerms* terms, double* const* z) {
+  share(spread_piece, &(Job){threads, .terms = terms, .x = common, .z = z});
 }
 
 static void dots_piece(const Job* job, int piece, size_t first, size_t end) {
@@ -123,16 +125,16 @@ static void dots_piece(const Job* job, int piece, size_t first, size_t end) {
   double dots[ARKAMF_MAX_TERMS] = {0};
   for (size_t i = first; i < end; i += CHUNK)
     for (int k = 0; k < terms->count; k++)
-      dots[k] += job->team.kernels->dot(job->x, terms->x[k], i,
-                                        arkamf_min(i + CHUNK, end));
+      dots[k] += job->threads.kernels->dot(job->x, terms->x[k], i,
+                                           arkamf_min(i + CHUNK, end));
   memcpy(job->results + (size_t)piece * ARKAMF_MAX_TERMS, dots, sizeof dots);
 }
 
-void arkamf_team_dots(ArkamfVectorTeam team, const double* common,
-                      const ArkamfTerms* terms, double* dots) {
+void arkamf_threaded_dots(ArkamfVectorThreads threads, const double* common,
+                          const ArkamfTerms* terms, double* dots) {
   double sums[MAX_PIECES * ARKAMF_MAX_TERMS];
-  const int pieces = share(
-      dots_piece, &(Job){team, .terms = terms, .x = common, .results = sums});
+  const int pieces = share(dots_piece, &(Job){threads, .terms = terms,
+                                              .x = common, .results = sums});
   for (int k = 0; k < terms->count; k++) {
     dots[k] = 0;
     for (int piece = 0; piece < pieces; piece++)
