@@ -17,12 +17,14 @@ source "$here/media.sh"
 source "$here/gallery.sh"
 # shellcheck source=examples/benchmarks/swap.sh
 source "$here/swap.sh"
+# shellcheck source=examples/benchmarks/earlier.sh
+source "$here/earlier.sh"
 
 mapfile -t cases < <(awk '$2 == "all" { print $1 }' "$here/cases.txt")
 mapfile -t media < <(media_cases)
 mapfile -t swaps < <(swap_cases)
 studies=(correction threads subnormal kernels growth memory precision mpi refinement
-  gallery)
+  gallery earlier)
 
 usage() {
   cat <<END
@@ -34,8 +36,9 @@ Rows, all by default: ${cases[*]}
                       (swaps stands for this line)
                       ${media[*]}
                       (media stands for this last line)
---only SOLVER  times one solver of each case, with the tuned vector alone
-KEY=VALUE      overrides a setting of every run: clock=cpu, size=32, ...
+--only SOLVER  times one solver of each case
+--against REV  names the commit whose library the row "earlier" times
+KEY=VALUE      overrides a setting of every run: vector=plain, size=32, ...
                (bench_integrate help, bench_correction help and bench_media help
                list them)
 
@@ -68,7 +71,7 @@ solvers_of() {
 measure() {
   local settings
   mapfile -t settings < <(settings_of "$1" "$2")
-  settings=(vector=plain "${settings[@]}" "${@:3}" "${overrides[@]}")
+  settings=(vector=tuned "${settings[@]}" "${@:3}" "${overrides[@]}")
   if [[ ${settings[*]} == *steps=* ]]; then
     timed "${settings[@]}"
   else
@@ -80,16 +83,13 @@ show() {
   printf '%-13s %-18s %s\n' "$@"
 }
 
-# Each solver with the tuned vector and without. ratio is a time over that of
-# AMF with the tuned vector.
+# All solvers have the same vector. ratio is a time over that of AMF with its
+# default settings.
 compare() {
   local solver result amf=''
-  for solver in $(solvers_of "$1"); do
-    result=$(measure "$1" "$solver" vector=tuned)
-    [[ $solver != amf ]] || amf=$(field seconds "$result")
-    show "$1" "$solver tuned" "$(with_ratio "$result" "$amf")"
-    [[ -z $only && $solver != amf-default ]] || continue
+  for solver in $(built_solvers "$programs/bench_integrate" "$1" "$here/cases.txt"); do
     result=$(measure "$1" "$solver")
+    [[ $solver != amf ]] || amf=$(field seconds "$result")
     show "$1" "$solver" "$(with_ratio "$result" "$amf")"
   done
 }
@@ -107,15 +107,19 @@ study_correction() {
   show correction varying "$(correction problem=varying2d)"
 }
 
+# on_two_threads NAME SETTINGS: a whole run. ratio is the gain over one thread.
+on_two_threads() {
+  local one two
+  one=$(timed "${@:2}" "${overrides[@]}")
+  two=$(OMP_PROC_BIND=true timed "${@:2}" threads=2 "${overrides[@]}")
+  show threads "$1 1" "$one"
+  show threads "$1 2" "ratio=$(calc "$(field seconds "$one") / $(field seconds "$two")") $two"
+}
+
 study_threads() {
-  local problem one two
-  for problem in heat2d varying2d; do
-    one=$(correction problem=$problem size=512)
-    two=$(OMP_PROC_BIND=true correction problem=$problem size=512 threads=2)
-    show threads "$problem 1" "$one"
-    show threads "$problem 2" \
-      "ratio=$(calc "$(field correction_ns "$one") / $(field correction_ns "$two")") $two"
-  done
+  on_two_threads brusselator problem=brusselator2 size=512 table=LIRK4 k=1 steps=40
+  on_two_threads varying2d problem=varying2d size=512 until=0.5 tol=2e-6
+  on_two_threads cube problem=varying3d size=128 until=0.5 tol=4e-7
 }
 
 study_subnormal() {
@@ -131,7 +135,7 @@ study_kernels() {
   for ARKAMF_KERNELS in reference portable avx2 avx512; do
     result=$(correction size=512 seconds=1 2>/dev/null) || continue
     show kernels $ARKAMF_KERNELS "$result"
-    show kernels "$ARKAMF_KERNELS fixed2" "$(measure fixed2 amf vector=tuned)"
+    show kernels "$ARKAMF_KERNELS fixed2" "$(measure fixed2 amf)"
   done
 }
 
@@ -204,11 +208,14 @@ run_row() {
   fi
 }
 
-only='' once='' referee='' rows=() overrides=()
+only='' against='' once='' referee='' rows=() overrides=()
 declare -A files=()
 while (($#)); do
   if [[ $1 == --only && $# -gt 1 ]]; then
     only=$2
+    shift
+  elif [[ $1 == --against && $# -gt 1 ]]; then
+    against=$2
     shift
   elif [[ $1 == --reference && $# -gt 1 ]]; then
     referee=$2

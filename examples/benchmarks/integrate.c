@@ -12,11 +12,17 @@
 #include "transforms.h"
 #include "with_hypre.h"
 
+#ifdef BENCH_HAVE_FFTW
+#define EXACT_SOLVERS "klu, fftw"
+#else
+#define EXACT_SOLVERS "klu"
+#endif
+
 static Setting settings[] = {
     {"problem", "brusselator2", "see model.h"},
     {"size", "199", "points along each axis"},
     {"until", "1", "end time"},
-    {"solver", "amf", "amf, klu, pcg, fftw; cvode; rkc, rkl; erk"},
+    {"solver", "amf", "amf, " EXACT_SOLVERS ", pcg; cvode; rkc, rkl; erk"},
     {"vector", "tuned", "plain, fused (by SUNDIALS) or tuned"},
     {"threads", "1", "of an OpenMP vector and the right-hand sides"},
     {"tol", "1e-6", "relative and absolute tolerance"},

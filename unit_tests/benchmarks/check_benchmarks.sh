@@ -31,6 +31,11 @@ for problem in brusselator2 moving2d hypre2d varying3d; do
   converges problem=$problem solver=erk vector=fused
 done
 converges problem=brusselator2 solver=klu
+if [[ $("$programs/bench_integrate" help 2>&1) == *fftw* ]]; then
+  for problem in brusselator1 brusselator2 moving2d; do
+    converges problem=$problem solver=fftw
+  done
+fi
 converges problem=moving2d solver=cvode krylov=20
 converges problem=varying3d solver=pcg precondition=jacobi
 
