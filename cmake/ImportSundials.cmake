@@ -10,6 +10,15 @@ macro(arkamf_import_sundials)
   find_package(SUNDIALS CONFIG QUIET)
   arkamf_prefer_bundled_openmp()
   find_package(OpenMP QUIET COMPONENTS C)
+  arkamf_import_mpi_for_cxx()
+endmacro()
+
+# A SUNDIALS 7 with MPI links C++ programs to MPI::MPI_CXX, but does not look
+# for that if MPI::MPI_C is known already.
+macro(arkamf_import_mpi_for_cxx)
+  if(TARGET SUNDIALS::core AND TARGET MPI::MPI_C AND CMAKE_CXX_COMPILER_LOADED)
+    find_package(MPI QUIET COMPONENTS C CXX)
+  endif()
 endmacro()
 
 # An OpenMP library in SUNDIALS' folder, as conda has it, hides the compiler's

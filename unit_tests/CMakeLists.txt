@@ -18,6 +18,13 @@ check_language(CXX)
 if(CMAKE_CXX_COMPILER)
   enable_language(CXX)
 endif()
+if(NOT TARGET MPI::MPI_CXX)
+  arkamf_import_mpi_for_cxx()
+  if(TARGET MPI::MPI_CXX)
+    # SUNDIALS' targets, which refer to it, belong to the folder above.
+    set_target_properties(MPI::MPI_CXX PROPERTIES IMPORTED_GLOBAL TRUE)
+  endif()
+endif()
 
 file(GLOB support_sources CONFIGURE_DEPENDS support/*.c)
 add_library(test_support STATIC ${support_sources})
