@@ -274,6 +274,8 @@ static long extra_reals(Coefficients coefficients, double gamma,
  * takes 16 values for each line that differs from its neighbour. */
 static void memory_is_that_of_a_subdomain(void** state) {
   const long vector = 64L * 48;
+  /* A pair cuts the serial run's grid too, and that has only 48 rows. */
+  if (world_size() > 48) skip();
   assert_everywhere(extra_reals(VARYING, 0.1, *state) <= 3 * vector);
   assert_everywhere(extra_reals(CONSTANT, 0.5, *state) <= 2 * vector);
   assert_everywhere(extra_reals(CONSTANT, 50, *state) <= 2 * vector);
