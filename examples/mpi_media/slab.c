@@ -25,7 +25,7 @@ static void copy_stencil(Slab* slab, const Stencil* whole) {
     slab->ones[i] = 1;
     K->centre[i] = whole->centre[cell];
     for (int a = 0; a < K->axes; a++)
-      if (stencil_index(K, i, a) + 1 < K->points[a])
+      if (K->upper[a] && stencil_index(K, i, a) + 1 < K->points[a])
         K->upper[a][i] = whole->upper[a][cell];
     for (size_t side = 0; side < 2; side++) {
       if (stencil_index(K, i, axis) != side * (K->points[axis] - 1)) continue;

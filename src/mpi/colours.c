@@ -13,7 +13,7 @@ int arkamf_colours_create(ArkamfSpace* space, int axis, int reach,
   const bool exists = axis < partition->axes;
   const size_t extent = exists ? partition->chain[axis].extent : 1;
   const size_t points = exists ? partition->subdomain.points[axis] : 1;
-  const size_t width = arkamf_min(2 * (size_t)reach + 1, extent);
+  const size_t width = arkamf_max(arkamf_min(2 * (size_t)reach + 1, extent), 1);
   const size_t groups = extent / width;
   *colours = (ArkamfColours){
       .reach = reach,

@@ -22,12 +22,13 @@ static size_t one_tableau(const ArkamfFaces* faces) {
 static void fill(const void* data, size_t line) {
   const ArkamfMapSource* source = data;
   const size_t r = source->tableau.outputs;
-  for (size_t i = 0; i < 2 * r; i++) {
-    const double* M = source->inputs[i / r] + (line * r + i % r) * r;
-    double* row = arkamf_tableau_row(&source->tableau, i);
-    row[i] = 1;
-    for (size_t j = 0; j < r; j++) row[i < r ? r + j : j] = -M[j];
-  }
+  for (size_t rank = 0; rank < 2; rank++)
+    for (size_t i = 0; i < r; i++) {
+      const double* M = source->inputs[rank] + (line * r + i) * r;
+      double* row = arkamf_tableau_row(&source->tableau, rank * r + i);
+      row[rank * r + i] = 1;
+      for (size_t j = 0; j < r; j++) row[(1 - rank) * r + j] = -M[j];
+    }
   for (size_t i = 0; i < r; i++)
     arkamf_tableau_row(&source->tableau, 2 * r + i)[r + i] = -1;
 }

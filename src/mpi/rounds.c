@@ -90,13 +90,19 @@ static void fill(const void* data, size_t line) {
   }
 }
 
+/* Stores the joined run's equations and the ghosts' rows for the next round. */
 static void keep(const void* data, size_t line) {
   const Merger* merger = data;
   const ArkamfTableau* tableau = &merger->source.tableau;
   const size_t n = tableau->outputs;
-  for (size_t i = 0; i < 2 * n; i++)
-    memcpy(merger->rows[i < n ? OWN : GHOSTS] + (line * n + i % n) * 2 * n,
-           arkamf_tableau_row(tableau, n + i) + n, 2 * n * sizeof(double));
+  const size_t bytes = 2 * n * sizeof(double);
+  for (size_t i = 0; i < n; i++) {
+    const size_t at = (line * n + i) * 2 * n;
+    memcpy(merger->rows[OWN] + at, arkamf_tableau_row(tableau, n + i) + n,
+           bytes);
+    memcpy(merger->rows[GHOSTS] + at,
+           arkamf_tableau_row(tableau, 2 * n + i) + n, bytes);
+  }
 }
 
 /* A subdomain's two cuts are its lower ghosts, its tips, and its upper ghosts.

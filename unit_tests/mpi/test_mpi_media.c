@@ -179,7 +179,7 @@ static void walls_have_the_boundaries_of_a_stencil(void** state) {
     assert_ok(specimen_begin(side));
     for (int axis = 0; axis < 2; axis++)
       assert_ok(SUNMatrix_AMFSetStencil(side->A, axis, axis, 3,
-                                        (double[]){1, -3, 2}, ends[2 * axis],
+                                        (double[]){1, -3, 2}, ends[2L * axis],
                                         ends[!axis]));
     assert_ok(SUNMatScaleAddI(-2, side->A));
   }

@@ -124,7 +124,7 @@ static void traffic_follows_the_formulas(void** state) {
       {.axes = 3, .species = 1, .points = {32, 32, 32}, .reach = {1, 1, 1}},
       {.axes = 2,
        .species = 1,
-       .points = {8, 8 * world_size()},
+       .points = {8, 8L * world_size()},
        .reach = {1, 1},
        .ranks = {1, 0}},
       {.axes = 2,
@@ -212,7 +212,7 @@ static void a_coarse_cycle_sends_as_much_on_any_ranks(void** state) {
 static void a_late_halo_changes_no_bit(void** state) {
   Pair pair = pair_build(&(Model){.axes = 2,
                                   .species = 2,
-                                  .points = {110 * world_size(), 170},
+                                  .points = {110L * world_size(), 170},
                                   .reach = {1, 1},
                                   .reacts = true,
                                   .ranks = {0, 1}},
