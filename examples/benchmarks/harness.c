@@ -37,6 +37,7 @@ void settings_read(Setting* settings, int argc, char** argv) {
     if (!setting->key || !argv[i][length]) {
       for (const Setting* s = settings; s->key; s++)
         fprintf(stderr, "%12s=%-14s %s\n", s->key, s->value, s->meaning);
+      if (strcmp(argv[i], "help") == 0) exit(EXIT_SUCCESS);
       give_up("not one of these settings", argv[i]);
     }
     setting->value = argv[i] + length + 1;
