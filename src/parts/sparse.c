@@ -226,6 +226,10 @@ static double largest_row_sum(const SparsePart* self) {
   return largest;
 }
 
+bool arkamf_part_is_sparse(const ArkamfPart* part) {
+  return part->ops == &sparse_ops;
+}
+
 ArkamfSparseCost arkamf_sparse_cost(const ArkamfPart* part) {
   const SparsePart* self = (const SparsePart*)part;
   const double rows = (double)self->matrix.rows;

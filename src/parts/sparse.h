@@ -11,13 +11,16 @@
 int arkamf_sparse_set(ArkamfSpace* space, ArkamfPart** part,
                       const ArkamfCsr* matrix, double shift, double scale);
 
+/* Whether that function has set it. */
+bool arkamf_part_is_sparse(const ArkamfPart* part);
+
 /* Both are means over the rows. */
 typedef struct {
   double entries;
   double product; /* the time of a product, counted in entries of plain rows */
 } ArkamfSparseCost;
 
-/* Of a part that the function above has set. */
+/* Of a sparse part. */
 ArkamfSparseCost arkamf_sparse_cost(const ArkamfPart* part);
 
 #endif

@@ -31,7 +31,7 @@
 
 bool arkamf_is_one_sparse_part(const ArkamfOperator* op) {
   return arkamf_operator_is_exact(op) && op->part_count == 1 &&
-         op->parts[0]->ops->estimate;
+         arkamf_part_is_sparse(op->parts[0]);
 }
 
 /* The m unknowns of a cut through the grid end up as a dense matrix, whose
