@@ -28,14 +28,6 @@
  * and steps are lost. */
 #define TOLERANCE_MULTISTEP 0.02
 
-/* What the factored solve alone leaves has the same sign from stage to stage,
- * and adds up. So a Runge-Kutta stage ends with it only this far below its
- * target. */
-#define SHARE_AT_ONCE 0.1
-/* From one step to the next. A method of order four then had an error of a
- * thirtieth of the tolerance or less. */
-#define FAST_GROWTH 2.0
-
 /* Fixed steps may be so short that a whole stage is within the tolerances, and
  * then errors of a share of it add up. */
 #define LEAST_REDUCTION 1e-3
@@ -151,19 +143,6 @@ int arkamf_gauge_error(ArkamfTarget* target, const ArkamfCall* call,
   return arkamf_solver_bind(call->solver, request, &restored);
 }
 
-/* Steps that still grow fast have a local error far below the tolerances. What
- * a solve leaves would take its place in the error estimate, and slow the
- * growth. */
-static double share_at_once(ArkamfTarget* target, const ArkamfCall* call) {
-  if (!call->arkode_mem) return 1;
-  if (call->new_step) {
-    const double gamma = fabs(call->moment.gamma);
-    target->steps_grow = call->starting || gamma > FAST_GROWTH * target->gamma;
-    target->gamma = gamma;
-  }
-  return target->steps_grow ? 0 : SHARE_AT_ONCE;
-}
-
 int arkamf_set_target(ArkamfTarget* target, const ArkamfCall* call,
                       bool deduced, ArkamfRequest* request) {
   ArkamfSystem system = call->system;
@@ -192,7 +171,11 @@ int arkamf_set_target(ArkamfTarget* target, const ArkamfCall* call,
   request->weights = system.weights;
   request->error_suffices = deduced && system.alpha == 1;
   request->has_slack = plain && deduced && call->options->tolerance_factor == 0;
-  if (plain) request->share_at_once = share_at_once(target, call);
+  /* What the factored solve leaves is a share of b, with the same sign in each
+   * step, so it adds up. For a multistep method b is of the size of the local
+   * error, and that does no harm. For a Runge-Kutta stage b is the whole
+   * increment. */
+  request->may_skip_correction = plain && !call->arkode_mem;
   request->target = factor * sqrt(space->global_size) * fabs(system.alpha);
   if (scales && !scales->from_mass)
     request->target = fmin(request->target,

@@ -8,8 +8,6 @@
 /* Starts zeroed. */
 typedef struct {
   bool has_small_species; /* in this step */
-  bool steps_grow;        /* this step is much longer than the last */
-  double gamma;           /* of this step's first stage */
   double* weights;        /* in place of the integrator's, for those */
   double* joint;          /* of its error weights and residual weights */
   /* Of massless rows: how many times the residual the error may be; 0 if that

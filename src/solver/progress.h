@@ -44,11 +44,11 @@ typedef struct {
   ArkamfSystem* system;
   ArkamfWorkspace* workspace;
   double target;
-  double target_at_once; /* for the factored solve with no correction; or 0 */
   int most_sweeps;
   bool repeatable;
-  bool bounds_error;   /* the target is meant for the error too */
-  bool error_suffices; /* it is meant only for the error */
+  bool may_skip_correction; /* as in the request */
+  bool bounds_error;        /* the target is meant for the error too */
+  bool error_suffices;      /* it is meant only for the error */
   ArkamfStanding standing;
   /* Of the residual: now, and before the last step. INFINITY while unknown. */
   double norm, before;

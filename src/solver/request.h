@@ -50,9 +50,9 @@ typedef struct {
    * meet the target in place of the residual. */
   bool error_suffices;
   bool has_slack; /* the estimate may come from earlier solves: see slack.c */
-  /* In a series: the factored solve needs no correction if its residual is
-   * below this share of the target. With 0 it always gets one. */
-  double share_at_once;
+  /* In a series: the factored solve needs no correction if it meets the target.
+   * Otherwise it always gets one. */
+  bool may_skip_correction;
   /* With a number of corrections: the first guess is minus this, or zero. */
   const double* state;
 } ArkamfRequest;

@@ -25,19 +25,17 @@ static int follow_factored_solve(ArkamfProgress* progress) {
   ArkamfSystem* system = progress->system;
   bool* corrects = &progress->workspace->expects_correction;
   if (*corrects) {
-    ARKAMF_TRY(arkamf_correct_above(system, ARKAMF_PLAIN,
-                                    progress->target_at_once, &progress->norm));
+    ARKAMF_TRY(arkamf_correct_above(system, ARKAMF_PLAIN, progress->target,
+                                    &progress->norm));
     progress->standing = ARKAMF_AT_NORM;
-    *corrects = progress->norm > progress->target_at_once;
+    *corrects = progress->norm > progress->target;
     if (!*corrects) return ARKAMF_SUCCESS;
     progress->before = progress->norm;
   } else {
     ARKAMF_TRY(arkamf_measure(progress));
-    if (progress->norm <= progress->target_at_once) return ARKAMF_SUCCESS;
-    if (!arkamf_is_solved(progress)) {
-      progress->before = arkamf_norm(system, system->b);
-      if (progress->norm > GOOD_RATIO * progress->before) return ARKAMF_SUCCESS;
-    }
+    if (arkamf_is_solved(progress)) return ARKAMF_SUCCESS;
+    progress->before = arkamf_norm(system, system->b);
+    if (progress->norm > GOOD_RATIO * progress->before) return ARKAMF_SUCCESS;
     progress->before = progress->norm;
     ARKAMF_TRY(arkamf_correct_from_work(system, ARKAMF_PLAIN));
   }
@@ -52,7 +50,7 @@ static int step(ArkamfProgress* progress) {
   if (progress->standing == ARKAMF_AT_ZERO) {
     ARKAMF_TRY(arkamf_factored_solve(system, ARKAMF_PLAIN));
     progress->standing = ARKAMF_AT_GUESS;
-    if (progress->target_at_once > 0 && arkamf_may_sweep(progress))
+    if (progress->may_skip_correction && arkamf_may_sweep(progress))
       return follow_factored_solve(progress);
   }
   if (progress->standing == ARKAMF_AT_RESIDUAL) {

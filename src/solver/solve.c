@@ -108,7 +108,7 @@ static int solve_in_series(ArkamfSolver* solver, ArkamfProgress* progress,
       opening != ARKAMF_BY_KLU && arkamf_history_can_guess(&solver->history);
   if (guessed) ARKAMF_TRY(guess(solver, progress));
   progress->target *= smallest_point_factor(system);
-  progress->target_at_once = request->share_at_once * progress->target;
+  progress->may_skip_correction = request->may_skip_correction;
   /* Coarse corrections estimate the error themselves. */
   const bool sweeps = opening != ARKAMF_BY_COARSE && opening != ARKAMF_BY_KLU;
   ARKAMF_TRY((request->has_slack && sweeps ? converge_with_slack : converge)(

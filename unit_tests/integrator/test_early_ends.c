@@ -59,20 +59,25 @@ static void stiff_residuals_may_exceed_the_target(void** state) {
 
 static double faint(const double* x, int axis) {
   (void)x, (void)axis;
-  return 1e-3;
+  return 0.01;
 }
 
-/* A solve with a correction has two sweeps. */
-static void mild_solves_need_no_correction(void** state) {
-  Scenario scenario = mild_reaction;
+/* A user who limits the step expects a smaller error, not the sum of what many
+ * solves have left. */
+static void short_steps_do_not_add_up_errors(void** state) {
+  Scenario scenario = smooth_decay;
   scenario.diffusivity = faint;
-  const Case c = {&scenario, 15, 2, 1e-5, .longest_step = 0.05};
-  assert_at_most(as_good_as_klu(c, *state), 1.8);
+  const Case c = {&scenario, 7, 10, 1e-4, .longest_step = 0.02};
+  Model* klu = run(c, WITH_KLU, c.tolerance, 0, *state);
+  Model* amf = run(c, WITH_AMF, c.tolerance, 0, *state);
+  assert_at_most(model_distance(amf, klu), 1e-6 * c.tolerance);
+  model_free(klu);
+  model_free(amf);
 }
 
 int main(void) {
   const struct CMUnitTest tests[] = {
       cmocka_unit_test(stiff_residuals_may_exceed_the_target),
-      cmocka_unit_test(mild_solves_need_no_correction)};
+      cmocka_unit_test(short_steps_do_not_add_up_errors)};
   return cmocka_run_group_tests(tests, context_create, context_free);
 }
