@@ -73,15 +73,14 @@ static void the_swap_warns_of_a_false_linear(void** state) {
   const Plate plates[] = {{.cubic = 3}, {.drift = 0.5}};
   for (int variant = 0; variant < 24; variant++) {
     const int caller = variant / 8;
-    const Script script = {plates[variant % 2],
-                           caller == 2 ? MULTIRATE : IMEX,
+    const Script script = {plates[variant % 2], caller == 2 ? MULTIRATE : IMEX,
                            (MatrixKind)(variant / 2 % 4),
                            caller == 0 ? OUR_CALL : THEIR_CALL,
-                           {{ATTACH, 0},
-                            {TOLERANCE, 1e-6},
-                            {FIXED_STEP, STEP},
-                            {LINEAR, 0},
-                            {EVOLVE, 8 * STEP}}};
+                           .calls = {{ATTACH, 0},
+                                     {TOLERANCE, 1e-6},
+                                     {FIXED_STEP, STEP},
+                                     {LINEAR, 0},
+                                     {EVOLVE, 8 * STEP}}};
     /* That MRIStep does not show what was declared. */
     if (caller == 2 && !ARKAMF_PRINTS_ITS_STEPPER) continue;
     assert_like_klu(&script, 1e-4, "has declared fi linear, but it is", *state);
@@ -95,11 +94,11 @@ static void a_true_linear_gets_no_warning(void** state) {
                            IMEX,
                            (MatrixKind)(variant / 4),
                            variant / 2 % 2 ? OUR_CALL : THEIR_CALL,
-                           {{ATTACH, 0},
-                            {TOLERANCE, 1e-6},
-                            {FIXED_STEP, STEP},
-                            {LINEAR, varies},
-                            {EVOLVE, 8 * STEP}}};
+                           .calls = {{ATTACH, 0},
+                                     {TOLERANCE, 1e-6},
+                                     {FIXED_STEP, STEP},
+                                     {LINEAR, varies},
+                                     {EVOLVE, 8 * STEP}}};
     Trial trial;
     trial_run(&script, *state, &trial);
     assert_ok(trial.ours.flag);
@@ -113,17 +112,16 @@ static void asking_for_a_jacobian_never_ends_a_run(void** state) {
   const Plate plates[] = {{.cubic = 4000}, {.cubic = 1, .drift = 50}};
   for (int variant = 0; variant < 40; variant++) {
     const bool linear = variant % 2;
-    const Script script = {plates[linear],
-                           IMEX,
-                           (MatrixKind)(variant / 8),
-                           variant / 2 % 2 ? OUR_CALL : THEIR_CALL,
-                           {{ATTACH, 0},
-                            {TOLERANCE, 1e-4},
-                            {FIXED_STEP, 1. / 1024},
-                            {NEWTON_LIMIT, 50},
-                            {linear ? LINEAR : NONLINEAR, 1},
-                            {JACOBIAN_EVERY, variant / 4 % 2 ? 1 : 1000},
-                            {EVOLVE, 1. / 128}}};
+    const Script script = {
+        plates[linear], IMEX, (MatrixKind)(variant / 8),
+        variant / 2 % 2 ? OUR_CALL : THEIR_CALL,
+        .calls = {{ATTACH, 0},
+                  {TOLERANCE, 1e-4},
+                  {FIXED_STEP, 1. / 1024},
+                  {NEWTON_LIMIT, 50},
+                  {linear ? LINEAR : NONLINEAR, 1},
+                  {JACOBIAN_EVERY, variant / 4 % 2 ? 1 : 1000},
+                  {EVOLVE, 1. / 128}}};
     Trial trial;
     trial_run(&script, *state, &trial);
     assert_ok(trial.klu.flag);

@@ -23,11 +23,12 @@ static bool fits(int caller, int kind) {
 
 /* Stiff enough for a solve with another's matrix to show. */
 static Script script_for(int caller, int kind, double diffusivity) {
-  return (Script){{.diffusivity = diffusivity},
-                  callers[caller].integrator,
-                  kinds[kind],
-                  callers[caller].way,
-                  {{TOLERANCE, 1e-5}, {FIXED_STEP, STEP}, {LINEAR, 0}}};
+  return (Script){
+      {.diffusivity = diffusivity},
+      callers[caller].integrator,
+      kinds[kind],
+      callers[caller].way,
+      .calls = {{TOLERANCE, 1e-5}, {FIXED_STEP, STEP}, {LINEAR, 0}}};
 }
 
 static Run* begin(const Script* script, SUNContext ctx) {

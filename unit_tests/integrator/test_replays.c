@@ -17,12 +17,10 @@ typedef struct {
 } Case;
 
 static Run* begin(const Case* item, Way way, SUNContext ctx) {
-  const Script script = {
-      item->plate,
-      BDF,
-      item->matrix,
-      way,
-      {{ATTACH, 0}, {TOLERANCE, TOLERANCE_OF_RUNS}, {ROUTES, item->routes}}};
+  const Script script = {item->plate, BDF, item->matrix, way,
+                         .calls = {{ATTACH, 0},
+                                   {TOLERANCE, TOLERANCE_OF_RUNS},
+                                   {ROUTES, item->routes}}};
   Run* run = run_create(&script, ctx);
   assert_ok(run_calls(run, script.calls));
   return run;

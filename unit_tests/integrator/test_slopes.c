@@ -121,12 +121,12 @@ with_a_nonlinear_fi_whose_jacobian_is_declared_to_vary(void** state) {
                            IMEX,
                            kinds[kind],
                            OUR_CALL,
-                           {{ATTACH, 0},
-                            {TOLERANCE, 1e-8},
-                            {LINEAR, 1},
-                            {JACOBIAN_EVERY, 1},
-                            {FIXED_STEP, STEP},
-                            {EVOLVE, 0.25}}};
+                           .calls = {{ATTACH, 0},
+                                     {TOLERANCE, 1e-8},
+                                     {LINEAR, 1},
+                                     {JACOBIAN_EVERY, 1},
+                                     {FIXED_STEP, STEP},
+                                     {EVOLVE, 0.25}}};
     assert_like_klu(&script, 1e-7, "", *state);
   }
 }
@@ -149,12 +149,12 @@ static void an_fi_that_writes_is_seen_under_a_mass_matrix(void** state) {
                          IMEX,
                          FROM_RHS,
                          OUR_CALL,
-                         {{ATTACH, 0},
-                          {LIRK, 3},
-                          {LINEAR, 0},
-                          {FIXED_STEP, 1. / 32},
-                          {CORRECTIONS, 1},
-                          {EVOLVE, 0.5}}};
+                         .calls = {{ATTACH, 0},
+                                   {LIRK, 3},
+                                   {LINEAR, 0},
+                                   {FIXED_STEP, 1. / 32},
+                                   {CORRECTIONS, 1},
+                                   {EVOLVE, 0.5}}};
   assert_like_klu(&script, 1e-6, "fi writes into y", *state);
 }
 

@@ -16,11 +16,11 @@ static void fixed_steps_without_tolerances(void** state) {
   for (int variant = 0; variant < PLATES * MATRIX_KINDS * 3; variant++) {
     const int caller = variant / PLATES / MATRIX_KINDS;
     const Script script = {
-        plates[variant % PLATES],
-        caller == 2 ? MULTIRATE : IMEX,
+        plates[variant % PLATES], caller == 2 ? MULTIRATE : IMEX,
         (MatrixKind)(variant / PLATES % MATRIX_KINDS),
         caller == 0 ? OUR_CALL : THEIR_CALL,
-        {{ATTACH, 0}, {FIXED_STEP, 1. / 16}, {LINEAR, 0}, {EVOLVE, 0.25}}};
+        .calls = {
+            {ATTACH, 0}, {FIXED_STEP, 1. / 16}, {LINEAR, 0}, {EVOLVE, 0.25}}};
     assert_like_klu(&script, 1e-4, NULL, *state);
   }
 }
@@ -28,14 +28,12 @@ static void fixed_steps_without_tolerances(void** state) {
 /* Newton's method then takes any first update for the last. */
 static void a_matrix_from_fi_is_followed_without_tolerances(void** state) {
   for (int variant = 0; variant < 2 * PLATES; variant++) {
-    Script script = {plates[variant / 2],
-                     IMPLICIT,
-                     FROM_RHS,
+    Script script = {plates[variant / 2], IMPLICIT, FROM_RHS,
                      variant % 2 ? OUR_CALL : THEIR_CALL,
-                     {{ATTACH, 0},
-                      {FIXED_STEP, 1. / 32},
-                      {NEWTON_LIMIT, 20},
-                      {EVOLVE, 0.25}}};
+                     .calls = {{ATTACH, 0},
+                               {FIXED_STEP, 1. / 32},
+                               {NEWTON_LIMIT, 20},
+                               {EVOLVE, 0.25}}};
     script.plate.drift = 1;
     assert_like_klu(&script, 3e-4, NULL, *state);
   }
@@ -45,11 +43,10 @@ static void adaptive_runs_cost_the_same_in_any_units(void** state) {
   for (int variant = 0; variant < PLATES * 6; variant++) {
     const Integrator integrator = variant / PLATES % 2 ? BDF : IMEX;
     const MatrixKind kinds[] = {BAND, FROM_RHS, PARTS};
-    Script script = {plates[variant % PLATES],
-                     integrator,
+    Script script = {plates[variant % PLATES], integrator,
                      kinds[variant / PLATES / 2],
                      integrator == BDF ? THEIR_CALL : OUR_CALL,
-                     {{ATTACH, 0}, {TOLERANCE, 1e-4}, {EVOLVE, 0.1}}};
+                     .calls = {{ATTACH, 0}, {TOLERANCE, 1e-4}, {EVOLVE, 0.1}}};
     script.plate.cubic = 1;
     Trial scaled, plain;
     trial_run(&script, *state, &scaled);
