@@ -1,7 +1,9 @@
 #!/usr/bin/env bash
-# The speed-up of two ranks over one, for docs/mpi.md. Run it as ./dev bench mpi.
-# Beside it stands that of two ranks that send no messages, which is all that the
-# machine allows. The three take turns, and each keeps its best time.
+# The figures of docs/mpi.md. Run it as ./dev bench mpi.
+#
+# Beside the speed-up of two ranks over one stands that of two ranks that send no
+# messages, which is all that the machine allows. The three take turns, and each
+# keeps its best time.
 
 set -euo pipefail
 export LC_ALL=C
@@ -33,7 +35,8 @@ compare() {
 compare heat2d 1024 40 2
 compare moving3d 128 12 3
 
-# rock CUT SETTING...: against BoomerAMG, with the peer's tolerance for equal error.
+# rock CUT SETTING...: against BoomerAMG, at a tolerance that leaves the peer
+# an error no smaller than ours.
 rock() {
   local media=$ARKAMF_DEBIAN_BUILD/examples/mpi_media/mpi_media
   [[ -x $media ]] || return 0
