@@ -170,7 +170,7 @@ int arkamf_set_target(ArkamfTarget* target, const ArkamfCall* call,
     factor = call->options->tolerance_factor;
   request->weights = system.weights;
   request->error_suffices = deduced && system.alpha == 1;
-  request->has_slack = plain && deduced && call->options->tolerance_factor == 0;
+
   /* What the factored solve leaves is a share of b, with the same sign in each
    * step, so it adds up. For a multistep method b is of the size of the local
    * error, and that does no harm. For a Runge-Kutta stage b is the whole

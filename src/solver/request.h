@@ -49,7 +49,6 @@ typedef struct {
   /* In a series: only the error matters to the caller, so an estimate of it may
    * meet the target in place of the residual. */
   bool error_suffices;
-  bool has_slack; /* the estimate may come from earlier solves: see slack.c */
   /* In a series: the factored solve needs no correction if it meets the target.
    * Otherwise it always gets one. */
   bool may_skip_correction;

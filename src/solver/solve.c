@@ -74,24 +74,6 @@ static int guess(ArkamfSolver* solver, ArkamfProgress* progress) {
                               symmetric ? &symmetry : NULL);
 }
 
-static int converge_with_slack(ArkamfSolver* solver, ArkamfProgress* progress,
-                               const ArkamfMethod* method,
-                               ArkamfReport* report) {
-  const double strict = progress->target;
-  bool pauses = false;
-  progress->target *=
-      arkamf_slack_factor(&solver->slack, progress->system, &pauses);
-  ARKAMF_TRY(converge(solver, progress, method, report));
-  pauses = pauses && progress->norm > strict && !progress->error_is_small;
-  if (pauses) {
-    ARKAMF_TRY(arkamf_slack_pause(&solver->slack, progress));
-    progress->target = strict;
-    ARKAMF_TRY(converge(solver, progress, method, report));
-  }
-  arkamf_slack_learn(&solver->slack, progress, pauses);
-  return ARKAMF_SUCCESS;
-}
-
 static int solve_in_series(ArkamfSolver* solver, ArkamfProgress* progress,
                            const ArkamfRequest* request, ArkamfReport* report) {
   const ArkamfMethod* method = &request->method;
@@ -109,10 +91,7 @@ static int solve_in_series(ArkamfSolver* solver, ArkamfProgress* progress,
   if (guessed) ARKAMF_TRY(guess(solver, progress));
   progress->target *= smallest_point_factor(system);
   progress->may_skip_correction = request->may_skip_correction;
-  /* Coarse corrections estimate the error themselves. */
-  const bool sweeps = opening != ARKAMF_BY_COARSE && opening != ARKAMF_BY_KLU;
-  ARKAMF_TRY((request->has_slack && sweeps ? converge_with_slack : converge)(
-      solver, progress, method, report));
+  ARKAMF_TRY(converge(solver, progress, method, report));
   return arkamf_history_add(&solver->history, system, guessed);
 }
 

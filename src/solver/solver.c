@@ -50,7 +50,6 @@ void arkamf_solver_close(ArkamfSolver* solver) {
   arkamf_discovery_free(solver->discovery);
   arkamf_operator_release(solver->split);
   arkamf_operator_release(solver->own);
-  free(solver->slack.paused);
   free(solver->work);
   free(solver->b_copy);
 }
@@ -74,7 +73,6 @@ int arkamf_solver_accepts(const ArkamfSolver* solver, ArkamfLog* log,
 void arkamf_solver_forget(ArkamfSolver* solver) {
   arkamf_history_forget(&solver->history);
   arkamf_discovery_forget(solver->discovery);
-  arkamf_slack_forget(&solver->slack);
   solver->ladder.lessons = (ArkamfLessons){0};
   solver->workspace.expects_correction = false;
   solver->workspace.conjugacy = (ArkamfConjugacy){0};
@@ -269,7 +267,7 @@ int arkamf_solver_setup(ArkamfSolver* solver, SUNMatrix A,
 size_t arkamf_solver_bytes(const ArkamfSolver* solver) {
   const size_t size = solver->op->space.size;
   const size_t vectors = arkamf_history_vectors(&solver->history) +
-                         (solver->slack.paused != NULL) +
+
                          (solver->work != NULL) + (solver->b_copy != NULL);
   return vectors * size * sizeof(double) +
          arkamf_workspace_bytes(&solver->workspace, size) +

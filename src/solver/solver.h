@@ -7,7 +7,6 @@
 #include "discover/discover.h"
 #include "solver/history.h"
 #include "solver/ladder.h"
-#include "solver/slack.h"
 #include "totals/totals.h"
 
 /* Starts zeroed. */
@@ -27,7 +26,6 @@ typedef struct {
   ArkamfWorkspace workspace;
   ArkamfLadder ladder;
   ArkamfHistory history;
-  ArkamfSlack slack;
   ArkamfTotals* totals;
 } ArkamfSolver;
 

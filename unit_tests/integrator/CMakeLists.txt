@@ -1,5 +1,5 @@
 arkamf_add_test(stiff)
-arkamf_add_test(early_ends)
+arkamf_add_test(unsolved)
 arkamf_add_test(features)
 arkamf_add_test(traps)
 arkamf_add_test(reaction)
