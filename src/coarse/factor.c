@@ -39,6 +39,7 @@ static double block_entry(const ArkamfLevel* level,
 
 static bool is_mild(const ArkamfLevel* level,
                     const ArkamfCoarseMatrix* matrix) {
+  if (level->species > 1 && matrix->op->masses_are_guessed) return false;
   const double scale = arkamf_coupling_scale(matrix);
   for (size_t u = 0; u < level->size; u++) {
     const size_t at =

@@ -114,6 +114,7 @@ static int decompose(ArkamfDiscovery* discovery, ArkamfIdentity identity,
   const bool estimated = !lumped && !arkamf_has_identity(matrix, identity);
   if (estimated) ARKAMF_TRY(arkamf_rows_estimate(op, matrix, scales));
   discovery->is_scaled = lumped || estimated;
+  op->masses_are_guessed = estimated;
   if (discovery->is_scaled) {
     arkamf_rows_scale(scales, matrix);
     ARKAMF_TRY(arkamf_csr_check_finite(&op->space.log, matrix));

@@ -88,6 +88,10 @@ struct ArkamfOperator {
   /* For a wide stencil: what L does to a checkerboard, divided by what the sum
    * of its lines does. Else 0. */
   double overlap;
+  /* The rows were divided by a guess at their masses. The 1 in I - gamma L may
+   * then be mostly a fast reaction, which does not damp the sum of the species.
+   */
+  bool masses_are_guessed;
   ArkamfFiller filler;
   ArkamfGuide guide;
   ArkamfOperator* lender; /* whose ranks, grid and mask it has; or NULL */
