@@ -133,6 +133,8 @@ static void create_arkstep(Integrator* it) {
                              it->y->sunctx);
   CHECK(ARKodeSetUserData(it->arkode, it->model));
   set_tables(it, has_fe);
+  /* No output is taken between steps. */
+  CHECK(ARKodeSetInterpolantDegree(it->arkode, 3));
   if (count(it, "linear")) CHECK(ARKodeSetLinear(it->arkode, 0));
   CHECK(ARKodeSetDeduceImplicitRhs(it->arkode, count(it, "deduce")));
   CHECK(ARKodeSetPredictorMethod(it->arkode, count(it, "predictor")));

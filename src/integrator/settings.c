@@ -147,6 +147,13 @@ int arkamf_read_features(ArkamfLog* log, ArkamfReader* reader, void* arkode_mem,
   return require(log, text, "LS setups");
 }
 
+int arkamf_read_hermite_degree(ArkamfReader* reader, void* arkode_mem) {
+  static const char label[] = "(Hermite): degree =";
+  ARKodePrintMem(arkode_mem, reader->stream);
+  const char* found = strstr(take_text(reader), label);
+  return found ? (int)strtol(found + strlen(label), NULL, 10) : 0;
+}
+
 /* Initializing gives the step controller the method's order, which a ReInit
  * keeps. */
 int arkamf_read_initialized(ArkamfLog* log, ArkamfReader* reader,

@@ -61,6 +61,10 @@ int arkamf_read_settings(ArkamfLog* log, ArkamfReader* reader,
 int arkamf_read_features(ArkamfLog* log, ArkamfReader* reader, void* arkode_mem,
                          ArkamfFeatures* features);
 
+/* The degree of the Hermite interpolant of a run of ARKStep that has begun, or
+ * 0 if it has another kind or none. */
+int arkamf_read_hermite_degree(ArkamfReader* reader, void* arkode_mem);
+
 /* Whether ARKStep has sized its arrays of stages, which it does only once. */
 int arkamf_read_initialized(ArkamfLog* log, ArkamfReader* reader,
                             void* arkode_mem, bool* initialized);

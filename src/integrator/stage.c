@@ -167,6 +167,8 @@ int arkamf_solve_stage(ArkamfAttachment* attachment, ArkamfCall* call,
   attachment->initialized = false;
   const ArkamfMoment last = attachment->last;
   attachment->last = call->moment;
+  if (attachment->stepper == ARKAMF_ARKSTEP && call->new_stage)
+    arkamf_output_follow(&attachment->target.output, attachment->reader, call);
 
   ArkamfEffort gauging = {0};
   ARKAMF_TRY(arkamf_gauge_error(&attachment->target, call, request, &gauging));

@@ -8,8 +8,9 @@
  *   |w .* r| <= f sqrt(N) |alpha|,
  *
  * which is a weighted RMS residual of f. The target is lowered where that would
- * not bound the error: with fixed steps, and with rows that have no mass. The
- * weights are raised for species that the tolerances do not resolve. */
+ * not bound the error: with fixed steps, with rows that have no mass, and where
+ * ARKStep's interpolant would amplify the residual (see output.c). The weights
+ * are raised for species that the tolerances do not resolve. */
 
 #include "integrator/target.h"
 
@@ -169,7 +170,10 @@ int arkamf_set_target(ArkamfTarget* target, const ArkamfCall* call,
   if (call->options->tolerance_factor > 0)
     factor = call->options->tolerance_factor;
   request->weights = system.weights;
-  request->error_suffices = deduced && system.alpha == 1;
+  const double in_output =
+      arkamf_output_amplification(&target->output, &system, deduced);
+  factor /= in_output;
+  request->error_suffices = deduced && system.alpha == 1 && in_output == 1;
 
   /* What the factored solve leaves is a share of b, with the same sign in each
    * step, so it adds up. For a multistep method b is of the size of the local

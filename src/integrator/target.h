@@ -3,10 +3,11 @@
 #ifndef ARKAMF_INTEGRATOR_TARGET_H
 #define ARKAMF_INTEGRATOR_TARGET_H
 
-#include "integrator/call.h"
+#include "integrator/output.h"
 
 /* Starts zeroed. */
 typedef struct {
+  ArkamfOutput output;
   bool has_small_species; /* in this step */
   double* weights;        /* in place of the integrator's, for those */
   double* joint;          /* of its error weights and residual weights */
