@@ -91,6 +91,7 @@
 #define ARKodeSetFixedStepBounds ARKStepSetFixedStepBounds
 #define ARKodeSetSafetyFactor ARKStepSetSafetyFactor
 #define ARKodeSetInitStep ARKStepSetInitStep
+#define ARKodeSetInterpolantDegree ARKStepSetInterpolantDegree
 #define ARKodeSetJacEvalFrequency ARKStepSetJacEvalFrequency
 #define ARKodeSetJacFn ARKStepSetJacFn
 #define ARKodeSetJacTimes ARKStepSetJacTimes
