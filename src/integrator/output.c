@@ -64,5 +64,5 @@ double arkamf_output_amplification(const ArkamfOutput* output,
       output->stages_left <= 1 ? output->last_enters : output->others_enter;
   const int calls = (enters && !deduced) +
                     (output->degree > CUBIC ? output->degree - CUBIC : 0);
-  return calls > 0 ? pow(1 + arkamf_stiffness(system), calls) : 1;
+  return calls > 0 ? pow(1 + arkamf_spectral_stiffness(system), calls) : 1;
 }

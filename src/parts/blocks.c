@@ -5,6 +5,7 @@
 
 #include "parts/blocks.h"
 
+#include <float.h>
 #include <math.h>
 #include <string.h>
 
@@ -115,19 +116,32 @@ static const ArkamfPartOps blocks_ops = {.apply = apply,
                                          .bytes = bytes,
                                          .destroy = destroy};
 
+/* Row sums depend on the units of the species. The radius does not:
+ *
+ *   radius = max over i of sum_j sqrt|B_ij B_ji|. */
 static void measure(BlocksPart* self) {
   const size_t n = self->blocks.species;
   double norm = 0;
+  double radius = 0;
   double growth = -INFINITY;
-  const double* row = self->blocks.entries;
-  for (size_t p = 0; p < self->count; p++)
-    for (size_t i = 0; i < n; i++, row += n) {
+  const double* block = self->blocks.entries;
+  for (size_t p = 0; p < self->count; p++, block += n * n)
+    for (size_t i = 0; i < n; i++) {
+      const double* row = block + i * n;
       double size = 0;
-      for (size_t j = 0; j < n; j++) size += fabs(row[j]);
+      double balanced = 0;
+      for (size_t j = 0; j < n; j++) {
+        size += fabs(row[j]);
+        balanced +=
+            i == j ? fabs(row[j]) : sqrt(fabs(row[j] * block[j * n + i]));
+      }
       norm = size > norm ? size : norm;
+      radius = balanced > radius ? balanced : radius;
       growth = row[i] > growth ? row[i] : growth;
     }
   self->part.norm = norm;
+  /* A radius of 0 would stand for an unknown one. */
+  self->part.radius = fmin(fmax(radius, DBL_MIN), norm);
   self->part.growth = growth;
 }
 

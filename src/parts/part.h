@@ -156,6 +156,10 @@ struct ArkamfPart {
   unsigned long revision;         /* the space's, when the part was last set */
 };
 
+static inline double arkamf_part_radius(const ArkamfPart* part) {
+  return part->radius > 0 ? part->radius : part->norm;
+}
+
 /* Each kind has a function arkamf_KIND_set(space, &part, ...). It refills *part
  * if that is of its kind, and else replaces it; *part may be NULL. A failure
  * leaves *part as it was. */

@@ -59,8 +59,7 @@ static double stiffness(const ArkamfSystem* system) {
     for (int i = 0; i < AT_ONCE && first + i <= op->part_count; i++) {
       const ArkamfPart* part =
           first + i < op->part_count ? op->parts[first + i] : op->rest;
-      if (part && !part->holds_all)
-        norms[i] = part->radius > 0 ? part->radius : part->norm;
+      if (part && !part->holds_all) norms[i] = arkamf_part_radius(part);
     }
     arkamf_reduce_all(&op->space, ARKAMF_REDUCE_MAX, norms, AT_ONCE);
     for (int i = 0; i < AT_ONCE; i++) {

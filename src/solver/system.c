@@ -35,6 +35,15 @@ double arkamf_stiffness(const ArkamfSystem* system) {
          arkamf_reduce(&op->space, ARKAMF_REDUCE_MAX, norm);
 }
 
+double arkamf_spectral_stiffness(const ArkamfSystem* system) {
+  const ArkamfOperator* op = system->op;
+  double radius = op->rest && !op->rest->holds_all ? op->rest->norm : 0;
+  for (int index = 0; index < op->part_count; index++)
+    radius += fmax(arkamf_part_radius(op->parts[index]), 0);
+  return fabs(system->gamma) *
+         arkamf_reduce(&op->space, ARKAMF_REDUCE_MAX, radius);
+}
+
 int arkamf_multiply(const ArkamfSystem* system, const double* v, double* y) {
   const ArkamfSum product = {NULL, system->alpha,
                              -system->alpha * system->gamma};

@@ -35,6 +35,10 @@ double arkamf_norm(const ArkamfSystem* system, const double* v);
 /* Bounds the absolute row sums of gamma L, over all ranks. */
 double arkamf_stiffness(const ArkamfSystem* system);
 
+/* An estimate of the largest eigenvalue of gamma L, over all ranks. Unlike the
+ * bound, it does not grow if the species are in very different units. */
+double arkamf_spectral_stiffness(const ArkamfSystem* system);
+
 /* Fails unless a sum of results is finite on all ranks, and names the cause. */
 int arkamf_require_finite(const ArkamfSystem* system, double sum);
 
