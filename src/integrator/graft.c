@@ -10,12 +10,17 @@
 #include "integrator/krylov.h"
 #include "solver/precondition.h"
 
+/* See solve_far_enough. With 1e-2, drift and diffusion on 48 x 48 cells was
+ * still off by a tolerance. */
+#define FURTHER_DIGITS 1e-3
+
 /* Lives as long as the Krylov solver, and holds a reference to the AMF solver's
  * content. */
 typedef struct {
   struct _generic_SUNLinearSolver_Ops ops; /* first, so the solver leads here */
   SUNLinearSolver_Ops covered;
   SUNLinearSolver krylov;
+  const int* side; /* on which it applies the preconditioner */
   /* A handle of our own, since the program may free the one that it has. */
   struct _generic_SUNLinearSolver amf;
   struct _generic_SUNLinearSolver_Ops amf_ops;
@@ -107,6 +112,25 @@ static int setup(SUNLinearSolver krylov, SUNMatrix A) {
   return 0;
 }
 
+/* With M on the left, the Krylov solver tests M r, which stands for the error.
+ * Where a constraint is coupled to other species, as Poisson's equation is to
+ * charges, one cycle can understate that a hundredfold. The further digits are
+ * only asked for: a solve that has met the package's own tolerance has not
+ * failed. */
+static int solve_far_enough(const Graft* self, SUNMatrix A, N_Vector x,
+                            N_Vector b, double tol) {
+  const ArkamfSolver* solver = &self->linsol->solver;
+  const ArkamfRowScales* scales = arkamf_solver_scales(solver);
+  const bool understates =
+      *self->side == SUN_PREC_LEFT && scales && scales->massless > 0 &&
+      solver->op->grid.species > 1 && self->choice.route != ARKAMF_BY_KLU;
+  const int flag = self->covered->solve(
+      self->krylov, A, x, b, understates ? FURTHER_DIGITS * tol : tol);
+  const bool suffices = understates && flag == SUNLS_RES_REDUCED &&
+                        SUNLinSolResNorm(self->krylov) <= tol;
+  return suffices ? 0 : flag;
+}
+
 static int solve(SUNLinearSolver krylov, SUNMatrix A, N_Vector x, N_Vector b,
                  sunrealtype tol) {
   Graft* self = graft_of(krylov);
@@ -122,7 +146,7 @@ static int solve(SUNLinearSolver krylov, SUNMatrix A, N_Vector x, N_Vector b,
         "The AMF solver has been set up for another caller since this "
         "Krylov solver's setup. Create one for each.");
   else
-    return self->covered->solve(krylov, A, x, b, tol);
+    return solve_far_enough(self, A, x, b, tol);
   return SUNLS_PSOLVE_FAIL_UNREC;
 }
 
@@ -159,6 +183,7 @@ int SUNLinSol_AMFPrecondition(SUNLinearSolver S, SUNLinearSolver krylov) {
   *self = (Graft){.ops = *krylov->ops,
                   .covered = krylov->ops,
                   .krylov = krylov,
+                  .side = fields.side,
                   .amf = *S,
                   .amf_ops = *S->ops,
                   .linsol = linsol};
