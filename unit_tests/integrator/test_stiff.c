@@ -66,6 +66,20 @@ static void constant_coefficients(void** state) {
   assert_at_most(compare(&moving_data_3d, 5, *state), 2);
 }
 
+/* Such solves are long, but no other route gains digits as fast. */
+static void long_steps_keep_to_cycles(void** state) {
+  Model* model = model_create(&moving_data, 63, *state);
+  model_start(model, NULL, model_fi, 1e-10);
+  model_attach(model, WITH_AMF);
+  assert_ok(ARKodeSetLinear(model->mem, 0));
+  assert_ok(ARKodeSetFixedStep(model->mem, 0.25));
+  assert_true(model_evolve(model, 1) >= 0);
+  assert_at_most(20, model_mean_sweeps(model));
+  assert_int_equal(model_count(model, ARKAMF_COUNT_COARSE_SOLVES), 0);
+  assert_int_equal(model_count(model, ARKAMF_COUNT_KLU_SOLVES), 0);
+  model_free(model);
+}
+
 static void varying_coefficients(void** state) {
   assert_at_most(compare(&smooth_coefficient, 6.5, *state), 2);
   assert_at_most(compare(&stiff_jumps, 6.5, *state), 2);
@@ -83,10 +97,12 @@ static void fast_reactions(void** state) {
 }
 
 int main(void) {
-  const struct CMUnitTest tests[] = {cmocka_unit_test(smooth_problems),
-                                     cmocka_unit_test(constant_coefficients),
-                                     cmocka_unit_test(varying_coefficients),
-                                     cmocka_unit_test(jumps_of_a_thousand),
-                                     cmocka_unit_test(fast_reactions)};
+  const struct CMUnitTest tests[] = {
+      cmocka_unit_test(smooth_problems),
+      cmocka_unit_test(constant_coefficients),
+      cmocka_unit_test(long_steps_keep_to_cycles),
+      cmocka_unit_test(varying_coefficients),
+      cmocka_unit_test(jumps_of_a_thousand),
+      cmocka_unit_test(fast_reactions)};
   return cmocka_run_group_tests(tests, context_create, context_free);
 }
