@@ -32,8 +32,8 @@ least() {
   echo "$best"
 }
 
-# beside_earlier NAME PROGRAM KEY SETTINGS: the two libraries take turns, five
-# times or for ten seconds. ratio is the earlier one's least KEY over ours.
+# beside_earlier NAME PROGRAM KEY SETTINGS: the two libraries take turns, 30
+# times or for 15 seconds. ratio is the earlier one's least KEY over ours.
 beside_earlier() {
   local run=("$programs/$2" "${@:4}" "${overrides[@]}") without_newton=()
   local ours=() theirs=() start=$SECONDS now before reference
@@ -43,7 +43,7 @@ beside_earlier() {
     # An earlier library may lack SUNNonlinSol_AMF.
     grep -q SUNNonlinSol_AMF "$library/libarkamf.so" || without_newton=(newton=arkode)
   fi
-  while ((${#ours[@]} == 0 || (${#ours[@]} < 5 && SECONDS - start < 10))); do
+  while ((${#ours[@]} == 0 || (${#ours[@]} < 30 && SECONDS - start < 15))); do
     ours+=("$("${run[@]}")")
     theirs+=("$(LD_LIBRARY_PATH=$library "${run[@]}" "${without_newton[@]}")")
   done
