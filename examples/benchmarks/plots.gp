@@ -28,7 +28,8 @@ set multiplot layout 1,2
 set logscale xy
 set xlabel "relative error"
 set ylabel "seconds"
-set key bottom left horizontal Left reverse samplen 1.5
+set yrange [0.05:30]
+set key top center horizontal Left reverse samplen 1.5 width 1
 solvers = "amf pcg rkc cvode"
 names = "AMF PCG RKC CVODE"
 set title "Brusselator 2, 199 × 199"
@@ -37,6 +38,7 @@ set title "Moving Dirichlet data, 255 × 255"
 plot for [i=1:3] pick("precision", "moving ".word(solvers, i), "error", "seconds") linetype i title word(names, i)
 unset multiplot
 
+set autoscale y
 set output ARG2."/bench-growth.".format
 set multiplot layout 1,2
 set xlabel "unknowns"
