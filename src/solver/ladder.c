@@ -49,9 +49,9 @@ enum { STALLS_TO_CHANGE = 3, MOST_COARSE_STALLS = 4, MOST_STALLS = 12 };
  * kept unless they cost this many times what sweeps did. */
 enum { TRIAL_SOLVES = 32 };
 #define TRIAL_MARGIN 2.0
-/* No first guess makes up for a rate that is this many times lower. Cycles have
- * such a lead with constant coefficients, however many digits a solve asks for.
- */
+/* With constant coefficients, cycles keep their rate however many digits a
+ * solve asks for. If it is this many times that of coarse corrections, no first
+ * guess makes up for it. */
 #define CLEAR_LEAD 1.5
 /* A target of zero is met at rounding level, after about this reduction. */
 #define FULL_REDUCTION 1e12
@@ -101,7 +101,10 @@ static bool coarse_pays(const Climb* climb) {
   const ArkamfLessons* lessons = &climb->ladder->lessons;
   const double rate = arkamf_yield_rate(&lessons->coarse, COARSE_RATE);
   if (!(climb->open & ARKAMF_ROUTE_COARSE) || !(rate > 0)) return false;
-  if (arkamf_yield_rate(&lessons->cycles, 0) > CLEAR_LEAD * rate) return false;
+  const bool shared_coefficients = progress->system->sweep_work < 1;
+  if (shared_coefficients &&
+      arkamf_yield_rate(&lessons->cycles, 0) > CLEAR_LEAD * rate)
+    return false;
   const bool tried = lessons->coarse.work > 0;
   const double entry = tried ? COARSE_RETURN : COARSE_ENTRY;
   const double saved = work_left(climb) - gain_needed(progress) / rate;
