@@ -163,10 +163,11 @@ int arkamf_set_target(ArkamfTarget* target, const ArkamfCall* call,
   /* With a mass matrix the residual does not bound the error. With fixed steps
    * no error test stands behind the solves, and their order needs a correction.
    */
-  const bool plain = !scales && system.alpha == 1 && !settings->fixed_steps;
-  double factor = deduced                      ? TOLERANCE_DEDUCED
-                  : plain && !call->arkode_mem ? TOLERANCE_MULTISTEP
-                                               : TOLERANCE_EVALUATED;
+  const bool plain_multistep = !call->arkode_mem && !scales &&
+                               system.alpha == 1 && !settings->fixed_steps;
+  double factor = deduced           ? TOLERANCE_DEDUCED
+                  : plain_multistep ? TOLERANCE_MULTISTEP
+                                    : TOLERANCE_EVALUATED;
   if (call->options->tolerance_factor > 0)
     factor = call->options->tolerance_factor;
   request->weights = system.weights;
@@ -179,7 +180,7 @@ int arkamf_set_target(ArkamfTarget* target, const ArkamfCall* call,
    * step, so it adds up. For a multistep method b is of the size of the local
    * error, and that does no harm. For a Runge-Kutta stage b is the whole
    * increment. */
-  request->may_skip_correction = plain && !call->arkode_mem;
+  request->may_skip_correction = plain_multistep;
   request->target = factor * sqrt(space->global_size) * fabs(system.alpha);
   if (scales && !scales->from_mass)
     request->target = fmin(request->target,

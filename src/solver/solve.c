@@ -75,8 +75,7 @@ static int guess(ArkamfSolver* solver, ArkamfProgress* progress) {
 }
 
 static int solve_in_series(ArkamfSolver* solver, ArkamfProgress* progress,
-                           const ArkamfRequest* request, ArkamfReport* report) {
-  const ArkamfMethod* method = &request->method;
+                           const ArkamfMethod* method, ArkamfReport* report) {
   ArkamfSystem* system = progress->system;
   ArkamfRouteId opening = ARKAMF_NO_ROUTE;
   ARKAMF_TRY(arkamf_ladder_opening(&solver->ladder, &solver->workspace, system,
@@ -90,7 +89,6 @@ static int solve_in_series(ArkamfSolver* solver, ArkamfProgress* progress,
       opening != ARKAMF_BY_KLU && arkamf_history_can_guess(&solver->history);
   if (guessed) ARKAMF_TRY(guess(solver, progress));
   progress->target *= smallest_point_factor(system);
-  progress->may_skip_correction = request->may_skip_correction;
   ARKAMF_TRY(converge(solver, progress, method, report));
   return arkamf_history_add(&solver->history, system, guessed);
 }
@@ -133,6 +131,7 @@ static int solve(ArkamfSolver* solver, ArkamfSystem* system,
       arkamf_progress(system, &solver->workspace, method, request->target);
   progress.bounds_error = request->in_series;
   progress.error_suffices = request->error_suffices;
+  progress.may_skip_correction = request->may_skip_correction;
   const bool fixed = method->corrections != ARKAMF_TO_TOLERANCE;
   /* A matrix with nothing to split is solved as by a direct solver, whatever
    * the route. */
@@ -145,7 +144,7 @@ static int solve(ArkamfSolver* solver, ArkamfSystem* system,
     return arkamf_conserve(solver, &progress, method, true);
   }
   return request->in_series
-             ? solve_in_series(solver, &progress, request, report)
+             ? solve_in_series(solver, &progress, method, report)
              : solve_at_any_scale(solver, &progress, method, report);
 }
 
