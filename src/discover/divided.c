@@ -6,7 +6,6 @@
 
 #include "base/noise.h"
 #include "discover/from_rhs.h"
-#include "discover/handover.h"
 #include "discover/read.h"
 
 /* A row's two products agree to this share unless it has other entries. It

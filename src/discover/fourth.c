@@ -114,7 +114,7 @@ static inline bool visit_lines(const ArkamfPieces* pieces, int a, Visit visit,
     for (size_t point = 0; point < lines.points; point++)
       for (size_t i = 0; i < lines.inner; i++, row++, own += last + 1) {
         if (own[last / 2] == 0) continue;
-        const size_t at = point * grid->species + arkamf_species_of(grid, row);
+        const size_t at = point * grid->species + arkamf_species_at(grid, row);
         double* usual = mean + at * (last + 1);
         count[at] += visit == ADD_UP;
         for (size_t k = 0; visit == ADD_UP && k <= last; k++)

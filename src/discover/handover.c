@@ -8,11 +8,6 @@
  * this share of their lightest entry, so that a weak axis keeps its weights. */
 #define SHARE_OF_LIGHTEST 1e-3
 
-void arkamf_drop_rest(ArkamfOperator* op) {
-  arkamf_part_destroy(op->rest);
-  op->rest = NULL;
-}
-
 int arkamf_set_unsplit(const ArkamfEntries* entries, ArkamfRuling why,
                        ArkamfOperator* op) {
   op->unsplit = why;

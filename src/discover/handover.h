@@ -30,6 +30,4 @@ int arkamf_set_whole(ArkamfSpace* space, ArkamfPart** part,
 int arkamf_set_unsplit(const ArkamfEntries* entries, ArkamfRuling why,
                        ArkamfOperator* op);
 
-void arkamf_drop_rest(ArkamfOperator* op);
-
 #endif

@@ -100,7 +100,7 @@ typedef struct {
 } Gap;
 
 static Species* species_of(const Sharing* sharing, size_t row) {
-  return &sharing->species[arkamf_species_of(&sharing->pieces->grid, row)];
+  return &sharing->species[arkamf_species_at(&sharing->pieces->grid, row)];
 }
 
 /* Stands at the species of one row after another, with no divisions. */
@@ -148,7 +148,7 @@ static Sample take_sample(const Sharing* sharing, int a, size_t row) {
   row = arkamf_own_row(sharing->space, row);
   Sample sample = {0};
   if (row == SIZE_MAX) return sample;
-  sample.species = (double)arkamf_species_of(&pieces->grid, row);
+  sample.species = (double)arkamf_species_at(&pieces->grid, row);
   for (int k = -axis->reach; k <= axis->reach; k++) {
     /* An entry that passes over ghost cells votes for its true neighbour. */
     const int passed = abs(k) > axis->leap ? axis->leap : 0;

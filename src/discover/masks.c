@@ -41,7 +41,7 @@ static bool are_near(const ArkamfGrid* grid, size_t row, size_t column) {
     moves |= ahead > 0;
   }
   return !moves || grid->species <= CROSSING_SPECIES ||
-         arkamf_species_of(grid, row) == arkamf_species_of(grid, column);
+         arkamf_species_at(grid, row) == arkamf_species_at(grid, column);
 }
 
 static bool explains_entries(const ArkamfCsr* matrix, const ArkamfGrid* grid) {

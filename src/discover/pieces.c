@@ -26,8 +26,8 @@ static void survey_row(ArkamfPieces* pieces, const ArkamfEntries* entries,
     } else if (place.piece == ARKAMF_IN_REST) {
       pieces->rest_entries++;
       sums.rest_size += fabs(value);
-      if (arkamf_species_of(&pieces->grid, column) ==
-          arkamf_species_of(&pieces->grid, row))
+      if (arkamf_species_at(&pieces->grid, column) ==
+          arkamf_species_at(&pieces->grid, row))
         sums.rest += value;
     } else {
       ArkamfAxisPiece* axis = &pieces->axis[place.piece];
@@ -125,7 +125,7 @@ static void sort_row(ArkamfPieces* pieces, const ArkamfEntries* entries,
       stencil[0] -= value;
       lines += value;
     } else if (place.piece == ARKAMF_IN_REST) {
-      rest_sum[arkamf_species_of(&pieces->grid, column)] += value;
+      rest_sum[arkamf_species_at(&pieces->grid, column)] += value;
     } else if (block) {
       block[place.step] = value;
     }
@@ -147,7 +147,7 @@ static void fill_rest_row(ArkamfPieces* pieces, const ArkamfEntries* entries,
     const size_t column = (size_t)matrix->column[e];
     double value = entries->scale * matrix->value[e];
     if (column == row) {
-      value = -rest_sum[arkamf_species_of(&pieces->grid, row)];
+      value = -rest_sum[arkamf_species_at(&pieces->grid, row)];
       pieces->diagonal[row] -= value;
     } else {
       const ArkamfPlace place =

@@ -185,10 +185,6 @@ static inline bool arkamf_piece_rest_is_cut(const ArkamfPieces* pieces,
   return mask && pieces->rest_entries && mask->near_wall[row];
 }
 
-static inline size_t arkamf_species_of(const ArkamfGrid* grid, size_t unknown) {
-  return grid->species > 1 ? unknown / grid->species_stride % grid->species : 0;
-}
-
 /* Blocks take species that are interleaved or blocked, not between two axes. */
 static inline bool arkamf_species_fit_blocks(const ArkamfPieces* pieces) {
   const size_t stride = pieces->grid.species_stride;

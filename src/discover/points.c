@@ -31,7 +31,7 @@ static bool mostly_crosses(const ArkamfCsr* matrix, const ArkamfGrid* line) {
       if (matrix->value[e] != 0 &&
           point_of(line, column) != point_of(line, row))
         balance +=
-            arkamf_species_of(line, column) != arkamf_species_of(line, row)
+            arkamf_species_at(line, column) != arkamf_species_at(line, row)
                 ? 1
                 : -CROSSING_MAJORITY;
     }

@@ -65,7 +65,7 @@ typedef struct {
 
 static bool is_kin(const ArkamfGrid* grid, size_t row, size_t column) {
   return !grid ||
-         arkamf_species_of(grid, row) == arkamf_species_of(grid, column);
+         arkamf_species_at(grid, row) == arkamf_species_at(grid, column);
 }
 
 /* Within the row's species, unless grid is NULL. */

@@ -36,13 +36,13 @@ typedef struct {
 
 static void tally_row(const ArkamfCsr* matrix, double scale,
                       const ArkamfGrid* grid, size_t row, Tally* tally) {
-  const size_t own = arkamf_species_of(grid, row);
+  const size_t own = arkamf_species_at(grid, row);
   const size_t species = grid->species;
   size_t within = 0;
   for (sunindextype e = matrix->start[row]; e < matrix->start[row + 1]; e++) {
     const size_t column = (size_t)matrix->column[e];
     if (column == row || matrix->value[e] == 0) continue;
-    const size_t other = arkamf_species_of(grid, column);
+    const size_t other = arkamf_species_at(grid, column);
     if (other == own) {
       within++;
     } else if (arkamf_point_number(grid, column) !=

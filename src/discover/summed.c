@@ -60,7 +60,7 @@ static unsigned fill_row(ArkamfMover* mover, ArkamfPieces* pieces,
       pieces->cross[move->species_step - 1].diagonal[row] += value;
     } else {
       const size_t other =
-          arkamf_species_of(&pieces->grid, row) + move->species_step;
+          arkamf_species_at(&pieces->grid, row) + move->species_step;
       arkamf_piece_block_row(pieces, row)[other % species] += value;
       pieces->coupled = true;
     }

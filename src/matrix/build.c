@@ -253,8 +253,7 @@ int SUNMatrix_AMFSetRest(SUNMatrix A, SUNMatrix L) {
                       ? space->distribution.ops->set_rest(space, &op->rest, L)
                       : set_sparse(space, &op->rest, L));
   }
-  arkamf_part_destroy(op->rest);
-  op->rest = NULL;
+  arkamf_drop_rest(op);
   return finish(split, ARKAMF_SUCCESS);
 }
 

@@ -82,12 +82,16 @@ void arkamf_operator_release(ArkamfOperator* op) {
   free(op);
 }
 
+void arkamf_drop_rest(ArkamfOperator* op) {
+  arkamf_part_destroy(op->rest);
+  op->rest = NULL;
+}
+
 void arkamf_operator_borrow_subdomains(ArkamfOperator* op,
                                        ArkamfOperator* lender) {
   if (op->lender == lender) return;
   arkamf_operator_truncate(op, 0);
-  arkamf_part_destroy(op->rest);
-  op->rest = NULL;
+  arkamf_drop_rest(op);
   arkamf_operator_release(op->lender);
   lender->references++;
   op->lender = lender;

@@ -103,6 +103,9 @@ int arkamf_operator_create(ArkamfLog* log, N_Vector y, ArkamfOperator** op);
 /* Drops one reference. Accepts NULL. */
 void arkamf_operator_release(ArkamfOperator* op);
 
+/* Destroys the rest, if there is one. */
+void arkamf_drop_rest(ArkamfOperator* op);
+
 /* Lets op, which is for the same spread vectors, share the lender's subdomains.
  * If it had others, it loses its parts. */
 void arkamf_operator_borrow_subdomains(ArkamfOperator* op,

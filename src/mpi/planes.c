@@ -148,10 +148,10 @@ static int measure_points(const ArkamfProbe* probe, ArkamfPieces* pieces,
   const ArkamfGrid* grid = &pieces->grid;
   arkamf_probe_reset(probe);
   for (size_t u = 0; u < probe->size; u++)
-    if (arkamf_species_of(grid, u) == species) arkamf_probe_displace(probe, u);
+    if (arkamf_species_at(grid, u) == species) arkamf_probe_displace(probe, u);
   ARKAMF_TRY(arkamf_probe_respond(probe));
   for (size_t u = 0; u < probe->size; u++) {
-    const size_t own = arkamf_species_of(grid, u);
+    const size_t own = arkamf_species_at(grid, u);
     const double response = probe->response[u];
     const double step = probe->step[u + (species - own) * grid->species_stride];
     if (own == species) {

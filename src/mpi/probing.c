@@ -158,8 +158,7 @@ static int refuse(ArkamfOperator* op, ArkamfSite site) {
     (void)snprintf(indices[a], sizeof indices[a], "%s%td", a ? ", " : "",
                    site.index[a]);
   arkamf_operator_truncate(op, 0);
-  arkamf_part_destroy(op->rest);
-  op->rest = NULL;
+  arkamf_drop_rest(op);
   return ARKAMF_FAIL(
       &op->space.log, ARKAMF_UNSUPPORTED,
       "At point (%s%s%s) of the whole grid, species %zu, fi has a coupling "

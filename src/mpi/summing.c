@@ -59,7 +59,7 @@ static void sum_row(Summing* self, size_t row) {
     const double value = arm->values ? arm->values[row] : 0;
     if (value == 0 || arm == arkamf_centre(stencils)) continue;
     if (arm->turn) {
-      const size_t other = arkamf_species_of(&pieces->grid, cell) + arm->turn;
+      const size_t other = arkamf_species_at(&pieces->grid, cell) + arm->turn;
       arkamf_piece_block_row(pieces, cell)[other % stencils->species] += value;
       pieces->coupled = true;
       if (arm->shift) sums.rest_size += fabs(value);

@@ -38,7 +38,7 @@ static ArkamfPieces keep_inside(const ArkamfOperator* op,
   for (size_t u = 0; u < inside.size; u++) {
     const size_t cell = partition->cell_of[u];
     inside.diagonal[u] = pieces->diagonal[cell];
-    if (pieces->coupled && arkamf_species_of(&inside.grid, u) == 0)
+    if (pieces->coupled && arkamf_species_at(&inside.grid, u) == 0)
       memmove(arkamf_piece_block_row(&inside, u),
               arkamf_piece_block_row(pieces, cell),
               species * species * sizeof(double));
